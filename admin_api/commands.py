@@ -1,0 +1,56 @@
+"""What the key commands do, and the first start of a server too."""
+
+import re
+
+from django.db.models import Q
+
+from audit.operations.recording import recorded
+from games import games, keys
+from games.actors import COMMAND_LINE
+from games.games import GameBody
+from games.keys import IssuedKey
+from games.models import ApiKey, Game
+from junjo.errors import BadRequest, NotFound
+
+_LOOKS_LIKE_AN_ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+
+
+def find_game(name_or_id: str) -> Game | None:
+    GameBody.check({"name": name_or_id})
+    if game := Game.objects.filter(id=name_or_id).first():
+        return game
+    named = list(Game.objects.filter(name=name_or_id).order_by("created_at"))
+    if len(named) > 1:
+        ids = ", ".join(game.id for game in named)
+        raise BadRequest(f"{len(named)} games have that name; give one of their ids instead: {ids}")
+    return named[0] if named else None
+
+
+def issue_key_by_command(name_or_id: str, *, read_only: bool = False) -> IssuedKey:
+    """Issue a key, creating the game if there is none of that name."""
+    with recorded(COMMAND_LINE, "apikey.create", "apikey", readOnly=read_only) as entry:
+        game = find_game(name_or_id) or _create_game(name_or_id)
+        issued = keys.issue_key(game, read_only=read_only)
+        entry.game_id, entry.target_name = game.id, issued.api_key.prefix
+    return issued
+
+
+def revoke_key_by_command(reference: str) -> ApiKey:
+    """Revoke by id, by prefix or by the whole key."""
+    name = reference.partition(".")[0].encode(errors="replace").decode()
+    # What was typed may be a secret, so it reaches the log only once it is known to be a key's name.
+    with recorded(COMMAND_LINE, "apikey.revoke", "apikey") as entry:
+        api_key = ApiKey.objects.filter(Q(id=name) | Q(prefix=name)).first()
+        if api_key is None:
+            raise NotFound("no key has that id or prefix; `junjo listapikeys` shows them")
+        entry.game_id, entry.target_name = api_key.game_id, api_key.prefix
+        return keys.revoke_key(api_key)
+
+
+def _create_game(name: str) -> Game:
+    if _LOOKS_LIKE_AN_ID.fullmatch(name):
+        raise NotFound("no game has that id; `junjo listapikeys` shows the games")
+    with recorded(COMMAND_LINE, "game.create", "game", name) as entry:
+        game = games.create_game(name=name)
+        entry.game_id = game.id
+    return game

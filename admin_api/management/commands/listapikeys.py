@@ -1,0 +1,31 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+
+from admin_api.commands import find_game
+from games.models import ApiKey
+from junjo.clock import iso
+from junjo.db.setup import migrated_database
+
+ROW = "{:<19}  {:<10}  {:<7}  {:<24}  {:<36}  {}"
+
+
+class Command(BaseCommand):
+    help = "List API keys, newest first."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--game", metavar="NAME_OR_ID", help="only this game's keys")
+
+    def handle(self, *args: Any, game: str | None, **options: Any) -> None:
+        api_keys = ApiKey.objects.select_related("game").order_by("-created_at", "-id")
+        with migrated_database():
+            if game is not None:
+                if (found := find_game(game)) is None:
+                    raise CommandError("no game has that name or id")
+                api_keys = api_keys.filter(game=found)
+        self.stdout.write(ROW.format("PREFIX", "ACCESS", "STATE", "CREATED", "GAME ID", "GAME"))
+        for key in api_keys:
+            access = "read-only" if key.read_only else "read-write"
+            state = "revoked" if key.revoked_at else "active"
+            name = key.game.name if key.game.name.isprintable() else repr(key.game.name)
+            self.stdout.write(ROW.format(key.prefix, access, state, iso(key.created_at), key.game_id, name))

@@ -1,0 +1,35 @@
+from django.db import models
+
+from games.models import Player
+from junjo.db.fields import ExactTextField, Identified, JsonTextField
+
+
+class AuditEntry(Identified):
+    """What happened in a group, or to a player across the game. Plain ids let it outlive its group."""
+
+    game_id = ExactTextField()
+    group_id = ExactTextField(null=True)
+    action = ExactTextField()
+    actor = models.ForeignKey(Player, models.PROTECT, null=True, related_name="+", db_index=False)
+    # The actor's internal id at the time; linking players across games can change it later.
+    actor_user_id = ExactTextField(null=True)
+    target_id = ExactTextField(null=True)
+    payload = JsonTextField()
+    created_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name_plural = "audit entries"
+        constraints = [
+            # No two of a group's entries share a millisecond, which makes a time a lossless cursor.
+            models.UniqueConstraint(fields=["group_id", "created_at"], name="audit_one_per_millisecond"),
+        ]
+        indexes = [
+            models.Index(fields=["created_at"], name="audit_recent"),
+            models.Index(fields=["game_id", "created_at"], name="audit_of_game"),
+            models.Index(fields=["target_id", "created_at"], name="audit_of_target"),
+            models.Index(
+                fields=["actor_user_id", "created_at"],
+                name="audit_of_actor",
+                condition=models.Q(actor_user_id__isnull=False),
+            ),
+        ]

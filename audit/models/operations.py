@@ -1,0 +1,35 @@
+from django.db import models
+
+from junjo.db.fields import ExactTextField, Identified, JsonTextField
+
+
+class OperationStatus(models.TextChoices):
+    SUCCESS = "success"
+    FAILURE = "failure"
+
+
+class Operation(Identified):
+    """An entry of the operations log: who operated the deployment or a game server, failures included."""
+
+    # Counts from 1 in commit order, so that a stream can resume.
+    number = models.BigIntegerField(unique=True)
+    game_id = ExactTextField(null=True)
+    action = ExactTextField()
+    actor = ExactTextField()
+    # The credential that sent a reported entry. Null when Junjo recorded it, and so vouches for the actor.
+    reported_by = ExactTextField(null=True)
+    target_type = ExactTextField()
+    target_name = ExactTextField()
+    details = JsonTextField(null=True)
+    status = ExactTextField(choices=OperationStatus)
+    error_message = models.TextField(null=True)
+    timestamp = models.DateTimeField(db_index=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["game_id", "number"], name="operation_of_game")]
+
+
+class OperationCounter(models.Model):
+    """One row. Its lock puts the entries in commit order."""
+
+    last_number = models.BigIntegerField(default=0)

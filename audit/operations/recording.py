@@ -1,0 +1,66 @@
+"""Writing to the operations log."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import Error, transaction
+
+from audit.models import Operation, OperationCounter, OperationStatus
+from games.actors import Actor
+from junjo import clock
+from junjo.db.prepared import insert, update
+from junjo.errors import JunjoError
+
+logger = logging.getLogger("junjo.operations")
+
+
+@contextmanager
+def recorded(
+    actor: Actor,
+    action: str,
+    target_type: str,
+    target_name: str = "",
+    *,
+    game_id: str | None = None,
+    **details: Any,
+) -> Iterator[Operation]:
+    """Run an operator's action in a transaction, and log it whether it works or not.
+
+    A success commits with the action; a failure is written once the action has rolled back. The
+    block may fill in what it learns on the entry that it is given. Put no secret there.
+    """
+    entry = Operation(
+        game_id=game_id,
+        action=action,
+        actor=actor.name,
+        target_type=target_type,
+        target_name=target_name,
+        details=details,
+        status=OperationStatus.SUCCESS,
+    )
+    try:
+        with transaction.atomic():
+            yield entry
+            append([entry])
+    except Exception as error:
+        entry.status = OperationStatus.FAILURE
+        # Only our own messages are known to hold no secret.
+        entry.error_message = str(error) if isinstance(error, JunjoError) else type(error).__name__
+        try:
+            append([entry])
+        except Error:
+            logger.warning("could not record that %s by %s failed", action, actor.name)
+        raise
+
+
+def append(entries: Sequence[Operation]) -> None:
+    """Number, date and store the entries. Do it last in a transaction: others wait for its commit."""
+    with transaction.atomic():
+        counter, _ = OperationCounter.objects.select_for_update().get_or_create(pk=1)
+        now = clock.now()
+        for number, entry in enumerate(entries, start=counter.last_number + 1):
+            entry.number, entry.timestamp = number, now
+        insert(*entries)
+        update(counter, last_number=counter.last_number + len(entries))

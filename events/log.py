@@ -1,0 +1,48 @@
+"""Writing events."""
+
+import secrets
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from events.models import Event
+from events.types import EventType
+from events.webhooks.queue import queue_deliveries
+from junjo.clock import iso
+from junjo.db.prepared import insert
+
+
+def new_event_id(at: datetime) -> str:
+    # 24 hex digits, as the protocol has it. The time comes first to keep the index compact.
+    return f"{int(at.timestamp() * 1000):012x}{secrets.token_hex(6)}"
+
+
+def new_event(
+    event_type: EventType,
+    fields: dict[str, Any],
+    *,
+    game_id: str,
+    group_id: str | None,
+    number: int | None,
+    at: datetime,
+) -> Event:
+    event_id = new_event_id(at)
+    head = {"id": event_id, "type": event_type.value, "gameId": game_id}
+    if group_id is not None:
+        head["groupId"] = group_id
+    return Event(
+        event_id=event_id,
+        game_id=game_id,
+        group_id=group_id,
+        number=number,
+        type=event_type.value,
+        body={**head, "occurredAt": iso(at), **fields},
+        created_at=at,
+    )
+
+
+def publish(events: Sequence[Event]) -> None:
+    """Store one game's events and queue their webhooks. Call it inside the change's transaction."""
+    if events:
+        insert(*events)
+        queue_deliveries(events)

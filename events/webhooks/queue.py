@@ -1,0 +1,20 @@
+"""Queueing deliveries, in the transaction of the change that they report."""
+
+from collections.abc import Sequence
+
+from events.models import Delivery, Event, WebhookEndpoint
+from junjo.db.prepared import Param, Prepared, insert
+
+# The lock keeps an endpoint from being deleted between this read and the commit.
+_ENABLED = Prepared(WebhookEndpoint.objects.filter(game_id=Param("game"), disabled_at=None), lock="KEY SHARE")
+
+
+def queue_deliveries(events: Sequence[Event]) -> None:
+    insert(
+        *(
+            Delivery(endpoint=endpoint, event=event.body, next_attempt_at=event.created_at)
+            for endpoint in _ENABLED.all(game=events[0].game_id)
+            for event in events
+            if not endpoint.events or event.type in endpoint.events
+        )
+    )

@@ -1,0 +1,76 @@
+"""API keys: `prefix.secret`, of which only a hash of the secret is kept."""
+
+import hashlib
+import hmac
+import secrets
+from typing import NamedTuple
+
+from games.hashing import Scrypt
+from games.models import ApiKey, Game
+from junjo import clock
+from junjo.db.prepared import run
+from junjo.errors import InvalidApiKey, NotFound
+from junjo.text import flaw_in
+
+
+class IssuedKey(NamedTuple):
+    api_key: ApiKey
+    plain_text: str
+
+
+class Credential(NamedTuple):
+    """A key that a request has proved that it holds."""
+
+    key_id: str
+    game_id: str
+    prefix: str
+    read_only: bool
+
+
+# 256 random bits cannot be guessed at any cost, and a high one would let wrong keys eat the CPU.
+_hasher = Scrypt(work_factor=2**8)
+# For each stored hash, a fast digest of the secret that this process has seen match it.
+_verified: dict[str, bytes] = {}
+_USABLE_KEY = (
+    "SELECT id, game_id, read_only, secret_hash FROM games_apikey WHERE prefix = %s AND revoked_at IS NULL"
+)
+
+
+def issue_key(game: Game, *, read_only: bool = False) -> IssuedKey:
+    prefix, secret = f"jk_{secrets.token_urlsafe(12)}", secrets.token_urlsafe(32)
+    secret_hash = _hasher.hash(secret)
+    api_key = ApiKey.objects.create(game=game, prefix=prefix, secret_hash=secret_hash, read_only=read_only)
+    return IssuedKey(api_key, f"{prefix}.{secret}")
+
+
+def get_key(game_id: str, key_id: str) -> ApiKey:
+    api_key = ApiKey.objects.filter(game_id=game_id, id=key_id).first()
+    if api_key is None:
+        raise NotFound("API key not found")
+    return api_key
+
+
+def revoke_key(api_key: ApiKey) -> ApiKey:
+    """A key that is already revoked keeps its first time."""
+    ApiKey.objects.filter(id=api_key.id, revoked_at=None).update(revoked_at=clock.now())
+    api_key.refresh_from_db()
+    return api_key
+
+
+def verify_key(token: str | None) -> Credential:
+    """Revocation is read from the database every time; only the hashing is remembered."""
+    if token is None:
+        raise InvalidApiKey("send an API key as `Authorization: Bearer <key>`")
+    prefix, _, secret = token.partition(".")
+    if secret and not flaw_in(token):
+        for key_id, game_id, read_only, secret_hash in run(_USABLE_KEY, [prefix]):
+            if _matches(secret, secret_hash):
+                return Credential(key_id, game_id, prefix, bool(read_only))
+    raise InvalidApiKey("the API key is malformed, unknown or revoked")
+
+
+def _matches(secret: str, secret_hash: str) -> bool:
+    digest = hashlib.sha256(secret.encode()).digest()
+    if secret_hash not in _verified and _hasher.verify(secret, secret_hash):
+        _verified[secret_hash] = digest
+    return hmac.compare_digest(_verified.get(secret_hash, b""), digest)

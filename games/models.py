@@ -1,0 +1,62 @@
+from django.db import models
+
+from junjo import clock
+from junjo.db.fields import ExactTextField, Identified, JsonTextField
+
+
+class Game(Identified):
+    name = ExactTextField()
+    created_at = models.DateTimeField(default=clock.now)
+    updated_at = models.DateTimeField(default=clock.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ApiKey(Identified):
+    game = models.ForeignKey(Game, models.CASCADE, related_name="api_keys")
+    prefix = ExactTextField(unique=True)
+    secret_hash = models.TextField()
+    read_only = models.BooleanField(default=False)
+    created_at = models.DateTimeField(default=clock.now)
+    revoked_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.prefix
+
+
+class Player(Identified):
+    """One of a game's own user ids.
+
+    The person behind it is `junjo_user_id`, the "internal id" of the wire. It needs no table: a
+    person is the players who share that id, and linking a player to another game's is copying it.
+    """
+
+    game = models.ForeignKey(Game, models.CASCADE, related_name="players", db_index=False)
+    user_id = ExactTextField()
+    junjo_user_id = ExactTextField()
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["user_id", "game"], name="player_unique_in_game"),
+            models.UniqueConstraint(fields=["junjo_user_id", "game"], name="player_one_per_person_and_game"),
+        ]
+
+    def __str__(self) -> str:
+        return self.user_id
+
+
+class RememberedAnswer(Identified):
+    """The first answer to a write that came with an Idempotency-Key."""
+
+    game = models.ForeignKey(Game, models.CASCADE, db_index=False)
+    # Digests, since callers build keys from players' ids and requests hold passcodes.
+    key = ExactTextField()
+    request = models.TextField()
+    status = models.PositiveSmallIntegerField()
+    body = JsonTextField(null=True)
+    created_at = models.DateTimeField(default=clock.now, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["game", "key"], name="answer_unique_key")]

@@ -1,0 +1,71 @@
+"""The base of the game API. The admin API reuses its viewsets with another credential."""
+
+from typing import Any, TypedDict
+
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from games.actors import Actor
+from games.authentication import GameKeyAuthentication
+from games.idempotency import perform_once
+from games.keys import Credential
+from junjo.errors import Invalid, NotFound, PermissionDenied
+from junjo.http import fields
+from junjo.http.inputs import Query
+from junjo.http.views import ApiViewSet, Handler
+
+
+class GameIdQuery(Query):
+    game_id = fields.Text(default=None)
+
+
+class GameViewSet(ApiViewSet):
+    authentication_classes: Any = [GameKeyAuthentication]
+
+    @property
+    def credential(self) -> Credential:
+        return self.request.auth  # type: ignore[return-value]
+
+    @property
+    def game_id(self) -> str:
+        return self.credential.game_id
+
+    @property
+    def actor(self) -> Actor:
+        return Actor.game_server(self.credential.prefix)
+
+    @property
+    def may_see_codes(self) -> bool:
+        """An invitation's code lets its holder in, which a read-only key must not be able to do."""
+        return not self.credential.read_only
+
+    def perform_write(self, handler: Handler) -> HttpResponseBase:
+        if self.credential.read_only:
+            raise PermissionDenied("this API key is read-only")
+        key = self.request.META.get("HTTP_IDEMPOTENCY_KEY")
+        return handler() if key is None else perform_once(self.game_id, key, self.request, handler)
+
+    def refuse_other_games(self) -> None:
+        """Some lists take a `gameId`, which can only be the key's own."""
+        if GameIdQuery.read(self.request)["game_id"] not in (None, self.game_id):
+            raise Invalid({"gameId": "must be the game that this API key belongs to"})
+
+
+class WhoAmIWire(TypedDict):
+    gameId: str
+    readOnly: bool
+
+
+class WhoAmIViewSet(GameViewSet):
+    @extend_schema(responses=WhoAmIWire)
+    def retrieve(self, request: Request) -> Response:
+        """Say which game the key belongs to."""
+        return Response(WhoAmIWire(gameId=self.game_id, readOnly=self.credential.read_only))
+
+
+@extend_schema(exclude=True)
+class UnknownGameRoute(GameViewSet):
+    def refuse(self, request: Request) -> Response:
+        raise NotFound("there is no such route")

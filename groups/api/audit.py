@@ -1,0 +1,21 @@
+from functools import partial
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from audit.feeds import FeedQuery, GroupFeedFilters, feed_page
+from audit.models import AuditEntry
+from audit.wire import AuditEntryWire, audit_entry_wire
+from groups.api.base import GroupsViewSet
+from junjo.http.paging import Page
+
+
+class GroupAuditViewSet(GroupsViewSet):
+    @extend_schema(parameters=[FeedQuery, GroupFeedFilters], responses=Page[AuditEntryWire])
+    def list(self, request: Request, group_id: str) -> Response:
+        """Read a group's audit log, newest first."""
+        scope = AuditEntry.objects.filter(group_id=self.group(group_id).id)
+        present = partial(audit_entry_wire, with_code=self.may_see_codes)
+        found = GroupFeedFilters.apply(request, scope)
+        return Response(feed_page(found, present, scope=scope, **FeedQuery.read(request)))

@@ -1,0 +1,86 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from games.models import Player
+from groups.api.base import GroupsViewSet
+from groups.api.fields import ActorBody
+from groups.api.members import BanBody
+from groups.lookups import get_game_ban
+from groups.models import GameBan
+from groups.services import bans
+from groups.wire import BanRecordWire, BanWire, ban_record_wire, ban_wire
+from junjo.errors import Invalid
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.inputs import Query
+from junjo.http.paging import Page, PageQuery, cursor_page
+
+
+class GameBanBody(BanBody):
+    strict, optional = True, False
+    user_id = fields.Id()
+
+
+class LiftGameBanBody(ActorBody):
+    strict = True
+
+
+class BanFilters(Filters):
+    include_expired = Filter(
+        fields.QueryFlag(default=False), using=lambda rows, too: rows if too else rows.unexpired()
+    )
+
+
+class HistoryQuery(Query):
+    scope = fields.Choice(["game", "group"], default=None)
+    group_id = fields.Text(default=None)
+
+
+class BanViewSet(GroupsViewSet):
+    @extend_schema(request=GameBanBody, responses={201: BanWire})
+    def create(self, request: Request) -> Response:
+        """Keep a player from entering any group. A repeat replaces the ban."""
+        body = GameBanBody.read(request)
+        actor = self.actor_in(body)
+        return Response(ban_wire(bans.ban_from_game(self.game_id, **body, actor=actor)), 201)
+
+    @extend_schema(parameters=[PageQuery, BanFilters], responses=Page[BanWire])
+    def list(self, request: Request) -> Response:
+        """List the game's bans, newest first."""
+        scope = GameBan.objects.filter(game_id=self.game_id)
+        found = BanFilters.apply(request, scope).with_players()
+        return Response(cursor_page(found, ban_wire, scope=scope, by="banned_at", **PageQuery.read(request)))
+
+    @extend_schema(responses=BanWire)
+    def retrieve(self, request: Request, user_id: str) -> Response:
+        """Read a player's current game ban."""
+        return Response(ban_wire(get_game_ban(self.game_id, user_id)))
+
+    @extend_schema(request=LiftGameBanBody, responses={204: None})
+    def destroy(self, request: Request, user_id: str) -> Response:
+        """Lift a player's game ban."""
+        bans.unban_from_game(self.game_id, user_id, actor=self.actor_in(LiftGameBanBody.read(request)))
+        return Response(status=204)
+
+    @extend_schema(parameters=[PageQuery, HistoryQuery], responses=Page[BanRecordWire])
+    def history_of_user(self, request: Request, user_id: str) -> Response:
+        """List the bans set and lifted on a player, in groups and in the game."""
+        paging, query = PageQuery.read(request), HistoryQuery.read(request)
+        if query["group_id"] and query["scope"] == "game":
+            raise Invalid({"groupId": "cannot be combined with scope=game"})
+        player = Player.objects.filter(game_id=self.game_id, user_id=user_id).first()
+        if player is None:
+            return Response(Page(items=[], nextCursor=None))
+        scope = found = player.ban_records.select_related("actor")
+        if query["scope"]:
+            found = found.filter(group__isnull=query["scope"] == "game")
+        if query["group_id"]:
+            found = found.filter(group_id=query["group_id"])
+        return Response(cursor_page(found, ban_record_wire, scope=scope, by="event_at", **paging))
+
+    @extend_schema(parameters=[PageQuery], responses=Page[BanRecordWire])
+    def history_of_group(self, request: Request, group_id: str) -> Response:
+        """List the bans set and lifted in a group."""
+        records = self.group(group_id).ban_records.select_related("player", "actor")
+        return Response(cursor_page(records, ban_record_wire, by="event_at", **PageQuery.read(request)))

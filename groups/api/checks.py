@@ -1,0 +1,76 @@
+from typing import TypedDict
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from groups import checks
+from groups.api.base import GroupsViewSet
+from groups.api.fields import PermissionField
+from groups.checks import EffectivePermissionWire, Question, VerdictWire
+from junjo.errors import NotFound
+from junjo.http import fields
+from junjo.http.inputs import Body, Query
+
+MAX_BATCH = 100
+
+
+class InheritQuery(Query):
+    inherit = fields.QueryFlag(default=False, help_text="Also ask the group's ancestors, nearest first.")
+
+
+class CheckQuery(InheritQuery):
+    user_id = fields.Text()
+    group_id = fields.Text()
+    permission = PermissionField()
+
+
+class CheckBody(Body):
+    strict = True
+    user_id = fields.Text()
+    group_id = fields.Text()
+    permission = PermissionField()
+
+
+class BatchBody(Body):
+    strict = True
+    checks = fields.Many(CheckBody(), max_length=MAX_BATCH)
+    inherit = fields.Flag(default=False)
+
+
+class BatchWire(TypedDict):
+    results: list[VerdictWire]
+
+
+class EffectivePermissionsWire(TypedDict):
+    groupId: str
+    userId: str
+    permissions: list[EffectivePermissionWire]
+
+
+class CheckViewSet(GroupsViewSet):
+    reading_actions = ("check_batch",)
+
+    @extend_schema(parameters=[CheckQuery], responses=VerdictWire)
+    def check(self, request: Request) -> Response:
+        """Say whether a player may do something in a group, and why."""
+        query = CheckQuery.read(request)
+        inherit = query.pop("inherit")
+        return Response(checks.check(self.game_id, [Question(**query)], inherit=inherit)[0])
+
+    @extend_schema(request=BatchBody, responses=BatchWire)
+    def check_batch(self, request: Request) -> Response:
+        """Answer up to 100 checks, in order."""
+        body = BatchBody.read(request)
+        questions = [Question(**asked) for asked in body["checks"]]
+        try:
+            return Response(BatchWire(results=checks.check(self.game_id, questions, inherit=body["inherit"])))
+        except checks.GroupMissing as missing:
+            raise NotFound(f"checks[{missing.position}]: {missing}") from None
+
+    @extend_schema(parameters=[InheritQuery], responses=EffectivePermissionsWire)
+    def effective(self, request: Request, group_id: str, user_id: str) -> Response:
+        """List every key that a role or an override decides for a player. Any other key is denied."""
+        query = InheritQuery.read(request)
+        permissions = checks.effective_permissions(self.group(group_id), user_id, **query)
+        return Response(EffectivePermissionsWire(groupId=group_id, userId=user_id, permissions=permissions))

@@ -1,0 +1,123 @@
+from collections.abc import Sequence
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from games.views import GameIdQuery
+from groups.api.base import GroupsViewSet
+from groups.api.fields import Passcode
+from groups.models import Group, Visibility
+from groups.models.groups import GroupQuerySet
+from groups.services import groups, hierarchy, lifecycle
+from groups.wire import GroupWire, group_wire
+from junjo.errors import NotFound
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.inputs import Body, Query
+from junjo.http.paging import Page, PageQuery, cursor_page
+
+MAX_METADATA_LENGTH = 16_384
+
+
+class GroupChangesBody(Body):
+    strict = needs_a_field = True
+    name = fields.Text(120, required=False)
+    visibility = fields.Choice(Visibility.values, required=False)
+    metadata = fields.JsonObject(MAX_METADATA_LENGTH, required=False)
+    default_role_id = fields.Id(required=False, allow_null=True)
+    max_members = fields.Integer(1, required=False, allow_null=True)
+    accepts_requests = fields.Flag(required=False)
+    passcode = Passcode(allow_null=True)
+
+
+class NewGroupBody(GroupChangesBody):
+    kind = fields.Text(64)
+    name = fields.Text(120)
+    default_role_id = fields.Id(required=False)
+    passcode = Passcode()
+    creator_user_id = fields.Id(required=False)
+
+
+class ParentBody(Body):
+    parent_group_id = fields.Text(allow_null=True)
+
+
+class ViewerQuery(Query):
+    viewer = fields.Text(default=None, help_text="Hides secret groups in which this player is not active.")
+
+
+class DeleteQuery(Query):
+    hard = fields.Text(min_length=0, default="", help_text="`true` deletes for good; anything else softly.")
+
+
+class GroupSearchFilters(Filters):
+    q = Filter(fields.Text(120, help_text="Part of the name, in any case."), using=GroupQuerySet.search)
+    kind = Filter(fields.Text(64))
+    visibility = Filter(fields.Choice(Visibility.values))
+    has_room = Filter(fields.QueryFlag(), using=GroupQuerySet.with_room)
+
+
+class GroupFilters(GroupSearchFilters):
+    viewer = Filter(fields.Text(), using=GroupQuerySet.visible_to)
+
+
+class GroupViewSet(GroupsViewSet):
+    changes_body = GroupChangesBody
+
+    @extend_schema(request=NewGroupBody, responses={201: GroupWire})
+    def create(self, request: Request) -> Response:
+        """Create a group."""
+        body = NewGroupBody.read(request)
+        return Response(group_wire(groups.create_group(self.game_id, **body, actor=self.actor)), 201)
+
+    @extend_schema(parameters=[PageQuery, GroupFilters, GameIdQuery], responses=Page[GroupWire])
+    def list(self, request: Request) -> Response:
+        """List and search live groups, newest first."""
+        self.refuse_other_games()
+        scope = Group.objects.filter(game_id=self.game_id)
+        found = GroupFilters.apply(request, scope.live())
+        return Response(cursor_page(found, group_wire, scope=scope, **PageQuery.read(request)))
+
+    @extend_schema(parameters=[ViewerQuery], responses=GroupWire)
+    def retrieve(self, request: Request, group_id: str) -> Response:
+        """Read a group."""
+        viewer = ViewerQuery.read(request)["viewer"]
+        group = self.group(group_id)
+        if viewer and not Group.objects.filter(id=group.id).visible_to(viewer).exists():
+            raise NotFound("group not found")
+        return Response(group_wire(group))
+
+    @extend_schema(request=GroupChangesBody, responses=GroupWire)
+    def partial_update(self, request: Request, group_id: str) -> Response:
+        """Change a group. Metadata is replaced whole."""
+        body = self.changes_body.read(request)
+        return Response(group_wire(groups.update_group(self.group(group_id), **body, actor=self.actor)))
+
+    @extend_schema(parameters=[DeleteQuery], responses={200: GroupWire, 204: None})
+    def destroy(self, request: Request, group_id: str) -> Response:
+        """Delete a group. It can be restored for 7 days, unless the delete is hard."""
+        hard = DeleteQuery.read(request)["hard"] == "true"
+        group = self.group(group_id, deleted_too=True)
+        if hard:
+            lifecycle.hard_delete_group(group, actor=self.actor)
+            return Response(status=204)
+        return Response(group_wire(lifecycle.soft_delete_group(group, actor=self.actor)))
+
+    @extend_schema(request=None, responses=GroupWire)
+    def restore(self, request: Request, group_id: str) -> Response:
+        """Undo a soft delete."""
+        group = self.group(group_id, deleted_too=True)
+        return Response(group_wire(lifecycle.restore_group(group, actor=self.actor)))
+
+    @extend_schema(request=ParentBody, responses=GroupWire)
+    def set_parent(self, request: Request, group_id: str) -> Response:
+        """Set or clear a group's parent."""
+        body = ParentBody.read(request)
+        return Response(group_wire(hierarchy.set_parent(self.group(group_id), **body, actor=self.actor)))
+
+    @extend_schema(responses=Sequence[GroupWire])
+    def children(self, request: Request, group_id: str) -> Response:
+        """List a group's live children, newest first."""
+        children = self.group(group_id).children.live().order_by("-created_at", "-id")
+        return Response([group_wire(child) for child in children])

@@ -1,0 +1,73 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from groups.api.base import GroupsViewSet
+from groups.api.fields import ActorBody, UserBody
+from groups.lookups import get_join_request
+from groups.models import JoinRequestStatus
+from groups.services import join_requests
+from groups.wire import JoinRequestWire, join_request_wire
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.paging import Page, PageQuery, cursor_page
+
+
+class NewJoinRequestBody(UserBody):
+    message = fields.Reason()
+
+
+class ApproveBody(ActorBody):
+    role_id = fields.Text(required=False)
+
+
+class RejectBody(ActorBody):
+    reason = fields.Reason()
+
+
+class JoinRequestFilters(Filters):
+    status = Filter(fields.Choices(JoinRequestStatus.values, default=["pending"]), lookup_expr="in")
+    user_id = Filter(fields.Text(), "player__user_id")
+
+
+class JoinRequestViewSet(GroupsViewSet):
+    @extend_schema(request=NewJoinRequestBody, responses={200: JoinRequestWire, 201: JoinRequestWire})
+    def create(self, request: Request, group_id: str) -> Response:
+        """Ask to join a group. A repeat returns the pending request."""
+        body = NewJoinRequestBody.read(request)
+        join_request, is_new = join_requests.request_to_join(self.group(group_id), **body, actor=self.actor)
+        return Response(join_request_wire(join_request), 201 if is_new else 200)
+
+    @extend_schema(parameters=[PageQuery, JoinRequestFilters], responses=Page[JoinRequestWire])
+    def list(self, request: Request, group_id: str) -> Response:
+        """List a group's join requests, newest first; by default the pending ones."""
+        scope = self.group(group_id).join_requests.all()
+        found = JoinRequestFilters.apply(request, scope).select_related("player")
+        return Response(cursor_page(found, join_request_wire, scope=scope, **PageQuery.read(request)))
+
+    @extend_schema(responses=JoinRequestWire)
+    def retrieve(self, request: Request, group_id: str, request_id: str) -> Response:
+        """Read a join request."""
+        return Response(join_request_wire(get_join_request(self.group(group_id), request_id)))
+
+    @extend_schema(request=ApproveBody, responses=JoinRequestWire)
+    def approve(self, request: Request, group_id: str, request_id: str) -> Response:
+        """Let the player in."""
+        body = ApproveBody.read(request)
+        actor = self.actor_in(body)
+        approved = join_requests.approve_request(self.group(group_id), request_id, **body, actor=actor)
+        return Response(join_request_wire(approved))
+
+    @extend_schema(request=RejectBody, responses=JoinRequestWire)
+    def reject(self, request: Request, group_id: str, request_id: str) -> Response:
+        """Turn the request down. The player may ask again."""
+        body = RejectBody.read(request)
+        actor = self.actor_in(body)
+        rejected = join_requests.reject_request(self.group(group_id), request_id, **body, actor=actor)
+        return Response(join_request_wire(rejected))
+
+    @extend_schema(request=None, responses=JoinRequestWire)
+    def withdraw(self, request: Request, group_id: str, request_id: str) -> Response:
+        """Take the request back, for the player who made it."""
+        withdrawn = join_requests.withdraw_request(self.group(group_id), request_id, actor=self.actor)
+        return Response(join_request_wire(withdrawn))

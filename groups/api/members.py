@@ -1,0 +1,152 @@
+from collections.abc import Sequence
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from games.views import GameIdQuery
+from groups.api.base import GroupsViewSet
+from groups.api.fields import ActorBody, Passcode, UserBody
+from groups.lookups import get_member
+from groups.models import Member, Status
+from groups.services import assignments, bans, entry, members
+from groups.wire import MemberWire, member_wire
+from junjo.errors import NotFound
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.inputs import Body
+from junjo.http.paging import Page, PageQuery, cursor_page
+
+MAX_MEMBERSHIPS_LISTED = 1000
+
+
+class AddMemberBody(UserBody):
+    strict = True
+    role_id = fields.Text(required=False)
+    actor_user_id = fields.Id(default=None)
+
+
+class JoinBody(UserBody):
+    passcode = Passcode()
+
+
+class KickBody(Body):
+    optional = True
+    reason = fields.Reason()
+
+
+class BanBody(ActorBody):
+    reason = fields.Reason()
+    expires_at = fields.Timestamp(allow_null=True, default=None)
+
+
+class MemberChangesBody(Body):
+    needs_a_field = True
+    metadata = fields.JsonObject(required=False)
+    notes_public = fields.Text(5000, min_length=0, allow_null=True, required=False)
+    notes_private = fields.Text(5000, min_length=0, allow_null=True, required=False)
+
+
+class MemberFilters(Filters):
+    status = Filter(fields.Choices(Status.values), lookup_expr="in")
+
+
+class MemberViewSet(GroupsViewSet):
+    def present(self, member: Member) -> Any:
+        return member_wire(member)
+
+    @extend_schema(parameters=[PageQuery, MemberFilters], responses=Page[MemberWire])
+    def list(self, request: Request, group_id: str) -> Response:
+        """List a group's members in every status, newest first."""
+        scope = self.group(group_id).members.all()
+        found = MemberFilters.apply(request, scope).with_role_ids()
+        return Response(
+            cursor_page(found, member_wire, scope=scope, by="joined_at", **PageQuery.read(request))
+        )
+
+    @extend_schema(responses=MemberWire)
+    def retrieve(self, request: Request, group_id: str, user_id: str) -> Response:
+        """Read a member by user id."""
+        return Response(self.present(get_member(self.group(group_id), user_id)))
+
+    @extend_schema(responses=MemberWire)
+    def retrieve_by_id(self, request: Request, member_id: str) -> Response:
+        """Read a member by member id."""
+        member = Member.objects.in_live_groups(self.game_id).with_role_ids().filter(id=member_id).first()
+        if member is None:
+            raise NotFound("member not found")
+        return Response(member_wire(member))
+
+    @extend_schema(parameters=[GameIdQuery], responses=Sequence[MemberWire])
+    def list_for_user(self, request: Request, user_id: str) -> Response:
+        """List a player's memberships in live groups, newest first."""
+        self.refuse_other_games()
+        found = Member.objects.of_player(self.game_id, user_id).filter(group__soft_deleted_at=None)
+        newest = found.with_role_ids().order_by("-joined_at", "-id")[:MAX_MEMBERSHIPS_LISTED]
+        return Response([member_wire(member) for member in newest])
+
+    @extend_schema(request=AddMemberBody, responses={200: MemberWire, 201: MemberWire})
+    def add(self, request: Request, group_id: str) -> Response:
+        """Put a player into a group, whatever its visibility or passcode."""
+        body = AddMemberBody.read(request)
+        actor = self.actor_in(body)
+        member, is_new = entry.add_member(self.group(group_id), **body, actor=actor)
+        return Response(self.present(member), 201 if is_new else 200)
+
+    @extend_schema(request=JoinBody, responses={201: MemberWire})
+    def join(self, request: Request, group_id: str) -> Response:
+        """Join a public group."""
+        body = JoinBody.read(request)
+        return Response(self.present(entry.join_group(self.group(group_id), **body, actor=self.actor)), 201)
+
+    @extend_schema(request=UserBody, responses=MemberWire)
+    def leave(self, request: Request, group_id: str) -> Response:
+        """Leave a group."""
+        body = UserBody.read(request)
+        return Response(self.present(members.leave_group(self.group(group_id), **body, actor=self.actor)))
+
+    @extend_schema(request=MemberChangesBody, responses=MemberWire)
+    def partial_update(self, request: Request, group_id: str, user_id: str) -> Response:
+        """Change a member's metadata or notes."""
+        body = MemberChangesBody.read(request)
+        return Response(
+            self.present(members.update_member(self.group(group_id), user_id, **body, actor=self.actor))
+        )
+
+    @extend_schema(request=KickBody, responses=MemberWire)
+    def kick(self, request: Request, group_id: str, user_id: str) -> Response:
+        """Remove a member, who may come back."""
+        body = KickBody.read(request)
+        return Response(
+            self.present(members.kick_member(self.group(group_id), user_id, **body, actor=self.actor))
+        )
+
+    @extend_schema(request=BanBody, responses=MemberWire)
+    def ban(self, request: Request, group_id: str, user_id: str) -> Response:
+        """Ban a player from a group."""
+        body = BanBody.read(request) | UserBody.check({"userId": user_id})
+        actor = self.actor_in(body)
+        return Response(self.present(bans.ban_member(self.group(group_id), **body, actor=actor)))
+
+    @extend_schema(request=ActorBody, responses=MemberWire)
+    def unban(self, request: Request, group_id: str, user_id: str) -> Response:
+        """Lift a player's ban from a group."""
+        actor = self.actor_in(ActorBody.read(request))
+        return Response(self.present(bans.unban_member(self.group(group_id), user_id, actor=actor)))
+
+    @extend_schema(request=ActorBody, responses=MemberWire)
+    def assign_role(self, request: Request, group_id: str, user_id: str, role_id: str) -> Response:
+        """Give a member a role."""
+        actor = self.actor_in(ActorBody.read(request))
+        return Response(
+            self.present(assignments.assign_role(self.group(group_id), user_id, role_id, actor=actor))
+        )
+
+    @extend_schema(request=ActorBody, responses=MemberWire)
+    def unassign_role(self, request: Request, group_id: str, user_id: str, role_id: str) -> Response:
+        """Take a role from a member."""
+        actor = self.actor_in(ActorBody.read(request))
+        return Response(
+            self.present(assignments.unassign_role(self.group(group_id), user_id, role_id, actor=actor))
+        )

@@ -1,0 +1,59 @@
+from collections.abc import Sequence
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from groups.api.base import GroupsViewSet
+from groups.models import Group
+from groups.services import relationships
+from groups.wire import RelationshipWire, relationship_wire
+from junjo.errors import NotFound
+from junjo.http import fields
+from junjo.http.inputs import Body, Query
+
+
+class RelationshipBody(Body):
+    type = fields.Text(64)
+    mutual = fields.Flag(default=False)
+
+
+class MutualQuery(Query):
+    mutual = fields.QueryFlag(default=False)
+
+
+class RelationshipViewSet(GroupsViewSet):
+    def pair(self, group_id: str, other_id: str) -> tuple[Group, Group]:
+        relationships.refuse_same_group(group_id, other_id)
+        return self.group(group_id), self.group(other_id)
+
+    @extend_schema(responses=Sequence[RelationshipWire])
+    def list(self, request: Request, group_id: str) -> Response:
+        """List a group's stances towards others."""
+        return Response(
+            [relationship_wire(row) for row in self.group(group_id).relationships.order_by("other_id")]
+        )
+
+    @extend_schema(responses=RelationshipWire)
+    def retrieve(self, request: Request, group_id: str, other_id: str) -> Response:
+        """Read one group's stance towards another."""
+        relationship = self.group(group_id).relationships.filter(other=self.group(other_id)).first()
+        if relationship is None:
+            raise NotFound("relationship not found")
+        return Response(relationship_wire(relationship))
+
+    @extend_schema(request=RelationshipBody, responses=RelationshipWire)
+    def set(self, request: Request, group_id: str, other_id: str) -> Response:
+        """Set one group's stance towards another, or both ways."""
+        body = RelationshipBody.read(request)
+        relationship = relationships.set_relationship(
+            *self.pair(group_id, other_id), **body, actor=self.actor
+        )
+        return Response(relationship_wire(relationship))
+
+    @extend_schema(parameters=[MutualQuery], responses={204: None})
+    def clear(self, request: Request, group_id: str, other_id: str) -> Response:
+        """Clear one group's stance towards another, or both ways."""
+        query = MutualQuery.read(request)
+        relationships.clear_relationship(*self.pair(group_id, other_id), **query, actor=self.actor)
+        return Response(status=204)

@@ -1,0 +1,81 @@
+from collections.abc import Sequence
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from groups.api.base import GroupsViewSet
+from groups.api.fields import Color, PermissionBody
+from groups.lookups import get_role
+from groups.services import roles
+from groups.wire import RoleWire, role_wire
+from junjo.http import fields
+from junjo.http.inputs import Body, Query
+from junjo.http.paging import Page
+
+
+class NewRoleBody(Body):
+    name = fields.Text(64)
+    priority = fields.Integer()
+    color = Color(required=False)
+    is_default = fields.Flag(required=False)
+
+
+class RoleChangesBody(Body):
+    needs_a_field = True
+    name = fields.Text(64, required=False)
+    priority = fields.Integer(required=False)
+    color = Color(required=False, allow_null=True)
+    is_default = fields.Flag(required=False)
+
+
+class RoleListQuery(Query):
+    paged = fields.QueryFlag(default=False, help_text="Wrap the list as one page that holds every role.")
+
+
+class RoleViewSet(GroupsViewSet):
+    @extend_schema(request=NewRoleBody, responses={201: RoleWire})
+    def create(self, request: Request, group_id: str) -> Response:
+        """Create a role."""
+        body = NewRoleBody.read(request)
+        return Response(role_wire(roles.create_role(self.group(group_id), **body, actor=self.actor)), 201)
+
+    @extend_schema(parameters=[RoleListQuery], responses=Sequence[RoleWire] | Page[RoleWire])
+    def list(self, request: Request, group_id: str) -> Response:
+        """List a group's roles, highest priority first."""
+        paged = RoleListQuery.read(request)["paged"]
+        items = [role_wire(role) for role in self.group(group_id).roles.ranked().prefetch_related("grants")]
+        return Response(Page(items=items, nextCursor=None) if paged else items)
+
+    @extend_schema(responses=RoleWire)
+    def retrieve(self, request: Request, role_id: str) -> Response:
+        """Read a role."""
+        return Response(role_wire(get_role(self.game_id, role_id)))
+
+    @extend_schema(request=RoleChangesBody, responses=RoleWire)
+    def partial_update(self, request: Request, role_id: str) -> Response:
+        """Change a role."""
+        body = RoleChangesBody.read(request)
+        return Response(
+            role_wire(roles.update_role(get_role(self.game_id, role_id), **body, actor=self.actor))
+        )
+
+    @extend_schema(responses={204: None})
+    def destroy(self, request: Request, role_id: str) -> Response:
+        """Delete a role that nobody holds."""
+        roles.delete_role(get_role(self.game_id, role_id), actor=self.actor)
+        return Response(status=204)
+
+    @extend_schema(request=PermissionBody, responses=RoleWire)
+    def grant(self, request: Request, role_id: str) -> Response:
+        """Grant a permission to a role."""
+        body = PermissionBody.read(request)
+        return Response(
+            role_wire(roles.grant_permission(get_role(self.game_id, role_id), **body, actor=self.actor))
+        )
+
+    @extend_schema(responses=RoleWire)
+    def revoke(self, request: Request, role_id: str, permission: str) -> Response:
+        """Revoke a permission from a role."""
+        role = get_role(self.game_id, role_id)
+        return Response(role_wire(roles.revoke_permission(role, permission, actor=self.actor)))

@@ -1,0 +1,140 @@
+"""Permission checks: one indexed query, however many are asked, and no cache to go stale."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Literal, NamedTuple, NotRequired, TypedDict
+
+import orjson
+from django.db import connection
+
+from groups.models import Grant, Group, Override
+from junjo.db.prepared import run
+from junjo.errors import NotFound
+
+MAX_ANCESTORS = 100
+
+
+class Question(NamedTuple):
+    user_id: str
+    group_id: str
+    permission: str
+
+
+class VerdictWire(TypedDict):
+    allowed: bool
+    source: Literal["none", "default", "role", "override"]
+    viaRoleId: NotRequired[str]
+    viaGroupId: NotRequired[str]
+
+
+class EffectivePermissionWire(VerdictWire):
+    permission: str
+
+
+class GroupMissing(NotFound):
+    def __init__(self, position: int) -> None:
+        super().__init__("group not found")
+        self.position = position
+
+
+# The questions as rows. A list travels as one JSON parameter, so that the statement's text never varies.
+_ONE = "SELECT 0, CAST(%s AS text), CAST(%s AS text), CAST(%s AS text)"
+_MANY = {
+    "postgresql": """SELECT n - 1, item ->> 0, item ->> 1, item ->> 2
+                     FROM jsonb_array_elements(%s::jsonb) WITH ORDINALITY AS items(item, n)""",
+    "sqlite": """SELECT key, json_extract(value, '$[0]'), json_extract(value, '$[1]'),
+                        json_extract(value, '$[2]')
+                 FROM json_each(%s)""",
+}
+
+# Subqueries rather than joins, here and below: they leave the planner no choice but the indexes.
+_ANCESTORS = f"""
+    UNION ALL
+    SELECT n, depth + 1, user_id, permission,
+           (SELECT p.id FROM groups_group p
+            WHERE p.id = (SELECT g.parent_id FROM groups_group g WHERE g.id = steps.group_id)
+              AND p.soft_deleted_at IS NULL)
+    FROM steps WHERE group_id IS NOT NULL AND depth < {MAX_ANCESTORS}
+"""
+
+# For each question and each group that may answer it: is the player active there, and if so, what
+# their override says or else which role grants the key.
+_STANDINGS = """
+    WITH RECURSIVE asked (n, user_id, group_id, permission) AS ({asked}),
+    steps (n, depth, user_id, permission, group_id) AS (
+        SELECT n, 0, user_id, permission,
+               (SELECT g.id FROM groups_group g
+                WHERE g.id = asked.group_id AND g.game_id = %s AND g.soft_deleted_at IS NULL)
+        FROM asked
+        {ancestors}
+    ),
+    standings AS MATERIALIZED (
+        SELECT n, depth, group_id, permission,
+               (SELECT m.id FROM groups_member m
+                WHERE m.group_id = steps.group_id AND m.user_id = steps.user_id
+                  AND m.status = 'active') AS member_id
+        FROM steps
+    )
+    SELECT n, depth, group_id, member_id IS NOT NULL,
+           (SELECT o.granted FROM groups_override o
+            WHERE o.member_id = standings.member_id AND o.permission = standings.permission),
+           (SELECT a.role_id FROM groups_roleassignment a
+            WHERE a.member_id = standings.member_id
+              AND (SELECT 1 FROM groups_grant k
+                   WHERE k.role_id = a.role_id AND k.permission = standings.permission) = 1
+            ORDER BY (SELECT r.priority FROM groups_role r WHERE r.id = a.role_id) DESC, a.role_id DESC
+            LIMIT 1)
+    FROM standings
+"""
+
+
+@cache
+def _statement(many: bool, inherit: bool) -> str:
+    asked = _MANY[connection.vendor] if many else _ONE
+    return _STANDINGS.format(asked=asked, ancestors=_ANCESTORS if inherit else "")
+
+
+def check(game_id: str, questions: Sequence[Question], *, inherit: bool) -> list[VerdictWire]:
+    """Answer in order. With `inherit`, the nearest group in which an override or a role decides wins."""
+    many = len(questions) != 1
+    asked = [orjson.dumps(questions, default=tuple).decode()] if many else questions[0]
+    verdicts: list[VerdictWire] = []
+    for n, depth, group_id, is_active, override, role_id in sorted(
+        run(_statement(many, inherit), [*asked, game_id])
+    ):
+        if depth == 0:
+            if group_id is None:
+                raise GroupMissing(n)
+            verdicts.append({"allowed": False, "source": "default" if is_active else "none"})
+        elif "viaGroupId" in verdicts[n]:
+            continue
+        if override is not None:
+            verdicts[n] = {"allowed": bool(override), "source": "override"}
+        elif role_id is not None:
+            verdicts[n] = {"allowed": True, "source": "role", "viaRoleId": role_id}
+        else:
+            continue
+        if inherit:
+            verdicts[n]["viaGroupId"] = group_id
+    return verdicts
+
+
+def effective_permissions(group: Group, user_id: str, *, inherit: bool) -> list[EffectivePermissionWire]:
+    """Every key that a role or an override decides for this player, denials included.
+
+    The keys that they hold anywhere in the game are put to `check`, so the two cannot disagree.
+    """
+    granted = Grant.objects.filter(
+        role__assignments__member__player__game_id=group.game_id,
+        role__assignments__member__player__user_id=user_id,
+    )
+    overridden = Override.objects.filter(
+        member__player__game_id=group.game_id, member__player__user_id=user_id
+    )
+    keys = sorted(granted.values_list("permission", flat=True).union(overridden.values_list("permission")))
+    verdicts = check(group.game_id, [Question(user_id, group.id, key) for key in keys], inherit=inherit)
+    return [
+        {"permission": key, **verdict}
+        for key, verdict in zip(keys, verdicts, strict=True)
+        if verdict["source"] in ("role", "override")
+    ]

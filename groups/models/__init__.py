@@ -1,0 +1,28 @@
+from groups.models.bans import BanKind, BanRecord, GameBan
+from groups.models.groups import DeletedGroup, Group, Visibility
+from groups.models.invitations import Invitation
+from groups.models.join_requests import JoinRequest, JoinRequestStatus
+from groups.models.members import Member, Status
+from groups.models.permissions import Grant, Override, PermissionKey
+from groups.models.relationships import Relationship
+from groups.models.roles import Role, RoleAssignment
+
+__all__ = [
+    "BanKind",
+    "BanRecord",
+    "DeletedGroup",
+    "GameBan",
+    "Grant",
+    "Group",
+    "Invitation",
+    "JoinRequest",
+    "JoinRequestStatus",
+    "Member",
+    "Override",
+    "PermissionKey",
+    "Relationship",
+    "Role",
+    "RoleAssignment",
+    "Status",
+    "Visibility",
+]

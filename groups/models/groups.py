@@ -1,0 +1,91 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Exists, F, OuterRef, Q
+
+from games.models import Game
+from groups.models.members import Member, Status
+from junjo.db.fields import ExactTextField, Identified, JsonTextField
+from junjo.text import fold
+
+
+class Visibility(models.TextChoices):
+    PUBLIC = "public"
+    INVITE_ONLY = "invite-only"
+    SECRET = "secret"
+
+
+class GroupQuerySet(models.QuerySet["Group"]):
+    def live(self) -> Self:
+        return self.filter(soft_deleted_at=None)
+
+    def visible_to(self, user_id: str) -> Self:
+        inside = Member.objects.filter(group=OuterRef("pk"), user_id=user_id, status=Status.ACTIVE)
+        return self.filter(~Q(visibility=Visibility.SECRET) | Exists(inside))
+
+    def search(self, text: str) -> Self:
+        return self.filter(folded_name__contains=fold(text))
+
+    def with_room(self, has_room: bool) -> Self:
+        full = Q(max_members__isnull=False, member_count__gte=F("max_members"))
+        return self.filter(~full if has_room else full)
+
+
+class Group(Identified):
+    game = models.ForeignKey(Game, models.CASCADE, related_name="groups", db_index=False)
+    kind = ExactTextField()
+    name = ExactTextField()
+    folded_name = ExactTextField()
+    visibility = ExactTextField(choices=Visibility, default=Visibility.INVITE_ONLY)
+    metadata = JsonTextField(default=dict)
+    # Any text, as the protocol has it. It counts only while it names one of the group's roles.
+    default_role_id = ExactTextField(null=True)
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
+    passcode_hash = models.TextField(null=True)
+    max_members = models.PositiveIntegerField(null=True)
+    accepts_requests = models.BooleanField(default=False)
+    created_at = models.DateTimeField()
+    updated_at = models.DateTimeField()
+    soft_deleted_at = models.DateTimeField(null=True)
+
+    # Kept under the row's lock by groups.services.change.
+    member_count = models.PositiveIntegerField(default=0)
+    last_event_number = models.BigIntegerField(default=0)
+    last_audit_at = models.DateTimeField(null=True)
+
+    objects = GroupQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=~Q(parent=F("id")), name="group_not_own_parent"),
+            models.CheckConstraint(condition=Q(visibility__in=Visibility.values), name="group_visibility"),
+        ]
+        indexes = [
+            models.Index(fields=["game", "created_at", "id"], name="group_newest"),
+            models.Index(fields=["game", "folded_name"], name="group_by_name"),
+            models.Index(
+                fields=["soft_deleted_at"], name="group_deleted", condition=Q(soft_deleted_at__isnull=False)
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def has_passcode(self) -> bool:
+        return self.passcode_hash is not None
+
+    @property
+    def is_full(self) -> bool:
+        return self.max_members is not None and self.member_count >= self.max_members
+
+
+class DeletedGroup(Identified):
+    """The last name of a group that is gone for good, under which its history stays in the feeds."""
+
+    game = models.ForeignKey(Game, models.CASCADE, related_name="+")
+    name = ExactTextField()
+    deleted_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,51 @@
+import secrets
+from datetime import datetime
+from typing import Self
+
+from django.db import models
+from django.db.models import F, Q
+
+from groups.models.groups import Group
+from junjo import clock
+from junjo.db.fields import ExactTextField, Identified
+
+
+def new_code() -> str:
+    return secrets.token_hex(8)
+
+
+class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def unused(self) -> Self:
+        return self.filter(used_at=None)
+
+    def unexpired(self) -> Self:
+        return self.filter(Q(expires_at=None) | Q(expires_at__gt=clock.now()))
+
+
+class Invitation(Identified):
+    group = models.ForeignKey(Group, models.CASCADE, related_name="invitations", db_index=False)
+    code = ExactTextField(unique=True, default=new_code)
+    # Any text until the invitation is accepted, as the protocol has it.
+    role_id = ExactTextField(null=True)
+    target_user_id = ExactTextField(null=True)
+    max_uses = models.PositiveIntegerField(default=1)
+    use_count = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField()
+    expires_at = models.DateTimeField(null=True)
+    # Set when nobody else can use it: at its last use, or when it is declined.
+    used_at = models.DateTimeField(null=True)
+    used_by = ExactTextField(null=True, help_text="An internal user id.")
+
+    objects = InvitationQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(use_count__lte=F("max_uses")), name="invitation_uses")
+        ]
+        indexes = [
+            models.Index(fields=["group", "created_at", "id"], name="invitation_newest"),
+            models.Index(fields=["target_user_id"], name="invitation_of_target"),
+        ]
+
+    def is_expired_at(self, moment: datetime) -> bool:
+        return self.expires_at is not None and self.expires_at <= moment

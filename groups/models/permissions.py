@@ -1,0 +1,37 @@
+from django.db import models
+
+from games.models import Game
+from groups.models.members import Member
+from groups.models.roles import Role
+from junjo.db.fields import ExactTextField
+
+
+class Grant(models.Model):
+    role = models.ForeignKey(Role, models.CASCADE, related_name="grants", db_index=False)
+    permission = ExactTextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["role", "permission"], name="grant_unique")]
+
+
+class Override(models.Model):
+    """One member's own answer for a key, which beats whatever their roles say."""
+
+    member = models.ForeignKey(Member, models.CASCADE, related_name="overrides", db_index=False)
+    permission = ExactTextField()
+    granted = models.BooleanField()
+    set_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["member", "permission"], name="override_unique")]
+
+
+class PermissionKey(models.Model):
+    """The catalog: every key that a game has ever granted or overridden."""
+
+    game = models.ForeignKey(Game, models.CASCADE, related_name="permission_keys", db_index=False)
+    key = ExactTextField()
+    created_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["game", "key"], name="permission_key_unique")]

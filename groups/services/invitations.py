@@ -1,0 +1,144 @@
+"""Inviting players, and what they do with the code."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, TypedDict
+
+from audit.actions import Action
+from events.types import EventType
+from games.actors import Actor
+from games.players import ensure_player
+from groups.lookups import get_invitation
+from groups.models import GameBan, Group, Invitation, Member
+from groups.roster import Roster
+from groups.services.change import GroupChange, changing
+from groups.services.entry import admit
+from groups.services.standing import BANNED_FROM_GAME, BANNED_FROM_GROUP
+from groups.wire import invitation_wire
+from junjo.clock import iso
+from junjo.db.prepared import insert, update
+from junjo.errors import InvitationExpired, InvitationUsed, PermissionDenied
+
+
+class RowErrorWire(TypedDict):
+    row: int
+    reason: str
+
+
+class BulkInviteWire(TypedDict):
+    invited: int
+    skipped: int
+    errors: list[RowErrorWire]
+
+
+def create_invitation(
+    group: Group,
+    *,
+    target_user_id: str | None = None,
+    role_id: str | None = None,
+    expires_in: timedelta | None = None,
+    max_uses: int = 1,
+    actor: Actor,
+) -> Invitation:
+    """Membership, bans and the role are not checked until someone accepts."""
+    with changing(group, actor) as change:
+        invitation = Invitation(
+            group=group,
+            target_user_id=target_user_id,
+            role_id=role_id,
+            max_uses=max_uses,
+            created_at=change.now,
+            expires_at=change.now + expires_in if expires_in else None,
+        )
+        _issue(change, [invitation], source="admin" if actor.is_operator else None)
+    return invitation
+
+
+def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, actor: Actor) -> BulkInviteWire:
+    errors = [RowErrorWire(row=row, reason=reason) for row, reason in roster.errors]
+    first_rows: dict[str, int] = {}
+    for row, user_id in roster.entries:
+        first_rows.setdefault(user_id, row)
+    with changing(group, actor) as change:
+        members = {member.user_id: member for member in group.members.filter(user_id__in=first_rows)}
+        game_bans = GameBan.objects.unexpired().filter(
+            player__game=group.game_id, player__user_id__in=first_rows
+        )
+        banned = set(game_bans.values_list("player__user_id", flat=True))
+        waiting = group.invitations.unused().unexpired().filter(target_user_id__in=first_rows)
+        already_invited = set(waiting.values_list("target_user_id", flat=True))
+        invitations = []
+        for user_id, row in first_rows.items():
+            member = members.get(user_id)
+            if member and member.is_active:
+                continue
+            if user_id in banned:
+                errors.append({"row": row, "reason": BANNED_FROM_GAME})
+            elif member and member.is_banned_at(change.now):
+                errors.append({"row": row, "reason": BANNED_FROM_GROUP})
+            elif user_id not in already_invited:
+                invitations.append(
+                    Invitation(group=group, target_user_id=user_id, role_id=role_id, created_at=change.now)
+                )
+        _issue(change, invitations, source="bulk-invite")
+    skipped = len(roster.entries) + len(roster.errors) - len(invitations) - len(errors)
+    return {"invited": len(invitations), "skipped": skipped, "errors": errors}
+
+
+def accept_invitation(invitation: Invitation, user_id: str, *, actor: Actor) -> Member:
+    """Lets the player in whatever the visibility or passcode. A refusal leaves the code as it was."""
+    with changing(invitation.group, actor) as change:
+        invitation = _still_usable(change, invitation, user_id)
+        member = admit(
+            change, user_id, role_id=invitation.role_id, invitation_id=invitation.id, code=invitation.code
+        )
+        update(invitation, use_count=invitation.use_count + 1)
+        if invitation.use_count == invitation.max_uses:
+            update(invitation, used_at=change.now, used_by=member.player.junjo_user_id)
+    return member
+
+
+def decline_invitation(invitation: Invitation, user_id: str | None = None, *, actor: Actor) -> None:
+    """Spends the code, unless it is an open one for several players: one of them cannot speak for all."""
+    with changing(invitation.group, actor) as change:
+        invitation = _still_usable(change, invitation, user_id)
+        if invitation.target_user_id is not None or invitation.max_uses == 1:
+            used_by = None if user_id is None else ensure_player(change.game_id, user_id).junjo_user_id
+            update(invitation, used_at=change.now, used_by=used_by)
+
+
+def revoke_invitation(invitation: Invitation, *, actor: Actor) -> None:
+    """A code that is already spent stays, as a record."""
+    with changing(invitation.group, actor, deleted_too=True):
+        Invitation.objects.unused().filter(id=invitation.id).delete()
+
+
+def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | None) -> Invitation:
+    """Read it again, now that the lock has put racers in a line."""
+    invitation = get_invitation(change.game_id, invitation.code)
+    if invitation.used_at is not None:
+        raise InvitationUsed("this invitation has been used")
+    if invitation.is_expired_at(change.now):
+        raise InvitationExpired("this invitation has expired")
+    if user_id is not None and invitation.target_user_id not in (None, user_id):
+        raise PermissionDenied("this invitation is for another user")
+    return invitation
+
+
+def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
+    insert(*invitations)
+    for invitation in invitations:
+        extras: dict[str, Any] = {"source": source} if source else {}
+        if invitation.max_uses != 1:
+            extras["maxUses"] = invitation.max_uses
+        change.audit(
+            Action.MEMBER_INVITED,
+            invitation.target_user_id,
+            invitationId=invitation.id,
+            code=invitation.code,
+            targetUserId=invitation.target_user_id,
+            roleId=invitation.role_id,
+            expiresAt=iso(invitation.expires_at),
+            **extras,
+        )
+        change.emit(EventType.MEMBER_INVITED, invitation=invitation_wire(invitation))

@@ -1,0 +1,77 @@
+"""Asking to join, and the answer."""
+
+from typing import NamedTuple
+
+from audit.actions import Action
+from events.types import EventType
+from games.actors import Actor
+from games.players import ensure_player
+from groups.lookups import find_member, get_join_request
+from groups.models import Group, JoinRequest, JoinRequestStatus, Visibility
+from groups.services.change import changing
+from groups.services.decisions import decide
+from groups.services.entry import admit, refuse_entry
+from groups.services.standing import refuse_if_banned
+from groups.wire import join_request_wire
+from junjo.errors import JoinRequestClosed, NotFound, PermissionDenied
+
+
+class Requested(NamedTuple):
+    join_request: JoinRequest
+    is_new: bool
+
+
+def request_to_join(group: Group, user_id: str, *, message: str | None = None, actor: Actor) -> Requested:
+    """A player who is already waiting gets that request back, unchanged."""
+    with changing(group, actor) as change:
+        if group.visibility == Visibility.SECRET:
+            raise NotFound("group not found")
+        if not group.accepts_requests:
+            raise PermissionDenied("this group does not take join requests")
+        player, member = ensure_player(group.game_id, user_id), find_member(group, user_id)
+        if pending := player.join_requests.filter(group=group, status=JoinRequestStatus.PENDING).first():
+            refuse_if_banned(change, player, member)
+            return Requested(pending, is_new=False)
+        refuse_entry(change, player, member)
+        join_request = group.join_requests.create(player=player, message=message, created_at=change.now)
+        change.audit(
+            Action.JOIN_REQUEST_CREATED, user_id, by=player, requestId=join_request.id, message=message
+        )
+        change.emit(EventType.JOIN_REQUEST_CREATED, userId=user_id, request=join_request_wire(join_request))
+    return Requested(join_request, is_new=True)
+
+
+def approve_request(
+    group: Group, request_id: str, *, role_id: str | None = None, actor: Actor
+) -> JoinRequest:
+    """If a ban or the cap keeps the player out, the request stays pending."""
+    with changing(group, actor) as change:
+        join_request = get_join_request(group, request_id)
+        if _is_open_for(join_request, JoinRequestStatus.APPROVED):
+            decide(change, join_request, JoinRequestStatus.APPROVED)
+            user_id = join_request.player.user_id
+            admit(change, user_id, role_id=role_id, via="join-request", requestId=join_request.id)
+    return join_request
+
+
+def reject_request(group: Group, request_id: str, *, reason: str | None = None, actor: Actor) -> JoinRequest:
+    with changing(group, actor) as change:
+        join_request = get_join_request(group, request_id)
+        if _is_open_for(join_request, JoinRequestStatus.REJECTED):
+            decide(change, join_request, JoinRequestStatus.REJECTED, reason=reason)
+    return join_request
+
+
+def withdraw_request(group: Group, request_id: str, *, actor: Actor) -> JoinRequest:
+    with changing(group, actor) as change:
+        join_request = get_join_request(group, request_id)
+        if _is_open_for(join_request, JoinRequestStatus.WITHDRAWN):
+            decide(change, join_request, JoinRequestStatus.WITHDRAWN, by=join_request.player)
+    return join_request
+
+
+def _is_open_for(join_request: JoinRequest, decision: JoinRequestStatus) -> bool:
+    """Repeating a decision changes nothing; a different one is refused."""
+    if join_request.status not in (JoinRequestStatus.PENDING, decision):
+        raise JoinRequestClosed(f"this request was already {join_request.status}")
+    return join_request.status == JoinRequestStatus.PENDING

@@ -1,0 +1,79 @@
+"""Deleting and restoring groups."""
+
+from contextlib import suppress
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q
+
+from audit.actions import Action
+from audit.operations.recording import recorded
+from events.types import EventType
+from games.actors import Actor
+from groups.models import DeletedGroup, Group
+from groups.services.change import changing
+from groups.services.hierarchy import lock_tree
+from groups.wire import group_wire
+from junjo import clock
+from junjo.db.prepared import update
+from junjo.errors import NotFound, RestoreWindowExpired
+
+RESTORE_WINDOW = timedelta(days=7)
+
+
+def soft_delete_group(group: Group, *, actor: Actor) -> Group:
+    with changing(group, actor, deleted_too=True) as change:
+        if group.soft_deleted_at is None:
+            update(group, soft_deleted_at=change.now, updated_at=change.now)
+            change.audit(
+                Action.GROUP_DELETED,
+                group.id,
+                kind="soft",
+                softDeletedAt=clock.iso(change.now),
+                retentionDays=RESTORE_WINDOW.days,
+            )
+            change.emit(EventType.GROUP_DELETED)
+    return group
+
+
+def restore_group(group: Group, *, actor: Actor) -> Group:
+    with changing(group, actor, deleted_too=True) as change:
+        if group.soft_deleted_at is not None:
+            if group.soft_deleted_at < change.now - RESTORE_WINDOW:
+                raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
+            change.audit(
+                Action.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
+            )
+            update(group, soft_deleted_at=None, updated_at=change.now)
+            change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
+    return group
+
+
+def hard_delete_group(group: Group, *, actor: Actor) -> None:
+    """Remove the group and all that it holds. Its audit entries and events stay."""
+    with transaction.atomic():
+        lock_tree(group.game_id)
+        # Its children are about to lose their parent, so they are locked too, in the usual order.
+        family = Group.objects.filter(Q(id=group.id) | Q(parent_id=group.id))
+        list(family.select_for_update(no_key=True).order_by("id").values_list("id"))
+        with changing(group, actor, deleted_too=True) as change:
+            change.audit(Action.GROUP_DELETED, group.id, kind="hard")
+            if group.soft_deleted_at is None:
+                change.emit(EventType.GROUP_DELETED)
+        DeletedGroup.objects.create(
+            id=group.id, game_id=group.game_id, name=group.name, deleted_at=change.now
+        )
+        Group.objects.filter(id=group.id).delete()
+
+
+def sweep_deleted_groups() -> None:
+    """Hard-delete the groups that can no longer be restored."""
+    actor = Actor.system("group-sweep")
+    overdue = Group.objects.filter(soft_deleted_at__lt=clock.now() - RESTORE_WINDOW)
+    while batch := list(overdue[:100]):
+        for group in batch:
+            entry = recorded(
+                actor, "group.purge", "group", group.name, game_id=group.game_id, groupId=group.id
+            )
+            with suppress(NotFound), entry:
+                hard_delete_group(group, actor=actor)

@@ -1,0 +1,29 @@
+"""Passcodes. Hashing is slow on purpose, so it is done before any lock is taken."""
+
+from games.hashing import Scrypt
+from groups.models import Group
+from junjo.errors import PasscodeInvalid, PasscodeRequired
+from junjo.limits import Rate, spend
+
+ATTEMPTS_PER_PLAYER = Rate(per_minute=5, burst=5)
+ATTEMPTS_PER_GROUP = Rate(per_minute=30, burst=30)
+
+_hasher = Scrypt(work_factor=2**14)
+
+
+def hash_passcode(passcode: str | None) -> str | None:
+    return None if passcode is None else _hasher.hash(passcode)
+
+
+def check_passcode(group: Group, user_id: str, passcode: str | None) -> None:
+    """Right guesses count against the limit too, or a refusal would reveal which ones are wrong."""
+    if group.passcode_hash is None:
+        return
+    if passcode is None:
+        raise PasscodeRequired("this group needs a passcode")
+    spend(
+        {f"passcode {group.id} {user_id}": ATTEMPTS_PER_PLAYER, f"passcode {group.id}": ATTEMPTS_PER_GROUP},
+        refusal="too many passcode attempts",
+    )
+    if not _hasher.verify(passcode, group.passcode_hash):
+        raise PasscodeInvalid("the passcode is wrong")

@@ -1,0 +1,73 @@
+"""Groups' stances towards each other. Each direction is recorded in the log of the group that takes it."""
+
+from typing import Any
+
+from audit.actions import Action
+from events.types import EventType
+from games.actors import Actor
+from groups.models import Group, Relationship
+from groups.services.change import GroupChange, changing_both
+from groups.wire import relationship_wire
+from junjo.errors import BadRequest
+
+
+def refuse_same_group(group_id: str, other_id: str) -> None:
+    if group_id == other_id:
+        raise BadRequest("a group cannot have a relationship with itself")
+
+
+def set_relationship(
+    group: Group, other: Group, *, type: str, mutual: bool = False, actor: Actor
+) -> Relationship:
+    refuse_same_group(group.id, other.id)
+    with changing_both(group, other, actor) as (ours, theirs):
+        relationship = _set(ours, other, type, mutual)
+        if mutual:
+            _set(theirs, group, type, mutual)
+    return relationship
+
+
+def clear_relationship(group: Group, other: Group, *, mutual: bool = False, actor: Actor) -> None:
+    refuse_same_group(group.id, other.id)
+    with changing_both(group, other, actor) as (ours, theirs):
+        _clear(ours, other, mutual)
+        if mutual:
+            _clear(theirs, group, mutual)
+
+
+def _set(change: GroupChange, other: Group, type: str, mutual: bool) -> Relationship:
+    existing = change.group.relationships.filter(other=other).first()
+    if existing and existing.type == type:
+        return existing
+    payload: dict[str, Any] = {
+        "groupAId": change.group.id,
+        "groupBId": other.id,
+        "type": type,
+        "mutual": mutual,
+    }
+    if existing:
+        payload["before"] = {"type": existing.type}
+    relationship = existing or Relationship(group=change.group, other=other)
+    relationship.type, relationship.since = type, change.now
+    relationship.save()
+    change.audit(Action.GROUP_RELATIONSHIP_SET, other.id, **payload)
+    change.emit(
+        EventType.GROUP_RELATIONSHIP_CHANGED,
+        otherGroupId=other.id,
+        relationship=relationship_wire(relationship),
+    )
+    return relationship
+
+
+def _clear(change: GroupChange, other: Group, mutual: bool) -> None:
+    if existing := change.group.relationships.filter(other=other).first():
+        existing.delete()
+        change.audit(
+            Action.GROUP_RELATIONSHIP_CLEARED,
+            other.id,
+            groupAId=change.group.id,
+            groupBId=other.id,
+            type=existing.type,
+            mutual=mutual,
+        )
+        change.emit(EventType.GROUP_RELATIONSHIP_CHANGED, otherGroupId=other.id, relationship=None)

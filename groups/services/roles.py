@@ -1,0 +1,91 @@
+"""Roles and the permissions that they grant."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from audit.actions import Action
+from events.types import EventType
+from games.actors import Actor
+from groups.models import Group, Role
+from groups.services.catalog import register_key
+from groups.services.change import GroupChange, before_and_after, changing, differences
+from groups.wire import role_wire
+from junjo.db.prepared import update
+from junjo.errors import NotFound, RoleHasMembers, RoleNameTaken
+
+
+def create_role(
+    group: Group,
+    *,
+    name: str,
+    priority: int,
+    color: str | None = None,
+    is_default: bool = False,
+    actor: Actor,
+) -> Role:
+    with changing(group, actor) as change:
+        _refuse_taken_name(group, name)
+        role = group.roles.create(
+            name=name, priority=priority, color=color, is_default=is_default, created_at=change.now
+        )
+        change.audit(Action.ROLE_CREATED, role.id, **_snapshot(role))
+        change.emit(EventType.ROLE_CREATED, role=role_wire(role))
+    return role
+
+
+def update_role(role: Role, *, actor: Actor, **wanted: Any) -> Role:
+    """Set any of name, priority, color and is_default."""
+    with _changing_role(role, actor) as change:
+        if changes := differences(role, wanted):
+            if "name" in changes:
+                _refuse_taken_name(change.group, changes["name"])
+            change.audit(Action.ROLE_UPDATED, role.id, **before_and_after(role, changes))
+            update(role, **changes)
+    return role
+
+
+def delete_role(role: Role, *, actor: Actor) -> None:
+    with _changing_role(role, actor) as change:
+        if role.assignments.exists():
+            raise RoleHasMembers("members, or former members, still hold this role; unassign it first")
+        change.audit(Action.ROLE_DELETED, role.id, **_snapshot(role))
+        change.emit(EventType.ROLE_DELETED, roleId=role.id)
+        Role.objects.filter(id=role.id).delete()
+
+
+def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:
+    with _changing_role(role, actor) as change:
+        if not role.grants.filter(permission=permission).exists():
+            role.grants.create(permission=permission)
+            register_key(change, permission)
+            change.audit(Action.PERMISSION_GRANTED, role.id, roleId=role.id, permission=permission)
+            change.emit(EventType.PERMISSION_GRANTED, roleId=role.id, permission=permission)
+    return role
+
+
+def revoke_permission(role: Role, permission: str, *, actor: Actor) -> Role:
+    with _changing_role(role, actor) as change:
+        if role.grants.filter(permission=permission).delete()[0]:
+            change.audit(Action.PERMISSION_REVOKED, role.id, roleId=role.id, permission=permission)
+            change.emit(EventType.PERMISSION_REVOKED, roleId=role.id, permission=permission)
+    return role
+
+
+@contextmanager
+def _changing_role(role: Role, actor: Actor) -> Iterator[GroupChange]:
+    with changing(role.group, actor) as change:
+        try:
+            role.refresh_from_db(fields=["name", "priority", "color", "is_default"])
+        except Role.DoesNotExist:
+            raise NotFound("role not found") from None
+        yield change
+
+
+def _refuse_taken_name(group: Group, name: str) -> None:
+    if group.roles.filter(name=name).exists():
+        raise RoleNameTaken("the group already has a role of that name")
+
+
+def _snapshot(role: Role) -> dict[str, Any]:
+    return {"name": role.name, "priority": role.priority, "color": role.color, "isDefault": role.is_default}

@@ -1,0 +1,253 @@
+"""The game API's resources, as answers and events carry them."""
+
+from typing import Any, Literal, TypedDict
+
+from groups.models import (
+    BanRecord,
+    GameBan,
+    Group,
+    Invitation,
+    JoinRequest,
+    Member,
+    Override,
+    Relationship,
+    Role,
+)
+from junjo.clock import iso
+from junjo.http.wire import Time
+
+
+class GroupWire(TypedDict):
+    id: str
+    gameId: str
+    kind: str
+    name: str
+    visibility: str
+    metadata: dict[str, Any]
+    defaultRoleId: str | None
+    parentGroupId: str | None
+    memberCount: int
+    maxMembers: int | None
+    acceptsRequests: bool
+    hasPasscode: bool
+    createdAt: Time
+    updatedAt: Time
+    softDeletedAt: Time | None
+
+
+def group_wire(group: Group) -> GroupWire:
+    return {
+        "id": group.id,
+        "gameId": group.game_id,
+        "kind": group.kind,
+        "name": group.name,
+        "visibility": group.visibility,
+        "metadata": group.metadata,
+        "defaultRoleId": group.default_role_id,
+        "parentGroupId": group.parent_id,
+        "memberCount": group.member_count,
+        "maxMembers": group.max_members,
+        "acceptsRequests": group.accepts_requests,
+        "hasPasscode": group.has_passcode,
+        "createdAt": iso(group.created_at),
+        "updatedAt": iso(group.updated_at),
+        "softDeletedAt": iso(group.soft_deleted_at),
+    }
+
+
+class MemberWire(TypedDict):
+    id: str
+    groupId: str
+    userId: str
+    status: str
+    roles: list[str]
+    metadata: dict[str, Any]
+    notesPublic: str | None
+    notesPrivate: str | None
+    invitationId: str | None
+    joinedAt: Time
+    bannedUntil: Time | None
+
+
+def member_wire(member: Member) -> MemberWire:
+    return {
+        "id": member.id,
+        "groupId": member.group_id,
+        "userId": member.user_id,
+        "status": member.status,
+        "roles": list(member.role_ids),
+        "metadata": member.metadata,
+        "notesPublic": member.notes_public,
+        "notesPrivate": member.notes_private,
+        "invitationId": member.invitation_id,
+        "joinedAt": iso(member.joined_at),
+        "bannedUntil": iso(member.banned_until),
+    }
+
+
+class RoleWire(TypedDict):
+    id: str
+    groupId: str
+    name: str
+    priority: int
+    color: str | None
+    isDefault: bool
+    permissions: list[str]
+    createdAt: Time
+
+
+def role_wire(role: Role) -> RoleWire:
+    return {
+        "id": role.id,
+        "groupId": role.group_id,
+        "name": role.name,
+        "priority": role.priority,
+        "color": role.color,
+        "isDefault": role.is_default,
+        "permissions": role.permissions,
+        "createdAt": iso(role.created_at),
+    }
+
+
+class InvitationWire(TypedDict):
+    id: str
+    groupId: str
+    code: str | None
+    roleId: str | None
+    targetUserId: str | None
+    maxUses: int
+    useCount: int
+    createdBy: str | None
+    createdAt: Time
+    expiresAt: Time | None
+    usedAt: Time | None
+    usedBy: str | None
+
+
+def invitation_wire(invitation: Invitation, *, with_code: bool = True) -> InvitationWire:
+    return {
+        "id": invitation.id,
+        "groupId": invitation.group_id,
+        "code": invitation.code if with_code else None,
+        "roleId": invitation.role_id,
+        "targetUserId": invitation.target_user_id,
+        "maxUses": invitation.max_uses,
+        "useCount": invitation.use_count,
+        "createdBy": None,
+        "createdAt": iso(invitation.created_at),
+        "expiresAt": iso(invitation.expires_at),
+        "usedAt": iso(invitation.used_at),
+        "usedBy": invitation.used_by,
+    }
+
+
+class JoinRequestWire(TypedDict):
+    id: str
+    groupId: str
+    userId: str
+    message: str | None
+    status: str
+    reason: str | None
+    createdAt: Time
+    decidedAt: Time | None
+
+
+def join_request_wire(join_request: JoinRequest) -> JoinRequestWire:
+    return {
+        "id": join_request.id,
+        "groupId": join_request.group_id,
+        "userId": join_request.player.user_id,
+        "message": join_request.message,
+        "status": join_request.status,
+        "reason": join_request.reason,
+        "createdAt": iso(join_request.created_at),
+        "decidedAt": iso(join_request.decided_at),
+    }
+
+
+class BanWire(TypedDict):
+    id: str
+    gameId: str
+    userId: str
+    bannedAt: Time
+    expiresAt: Time | None
+    reason: str | None
+    bannedBy: str | None
+
+
+def ban_wire(ban: GameBan) -> BanWire:
+    return {
+        "id": ban.id,
+        "gameId": ban.game_id,
+        "userId": ban.player.user_id,
+        "bannedAt": iso(ban.banned_at),
+        "expiresAt": iso(ban.expires_at),
+        "reason": ban.reason,
+        "bannedBy": ban.banned_by.user_id if ban.banned_by else None,
+    }
+
+
+class BanRecordWire(TypedDict):
+    id: str
+    gameId: str
+    userId: str
+    scope: Literal["game", "group"]
+    groupId: str | None
+    kind: str
+    reason: str | None
+    expiresAt: Time | None
+    eventAt: Time
+    actorUserId: str | None
+
+
+def ban_record_wire(record: BanRecord) -> BanRecordWire:
+    return {
+        "id": record.id,
+        "gameId": record.player.game_id,
+        "userId": record.player.user_id,
+        "scope": "group" if record.group_id else "game",
+        "groupId": record.group_id,
+        "kind": record.kind,
+        "reason": record.reason,
+        "expiresAt": iso(record.expires_at),
+        "eventAt": iso(record.event_at),
+        "actorUserId": record.actor.user_id if record.actor else None,
+    }
+
+
+class OverrideWire(TypedDict):
+    groupId: str
+    userId: str
+    permission: str
+    grant: bool
+    setAt: Time
+    setBy: str | None
+
+
+def override_wire(override: Override) -> OverrideWire:
+    return {
+        "groupId": override.member.group_id,
+        "userId": override.member.user_id,
+        "permission": override.permission,
+        "grant": override.granted,
+        "setAt": iso(override.set_at),
+        "setBy": None,
+    }
+
+
+class RelationshipWire(TypedDict):
+    groupAId: str
+    groupBId: str
+    type: str
+    since: Time
+    setBy: str | None
+
+
+def relationship_wire(relationship: Relationship) -> RelationshipWire:
+    return {
+        "groupAId": relationship.group_id,
+        "groupBId": relationship.other_id,
+        "type": relationship.type,
+        "since": iso(relationship.since),
+        "setBy": None,
+    }

@@ -1,0 +1,21 @@
+"""Deleting many rows without making other writers wait."""
+
+import time
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+BATCH_SIZE = 1000
+# Long enough for a waiting writer to take SQLite's one write lock.
+PAUSE_SECONDS = 0.005
+
+
+def delete_in_batches(rows: QuerySet[Any]) -> int:
+    """Delete in the queryset's order, a short transaction at a time, and return how many went."""
+    deleted = 0
+    while batch := list(rows.values_list("pk", flat=True)[:BATCH_SIZE]):
+        with transaction.atomic():
+            deleted += rows.model._base_manager.filter(pk__in=batch).delete()[0]
+        time.sleep(PAUSE_SECONDS)
+    return deleted

@@ -1,0 +1,75 @@
+"""Columns that behave alike on SQLite and PostgreSQL."""
+
+from typing import Any
+
+import orjson
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from uuid_utils import uuid7
+
+
+def new_id() -> str:
+    return str(uuid7())
+
+
+class ExactTextField(models.TextField):
+    """Text that compares and sorts by code point, whatever the database's locale."""
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        # Under this spelling Django adds no second index for LIKE, which "C" has no need of.
+        return "character varying" if connection.vendor == "postgresql" else "text"
+
+    def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
+        collation = "C" if connection.vendor == "postgresql" else None
+        return {**super().db_parameters(connection), "collation": collation}
+
+
+class JsonTextField(models.Field):
+    """JSON kept as it was given. PostgreSQL's jsonb would reorder keys and rewrite numbers."""
+
+    empty_strings_allowed = False
+
+    def get_internal_type(self) -> str:
+        return "TextField"
+
+    def get_prep_value(self, value: Any) -> str | None:
+        return None if value is None else orjson.dumps(value).decode()
+
+    def from_db_value(self, value: str | None, *_: Any) -> Any:
+        return None if value is None else orjson.loads(value)
+
+    def value_to_string(self, obj: models.Model) -> Any:
+        return self.value_from_object(obj)
+
+
+class Identified(models.Model):
+    """A row whose id appears on the wire: a time-ordered UUID.
+
+    Ids are opaque there, so they are text here too. A malformed one is simply not found, and none
+    is ever parsed or formatted.
+    """
+
+    id = ExactTextField(primary_key=True, default=new_id, editable=False)
+
+    class Meta:
+        abstract = True
+
+
+class _Joined(models.Func):
+    function = "STRING_AGG"
+    template = "%(function)s(%(expressions)s, ',')"
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        return self.as_sql(compiler, connection, function="GROUP_CONCAT", **context)
+
+
+class _IdListField(models.TextField):
+    def from_db_value(self, value: str | None, *_: Any) -> list[str]:
+        return sorted(value.split(",")) if value else []
+
+
+class ListOf(models.Subquery):
+    """The ids in one column of related rows, as a sorted list, in the same query as their owner."""
+
+    def __init__(self, rows: models.QuerySet[Any], column: str) -> None:
+        super().__init__(rows.values(ids=_Joined(column)), output_field=_IdListField())

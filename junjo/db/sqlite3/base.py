@@ -1,0 +1,68 @@
+"""Django's SQLite backend, with writers that take fair turns."""
+
+import sqlite3
+import threading
+import time
+from typing import Any
+
+from django.db import OperationalError
+from django.db.backends.sqlite3 import base
+from django.db.backends.utils import CursorWrapper
+
+from junjo.db.config import LOCK_TIMEOUT_SECONDS
+
+# The threads of one process queue here, so that only one of them competes with other processes.
+_next_writer = threading.Lock()
+_RETRY_SECONDS = 0.0005
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    holds_turn = False
+
+    def prepared_cursor(self) -> CursorWrapper:
+        """Python's sqlite3 keeps recent statements prepared by itself."""
+        return self.cursor()
+
+    def _start_transaction_under_autocommit(self) -> None:
+        deadline = time.monotonic() + LOCK_TIMEOUT_SECONDS
+        if not _next_writer.acquire(timeout=LOCK_TIMEOUT_SECONDS):
+            raise OperationalError("database is locked")
+        self.holds_turn = True
+        try:
+            with self.wrap_database_errors:
+                self._begin_by(deadline)
+        except BaseException:
+            self._end_turn()
+            raise
+
+    def _begin_by(self, deadline: float) -> None:
+        # SQLite's own wait backs off to 100 ms, which lets a busy process starve the others.
+        self.connection.execute("PRAGMA busy_timeout=0")
+        try:
+            while True:
+                try:
+                    self.connection.execute("BEGIN IMMEDIATE")
+                    return
+                except sqlite3.OperationalError as error:
+                    if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                        raise
+                time.sleep(_RETRY_SECONDS)
+        finally:
+            self.connection.execute(f"PRAGMA busy_timeout={LOCK_TIMEOUT_SECONDS * 1000}")
+
+    def _end_turn(self) -> None:
+        if self.holds_turn:
+            self.holds_turn = False
+            _next_writer.release()
+
+    def _set_autocommit(self, autocommit: bool) -> None:
+        # Every outermost atomic block ends here, committed or not.
+        super()._set_autocommit(autocommit)  # type: ignore[misc]
+        if autocommit:
+            self._end_turn()
+
+    def _close(self) -> Any:
+        try:
+            return super()._close()  # type: ignore[misc]
+        finally:
+            self._end_turn()

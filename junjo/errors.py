@@ -1,0 +1,113 @@
+"""Every refusal that Junjo gives. Services raise them; each surface words them its own way."""
+
+import math
+
+
+class JunjoError(Exception):
+    code = "internal"
+    status = 500
+    retry_after: int | None = None
+
+
+class BadRequest(JunjoError):
+    code, status = "bad_request", 400
+
+
+class Invalid(BadRequest):
+    """A bad request that can name its fields: `Invalid({"limit": "must be a number"})`."""
+
+    def __init__(self, problems: dict[str, str]) -> None:
+        super().__init__("; ".join(f"{field}: {problem}" for field, problem in problems.items()))
+        self.problems = problems
+
+
+class ParentCycle(JunjoError):
+    code, status = "parent_cycle", 400
+
+
+class RoleGroupMismatch(JunjoError):
+    code, status = "role_group_mismatch", 400
+
+
+class InvalidApiKey(JunjoError):
+    code, status = "invalid_api_key", 401
+
+
+class InvalidAdminToken(JunjoError):
+    code, status = "invalid_admin_token", 401
+
+
+class PermissionDenied(JunjoError):
+    code, status = "permission_denied", 403
+
+
+class Banned(JunjoError):
+    code, status = "banned", 403
+
+
+class PasscodeRequired(JunjoError):
+    code, status = "passcode_required", 403
+
+
+class PasscodeInvalid(JunjoError):
+    code, status = "passcode_invalid", 403
+
+
+class NotFound(JunjoError):
+    code, status = "not_found", 404
+
+
+class RequestTimeout(JunjoError):
+    code, status = "request_timeout", 408
+
+
+class AlreadyMember(JunjoError):
+    code, status = "already_member", 409
+
+
+class GroupFull(JunjoError):
+    code, status = "group_full", 409
+
+
+class IdempotencyConflict(JunjoError):
+    code, status = "idempotency_conflict", 409
+
+
+class JoinRequestClosed(JunjoError):
+    code, status = "join_request_closed", 409
+
+
+class RoleHasMembers(JunjoError):
+    code, status = "role_has_members", 409
+
+
+class RoleNameTaken(JunjoError):
+    code, status = "role_name_taken", 409
+
+
+class InvitationExpired(JunjoError):
+    code, status = "invitation_expired", 410
+
+
+class InvitationUsed(JunjoError):
+    code, status = "invitation_used", 410
+
+
+class RestoreWindowExpired(JunjoError):
+    code, status = "restore_window_expired", 410
+
+
+class PayloadTooLarge(JunjoError):
+    code, status = "payload_too_large", 413
+
+
+class RateLimited(JunjoError):
+    code, status = "rate_limit_exceeded", 429
+
+    def __init__(self, message: str, *, wait: float) -> None:
+        super().__init__(message)
+        self.retry_after = max(1, math.ceil(wait))
+
+
+class Unavailable(JunjoError):
+    code, status, retry_after = "unavailable", 503, 1

@@ -1,0 +1,1 @@
+"""The wire conventions that every API route shares."""

@@ -1,0 +1,70 @@
+"""From the event loop to Django's synchronous handler, in one hop.
+
+Django's own ASGI handler takes a new thread and database connection for every request and hops
+for every middleware, which makes it several times slower.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from django.core import signals
+from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
+from django.http import HttpResponseBase
+
+from junjo.http.exchange import Exchange
+from junjo.http.pools import Pool, pool_for
+
+CHUNK_BYTES = 64 * 1024
+
+
+class Bridge:
+    def __init__(self) -> None:
+        self.handler = WSGIHandler()
+
+    async def ask(self, exchange: Exchange) -> HttpResponseBase:
+        """Django's response to the request."""
+        return await _pool(exchange).admit(partial(self._respond, exchange))
+
+    def _respond(self, exchange: Exchange) -> HttpResponseBase:
+        signals.request_started.send(sender=WSGIHandler, environ=exchange.environ)
+        request = WSGIRequest(exchange.environ)
+        response = self.handler.get_response(request)
+        if request.resolver_match:
+            exchange.route = f"/{request.resolver_match.route}"
+        if not response.streaming:
+            response.close()
+        return response
+
+
+async def send_response(exchange: Exchange, response: Any) -> None:
+    if not response.streaming:
+        content = response.content
+        if response.status_code not in (204, 304):
+            response.setdefault("Content-Length", len(content))
+        await exchange.start_response(response)
+        await exchange.send_body(content)
+        return
+    # A hop for each chunk, so that a slow download holds no thread. The chunks may be made on
+    # different threads: a streamed response must not keep a database cursor open between them.
+    pool, parts = _pool(exchange), iter(response)
+    try:
+        await exchange.start_response(response)
+        while chunk := await pool.run(partial(_next_chunk, parts)):
+            await exchange.send_body(chunk, more=True)
+        await exchange.send_body(b"")
+    finally:
+        await pool.run(response.close)
+
+
+def _pool(exchange: Exchange) -> Pool:
+    return pool_for(exchange.scope["method"], exchange.path)
+
+
+def _next_chunk(parts: Iterator[bytes]) -> bytes:
+    chunk = bytearray()
+    for part in parts:
+        chunk += part
+        if len(chunk) >= CHUNK_BYTES:
+            break
+    return bytes(chunk)

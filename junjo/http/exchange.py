@@ -1,0 +1,133 @@
+"""One HTTP request on the event loop, before and after Django sees it."""
+
+import asyncio
+import io
+import re
+import secrets
+import sys
+import time
+from collections.abc import Awaitable, Callable, MutableMapping
+from typing import Any
+from urllib.parse import unquote_to_bytes
+
+from django.conf import settings
+from django.http import HttpResponseBase
+
+from junjo.errors import PayloadTooLarge, RequestTimeout, Unavailable
+
+Message = MutableMapping[str, Any]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
+
+MAX_BODY_BYTES = 1024 * 1024
+BODY_TIMEOUT_SECONDS = 10
+# What one worker holds of bodies, in all. Small ones are let in regardless, so that a crowd of
+# stalled uploads cannot shut out ordinary requests.
+MAX_HELD_BYTES = 32 * MAX_BODY_BYTES
+SMALL_BODY_BYTES = 32 * 1024
+
+_REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,128}")
+_TOO_LARGE = f"the request body must be at most {MAX_BODY_BYTES} bytes"
+
+
+class ClientGone(Exception):
+    pass
+
+
+class Exchange:
+    held_bytes = 0
+
+    def __init__(self, scope: Message, receive: Receive, send: Send) -> None:
+        self.scope, self.receive, self.send = scope, receive, send
+        self.started = time.monotonic()
+        self.path: str = scope["path"]
+        self.environ = _wsgi_environ(scope)
+        offered = self.environ.get("HTTP_X_REQUEST_ID", "")
+        self.request_id = offered if _REQUEST_ID.fullmatch(offered) else secrets.token_urlsafe(9)
+        # The URL pattern that matched. Logs and metrics use it, as a path can hold a code or a player's id.
+        self.route = "unmatched"
+        self.status = 0
+        self._held = 0
+
+    @property
+    def has_body(self) -> bool:
+        return self.environ.get("CONTENT_LENGTH", "0") != "0" or "HTTP_TRANSFER_ENCODING" in self.environ
+
+    async def read_body(self) -> None:
+        """Read it all here, so that a slow sender never holds a thread. Call `release_body` after."""
+        if not self.has_body:
+            return
+        if int(self.environ.get("CONTENT_LENGTH", 0)) > MAX_BODY_BYTES:
+            raise PayloadTooLarge(_TOO_LARGE)
+        body = self.environ["wsgi.input"]
+        try:
+            async with asyncio.timeout(BODY_TIMEOUT_SECONDS):
+                message: Message = {"more_body": True}
+                while message.get("more_body"):
+                    message = await self.receive()
+                    if message["type"] == "http.disconnect":
+                        raise ClientGone
+                    self._hold(body.write(message.get("body", b"")))
+        except TimeoutError:
+            raise RequestTimeout(
+                f"the request body must arrive within {BODY_TIMEOUT_SECONDS} seconds"
+            ) from None
+        self.environ["CONTENT_LENGTH"] = str(self._held)
+        body.seek(0)
+
+    def _hold(self, size: int) -> None:
+        self._held += size
+        Exchange.held_bytes += size
+        if self._held > MAX_BODY_BYTES:
+            raise PayloadTooLarge(_TOO_LARGE)
+        if self._held > SMALL_BODY_BYTES and Exchange.held_bytes > MAX_HELD_BYTES:
+            raise Unavailable("the server is taking too many large uploads; try again shortly")
+
+    def release_body(self) -> None:
+        self.environ["wsgi.input"].close()
+        Exchange.held_bytes -= self._held
+        self._held = 0
+
+    async def start_response(self, response: HttpResponseBase) -> None:
+        self.status = response.status_code
+        headers = [(name.lower().encode(), value.encode("latin-1")) for name, value in response.items()]
+        headers += [(b"set-cookie", cookie.OutputString().encode()) for cookie in response.cookies.values()]
+        headers.append((b"x-request-id", self.request_id.encode()))
+        await self.send({"type": "http.response.start", "status": self.status, "headers": headers})
+
+    async def send_body(self, body: bytes, *, more: bool = False) -> None:
+        await self.send({"type": "http.response.body", "body": body, "more_body": more})
+
+
+def _wsgi_environ(scope: Message) -> dict[str, Any]:
+    host, port = scope.get("server") or ("localhost", 80)
+    peer = (scope.get("client") or ("",))[0]
+    environ: dict[str, Any] = {
+        "REQUEST_METHOD": scope["method"],
+        "SCRIPT_NAME": "",
+        "RAW_URI": scope["raw_path"].decode("latin-1"),
+        "PATH_INFO": unquote_to_bytes(scope["raw_path"]).decode("latin-1"),
+        "QUERY_STRING": scope["query_string"].decode("latin-1"),
+        "SERVER_NAME": host,
+        "SERVER_PORT": str(port),
+        "SERVER_PROTOCOL": f"HTTP/{scope['http_version']}",
+        "REMOTE_ADDR": peer,
+        "junjo.peer_address": peer,
+        "wsgi.url_scheme": scope.get("scheme", "http"),
+        "wsgi.input": io.BytesIO(),
+        "wsgi.errors": sys.stderr,
+    }
+    for raw_name, raw_value in scope["headers"]:
+        # WSGI spells "-" as "_", so such a header could pass for one that a proxy had set.
+        if b"_" in raw_name:
+            continue
+        name, value = raw_name.decode("latin-1").upper().replace("-", "_"), raw_value.decode("latin-1")
+        if name in ("CONTENT_LENGTH", "CONTENT_TYPE"):
+            environ[name] = value
+        elif (key := f"HTTP_{name}") in environ:
+            environ[key] += ("; " if name == "COOKIE" else ",") + value
+        else:
+            environ[key] = value
+    if settings.TRUST_PROXY:
+        environ["REMOTE_ADDR"] = environ.get("HTTP_X_FORWARDED_FOR", "").rpartition(",")[2].strip() or peer
+    return environ

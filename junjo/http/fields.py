@@ -1,0 +1,176 @@
+"""Serializer fields that take input as the protocol does: no coercion and no trimming."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Any, NoReturn
+
+import orjson
+from django.conf import settings
+from rest_framework import serializers
+from rest_framework.fields import empty
+
+from junjo.text import flaw_in, wire_length
+
+MAX_INT32 = 2**31 - 1
+MAX_JSON_DEPTH = 32
+MAX_ID_LENGTH = 255
+
+
+def refuse(problem: str) -> NoReturn:
+    raise serializers.ValidationError(problem)
+
+
+class Text(serializers.CharField):
+    def __init__(self, max_length: int | None = None, *, min_length: int = 1, **kwargs: Any) -> None:
+        super().__init__(min_length=min_length, allow_blank=not min_length, **kwargs)
+        self.max_length = max_length
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if not isinstance(data, str):
+            is_empty, data = self.validate_empty_values(data)
+            return data if is_empty else refuse("must be a string")
+        if flaw := flaw_in(data):
+            refuse(flaw)
+        length = wire_length(data)
+        if self.min_length and length < self.min_length:
+            refuse(f"must be at least {self.min_length} characters" if data else "must not be empty")
+        if self.max_length and length > self.max_length:
+            refuse(f"must be at most {self.max_length} characters")
+        return self.to_internal_value(data)
+
+    def to_internal_value(self, data: str) -> Any:
+        return data
+
+
+class Id(Text):
+    """An id that will be stored, such as a player's. One that is only looked up is plain `Text`."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(MAX_ID_LENGTH, **kwargs)
+
+
+class Reason(Text):
+    def __init__(self) -> None:
+        super().__init__(500, min_length=0, allow_null=True, default=None)
+
+
+class Choice(serializers.ChoiceField):
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, str) or data not in self.choices:
+            refuse(f"must be one of {', '.join(self.choices)}")
+        return data
+
+
+class Flag(serializers.BooleanField):
+    def to_internal_value(self, data: Any) -> bool:
+        return data if isinstance(data, bool) else refuse("must be true or false")
+
+
+class QueryFlag(Flag):
+    def to_internal_value(self, data: Any) -> bool:
+        return super().to_internal_value({"true": True, "false": False}.get(data))
+
+
+class Integer(serializers.IntegerField):
+    def __init__(self, min_value: int = -MAX_INT32 - 1, max_value: int = MAX_INT32, **kwargs: Any) -> None:
+        super().__init__(min_value=min_value, max_value=max_value, **kwargs)
+        self.bounds = range(min_value, max_value + 1)
+
+    def to_internal_value(self, data: Any) -> int:
+        # JSON has one kind of number, so 3.0 is the integer 3.
+        whole = type(data) is int or (type(data) is float and data.is_integer())
+        if not whole or int(data) not in self.bounds:
+            refuse(f"must be an integer from {self.min_value} to {self.max_value}")
+        return int(data)
+
+
+class QueryInteger(Integer):
+    def to_internal_value(self, data: Any) -> int:
+        return super().to_internal_value(int(data) if re.fullmatch(r"-?[0-9]{1,18}", data) else None)
+
+
+class Limit(QueryInteger):
+    """A page size, up to the deployment's maximum."""
+
+    def __init__(self, default: int = 50) -> None:
+        super().__init__(1, settings.MAX_PAGE_SIZE, default=min(default, settings.MAX_PAGE_SIZE))
+
+
+class Timestamp(serializers.DateTimeField):
+    """An ISO 8601 date or date-time, as UTC. Without an offset it is UTC already."""
+
+    # Python's parser alone would take any character between the date and the time.
+    SHAPE = re.compile(r"[0-9]{4}[-0-9W]*(?:[T ][0-9][-+0-9:.,]*Z?)?", re.IGNORECASE)
+
+    def to_internal_value(self, value: Any) -> datetime:
+        try:
+            if not isinstance(value, str) or not self.SHAPE.fullmatch(value):
+                raise ValueError
+            whole_date = {4: f"{value}-01-01", 7: f"{value}-01"}.get(len(value), value)
+            moment = datetime.fromisoformat(whole_date.upper())
+            return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        except (ValueError, OverflowError):
+            refuse("must be an ISO 8601 time in the years 1 to 9999, such as 2027-02-03T08:15:00Z")
+
+
+class Duration(Text):
+    PATTERN = r"^0*([1-9][0-9]*)([smhd])$"
+    SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
+    LONGEST = timedelta(days=365_000)
+
+    def to_internal_value(self, data: str) -> Any:
+        match = re.fullmatch(self.PATTERN, data)
+        if match is None:
+            refuse("must be a positive whole number and then s, m, h or d, such as 36h")
+        seconds = float(match[1]) * self.SECONDS[match[2]]
+        if seconds > self.LONGEST.total_seconds():
+            refuse(f"must be at most {self.LONGEST.days}d")
+        return timedelta(seconds=seconds)
+
+
+class JsonObject(serializers.DictField):
+    def __init__(self, max_length: int | None = None, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.max_length = max_length
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        if not isinstance(data, dict):
+            refuse("must be a JSON object")
+        if _nests_deeper(data, MAX_JSON_DEPTH):
+            refuse(f"must be nested at most {MAX_JSON_DEPTH} levels deep")
+        if self.max_length and wire_length(orjson.dumps(data).decode()) > self.max_length:
+            refuse(f"must be at most {self.max_length} characters as compact JSON")
+        return data
+
+
+def _nests_deeper(value: Any, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    children = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_nests_deeper(child, levels - 1) for child in children)
+
+
+class Choices(Text):
+    """A comma-separated list in a query. An empty one chooses everything."""
+
+    def __init__(self, choices: list[str], **kwargs: Any) -> None:
+        super().__init__(min_length=0, help_text=f"Any of {', '.join(choices)}, joined by commas.", **kwargs)
+        self.choice = Choice(choices)
+
+    def to_internal_value(self, data: str) -> Any:
+        return [self.choice.to_internal_value(part.strip()) for part in data.split(",") if part.strip()]
+
+
+class Many(serializers.ListField):
+    """A JSON array whose length is checked before its items are."""
+
+    def __init__(
+        self, child: serializers.Field, *, max_length: int, min_length: int = 1, **kwargs: Any
+    ) -> None:
+        super().__init__(child=child, min_length=min_length, max_length=max_length, **kwargs)
+        self.lengths = range(min_length, max_length + 1)
+
+    def to_internal_value(self, data: Any) -> list[Any]:
+        if not isinstance(data, list) or len(data) not in self.lengths:
+            refuse(f"must be an array of {self.min_length} to {self.max_length} items")
+        return super().to_internal_value(data)

@@ -1,0 +1,64 @@
+"""django-filter, reading its parameters with the same strict fields as bodies."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+from rest_framework import serializers
+from rest_framework.fields import SkipField
+from rest_framework.request import Request
+
+from junjo.errors import Invalid
+from junjo.http.inputs import pick, problems_in, query_values
+from junjo.text import camel_case
+
+Rows = TypeVar("Rows", bound=QuerySet[Any])
+
+
+class _WireFormField(forms.Field):
+    def __init__(self, wire_field: serializers.Field, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.wire_field = wire_field
+        wire_field.required = False
+
+    def clean(self, value: list[str] | None) -> Any:
+        try:
+            return self.wire_field.run_validation(pick(self.wire_field, value))
+        except SkipField:
+            return None
+        except serializers.ValidationError as error:
+            raise forms.ValidationError(next(problems_in(error.detail))[1]) from None
+
+
+class Filter(django_filters.Filter):
+    """Filter by a lookup, or by `using(queryset, value)`. A field's default applies when it is absent."""
+
+    field_class = _WireFormField
+
+    def __init__(
+        self,
+        wire_field: serializers.Field,
+        field_name: str | None = None,
+        lookup_expr: str | None = None,
+        *,
+        using: Callable[[Any, Any], QuerySet[Any]] | None = None,
+    ) -> None:
+        method = (lambda queryset, _, value: using(queryset, value)) if using else None
+        super().__init__(field_name, lookup_expr, method=method, wire_field=wire_field, label="")
+
+
+class Filters(django_filters.FilterSet):
+    """Declare filters in snake_case; on the wire they are camelCase."""
+
+    @classmethod
+    def apply(cls, request: Request, queryset: Rows) -> Rows:
+        return cls.narrow(queryset, query_values(request))
+
+    @classmethod
+    def narrow(cls, queryset: Rows, query: dict[str, list[str]]) -> Rows:
+        filters = cls({name: query.get(camel_case(name)) for name in cls.base_filters}, queryset)
+        if not filters.is_valid():
+            raise Invalid({camel_case(name): problems[0] for name, problems in filters.errors.items()})
+        return filters.qs

@@ -1,0 +1,114 @@
+"""Bodies and queries. Declare fields in snake_case; on the wire they are camelCase."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, Self
+from urllib.parse import unquote_to_bytes
+
+from rest_framework import serializers
+from rest_framework.fields import empty
+from rest_framework.request import Request
+
+from junjo.errors import Invalid
+from junjo.http.json import parse_json
+from junjo.text import camel_case
+
+MAX_PROBLEMS_TOLD = 10
+
+
+class Input(serializers.Serializer):
+    """Gives a dict whose keys are the keyword arguments of a service."""
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = {}
+        for name, field in super().get_fields().items():
+            # A trailing underscore frees a reserved word: `from_` is `from`.
+            wire_name = camel_case(name)
+            field.source = name if wire_name != name else None
+            field.error_messages.update(required="is required", null="must not be null")
+            fields[wire_name] = field
+        return fields
+
+    @classmethod
+    @cache
+    def shared(cls) -> Self:
+        """Validation keeps no state, and building a serializer costs more than using it."""
+        return cls()
+
+    @classmethod
+    def check(cls, data: Any) -> dict[str, Any]:
+        try:
+            return cls.shared().run_validation(data)
+        except serializers.ValidationError as error:
+            raise Invalid(dict(list(problems_in(error.detail))[:MAX_PROBLEMS_TOLD])) from None
+
+
+class Body(Input):
+    strict = False  # Unknown fields are refused rather than ignored.
+    optional = False  # A missing or null body counts as {}.
+    needs_a_field = False  # For PATCH.
+
+    @classmethod
+    def read(cls, request: Request) -> dict[str, Any]:
+        data = parse_json(request.body)
+        if data is None and not cls.optional:
+            raise Invalid({"body": "is required, and must be a JSON object"})
+        return cls.check({} if data is None else data)
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        if not isinstance(data, dict):
+            raise serializers.ValidationError({"": "must be a JSON object"})
+        if self.strict and (unknown := [name for name in data if name not in self.fields]):
+            raise serializers.ValidationError({name[:100]: "is not a known field" for name in unknown})
+        values = super().to_internal_value(data)
+        if self.needs_a_field and not values:
+            raise serializers.ValidationError({"": f"needs at least one of {', '.join(self.fields)}"})
+        return values
+
+
+class Query(Input):
+    @classmethod
+    def read(cls, request: Request) -> dict[str, Any]:
+        given = query_values(request)
+        fields = cls.shared().fields
+        return cls.check(
+            {name: pick(fields[name], values) for name, values in given.items() if name in fields}
+        )
+
+
+def query_values(request: Request) -> dict[str, list[str]]:
+    """The query string. Django would put U+FFFD for broken UTF-8, and so alter an id in silence."""
+    values: dict[str, list[str]] = {}
+    for pair in request.META.get("QUERY_STRING", "").replace("+", " ").split("&"):
+        name, _, value = pair.partition("=")
+        values.setdefault(percent_decode(name), []).append(percent_decode(value))
+    return values
+
+
+def percent_decode(text: str) -> str:
+    """Decode a piece of a WSGI string. Broken UTF-8 becomes surrogates, which the fields refuse."""
+    if text.isascii() and "%" not in text:
+        return text
+    return unquote_to_bytes(text.encode("latin-1")).decode(errors="surrogateescape")
+
+
+def pick(field: serializers.Field, values: list[str] | None) -> Any:
+    """A list field takes every repeat of its parameter; any other takes the first."""
+    if not values:
+        return empty
+    return values if isinstance(field, serializers.ListField) else values[0]
+
+
+def problems_in(detail: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    """Flatten DRF's nested errors into pairs like ("checks[2].userId", "is required")."""
+    if isinstance(detail, dict):
+        for key, inner in detail.items():
+            step = (
+                f"[{key}]" if isinstance(key, int) else "" if key in ("", "non_field_errors") else f".{key}"
+            )
+            yield from problems_in(inner, path + step)
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from problems_in(inner, path if isinstance(inner, str) else f"{path}[{index}]")
+    else:
+        yield path.removeprefix(".") or "body", str(detail)

@@ -1,0 +1,75 @@
+"""The two kinds of page: by cursor for game servers, by offset for operators' tables."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypedDict, TypeVar
+
+from django.db.models import Model, Q, QuerySet
+
+from junjo.errors import Invalid
+from junjo.http import fields
+from junjo.http.inputs import Query
+
+M = TypeVar("M", bound=Model)
+T = TypeVar("T")
+
+
+class Page(TypedDict, Generic[T]):
+    items: list[T]
+    nextCursor: str | None
+
+
+class OffsetPage(TypedDict, Generic[T]):
+    items: list[T]
+    total: int
+    hasMore: bool
+
+
+class Items(TypedDict, Generic[T]):
+    items: list[T]
+
+
+class PageQuery(Query):
+    limit = fields.Limit()
+    cursor = fields.Text(default=None)
+
+
+class OffsetQuery(Query):
+    limit = fields.Limit()
+    offset = fields.QueryInteger(0, default=0)
+
+
+def cursor_page(
+    rows: QuerySet[M],
+    present: Callable[[M], T],
+    *,
+    limit: int,
+    cursor: str | None,
+    scope: QuerySet[M] | None = None,
+    by: str = "created_at",
+) -> Page[T]:
+    """A page of rows, newest first. The cursor must name a row of `scope`: the rows before filtering."""
+    if cursor is not None:
+        moment = (rows if scope is None else scope).filter(pk=cursor).values_list(by, flat=True).first()
+        if moment is None:
+            raise Invalid({"cursor": "is not the id of an item in this list"})
+        rows = older_than(rows, by, moment, cursor)
+    return page_of(list(rows.order_by(f"-{by}", "-pk")[: limit + 1]), present, limit)
+
+
+def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet[M]:
+    # The first condition is implied by the second, but only it can bound an index scan.
+    return rows.filter(Q(**{f"{by}__lte": moment}), Q(**{f"{by}__lt": moment}) | Q(pk__lt=row_id))
+
+
+def page_of(found: list[M], present: Callable[[M], T], limit: int) -> Page[T]:
+    """`found` holds one row more than the limit if there is another page."""
+    return {
+        "items": [present(row) for row in found[:limit]],
+        "nextCursor": found[limit - 1].pk if len(found) > limit else None,
+    }
+
+
+def offset_page(rows: QuerySet[M], present: Callable[[M], T], *, limit: int, offset: int) -> OffsetPage[T]:
+    items = [present(row) for row in rows[offset : offset + limit]]
+    total = rows.count()
+    return {"items": items, "total": total, "hasMore": offset + len(items) < total}

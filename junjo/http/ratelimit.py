@@ -1,0 +1,38 @@
+"""The limit on /v1: a bucket for each key prefix, and a larger one for each source address."""
+
+import mmap
+import time
+
+from django.conf import settings
+
+from junjo.errors import RateLimited
+from junjo.limits import Rate
+
+ADDRESS_FACTOR = 20
+SLOTS = 1 << 18
+
+# Made before the workers fork, so a node's workers share it. Its size is fixed, so a flood of made-up
+# keys cannot grow it; the price is that two names share a bucket once in 262,144 pairs. There is no
+# lock: a race between workers can only let a request through.
+_full_at = memoryview(mmap.mmap(-1, 2 * SLOTS * 8)).cast("d")
+
+
+def admit(token: str | None, address: str) -> None:
+    """Take a token from both buckets, or raise and take none."""
+    per_minute, burst = settings.RATE_LIMIT_PER_MINUTE, settings.RATE_LIMIT_BURST
+    if not per_minute or not burst:
+        return
+    prefix = token.partition(".")[0] if token else f"anonymous {address}"
+    buckets = (
+        (hash(prefix) % SLOTS, Rate(per_minute, burst)),
+        (hash(address) % SLOTS + SLOTS, Rate(per_minute * ADDRESS_FACTOR, burst * ADDRESS_FACTOR)),
+    )
+    now = time.monotonic()
+    if wait := max(rate.wait(_full_at[slot], now) for slot, rate in buckets):
+        raise RateLimited(
+            f"too many requests: the limit is {per_minute} a minute (RATE_LIMIT_PER_MINUTE)"
+            f" in bursts of up to {burst} (RATE_LIMIT_BURST)",
+            wait=wait,
+        )
+    for slot, rate in buckets:
+        _full_at[slot] = rate.take(_full_at[slot], now)

@@ -1,0 +1,20 @@
+"""What the workers of a deployment keep in common, apart from the product's own data."""
+
+from django.db import models
+
+from junjo.db.fields import ExactTextField
+
+
+class Allowance(models.Model):
+    """A token bucket that all workers draw from."""
+
+    # A digest, since a bucket's name can hold a player's id.
+    key = ExactTextField(unique=True)
+    full_at = models.FloatField(db_index=True, help_text="Unix time at which the bucket is full again.")
+
+
+class TaskLease(models.Model):
+    """Whoever moves `due_at` forward runs the periodic task of this name."""
+
+    name = ExactTextField(primary_key=True)
+    due_at = models.DateTimeField()

@@ -1,0 +1,1 @@
+"""The running server. With the URLs, this is the only part of `junjo` that knows the apps."""

@@ -1,0 +1,77 @@
+"""gunicorn, which forks the workers and replaces any that die."""
+
+import gc
+import resource
+import socket
+import sys
+from contextlib import suppress
+
+from django.conf import settings
+from django.db import connections
+from django.urls import get_resolver
+from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
+from uvicorn_worker import UvicornWorker
+
+from junjo.asgi import application
+from junjo.server import uvicorn
+from junjo.server.application import Application
+from junjo.server.listener import BACKLOG
+
+MAX_OPEN_FILES = 65_536
+
+
+class Worker(UvicornWorker):
+    CONFIG_KWARGS = uvicorn.OPTIONS
+
+    async def _serve(self) -> None:
+        # As the parent class does it, but with our server.
+        self.config.app = self.wsgi
+        server = uvicorn.Server(self.config)
+        self._install_sigquit_handler()
+        await server.serve(sockets=self.sockets)
+        if not server.started:
+            sys.exit(Arbiter.WORKER_BOOT_ERROR)
+
+
+class Gunicorn(BaseApplication):
+    def __init__(self, listener: socket.socket, workers: int) -> None:
+        self.options = {
+            "backlog": BACKLOG,
+            "bind": f"fd://{listener.detach()}",
+            "control_socket_disable": True,
+            "graceful_timeout": uvicorn.GRACE_SECONDS + 5,
+            "logconfig_dict": {
+                **settings.LOGGING,
+                "loggers": {
+                    "gunicorn.error": {"level": "WARNING", "handlers": ["stderr"], "propagate": False}
+                },
+            },
+            "preload_app": True,
+            "worker_class": Worker,
+            "workers": workers,
+        }
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Application:
+        return application
+
+
+def serve_with_workers(listener: socket.socket, workers: int) -> None:
+    _allow_many_connections()
+    # Load every view now and keep the collector off it, so that the workers share that memory.
+    get_resolver().url_patterns  # noqa: B018
+    connections.close_all()
+    gc.freeze()
+    Gunicorn(listener, workers).run()
+
+
+def _allow_many_connections() -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = MAX_OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, MAX_OPEN_FILES)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))

@@ -1,0 +1,132 @@
+"""Settings, all from the environment. docs/configuration.md describes each variable."""
+
+from pathlib import Path
+
+from junjo import environment as env
+from junjo.db.config import database_settings
+
+PACKAGE_DIR = Path(__file__).resolve().parent
+CHECKOUT = PACKAGE_DIR.parent if (PACKAGE_DIR.parent / "manage.py").exists() else None
+
+# Storage
+
+DATA_DIR = env.private_directory("JUNJO_DATA_DIR", CHECKOUT / "data" if CHECKOUT else Path("junjo-data"))
+SECRET_KEY = env.text("JUNJO_SECRET_KEY") or env.stored_secret(DATA_DIR / "secret_key")
+DATABASES = {"default": database_settings(env.text("DATABASE_URL"), DATA_DIR / "junjo.sqlite3")}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Serving
+
+DEBUG = env.flag("JUNJO_DEBUG")
+HOST = env.text("HOST", "127.0.0.1")
+PORT = env.integer("PORT", 8787, maximum=65535)
+WEB_CONCURRENCY = env.integer("WEB_CONCURRENCY", 1, minimum=1, maximum=256)
+TRUST_PROXY = env.flag("TRUST_PROXY")
+ALLOWED_HOSTS = env.items("JUNJO_ALLOWED_HOSTS", "*")
+RUN_BACKGROUND_WORK = env.flag("JUNJO_BACKGROUND_WORK", default=True)
+
+# The APIs
+
+ADMIN_TOKEN = env.text("JUNJO_ADMIN_TOKEN")
+MAX_PAGE_SIZE = env.integer("JUNJO_MAX_PAGE_SIZE", 100, minimum=1, maximum=10_000)
+RATE_LIMIT_PER_MINUTE = env.integer("RATE_LIMIT_PER_MINUTE", 6000)
+RATE_LIMIT_BURST = env.integer("RATE_LIMIT_BURST", 1000)
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_PERMISSION_CLASSES": [],
+    "DEFAULT_PARSER_CLASSES": ["junjo.http.json.JsonParser"],
+    "DEFAULT_RENDERER_CLASSES": ["junjo.http.json.JsonRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "junjo.http.json.AlwaysJson",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "junjo.http.errors.exception_handler",
+    "UNAUTHENTICATED_USER": None,
+}
+
+# Events and streams
+
+EVENT_RETENTION_DAYS = env.integer("JUNJO_EVENT_RETENTION_DAYS", 7, minimum=1, maximum=36_500)
+
+# Webhooks
+
+WEBHOOK_ALLOW_PRIVATE_HOSTS = env.flag("WEBHOOK_ALLOW_PRIVATE_HOSTS")
+
+# The operations log
+
+OPERATIONS_RETENTION_DAYS = env.integer("JUNJO_OPERATIONS_RETENTION_DAYS", 0, maximum=36_500)
+
+# Django
+
+INSTALLED_APPS = [
+    "daphne",
+    "junjo",
+    "games",
+    "operators",
+    "events",
+    "audit",
+    "groups",
+    "analytics",
+    "admin_api",
+    "console",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+]
+
+MIDDLEWARE = [
+    "junjo.http.middleware.api_shortcut",
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+
+ROOT_URLCONF = "junjo.urls"
+ASGI_APPLICATION = "junjo.asgi.application"
+USE_I18N = False
+TIME_ZONE = "UTC"
+
+# The console
+
+AUTH_USER_MODEL = "operators.Operator"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [(CHECKOUT or PACKAGE_DIR) / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    },
+]
+
+# Served from where the apps keep them, so there is no collectstatic step and nothing to write.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+# Logging
+
+_LOG_LEVELS = {"debug": 10, "info": 20, "warn": 30, "error": 40, "silent": 100}
+LOG_LEVEL = _LOG_LEVELS[env.choice("LOG_LEVEL", "info", _LOG_LEVELS)]
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": "junjo.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json", "level": LOG_LEVEL}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "junjo": {"level": LOG_LEVEL},
+        # Django's own line for a refused request repeats ours, with the path and so any code in it.
+        "django": {"handlers": [], "level": "ERROR"},
+    },
+}

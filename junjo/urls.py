@@ -1,0 +1,23 @@
+from django.http import HttpRequest, HttpResponse
+from django.urls import include, path, re_path
+
+from admin_api.views import UnknownAdminRoute
+from games.views import UnknownGameRoute
+from junjo.errors import NotFound
+from junjo.http.errors import error_response
+from junjo.http.views import route
+from junjo.server.status import StatusViewSet
+
+urlpatterns = [
+    path("v1/", include("groups.api.urls")),
+    path("v1/", include("admin_api.urls")),
+    # Under /v1 a caller without a credential learns nothing, not even which routes exist.
+    re_path(r"^v1/admin(?:/|\Z)", UnknownAdminRoute.as_view({"get": "refuse"})),
+    re_path(r"^v1(?:/|\Z)", UnknownGameRoute.as_view({"get": "refuse"})),
+    route("", StatusViewSet, get="about"),
+    route("healthz", StatusViewSet, get="health"),
+]
+
+
+def handler404(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_response(NotFound("there is no such route"))

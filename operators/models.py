@@ -1,0 +1,23 @@
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+
+
+class OperatorRole(models.TextChoices):
+    """In rising order: each may do all that those before it may."""
+
+    VIEWER = "viewer"
+    MODERATOR = "moderator"
+    OWNER = "owner"
+
+
+class Operator(AbstractUser):
+    """Someone who signs in to run the deployment."""
+
+    role = models.CharField(max_length=16, choices=OperatorRole, default=OperatorRole.VIEWER)
+
+    class Meta:
+        verbose_name = "operator"
+
+    def has_role(self, needed: OperatorRole) -> bool:
+        ranks = OperatorRole.values
+        return self.is_active and ranks.index(self.role) >= ranks.index(needed)

@@ -1,0 +1,80 @@
+from datetime import datetime, timedelta
+
+import pytest
+from django.db import connection
+from hypothesis import HealthCheck, settings
+
+from junjo import clock
+from tests.support.client import Api
+from tests.support.environment import ADMIN_TOKEN
+from tests.support.games import new_game
+from tests.support.servers import Deployment
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    if connection.vendor == "sqlite":
+        with django_db_blocker.unblock():
+            connection.cursor().execute("PRAGMA journal_mode=WAL")
+
+
+@pytest.fixture
+def api(db):
+    """A game's server, with its key."""
+    return new_game()
+
+
+@pytest.fixture
+def outsider(db):
+    """Another game's server."""
+    return new_game("Another game")
+
+
+@pytest.fixture
+def admin(db):
+    return Api(ADMIN_TOKEN)
+
+
+@pytest.fixture
+def anonymous(db):
+    return Api()
+
+
+@pytest.fixture
+def group(api):
+    """The id of an empty public group."""
+    return api.group()
+
+
+@pytest.fixture
+def travel(monkeypatch):
+    """`travel(days=8)` moves the product's clock on; `travel(to=moment)` stops it there."""
+
+    def move(to: datetime | None = None, **delta):
+        earlier = clock.now
+        monkeypatch.setattr(clock, "now", lambda: to or earlier() + timedelta(**delta))
+
+    return move
+
+
+@pytest.fixture
+def deployment(tmp_path):
+    with Deployment(tmp_path) as deployment:
+        yield deployment
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """A real server with two workers, shared by the tests of one file. Each should make its own game."""
+    with Deployment(tmp_path_factory.mktemp("server")) as deployment:
+        yield deployment.serve(WEB_CONCURRENCY=2, WEBHOOK_ALLOW_PRIVATE_HOSTS=1)

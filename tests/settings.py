@@ -1,0 +1,25 @@
+"""The product's settings, with a throwaway data folder. Set TEST_DATABASE_URL to test on PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, without_junjo_settings
+
+_data_dir = tempfile.mkdtemp(prefix="junjo-tests-")
+atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)
+
+_environment = without_junjo_settings()
+os.environ.clear()
+os.environ.update(
+    _environment, JUNJO_DATA_DIR=_data_dir, JUNJO_ADMIN_TOKEN=ADMIN_TOKEN, DATABASE_URL=POSTGRESQL_URL
+)
+
+from junjo.settings import *  # noqa: E402, F403
+from junjo.settings import DATABASES  # noqa: E402
+
+# A file even for SQLite, so that threads get connections and locks of their own.
+_name = f"junjo_test_{os.getpid()}" if POSTGRESQL_URL else f"{_data_dir}/test.sqlite3"
+DATABASES["default"]["TEST"] = {"NAME": _name}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

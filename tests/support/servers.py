@@ -1,0 +1,138 @@
+"""Real `junjo` processes on loopback, each deployment with a database of its own."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+
+from tests.support.client import HttpApi
+from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, without_junjo_settings
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def wait_for(condition, what="the condition", timeout=60):
+    """Poll until `condition()` is truthy and return its value. The timeout only ends a test that is lost."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.02)
+    return value
+
+
+class Server:
+    def __init__(self, arguments, environment, log_path):
+        self.log_path = log_path
+        with log_path.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "junjo", *arguments],
+                cwd=ROOT,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    @property
+    def output(self):
+        return self.log_path.read_text()
+
+    def wait_for_output(self, pattern):
+        def found():
+            assert self.process.poll() is None, self.output
+            return re.search(pattern, self.output)
+
+        return wait_for(found, pattern)
+
+    def wait_until_ready(self):
+        self.url = self.wait_for_output(r"(?:listening on|server at) (http://\S+:\d+)")[1]
+        self.port = urlsplit(self.url).port
+        self.admin = self.api(ADMIN_TOKEN)
+        assert self.api().get("/").status == 200
+        return self
+
+    def api(self, token=None, game_id=None):
+        return HttpApi(self.url, token, game_id)
+
+    def new_game(self, name="A game"):
+        """A client that holds a key of a new game."""
+        game = self.admin.post("/v1/admin/games", {"name": name}).ok()["id"]
+        return self.api(self.admin.post(f"/v1/admin/games/{game}/api-keys").ok()["key"], game)
+
+    def stop(self):
+        """As an init system would. Returns the exit code."""
+        self.process.terminate()
+        return self.process.wait(60)
+
+    def kill(self):
+        """kill -9, workers and all."""
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+
+class Deployment:
+    """A data folder and an empty database, on which any number of servers and commands can run."""
+
+    def __init__(self, folder, postgresql_url=POSTGRESQL_URL):
+        self.folder, self.postgresql_url, self.servers = folder, postgresql_url, []
+        self.data_dir = folder / "data"
+        self.database_url = ""
+        if postgresql_url:
+            self.database = f"junjo_test_{uuid.uuid4().hex}"
+            self._administer(f"CREATE DATABASE {self.database}")
+            self.database_url = urlsplit(postgresql_url)._replace(path=f"/{self.database}").geturl()
+
+    def environment(self, **settings):
+        return {
+            **without_junjo_settings(),
+            "DJANGO_SETTINGS_MODULE": "junjo.settings",
+            "DATABASE_URL": self.database_url,
+            "JUNJO_DATA_DIR": str(self.data_dir),
+            "JUNJO_ADMIN_TOKEN": ADMIN_TOKEN,
+            "PORT": "0",
+            "RATE_LIMIT_PER_MINUTE": "0",
+            **{name: str(value) for name, value in settings.items()},
+        }
+
+    def start(self, *arguments, **settings):
+        """Start a long-running command without waiting for it. Keywords are environment variables."""
+        log_path = self.folder / f"server-{len(self.servers)}.log"
+        self.servers.append(Server(arguments, self.environment(**settings), log_path))
+        return self.servers[-1]
+
+    def serve(self, *arguments, **settings):
+        return self.start("serve", *arguments, **settings).wait_until_ready()
+
+    def run(self, *arguments, **settings):
+        """Run a command to its end."""
+        return subprocess.run(
+            [sys.executable, "-m", "junjo", *arguments],
+            cwd=ROOT,
+            env=self.environment(**settings),
+            capture_output=True,
+            text=True,
+            timeout=180,
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        for server in self.servers:
+            server.kill()
+        if self.postgresql_url:
+            self._administer(f"DROP DATABASE {self.database} WITH (FORCE)")
+
+    def _administer(self, statement):
+        with psycopg.connect(self.postgresql_url, autocommit=True) as connection:
+            connection.execute(statement)
