@@ -10,12 +10,18 @@ from junjo.server.status import StatusViewSet
 
 urlpatterns = [
     path("v1/", include("groups.api.urls")),
+    path("v1/", include("groups.api.streams")),
+    path("v1/", include("events.webhooks.urls")),
     path("v1/", include("admin_api.urls")),
     # Under /v1 a caller without a credential learns nothing, not even which routes exist.
     re_path(r"^v1/admin(?:/|\Z)", UnknownAdminRoute.as_view({"get": "refuse"})),
     re_path(r"^v1(?:/|\Z)", UnknownGameRoute.as_view({"get": "refuse"})),
     route("", StatusViewSet, get="about"),
     route("healthz", StatusViewSet, get="health"),
+    path("", include("audit.operations.urls")),
+    path("", include("console.urls")),
+    path("", include("junjo.openapi.urls")),
+    path("", include("junjo.server.monitoring")),
 ]
 
 

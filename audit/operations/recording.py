@@ -8,6 +8,7 @@ from typing import Any
 from django.db import Error, transaction
 
 from audit.models import Operation, OperationCounter, OperationStatus
+from audit.operations.actions import Op
 from games.actors import Actor
 from junjo import clock
 from junjo.db.prepared import insert, update
@@ -19,7 +20,7 @@ logger = logging.getLogger("junjo.operations")
 @contextmanager
 def recorded(
     actor: Actor,
-    action: str,
+    action: Op,
     target_type: str,
     target_name: str = "",
     *,
@@ -33,7 +34,7 @@ def recorded(
     """
     entry = Operation(
         game_id=game_id,
-        action=action,
+        action=action.value,
         actor=actor.name,
         target_type=target_type,
         target_name=target_name,

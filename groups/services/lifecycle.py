@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 
 from audit.actions import Action
+from audit.operations.actions import Op
 from audit.operations.recording import recorded
 from events.types import EventType
 from games.actors import Actor
@@ -73,7 +74,7 @@ def sweep_deleted_groups() -> None:
     while batch := list(overdue[:100]):
         for group in batch:
             entry = recorded(
-                actor, "group.purge", "group", group.name, game_id=group.game_id, groupId=group.id
+                actor, Op.GROUP_PURGE, "group", group.name, game_id=group.game_id, groupId=group.id
             )
             with suppress(NotFound), entry:
                 hard_delete_group(group, actor=actor)

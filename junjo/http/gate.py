@@ -1,8 +1,5 @@
 """What every request passes, in order: request id, rate limit, body cap, Django, access log."""
 
-import logging
-import time
-
 from django.http import HttpResponseBase
 
 from junjo import logs
@@ -11,9 +8,8 @@ from junjo.http.bridge import Bridge, send_response
 from junjo.http.errors import as_junjo_error, error_response
 from junjo.http.exchange import ClientGone, Exchange, Message, Receive, Send
 from junjo.http.middleware import is_versioned_api
+from junjo.http.observing import observe
 from junjo.http.views import bearer_token
-
-logger = logging.getLogger("junjo.access")
 
 
 class Gate:
@@ -34,20 +30,10 @@ class Gate:
         finally:
             exchange.release_body()
         await send_response(exchange, response)
-        _log(exchange)
+        observe(exchange)
 
     async def _answer(self, exchange: Exchange) -> HttpResponseBase:
         if is_versioned_api(exchange.path):
             ratelimit.admit(bearer_token(exchange.environ), exchange.environ["REMOTE_ADDR"])
         await exchange.read_body()
         return await self.bridge.ask(exchange)
-
-
-def _log(exchange: Exchange) -> None:
-    fields = {
-        "method": exchange.scope["method"],
-        "route": exchange.route,
-        "status": exchange.status,
-        "ms": round((time.monotonic() - exchange.started) * 1000, 1),
-    }
-    logger.info("request", extra={"fields": fields})

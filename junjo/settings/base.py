@@ -1,11 +1,11 @@
-"""Settings, all from the environment. docs/configuration.md describes each variable."""
+"""Storage, serving, the APIs and logging."""
 
 from pathlib import Path
 
 from junjo import environment as env
 from junjo.db.config import database_settings
 
-PACKAGE_DIR = Path(__file__).resolve().parent
+PACKAGE_DIR = Path(__file__).resolve().parent.parent
 CHECKOUT = PACKAGE_DIR.parent if (PACKAGE_DIR.parent / "manage.py").exists() else None
 
 # Storage
@@ -38,7 +38,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["junjo.http.json.JsonParser"],
     "DEFAULT_RENDERER_CLASSES": ["junjo.http.json.JsonRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "junjo.http.json.AlwaysJson",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "junjo.openapi.inspection.Schema",
     "EXCEPTION_HANDLER": "junjo.http.errors.exception_handler",
     "UNAUTHENTICATED_USER": None,
 }
@@ -46,73 +46,19 @@ REST_FRAMEWORK = {
 # Events and streams
 
 EVENT_RETENTION_DAYS = env.integer("JUNJO_EVENT_RETENTION_DAYS", 7, minimum=1, maximum=36_500)
+HEARTBEAT_SECONDS = env.integer("JUNJO_HEARTBEAT_SECONDS", 30, minimum=1, maximum=3600)
 
 # Webhooks
 
 WEBHOOK_ALLOW_PRIVATE_HOSTS = env.flag("WEBHOOK_ALLOW_PRIVATE_HOSTS")
-
-# The operations log
-
-OPERATIONS_RETENTION_DAYS = env.integer("JUNJO_OPERATIONS_RETENTION_DAYS", 0, maximum=36_500)
+DELIVERY_RETENTION_DAYS = env.integer("JUNJO_DELIVERY_RETENTION_DAYS", 14, minimum=1, maximum=36_500)
 
 # Django
-
-INSTALLED_APPS = [
-    "daphne",
-    "junjo",
-    "games",
-    "operators",
-    "events",
-    "audit",
-    "groups",
-    "analytics",
-    "admin_api",
-    "console",
-    "django.contrib.auth",
-    "django.contrib.contenttypes",
-    "django.contrib.sessions",
-    "django.contrib.messages",
-    "django.contrib.staticfiles",
-]
-
-MIDDLEWARE = [
-    "junjo.http.middleware.api_shortcut",
-    "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.csrf.CsrfViewMiddleware",
-    "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.messages.middleware.MessageMiddleware",
-    "django.middleware.clickjacking.XFrameOptionsMiddleware",
-]
 
 ROOT_URLCONF = "junjo.urls"
 ASGI_APPLICATION = "junjo.asgi.application"
 USE_I18N = False
 TIME_ZONE = "UTC"
-
-# The console
-
-AUTH_USER_MODEL = "operators.Operator"
-
-TEMPLATES = [
-    {
-        "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [(CHECKOUT or PACKAGE_DIR) / "templates"],
-        "APP_DIRS": True,
-        "OPTIONS": {
-            "context_processors": [
-                "django.template.context_processors.request",
-                "django.contrib.auth.context_processors.auth",
-                "django.contrib.messages.context_processors.messages",
-            ],
-        },
-    },
-]
-
-# Served from where the apps keep them, so there is no collectstatic step and nothing to write.
-STATIC_URL = "/static/"
-WHITENOISE_USE_FINDERS = True
 
 # Logging
 
