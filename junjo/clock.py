@@ -1,13 +1,28 @@
 """Time as the wire knows it: UTC, in whole milliseconds."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 from typing import overload
 
 MILLISECOND = timedelta(milliseconds=1)
 
+_stopped_at: ContextVar[datetime | None] = ContextVar("stopped_at", default=None)
+
 
 def now() -> datetime:
-    return to_milliseconds(datetime.now(UTC))
+    return to_milliseconds(_stopped_at.get() or datetime.now(UTC))
+
+
+@contextmanager
+def stopped_at(moment: datetime) -> Iterator[None]:
+    """Act as if at another time, on this thread only. The demo's history is made this way."""
+    token = _stopped_at.set(moment)
+    try:
+        yield
+    finally:
+        _stopped_at.reset(token)
 
 
 def to_milliseconds(moment: datetime) -> datetime:
