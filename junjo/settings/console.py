@@ -1,8 +1,24 @@
 """The console: operators, templates and static files."""
 
+from datetime import timedelta
+
 from junjo.settings.base import CHECKOUT, PACKAGE_DIR
 
 AUTH_USER_MODEL = "operators.Operator"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "operators.lockout.OperatorBackend"]
+
+# By name and address together, so that a stranger cannot lock an operator out from elsewhere.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_USERNAME_CALLABLE = "operators.lockout.client_name"
+AXES_CLIENT_IP_CALLABLE = "operators.lockout.client_address"
+AXES_LOCKOUT_CALLABLE = "operators.lockout.own_response"
+AXES_DISABLE_ACCESS_LOG = True  # The operations log has the sign-ins.
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
 
 TEMPLATES = [
     {
