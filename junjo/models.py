@@ -13,6 +13,17 @@ class Allowance(models.Model):
     full_at = models.FloatField(db_index=True, help_text="Unix time at which the bucket is full again.")
 
 
+class Use(models.Model):
+    """One request that counts against a sliding window."""
+
+    key = ExactTextField()
+    at = models.DateTimeField()
+    forget_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["key", "at"], name="use_of_key")]
+
+
 class TaskLease(models.Model):
     """Whoever moves `due_at` forward runs the periodic task of this name."""
 

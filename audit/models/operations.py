@@ -23,10 +23,16 @@ class Operation(Identified):
     details = JsonTextField(null=True)
     status = ExactTextField(choices=OperationStatus)
     error_message = models.TextField(null=True)
-    timestamp = models.DateTimeField(db_index=True)
+    timestamp = models.DateTimeField()
 
     class Meta:
-        indexes = [models.Index(fields=["game_id", "number"], name="operation_of_game")]
+        indexes = [
+            models.Index(fields=["timestamp", "number"], name="operation_recent"),
+            models.Index(fields=["game_id", "timestamp", "number"], name="operation_of_game"),
+            models.Index(fields=["action", "timestamp", "number"], name="operation_of_action"),
+            models.Index(fields=["actor", "timestamp", "number"], name="operation_of_actor"),
+            models.Index(fields=["target_name", "timestamp", "number"], name="operation_of_target"),
+        ]
 
 
 class OperationCounter(models.Model):

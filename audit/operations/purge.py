@@ -1,0 +1,55 @@
+"""Deleting old entries of the operations log. Nothing else is ever touched."""
+
+from contextlib import AbstractContextManager, nullcontext
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+
+from audit.models import Operation
+from audit.operations.actions import Op
+from audit.operations.recording import append, failure_recorded, last_number, new_entry
+from games.actors import Actor
+from junjo import clock
+from junjo.db.batches import delete_in_batches
+from junjo.http import fields
+from junjo.http.inputs import Query
+
+
+class PurgeQuery(Query):
+    before = fields.Timestamp()
+    dry_run = fields.QueryFlag(default=False)
+
+
+def purge(before: datetime, *, actor: Actor, dry_run: bool = False) -> int:
+    """Delete the entries dated before that moment, record it, and return how many went.
+
+    Call it outside any transaction, or its batches would be one. A dry run only counts.
+    """
+    old = Operation.objects.filter(timestamp__lt=before)
+    if dry_run:
+        return old.count()
+    entry = _purge_entry(actor, before=before)
+    with failure_recorded(entry):
+        # Bounded by number too, so that a date in the future does not chase entries as they arrive.
+        deleted = delete_in_batches(old.filter(number__lte=last_number()).order_by("timestamp"))
+        entry.details["deletedCount"] = deleted
+        append([entry])
+    return deleted
+
+
+def refusal_recorded(actor: Actor, *, dry_run: bool = False) -> AbstractContextManager[None]:
+    """Wrap the checks that come before a purge, so that a refused one is on record too."""
+    return nullcontext() if dry_run else failure_recorded(_purge_entry(actor))
+
+
+def _purge_entry(actor: Actor, **details: Any) -> Operation:
+    return new_entry(actor, Op.AUDIT_PURGE, "audit", "audit-logs", **details)
+
+
+def apply_retention() -> None:
+    """The periodic task. It leaves no entry of its own when nothing is old enough."""
+    if days := settings.OPERATIONS_RETENTION_DAYS:
+        before = clock.now() - timedelta(days=days)
+        if Operation.objects.filter(timestamp__lt=before).exists():
+            purge(before, actor=Actor.system("retention"))
