@@ -1,0 +1,109 @@
+"""How many members the biggest groups, and all the others together, had over time."""
+
+from datetime import datetime, timedelta
+from itertools import accumulate
+from typing import Any, TypedDict
+
+from django.db.models import Count, OuterRef, QuerySet
+from django.db.models.functions import Greatest
+
+from analytics.expressions import EpochMs, epoch_ms
+from groups.counts import count_of
+from groups.models import Group, Member
+from junjo import clock
+from junjo.errors import Invalid
+from junjo.http.wire import Time
+
+DEFAULT_WINDOW = timedelta(days=30)
+MAX_BUCKETS = 100
+# The longest window that each size of bucket is used for.
+BUCKET_SIZES = {
+    timedelta(days=1): timedelta(hours=1),
+    timedelta(days=7): timedelta(hours=6),
+    timedelta(days=30): timedelta(days=1),
+    timedelta(days=90): timedelta(days=3),
+    timedelta.max: timedelta(weeks=1),
+}
+
+
+class Series(TypedDict):
+    key: str
+    name: str
+    groupId: str | None
+    data: list[int]
+
+
+Growth = TypedDict(
+    "Growth", {"from": Time, "to": Time, "bucketSizeMs": int, "buckets": list[Time], "series": list[Series]}
+)
+
+
+def group_growth(
+    game_id: str, *, start: datetime | None = None, end: datetime | None = None, top: int = 5
+) -> Growth:
+    """A member counts from `joined_at` until `left_at`. Groups rank by their count at the last bucket."""
+    start, end = _window(start, end)
+    size = next(size for longest, size in BUCKET_SIZES.items() if end - start <= longest)
+    count = (end - start) // size + 1
+    if count > MAX_BUCKETS:
+        limit = f"must be less than {(MAX_BUCKETS * size).days} days before `to`"
+        raise Invalid({"from": f"{limit}, since a report has at most {MAX_BUCKETS} buckets"})
+    buckets = [start + number * size for number in range(count)]
+
+    groups = Group.objects.live().filter(game_id=game_id)
+    ranked = _biggest(groups, at=buckets[-1], limit=top + 1)
+    leaders = [group_id for group_id, _ in ranked[:top]]
+    series = [
+        Series(key=f"group:{id_}", name=name, groupId=id_, data=_counts(groups.filter(id=id_), buckets, size))
+        for id_, name in ranked[:top]
+    ]
+    if len(ranked) > top:
+        data = _counts(groups.exclude(id__in=leaders), buckets, size)
+        series.append(Series(key="all-others", name="All others", groupId=None, data=data))
+    return {
+        "from": clock.iso(start),
+        "to": clock.iso(end),
+        "bucketSizeMs": size // clock.MILLISECOND,
+        "buckets": [clock.iso(bucket) for bucket in buckets],
+        "series": series,
+    }
+
+
+def _window(start: datetime | None, end: datetime | None) -> tuple[datetime, datetime]:
+    end = clock.to_milliseconds(end or clock.now())
+    try:
+        start = clock.to_milliseconds(start or end - DEFAULT_WINDOW)
+    except OverflowError:
+        raise Invalid({"from": "is required when `to` is this early"}) from None
+    if start >= end:
+        raise Invalid({"from": "must be before `to`"})
+    return start, end
+
+
+def _arrivals_and_departures(members: QuerySet[Member], by: datetime) -> tuple[QuerySet[Any], QuerySet[Any]]:
+    """Their difference is who was in at that time. Apart, each can be read from an index alone."""
+    arrivals = members.filter(joined_at__lte=by)
+    return arrivals, arrivals.filter(left_at__lte=by)
+
+
+def _biggest(groups: QuerySet[Group], *, at: datetime, limit: int) -> list[tuple[str, str]]:
+    arrivals, departures = _arrivals_and_departures(Member.objects.filter(group=OuterRef("pk")), at)
+    sized = groups.alias(size=count_of(arrivals) - count_of(departures))
+    return list(sized.order_by("-size", "id").values_list("id", "name")[:limit])
+
+
+def _counts(groups: QuerySet[Group], buckets: list[datetime], size: timedelta) -> list[int]:
+    """One query finds by how much the count moves at each bucket; the counts are its running total."""
+    size_ms = size // clock.MILLISECOND
+
+    def moves(members: QuerySet[Any], moment: Any, sign: int) -> QuerySet[Any]:
+        next_bucket = Greatest((EpochMs(moment) + (size_ms - 1 - epoch_ms(buckets[0]))) / size_ms, 0)
+        return members.annotate(bucket=next_bucket).values_list("bucket").annotate(by=Count("*") * sign)
+
+    arrivals, departures = _arrivals_and_departures(Member.objects.filter(group__in=groups), buckets[-1])
+    # If a clock was set back, someone can seem to have left before they came. They never count.
+    left_at = Greatest("left_at", "joined_at")
+    steps = [0] * len(buckets)
+    for bucket, by in moves(arrivals, "joined_at", 1).union(moves(departures, left_at, -1), all=True):
+        steps[bucket] += by
+    return list(accumulate(steps))
