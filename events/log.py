@@ -6,6 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from events.models import Event
+from events.streams.groups import GROUP_EVENTS
+from events.streams.wakeups import announce
 from events.types import EventType
 from events.webhooks.queue import queue_deliveries
 from junjo.clock import iso
@@ -42,7 +44,9 @@ def new_event(
 
 
 def publish(events: Sequence[Event]) -> None:
-    """Store one game's events and queue their webhooks. Call it inside the change's transaction."""
+    """Store one game's events, queue their webhooks and wake their streams, in the change's transaction."""
     if events:
         insert(*events)
         queue_deliveries(events)
+    for group_id in {event.group_id for event in events if event.group_id}:
+        announce(GROUP_EVENTS.name, group_id)

@@ -1,3 +1,35 @@
-from django.urls import URLPattern
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
 
-urlpatterns: list[URLPattern] = []
+from events.streams.feed import Subscription
+from events.streams.groups import POSITION_HEADER, Audience, subscribe
+from groups.api.base import GroupsViewSet
+from junjo.http.inputs import query_values
+from junjo.http.views import route
+
+_PARAMETERS = [
+    OpenApiParameter("Last-Event-ID", str, "header", description="Replay what followed this id."),
+    OpenApiParameter("lastEventId", str, description="The same, where no header can be set."),
+    OpenApiParameter(
+        POSITION_HEADER, str, "header", description="An id for where the stream starts.", response=[200]
+    ),
+]
+
+
+class StreamViewSet(GroupsViewSet):
+    @extend_schema(parameters=_PARAMETERS, responses={(200, "text/event-stream"): str})
+    def listen(self, request: Request, group_id: str) -> Subscription:
+        """Stream a group's events."""
+        group = self.group(group_id)
+        # The header wins: a client that reconnects by itself updates it, but keeps the URL.
+        in_query = query_values(request).get("lastEventId", [None])[0]
+        return subscribe(
+            group.id,
+            head=group.last_event_number,
+            last_event_id=request.META.get("HTTP_LAST_EVENT_ID") or in_query,
+            audience=Audience(self.game_id, self.may_see_codes),
+            key_id=self.credential.key_id,
+        )
+
+
+urlpatterns = [route("events/<group_id>", StreamViewSet, get="listen")]

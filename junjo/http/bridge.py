@@ -10,12 +10,19 @@ from typing import Any
 
 from django.core import signals
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
-from django.http import HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase
 
 from junjo.http.exchange import Exchange
 from junjo.http.pools import Pool, pool_for
 
 CHUNK_BYTES = 64 * 1024
+
+# Opens streams and replays to them, so that a crowd that reconnects delays no permission check.
+STREAMS = Pool("stream", 1)
+
+
+class OpenEndedResponse(HttpResponse):
+    """Only the headers. The body is written on the event loop, for as long as the client stays."""
 
 
 class Bridge:
@@ -57,7 +64,17 @@ async def send_response(exchange: Exchange, response: Any) -> None:
         await pool.run(response.close)
 
 
+async def start_open_ended(exchange: Exchange, response: OpenEndedResponse) -> None:
+    del response["Content-Length"]
+    wants_to_close = "close" in exchange.environ.get("HTTP_CONNECTION", "").lower()
+    if exchange.scope["http_version"] == "1.1" and not wants_to_close:
+        response["Connection"] = "keep-alive"
+    await exchange.start_response(response)
+
+
 def _pool(exchange: Exchange) -> Pool:
+    if exchange.path.startswith("/v1/events/"):
+        return STREAMS
     return pool_for(exchange.scope["method"], exchange.path)
 
 

@@ -1,11 +1,15 @@
 """What every request passes, in order: request id, rate limit, body cap, Django, access log."""
 
+from collections.abc import Awaitable, Callable
+from typing import Any
+
 from django.http import HttpResponseBase
 
 from junjo import logs
+from junjo.errors import JunjoError
 from junjo.http import ratelimit
-from junjo.http.bridge import Bridge, send_response
-from junjo.http.errors import as_junjo_error, error_response
+from junjo.http.bridge import Bridge, OpenEndedResponse, send_response, start_open_ended
+from junjo.http.errors import as_junjo_error
 from junjo.http.exchange import ClientGone, Exchange, Message, Receive, Send
 from junjo.http.middleware import is_versioned_api
 from junjo.http.observing import observe
@@ -13,10 +17,19 @@ from junjo.http.views import bearer_token
 
 
 class Gate:
-    """An ASGI application for HTTP."""
+    """An ASGI application for HTTP.
 
-    def __init__(self) -> None:
+    `word_error` makes the answer for a refusal at a path. `stream` writes an open-ended response's body.
+    """
+
+    def __init__(
+        self,
+        *,
+        word_error: Callable[[str, JunjoError], HttpResponseBase],
+        stream: Callable[[Exchange, Any], Awaitable[None]],
+    ) -> None:
         self.bridge = Bridge()
+        self.word_error, self.stream = word_error, stream
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         exchange = Exchange(scope, receive, send)
@@ -26,11 +39,16 @@ class Gate:
         except ClientGone:
             return
         except Exception as error:
-            response = error_response(as_junjo_error(error))
+            response = self.word_error(exchange.path, as_junjo_error(error))
         finally:
             exchange.release_body()
-        await send_response(exchange, response)
-        observe(exchange)
+        if isinstance(response, OpenEndedResponse) and scope["method"] != "HEAD":
+            await start_open_ended(exchange, response)
+            observe(exchange)
+            await self.stream(exchange, response)
+        else:
+            await send_response(exchange, response)
+            observe(exchange)
 
     async def _answer(self, exchange: Exchange) -> HttpResponseBase:
         if is_versioned_api(exchange.path):

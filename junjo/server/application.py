@@ -2,7 +2,11 @@ import asyncio
 
 from django.conf import settings
 
-from junjo.http.exchange import Message, Receive, Send
+from audit.operations.errors import response_for
+from events.streams.consumer import StreamConsumer
+from events.streams.feed import Subscription
+from events.streams.hub import Hub
+from junjo.http.exchange import Exchange, Message, Receive, Send
 from junjo.http.gate import Gate
 from junjo.server.background import Background
 
@@ -11,7 +15,8 @@ class Application:
     """The ASGI application: HTTP, and the background work that lives as long as the process."""
 
     def __init__(self) -> None:
-        self.gate = Gate()
+        self.hub = Hub()
+        self.gate = Gate(word_error=response_for, stream=self.stream)
         self.background = Background()
         self.started = False
 
@@ -27,11 +32,16 @@ class Application:
             await receive()
             await send({"type": "lifespan.startup.complete"})
             await receive()
+            self.hub.close()
             await asyncio.to_thread(self.background.stop)
             await send({"type": "lifespan.shutdown.complete"})
         else:
             await send({"type": "websocket.close"})
 
+    async def stream(self, exchange: Exchange, subscription: Subscription) -> None:
+        await StreamConsumer(self.hub, subscription)(exchange.scope, exchange.receive, exchange.send)
+
     def begin_shutdown(self) -> None:
         """Called on the event loop when the server is told to stop, before it waits for open requests."""
+        self.hub.close()
         self.background.stopping.set()

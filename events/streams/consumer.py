@@ -1,0 +1,50 @@
+import asyncio
+
+from channels.exceptions import StopConsumer
+from channels.generic.http import AsyncHttpConsumer
+
+from events.streams.feed import Subscription
+from events.streams.hub import Hub
+from events.streams.links import link_behind
+from events.streams.subscriber import Subscriber
+from junjo.http.exchange import Message, Receive, Send
+from junjo.metrics import OPEN_STREAMS
+
+
+class StreamConsumer(AsyncHttpConsumer):
+    """The body of one stream. The request has been read and the headers sent."""
+
+    channel_layer_alias = None
+
+    def __init__(self, hub: Hub, subscription: Subscription) -> None:
+        super().__init__()
+        self.hub = hub
+        self.subscriber = Subscriber(subscription, self._send_frames)
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        self.link = link_behind(send)
+        async with asyncio.TaskGroup() as tasks:
+            streaming = tasks.create_task(self._stream())
+            await super().__call__(scope, receive, send)
+            streaming.cancel()
+
+    async def dispatch(self, message: Message) -> None:
+        # Channels' own would hop to a thread, to close database connections that a stream never has.
+        if message["type"] == "http.disconnect":
+            raise StopConsumer
+
+    async def _stream(self) -> None:
+        with self.hub.serving(self.subscriber), OPEN_STREAMS.track_inprogress():
+            async with asyncio.TaskGroup() as tasks:
+                writing = tasks.create_task(self.subscriber.write_forever())
+                last_frame = await self.subscriber.ended
+                writing.cancel()
+        if not self.link.is_backed_up:
+            self.link.release()
+            await self.send_body(last_frame)
+        if self.link.is_backed_up:
+            self.link.abort()
+
+    async def _send_frames(self, frames: bytes) -> None:
+        await self.link.writable()
+        await self.send_body(frames, more_body=True)

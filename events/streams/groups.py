@@ -1,0 +1,131 @@
+"""The feed of group events: a topic is a group's id, and a credential is an API key's id."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import NamedTuple, TypeVar
+
+from django.db import connection
+from django.db.models import Max
+
+from events.models import Event
+from events.streams.feed import Feed, Subscription, sse_frame
+from events.streams.pages import PAGE_ROWS
+from events.types import EventType
+from games.models import ApiKey
+from junjo import clock
+from junjo.db.prepared import Param, Prepared, run
+
+T = TypeVar("T")
+
+RESET = "stream.reset"
+POSITION_HEADER = "X-Junjo-Stream-Position"
+
+_EVENT_ID = re.compile(r"[0-9a-f]{24}")
+_POSITION = re.compile(r"at-([0-9]{1,18})")
+_BATCH_SIZE = 400
+
+_OF_GROUP = Event.objects.filter(group_id=Param("group"))
+_NEXT_EVENTS = Prepared(
+    _OF_GROUP.filter(number__gt=Param("after")).only("number", "body").order_by("number")[:PAGE_ROWS]
+)
+_BY_ID = Prepared(_OF_GROUP.filter(event_id=Param("id")).only("number"))
+_BY_NUMBER = Prepared(_OF_GROUP.filter(number=Param("number")).only("number"))
+
+
+class Audience(NamedTuple):
+    game_id: str
+    may_see_codes: bool
+
+
+class GroupEvents(Feed):
+    name = "events"
+
+    def read(self, topic: str, after: int, limit: int) -> Sequence[Event]:
+        return _NEXT_EVENTS.all(group=topic, after=after)[:limit]
+
+    def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
+        refused = set(credentials)
+        for batch in _batches(credentials):
+            refused -= set(ApiKey.objects.filter(id__in=batch, revoked_at=None).values_list("id", flat=True))
+        return dict.fromkeys(refused, b"")
+
+    def moved_past(self, positions: Mapping[str, int]) -> list[str]:
+        moved = []
+        for batch in _batches(positions.items()):
+            # One look at the index for each group. GROUP BY would read all of the group's events.
+            with connection.cursor() as cursor:
+                cursor.execute(
+                    f"SELECT column1 FROM (VALUES {', '.join(['(%s, %s)'] * len(batch))}) AS watched"
+                    " WHERE column2 < (SELECT MAX(number) FROM events_event WHERE group_id = column1)",
+                    list(chain.from_iterable(batch)),
+                )
+                moved += [group_id for (group_id,) in cursor.fetchall()]
+        return moved
+
+    def written_since(self, mark: int | None) -> tuple[int, set[str] | None]:
+        # SQLite has one writer, so there the primary key is in commit order.
+        if mark is None:
+            return Event.objects.aggregate(last=Max("id", default=0))["last"], None
+        written = dict(run("SELECT id, group_id FROM events_event WHERE id > %s", [mark]))
+        return max(written, default=mark), set(written.values())
+
+    def frame(self, row: Event, variant: Audience) -> bytes:
+        body = row.body
+        if body["type"] == EventType.MEMBER_INVITED and not variant.may_see_codes:
+            body = {**body, "invitation": {**body["invitation"], "code": None}}
+        return sse_frame(body["type"], body, body["id"])
+
+    def gap(self, topic: str, through: int, variant: Audience) -> bytes:
+        position = _position_token(through)
+        body = {
+            "id": position,
+            "type": RESET,
+            "gameId": variant.game_id,
+            "groupId": topic,
+            "occurredAt": clock.iso(clock.now()),
+        }
+        return sse_frame(RESET, body, position)
+
+
+GROUP_EVENTS = GroupEvents()
+
+
+def subscribe(
+    group_id: str, *, head: int, last_event_id: str | None, audience: Audience, key_id: str
+) -> Subscription:
+    """Stream what follows `last_event_id`, or else what follows the group's latest event, `head`."""
+    after = _resume_point(group_id, last_event_id, head) if last_event_id else head
+    subscription = Subscription(
+        GROUP_EVENTS,
+        topic=group_id,
+        head=head,
+        after=after,
+        variant=audience,
+        credential=key_id,
+        opening=GROUP_EVENTS.gap(group_id, head, audience) if after is None else b"",
+    )
+    subscription[POSITION_HEADER] = _position_token(subscription.after)
+    return subscription
+
+
+def _position_token(number: int) -> str:
+    """Stands in for an event's id where there is none to give."""
+    return f"at-{number}"
+
+
+def _resume_point(group_id: str, last_event_id: str, head: int) -> int | None:
+    """The number of the last event seen, if it is known and what follows it is still kept."""
+    if token := _POSITION.fullmatch(last_event_id):
+        number = int(token[1])
+    elif _EVENT_ID.fullmatch(last_event_id) and (event := _BY_ID.first(group=group_id, id=last_event_id)):
+        number = event.number or 0
+    else:
+        return None
+    return number if number == head or _BY_NUMBER.first(group=group_id, number=number + 1) else None
+
+
+def _batches(items: Collection[T]) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, _BATCH_SIZE)):
+        yield batch

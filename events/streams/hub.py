@@ -1,0 +1,147 @@
+"""A worker's one reader, which fetches each new row once and offers it to all who subscribe."""
+
+import asyncio
+import contextvars
+import threading
+from collections.abc import Awaitable, Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+
+from django.conf import settings
+
+from events.streams import wakeups
+from events.streams.feed import Feed
+from events.streams.pages import RETRY_SECONDS, Page, log_failure, query
+from events.streams.subscriber import Subscriber
+from junjo.http.bridge import STREAMS
+from junjo.http.pools import Pool
+
+SWEEP_SECONDS = 5
+TOPICS_PER_READ = 32
+
+# A thread of its own, so that no replay delays a live frame.
+_LIVE = Pool("stream-live", 1)
+
+
+@dataclass(eq=False, slots=True)
+class Topic:
+    feed: Feed
+    name: str
+    position: int
+    subscribers: set[Subscriber] = field(default_factory=set)
+
+
+class Hub:
+    """Wake-ups only say where to look: what is sent comes from the log, by number."""
+
+    def __init__(self) -> None:
+        self._topics: dict[Feed, dict[str, Topic]] = {}
+        self._unread: dict[Topic, None] = {}  # A set that keeps its order, so that topics take turns.
+        self._woken = asyncio.Event()
+        self._closed = threading.Event()
+        self._tasks: list[asyncio.Task[None]] = []
+
+    @contextmanager
+    def serving(self, subscriber: Subscriber) -> Iterator[None]:
+        if self._closed.is_set():
+            subscriber.end()
+        elif not self._tasks:
+            self._start()
+        feed, name = subscriber.subscription.feed, subscriber.subscription.topic
+        topics = self._topics.setdefault(feed, {})
+        if name not in topics:
+            topics[name] = Topic(feed, name, subscriber.head)
+            # Nobody was listening between the view's look at the head and now.
+            self._mark_unread(topics[name])
+        topic = topics[name]
+        topic.subscribers.add(subscriber)
+        subscriber.head = max(subscriber.head, topic.position)
+        try:
+            yield
+        finally:
+            topic.subscribers.remove(subscriber)
+            if not topic.subscribers:
+                self._unread.pop(topic, None)
+                del topics[name]
+            if not topics:
+                del self._topics[feed]
+
+    def close(self) -> None:
+        """End every stream, and any that opens from now on."""
+        self._closed.set()
+        for task in self._tasks:
+            task.cancel()
+        for feed in self._topics:
+            for subscriber in self._subscribers(feed):
+                subscriber.end()
+
+    def _start(self) -> None:
+        # In a context of their own, or they would log under the id of the first request.
+        self._tasks = [
+            asyncio.create_task(_repeat(step), context=contextvars.Context())
+            for step in (self._read, self._sweep)
+        ]
+        wake = partial(asyncio.get_running_loop().call_soon_threadsafe, self._wake)
+        watcher = wakeups.Watcher(lambda: list(self._topics), wake, self._closed)
+        threading.Thread(target=watcher.run, name="stream-wakeups", daemon=True).start()
+
+    def _subscribers(self, feed: Feed) -> Iterator[Subscriber]:
+        for topic in self._topics.get(feed, {}).values():
+            yield from topic.subscribers
+
+    def _wake(self, feed: Feed, names: Collection[str] | None) -> None:
+        topics = self._topics.get(feed, {})
+        for name in topics if names is None else names:
+            if name in topics:
+                self._mark_unread(topics[name])
+
+    def _mark_unread(self, topic: Topic) -> None:
+        self._unread[topic] = None
+        self._woken.set()
+
+    async def _read(self) -> None:
+        while not self._unread:
+            self._woken.clear()
+            await self._woken.wait()
+        topics = list(islice(self._unread, TOPICS_PER_READ))
+        for topic in topics:
+            del self._unread[topic]
+        try:
+            pages = await query(_LIVE, _next_pages, topics)
+        except Exception:
+            self._unread.update((topic, None) for topic in topics if topic.subscribers)
+            raise
+        for topic, page in zip(topics, pages, strict=True):
+            if page.rows:
+                topic.position = page.through
+                for subscriber in topic.subscribers:
+                    subscriber.offer(page)
+            if page.is_full and topic.subscribers:
+                self._mark_unread(topic)
+
+    async def _sweep(self) -> None:
+        """End the streams of revoked credentials, and find the rows whose wake-up was lost."""
+        await asyncio.sleep(min(SWEEP_SECONDS, settings.HEARTBEAT_SECONDS / 2))
+        for feed, topics in list(self._topics.items()):
+            credentials = {subscriber.subscription.credential for subscriber in self._subscribers(feed)}
+            if refusals := await query(STREAMS, feed.refusals, credentials):
+                for subscriber in self._subscribers(feed):
+                    if subscriber.subscription.credential in refusals:
+                        subscriber.end(refusals[subscriber.subscription.credential])
+            positions = {name: topic.position for name, topic in topics.items()}
+            self._wake(feed, await query(STREAMS, feed.moved_past, positions))
+
+
+def _next_pages(topics: list[Topic]) -> list[Page]:
+    return [Page(topic.feed, topic.name, topic.position, topic.position) for topic in topics]
+
+
+async def _repeat(step: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        try:
+            await step()
+        except Exception as error:
+            log_failure(error)
+            await asyncio.sleep(RETRY_SECONDS)

@@ -1,0 +1,88 @@
+"""One client's place in a topic."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+
+from django.conf import settings
+
+from events.streams.feed import Subscription
+from events.streams.pages import DATABASE_AWAY, RETRY_SECONDS, Page, query
+from junjo.http.bridge import STREAMS
+
+MAX_LAG_BYTES = 1024 * 1024
+
+
+class Subscriber:
+    """It has no queue. One that misses a page, like one that resumes, reads the log at its own pace."""
+
+    def __init__(self, subscription: Subscription, send: Callable[[bytes], Awaitable[None]]) -> None:
+        self.subscription, self._send = subscription, send
+        self.position, self.head = subscription.after, subscription.head
+        self._loop = asyncio.get_running_loop()
+        # Its result is the last frame to send.
+        self.ended: asyncio.Future[bytes] = self._loop.create_future()
+        self._work = asyncio.Event()
+        self._offered: Page | None = None
+        self._heartbeat_due = False
+        self._blocked = False
+        self._lag_bytes = 0
+
+    def offer(self, page: Page) -> None:
+        """Take note of the topic's newest rows. It never waits, so no client can delay another."""
+        self._offered, self.head = page, max(self.head, page.through)
+        self._work.set()
+        if self._blocked:
+            self._lag_bytes += len(page.encoded(self.subscription.variant, page.after))
+            if self._lag_bytes > MAX_LAG_BYTES:
+                self.end()
+
+    def end(self, last_frame: bytes = b"") -> None:
+        if not self.ended.done():
+            self.ended.set_result(last_frame)
+
+    async def write_forever(self) -> None:
+        self._timer = self._loop.call_later(settings.HEARTBEAT_SECONDS, self._beat)
+        try:
+            # Even when empty, as daphne holds the headers back until it has a body.
+            await self._write(self.subscription.opening)
+            while True:
+                if self._heartbeat_due:
+                    await self._write(self.subscription.feed.heartbeat())
+                    self._heartbeat_due = False
+                elif self.position < self.head:
+                    if frames := await self._next_frames():
+                        await self._write(frames)
+                    del frames  # An idle stream keeps nothing.
+                else:
+                    self._offered, self._lag_bytes = None, 0
+                    self._work.clear()
+                    await self._work.wait()
+        finally:
+            self._timer.cancel()
+
+    async def _next_frames(self) -> bytes:
+        subscription, page = self.subscription, self._offered
+        if page is None or not page.after <= self.position < page.through:
+            try:
+                page = await query(
+                    STREAMS, Page, subscription.feed, subscription.topic, self.position, self.head
+                )
+            except DATABASE_AWAY:
+                await asyncio.sleep(RETRY_SECONDS)
+                return b""
+        after, self.position = self.position, page.through
+        return page.encoded(subscription.variant, after)
+
+    async def _write(self, frames: bytes) -> None:
+        # Others see this flag only if the send has to wait for the client.
+        self._blocked = True
+        await self._send(frames)
+        self._blocked = False
+        self._lag_bytes = max(0, self._lag_bytes - len(frames))
+
+    def _beat(self) -> None:
+        if self._heartbeat_due and self._blocked:
+            self.end()
+        self._heartbeat_due = True
+        self._work.set()
+        self._timer = self._loop.call_later(settings.HEARTBEAT_SECONDS, self._beat)

@@ -1,0 +1,83 @@
+"""Telling every worker that a topic has new rows. A lost wake-up costs time, never a row."""
+
+import threading
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from django.db import Error, connection, transaction
+
+from events.streams.feed import Feed
+from events.streams.pages import RETRY_SECONDS, log_failure
+from junjo.db.prepared import run
+
+CHANNEL = "junjo_streams"
+POLL_SECONDS = 0.02
+
+_unsent: set[str] = set()
+_sending = threading.Lock()
+
+
+def announce(feed_name: str, topic: str = "") -> None:
+    """Call it in the transaction that adds the rows."""
+    # After the commit, because PostgreSQL commits the transactions that notify one at a time.
+    if connection.vendor == "postgresql":
+        transaction.on_commit(partial(_notify, f"{feed_name} {topic}"))
+
+
+def _notify(payload: str) -> None:
+    # A thread that finds another one sending leaves its payload for that one to take along.
+    _unsent.add(payload)
+    while _unsent and _sending.acquire(blocking=False):
+        try:
+            payloads = [_unsent.pop() for _ in range(len(_unsent))]
+            # The write has committed, so its caller must not hear of a failure here.
+            with suppress(Error):
+                run("SELECT pg_notify(%s, unnest(%s::text[]))", [CHANNEL, payloads])
+        finally:
+            _sending.release()
+
+
+@dataclass
+class Watcher:
+    """Calls `wake` with a feed and its topics that were written to, or None if it may be any."""
+
+    feeds: Callable[[], list[Feed]]
+    wake: Callable[[Feed, Collection[str] | None], object]
+    stop: threading.Event
+
+    def run(self) -> None:
+        watch = self._listen if connection.vendor == "postgresql" else self._poll
+        while not self.stop.is_set():
+            try:
+                with connection.wrap_database_errors:
+                    watch()
+            except Exception as error:
+                log_failure(error)
+            connection.close()
+            self.stop.wait(RETRY_SECONDS)
+
+    def _listen(self) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f"LISTEN {CHANNEL}")
+        for feed in self.feeds():
+            self.wake(feed, None)
+        while not self.stop.is_set():
+            for notice in connection.connection.notifies(timeout=1):
+                feed_name, _, topic = notice.payload.partition(" ")
+                for feed in self.feeds():
+                    if feed.name == feed_name:
+                        self.wake(feed, [topic])
+
+    def _poll(self) -> None:
+        seen = None
+        marks: dict[Feed, int | None] = {}
+        while not self.stop.wait(POLL_SECONDS):
+            marks = {feed: marks.get(feed) for feed in self.feeds()}
+            # It changes when any other connection commits, and reads no table.
+            if marks and (version := run("PRAGMA data_version", [])) != seen:
+                seen = version
+                for feed, mark in marks.items():
+                    marks[feed], topics = feed.written_since(mark)
+                    self.wake(feed, topics)
