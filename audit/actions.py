@@ -38,3 +38,12 @@ class Action(models.TextChoices):
     GAME_USER_BANNED = "game.user.banned"
     GAME_USER_UNBANNED = "game.user.unbanned"
     GAME_USER_ERASED = "game.user.erased"
+
+
+# The actions whose target is a player's id. The others' is a group's or a role's.
+ABOUT_A_PLAYER = frozenset(
+    action
+    for action in Action.values
+    if action.startswith(("member.", "join_request.", "permission.override.", "game.user."))
+    or action in (Action.ROLE_ASSIGNED, Action.ROLE_UNASSIGNED)
+)

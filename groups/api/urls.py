@@ -9,6 +9,7 @@ from groups.api.invitations import InvitationViewSet
 from groups.api.join_requests import JoinRequestViewSet
 from groups.api.members import MemberViewSet
 from groups.api.overrides import OverrideViewSet
+from groups.api.players import PlayerViewSet
 from groups.api.relationships import RelationshipViewSet
 from groups.api.roles import RoleViewSet
 from junjo.http.views import route
@@ -43,6 +44,8 @@ urlpatterns = [
     route(f"{MEMBER}/effective-permissions", CheckViewSet, get="effective"),
     route("members/<member_id>", MemberViewSet, get="retrieve_by_id"),
     route("users/<user_id>/members", MemberViewSet, get="list_for_user"),
+    route("users/<user_id>/export", PlayerViewSet, get="export"),
+    route("users/<user_id>", PlayerViewSet, delete="erase"),
     route(f"{GROUP}/invitations", InvitationViewSet, get="list", post="create"),
     route(f"{GROUP}/bulk-invite", InvitationViewSet, post="bulk_invite"),
     route("invitations/<code>", InvitationViewSet, get="preview", delete="revoke"),

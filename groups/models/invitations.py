@@ -45,6 +45,7 @@ class Invitation(Identified):
         indexes = [
             models.Index(fields=["group", "created_at", "id"], name="invitation_newest"),
             models.Index(fields=["target_user_id"], name="invitation_of_target"),
+            models.Index(fields=["used_by"], name="invitation_of_user", condition=Q(used_by__isnull=False)),
         ]
 
     def is_expired_at(self, moment: datetime) -> bool:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from audit.actions import Action
 from audit.models import AuditEntry
@@ -133,6 +134,11 @@ def lock(group: Group, *, deleted_too: bool = False) -> None:
     if current is None or (current.soft_deleted_at and not deleted_too):
         raise NotFound("group not found")
     vars(group).update(vars(current))
+
+
+def lock_all(groups: QuerySet[Group]) -> None:
+    """Take several groups' locks ahead of changing them, in the order that avoids deadlock."""
+    list(groups.select_for_update(no_key=True).order_by("id").values_list("id"))
 
 
 def differences(row: Any, wanted: dict[str, Any]) -> dict[str, Any]:

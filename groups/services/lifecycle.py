@@ -12,7 +12,7 @@ from audit.operations.recording import recorded
 from events.types import EventType
 from games.actors import Actor
 from groups.models import DeletedGroup, Group
-from groups.services.change import changing
+from groups.services.change import changing, lock_all
 from groups.services.hierarchy import lock_tree
 from groups.wire import group_wire
 from junjo import clock
@@ -54,9 +54,8 @@ def hard_delete_group(group: Group, *, actor: Actor) -> None:
     """Remove the group and all that it holds. Its audit entries and events stay."""
     with transaction.atomic():
         lock_tree(group.game_id)
-        # Its children are about to lose their parent, so they are locked too, in the usual order.
-        family = Group.objects.filter(Q(id=group.id) | Q(parent_id=group.id))
-        list(family.select_for_update(no_key=True).order_by("id").values_list("id"))
+        # Its children are about to lose their parent, so they are locked too.
+        lock_all(Group.objects.filter(Q(id=group.id) | Q(parent_id=group.id)))
         with changing(group, actor, deleted_too=True) as change:
             change.audit(Action.GROUP_DELETED, group.id, kind="hard")
             if group.soft_deleted_at is None:

@@ -1,0 +1,20 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from groups.api.base import GroupsViewSet
+from groups.export import PlayerExportWire, export_player
+from groups.services.erasure import erase_player
+
+
+class PlayerViewSet(GroupsViewSet):
+    @extend_schema(responses=PlayerExportWire)
+    def export(self, request: Request, user_id: str) -> Response:
+        """Return everything that the game holds on a player."""
+        return Response(export_player(self.game_id, user_id, with_codes=self.may_see_codes))
+
+    @extend_schema(responses={204: None})
+    def erase(self, request: Request, user_id: str) -> Response:
+        """Remove a player from every group, and their id, notes and metadata from all history."""
+        erase_player(self.game_id, user_id, actor=self.actor)
+        return Response(status=204)

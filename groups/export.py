@@ -1,0 +1,88 @@
+"""Everything that a game holds on one player."""
+
+from typing import Any, TypedDict
+
+from audit.wire import AuditEntryWire, audit_entry_wire
+from groups import wire
+from groups.footprint import Footprint
+from junjo import clock
+from junjo.http.wire import Time
+
+
+class ExportedMemberWire(wire.MemberWire):
+    groupName: str
+    leftAt: Time | None
+    overrides: list[wire.OverrideWire]
+
+
+class ExportedOperationWire(TypedDict):
+    id: str
+    action: str
+    actor: str
+    details: dict[str, Any] | None
+    status: str
+    errorMessage: str | None
+    timestamp: Time
+
+
+class PlayerExportWire(TypedDict):
+    gameId: str
+    userId: str
+    junjoUserId: str | None
+    firstSeenAt: Time | None
+    exportedAt: Time
+    memberships: list[ExportedMemberWire]
+    invitations: list[wire.InvitationWire]
+    joinRequests: list[wire.JoinRequestWire]
+    ban: wire.BanWire | None
+    banHistory: list[wire.BanRecordWire]
+    auditEntries: list[AuditEntryWire]
+    operations: list[ExportedOperationWire]
+
+
+def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> PlayerExportWire:
+    """Oldest first, deleted groups included. Events and deliveries only repeat what is here."""
+    held = Footprint(game_id, user_id)
+    player, ban = held.players.first(), held.game_bans.first()
+    members = held.members.select_related("group").prefetch_related("overrides").order_by("joined_at", "id")
+    entries = held.entries_about.union(held.entries_by).order_by("created_at", "id")
+    return {
+        "gameId": game_id,
+        "userId": user_id,
+        "junjoUserId": player.junjo_user_id if player else None,
+        "firstSeenAt": clock.iso(player.created_at) if player else None,
+        "exportedAt": clock.iso(clock.now()),
+        "memberships": [
+            {
+                **wire.member_wire(member),
+                "groupName": member.group.name,
+                "leftAt": clock.iso(member.left_at),
+                "overrides": [wire.override_wire(override) for override in member.overrides.all()],
+            }
+            for member in members
+        ],
+        "invitations": [
+            wire.invitation_wire(row, with_code=with_codes) for row in held.invitations.order_by("id")
+        ],
+        "joinRequests": [
+            wire.join_request_wire(row) for row in held.join_requests.select_related("player").order_by("id")
+        ],
+        "ban": wire.ban_wire(ban) if ban else None,
+        "banHistory": [
+            wire.ban_record_wire(row)
+            for row in held.ban_records.select_related("player", "actor").order_by("id")
+        ],
+        "auditEntries": [audit_entry_wire(entry, with_code=with_codes) for entry in entries],
+        "operations": [
+            {
+                "id": operation.id,
+                "action": operation.action,
+                "actor": operation.actor,
+                "details": operation.details,
+                "status": operation.status,
+                "errorMessage": operation.error_message,
+                "timestamp": clock.iso(operation.timestamp),
+            }
+            for operation in held.operations.filter(game_id=game_id).order_by("number")
+        ],
+    }
