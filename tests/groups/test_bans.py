@@ -1,0 +1,36 @@
+from events.models import Event
+
+
+def test_a_group_ban_ends_the_membership_and_lifting_it_does_not_restore_it(api, group):
+    api.member(group, "ada")
+    path = f"/v1/groups/{group}/members/ada/ban"
+    banned = api.post(path, {"expiresAt": "2999-01-01T02:00:00.123456+02:00", "actorUserId": "mod"}).ok()
+    assert banned["bannedUntil"] == "2999-01-01T00:00:00.123Z"
+    assert api.get(f"/v1/groups/{group}").ok()["memberCount"] == 0
+    assert api.delete(path).ok()["status"] == "left"
+    assert api.delete(path).status == 404
+    history = api.get(f"/v1/groups/{group}/bans/history").ok()["items"]
+    assert [(row["kind"], row["actorUserId"]) for row in history] == [("lifted", None), ("set", "mod")]
+
+
+def test_a_repeated_game_ban_keeps_its_id_and_its_time_unless_it_had_run_out(api, travel):
+    first = api.post("/v1/bans", {"userId": "ada", "reason": "cheating", "actorUserId": "mod"}).ok()
+    travel(hours=1)
+    second = api.post("/v1/bans", {"userId": "ada", "expiresAt": "2001-01-01"}).ok()
+    assert second == {**first, "reason": None, "bannedBy": None, "expiresAt": "2001-01-01T00:00:00.000Z"}
+    assert api.get("/v1/bans/ada").status == 404
+    third = api.post("/v1/bans", {"userId": "ada"}).ok()
+    assert third["id"] == first["id"]
+    assert third["bannedAt"] > first["bannedAt"]
+
+
+def test_a_game_ban_leaves_memberships_and_its_events_have_no_group(api, group):
+    api.member(group, "ada", api.role(group, "Scout", "map"))
+    api.post("/v1/bans", {"userId": "ada"}).ok()
+    assert api.check("ada", group, "map")["allowed"]
+    assert api.delete("/v1/bans/ada").status == 204
+    events = [event.body for event in Event.objects.filter(group_id=None).order_by("id")]
+    assert [(event["type"], "groupId" in event) for event in events] == [
+        ("game.user.banned", False),
+        ("game.user.unbanned", False),
+    ]

@@ -1,0 +1,27 @@
+from django.apps import apps
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from events.models import Event
+
+
+def count_queries(action):
+    with CaptureQueriesContext(connection) as captured:
+        action()
+    return len(captured)
+
+
+def events_of(group):
+    return [event.body for event in Event.objects.filter(group_id=group).order_by("number")]
+
+
+def every_row():
+    """The whole database, as (table, row) pairs."""
+    with connection.cursor() as cursor:
+        for model in apps.get_models(include_auto_created=True):
+            cursor.execute(f'SELECT * FROM "{model._meta.db_table}" ORDER BY 1')
+            yield from [(model._meta.db_table, row) for row in cursor.fetchall()]
+
+
+def tables_holding(text):
+    return sorted({table for table, row in every_row() if any(text in str(value) for value in row)})
