@@ -4,7 +4,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from admin_api.recording import NEW_GAME, Logged
 from admin_api.views import AdminViewSet
+from audit.operations.actions import Op
 from games import games
 from games.games import GameBody
 from groups.counts import games_with_counts
@@ -43,6 +45,8 @@ def game_wire(game: Any) -> GameWire:
 
 
 class AdminGameViewSet(AdminViewSet):
+    logged = {"create": Logged(Op.GAME_CREATE, NEW_GAME)}
+
     @extend_schema(parameters=[GameListQuery], responses=Items[GameWire])
     def list(self, request: Request) -> Response:
         """List games with their counts, newest first."""
@@ -53,6 +57,7 @@ class AdminGameViewSet(AdminViewSet):
     def create(self, request: Request) -> Response:
         """Create a game."""
         game = games.create_game(**GameBody.read(request))
+        self.operation.game_id = game.id
         return Response(game_wire(games_with_counts().get(id=game.id)), 201)
 
     @extend_schema(responses=GameWire)

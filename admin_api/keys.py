@@ -4,7 +4,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from admin_api.recording import API_KEY, Logged
 from admin_api.views import AdminViewSet
+from audit.operations.actions import Op
 from games import keys
 from games.models import ApiKey
 from junjo.clock import iso
@@ -44,6 +46,11 @@ def api_key_wire(api_key: ApiKey) -> ApiKeyWire:
 
 
 class AdminKeyViewSet(AdminViewSet):
+    logged = {
+        "create": Logged(Op.APIKEY_CREATE, API_KEY, kept=("readOnly",)),
+        "revoke": Logged(Op.APIKEY_REVOKE, API_KEY),
+    }
+
     @extend_schema(responses=Items[ApiKeyWire])
     def list(self, request: Request) -> Response:
         """List a game's keys, revoked ones too, newest first."""
@@ -55,6 +62,7 @@ class AdminKeyViewSet(AdminViewSet):
         """Issue a key. This answer is the only place where its secret appears."""
         read_only = NewKeyBody.read(request)["read_only_"]
         api_key, plain_text = keys.issue_key(self.game, read_only=read_only)
+        self.operation.target_name = api_key.prefix
         return Response({**api_key_wire(api_key), "key": plain_text}, 201)
 
     @extend_schema(request=None, responses=ApiKeyWire)

@@ -1,14 +1,69 @@
 """The admin API, under /v1."""
 
+from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.games import AdminGameViewSet
+from admin_api.groups import AdminGroupViewSet, AdminRelationshipViewSet
 from admin_api.keys import AdminKeyViewSet
+from admin_api.members import AdminInvitationViewSet, AdminJoinRequestViewSet, AdminMemberViewSet
+from admin_api.permissions import (
+    AdminCatalogViewSet,
+    AdminCheckViewSet,
+    AdminOverrideViewSet,
+    AdminRoleViewSet,
+)
+from admin_api.reports import AdminReportViewSet
+from admin_api.users import AdminUserViewSet
 from junjo.http.views import route
 
 GAME = "admin/games/<game_id>"
+GROUP = f"{GAME}/groups/<group_id>"
+MEMBER = f"{GROUP}/members/<user_id>"
+JOIN_REQUEST = f"{GROUP}/join-requests/<request_id>"
+ROLE = f"{GAME}/roles/<role_id>"
 
 urlpatterns = [
+    route("admin/stats", AdminReportViewSet, get="stats"),
+    route("admin/audit", AdminFeedViewSet, get="recent"),
+    route("users/<junjo_user_id>/games", AdminUserViewSet, get="games"),
+    route("admin/users/<junjo_user_id>/identities", AdminUserViewSet, post="link", delete="unlink"),
     route("admin/games", AdminGameViewSet, get="list", post="create"),
     route(GAME, AdminGameViewSet, get="retrieve"),
     route(f"{GAME}/api-keys", AdminKeyViewSet, get="list", post="create"),
     route(f"{GAME}/api-keys/<key_id>/revoke", AdminKeyViewSet, post="revoke"),
+    route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
+    route(f"{GAME}/groups", AdminGroupViewSet, get="browse"),
+    route(GROUP, AdminGroupViewSet, get="retrieve", patch="partial_update"),
+    route(f"{GROUP}/audit", AdminGroupAuditViewSet, get="list"),
+    route(f"{GROUP}/parent", AdminGroupViewSet, put="set_parent"),
+    route(f"{GROUP}/children", AdminGroupViewSet, get="children"),
+    route(f"{GROUP}/relationships", AdminRelationshipViewSet, get="list"),
+    route(
+        f"{GROUP}/relationships/<other_id>",
+        AdminRelationshipViewSet,
+        get="retrieve",
+        put="set",
+        delete="clear",
+    ),
+    route(f"{GROUP}/members", AdminMemberViewSet, get="browse"),
+    route(MEMBER, AdminMemberViewSet, get="retrieve", patch="partial_update"),
+    route(f"{MEMBER}/kick", AdminMemberViewSet, post="kick"),
+    route(f"{MEMBER}/permissions", AdminOverrideViewSet, get="list"),
+    route(f"{MEMBER}/permissions/<permission>", AdminOverrideViewSet, post="set", delete="clear"),
+    route(f"{MEMBER}/effective-permissions", AdminCheckViewSet, get="effective"),
+    route(f"{GROUP}/invitations", AdminInvitationViewSet, get="list", post="create"),
+    route(f"{GROUP}/join-requests", AdminJoinRequestViewSet, get="list"),
+    route(JOIN_REQUEST, AdminJoinRequestViewSet, get="retrieve"),
+    route(f"{JOIN_REQUEST}/approve", AdminJoinRequestViewSet, post="approve"),
+    route(f"{JOIN_REQUEST}/reject", AdminJoinRequestViewSet, post="reject"),
+    route(f"{GROUP}/roles", AdminRoleViewSet, get="list", post="create"),
+    route(ROLE, AdminRoleViewSet, patch="partial_update", delete="destroy"),
+    route(f"{ROLE}/permissions", AdminRoleViewSet, post="grant"),
+    route(f"{ROLE}/permissions/<permission>", AdminRoleViewSet, delete="revoke"),
+    route(f"{GAME}/permissions", AdminCatalogViewSet, get="list"),
+    route(f"{GAME}/permissions/check", AdminCheckViewSet, get="check"),
+    route(f"{GAME}/analytics/group-churn", AdminReportViewSet, get="churn"),
+    route(f"{GAME}/analytics/group-growth", AdminReportViewSet, get="growth"),
+    route(f"{GAME}/analytics/member-activity", AdminReportViewSet, get="activity"),
+    route(f"{GAME}/analytics/role-distribution", AdminReportViewSet, get="roles"),
+    route(f"{GAME}/analytics/permission-usage", AdminReportViewSet, get="permissions"),
 ]

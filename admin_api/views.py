@@ -8,18 +8,30 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from games.actors import ADMIN_API
+from admin_api.recording import Logged
+from audit.models import Operation
+from games.actors import ADMIN_API, Actor
 from games.authentication import AdminTokenAuthentication
 from games.games import get_game
 from games.models import Game
-from junjo.errors import NotFound
-from junjo.http.views import ApiViewSet, Handler
+from junjo.errors import Invalid, NotFound
+from junjo.http.views import ApiViewSet, Handler, decode_segments
 
 
 class AdminViewSet(ApiViewSet):
     authentication_classes: Any = [AdminTokenAuthentication]
-    actor = ADMIN_API
-    may_see_codes = True
+    # For each action that writes, its entry in the operations log. One that is missing here cannot run.
+    logged: dict[str, Logged] = {}
+    # That entry, while the action runs, for what the request itself does not say.
+    operation: Operation
+
+    @property
+    def actor(self) -> Actor:
+        return ADMIN_API
+
+    @property
+    def may_see_codes(self) -> bool:
+        return True
 
     @cached_property
     def game(self) -> Game:
@@ -33,8 +45,19 @@ class AdminViewSet(ApiViewSet):
         """The path names the game where a game's key would, so handlers are not given it."""
         return {name: value for name, value in self.kwargs.items() if name != "game_id"}
 
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """A path that cannot be decoded is refused before `perform_write`, and must be logged too."""
+        super().initial(request, *args, **kwargs)
+        if self.action in self.logged:
+            try:
+                decode_segments(self.kwargs)
+            except Invalid:
+                with self.logged[self.action].recording(self.kwargs, request.body):
+                    raise
+
     def perform_write(self, handler: Handler) -> HttpResponseBase:
-        return handler()
+        with self.logged[self.action].recording(self.kwargs, self.request.body) as self.operation:
+            return handler()
 
 
 @extend_schema(exclude=True)

@@ -1,0 +1,59 @@
+from typing import Any, TypedDict
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from admin_api.views import AdminViewSet
+from audit.feeds import FeedFilters, FeedQuery, feed_page
+from audit.wire import AuditEntryWire, audit_entry_wire
+from groups.api.audit import GroupAuditViewSet
+from groups.history import entries_with_names
+from junjo.http import fields
+from junjo.http.inputs import Query
+from junjo.http.paging import Items, Page
+
+
+class RecentQuery(Query):
+    limit = fields.Limit(default=20)
+
+
+class NamesWire(TypedDict):
+    gameId: str
+    gameName: str
+    groupName: str | None
+    groupSoftDeleted: bool
+
+
+class AdminAuditEntryWire(AuditEntryWire, NamesWire):
+    pass
+
+
+def admin_audit_entry_wire(entry: Any) -> AdminAuditEntryWire:
+    """For a row of `entries_with_names()`."""
+    return {
+        **audit_entry_wire(entry),
+        "gameId": entry.game_id,
+        "gameName": entry.game_name,
+        "groupName": entry.group_name,
+        "groupSoftDeleted": entry.group_deleted,
+    }
+
+
+class AdminFeedViewSet(AdminViewSet):
+    @extend_schema(parameters=[RecentQuery], responses=Items[AdminAuditEntryWire])
+    def recent(self, request: Request) -> Response:
+        """Read the latest audit entries of all games."""
+        latest = entries_with_names()[: RecentQuery.read(request)["limit"]]
+        return Response(Items(items=[admin_audit_entry_wire(entry) for entry in latest]))
+
+    @extend_schema(parameters=[FeedQuery, FeedFilters], responses=Page[AdminAuditEntryWire])
+    def of_game(self, request: Request) -> Response:
+        """Read a game's audit entries, newest first, those of deleted groups too."""
+        scope = entries_with_names().filter(game_id=self.game_id)
+        found = FeedFilters.apply(request, scope)
+        return Response(feed_page(found, admin_audit_entry_wire, scope=scope, **FeedQuery.read(request)))
+
+
+class AdminGroupAuditViewSet(AdminViewSet, GroupAuditViewSet):
+    pass

@@ -1,0 +1,53 @@
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from admin_api.recording import GROUP, Logged
+from admin_api.views import AdminViewSet
+from audit.operations.actions import Op
+from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
+from groups.api.relationships import RelationshipViewSet
+from groups.browsing import GROUP_SORTS, sort_groups
+from groups.wire import GroupWire, group_wire
+from junjo.http import fields
+from junjo.http.inputs import Query
+from junjo.http.paging import OffsetPage, OffsetQuery, offset_page
+
+
+class AdminGroupChangesBody(GroupChangesBody):
+    metadata = fields.JsonObject(required=False)
+
+
+class GroupSortQuery(Query):
+    sort = fields.Choice(list(GROUP_SORTS), default="createdAt")
+    order = fields.Choice(["asc", "desc"], default="desc")
+
+
+@extend_schema_view(partial_update=extend_schema(request=AdminGroupChangesBody))
+class AdminGroupViewSet(AdminViewSet, GroupViewSet):
+    changes_body = AdminGroupChangesBody
+    logged = {
+        "partial_update": Logged(
+            Op.GROUP_UPDATE,
+            GROUP,
+            kept=("name", "visibility", "defaultRoleId", "maxMembers", "acceptsRequests"),
+            named=("metadata", "passcode"),
+        ),
+        "set_parent": Logged(Op.GROUP_PARENT_SET, GROUP, kept=("parentGroupId",)),
+    }
+
+    @extend_schema(
+        parameters=[OffsetQuery, GroupSortQuery, GroupSearchFilters], responses=OffsetPage[GroupWire]
+    )
+    def browse(self, request: Request) -> Response:
+        """Search and sort a game's live groups."""
+        found = GroupSearchFilters.apply(request, self.game.groups.live())
+        ordered = sort_groups(found, **GroupSortQuery.read(request))
+        return Response(offset_page(ordered, group_wire, **OffsetQuery.read(request)))
+
+
+class AdminRelationshipViewSet(AdminViewSet, RelationshipViewSet):
+    logged = {
+        "set": Logged(Op.RELATIONSHIP_SET, GROUP, kept=("type", "mutual")),
+        "clear": Logged(Op.RELATIONSHIP_CLEAR, GROUP),
+    }

@@ -1,0 +1,120 @@
+from typing import Any, TypedDict
+
+from django.db.models import prefetch_related_objects
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from admin_api.recording import APPLICANT, GROUP, PLAYER, Logged
+from admin_api.views import AdminViewSet
+from audit.operations.actions import Op
+from groups.api.invitations import InvitationViewSet
+from groups.api.join_requests import JoinRequestViewSet
+from groups.api.members import MemberViewSet
+from groups.browsing import roles_of, roster_of
+from groups.models import Member, Role, Status
+from groups.models.members import MemberQuerySet
+from junjo.clock import iso
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.paging import OffsetPage, OffsetQuery, offset_page
+from junjo.http.wire import Time
+
+
+class RosterFilters(Filters):
+    status = Filter(
+        fields.Choice([*Status.values, "all"], default="active"),
+        using=lambda members, status: members if status == "all" else members.filter(status=status),
+    )
+    q = Filter(
+        fields.Id(help_text="Part of the game's own user id, in any case."), using=MemberQuerySet.search
+    )
+
+
+class HeldRoleWire(TypedDict):
+    id: str
+    name: str
+    priority: int
+    color: str | None
+    isDefault: bool
+
+
+class AdminMemberWire(TypedDict):
+    id: str
+    groupId: str
+    externalUserId: str
+    junjoUserId: str
+    status: str
+    roles: list[HeldRoleWire]
+    metadata: dict[str, Any]
+    notesPublic: str | None
+    notesPrivate: str | None
+    invitationId: str | None
+    joinedAt: Time
+    leftAt: Time | None
+    bannedUntil: Time | None
+
+
+def held_role_wire(role: Role) -> HeldRoleWire:
+    return {
+        "id": role.id,
+        "name": role.name,
+        "priority": role.priority,
+        "color": role.color,
+        "isDefault": role.is_default,
+    }
+
+
+def admin_member_wire(member: Member) -> AdminMemberWire:
+    return {
+        "id": member.id,
+        "groupId": member.group_id,
+        "externalUserId": member.user_id,
+        "junjoUserId": member.player.junjo_user_id,
+        "status": member.status,
+        "roles": [held_role_wire(role) for role in roles_of(member)],
+        "metadata": member.metadata,
+        "notesPublic": member.notes_public,
+        "notesPrivate": member.notes_private,
+        "invitationId": member.invitation_id,
+        "joinedAt": iso(member.joined_at),
+        "leftAt": iso(member.left_at),
+        "bannedUntil": iso(member.banned_until),
+    }
+
+
+@extend_schema_view(
+    retrieve=extend_schema(responses=AdminMemberWire),
+    partial_update=extend_schema(responses=AdminMemberWire),
+    kick=extend_schema(responses=AdminMemberWire),
+)
+class AdminMemberViewSet(AdminViewSet, MemberViewSet):
+    logged = {
+        "partial_update": Logged(Op.PLAYER_UPDATE, PLAYER, named=("metadata", "notesPublic", "notesPrivate")),
+        "kick": Logged(Op.PLAYER_KICK, PLAYER, kept=("reason",)),
+    }
+
+    def present(self, member: Member) -> AdminMemberWire:
+        prefetch_related_objects([member], "assignments__role")
+        return admin_member_wire(member)
+
+    @extend_schema(parameters=[OffsetQuery, RosterFilters], responses=OffsetPage[AdminMemberWire])
+    def browse(self, request: Request, group_id: str) -> Response:
+        """Search a group's members, newest first; by default the active ones."""
+        found = RosterFilters.apply(request, roster_of(self.group(group_id)))
+        return Response(offset_page(found, admin_member_wire, **OffsetQuery.read(request)))
+
+
+class AdminInvitationViewSet(AdminViewSet, InvitationViewSet):
+    logged = {
+        "create": Logged(
+            Op.INVITATION_CREATE, GROUP, kept=("targetUserId", "roleId", "expiresIn", "maxUses")
+        ),
+    }
+
+
+class AdminJoinRequestViewSet(AdminViewSet, JoinRequestViewSet):
+    logged = {
+        "approve": Logged(Op.JOINREQUEST_APPROVE, APPLICANT, kept=("roleId",)),
+        "reject": Logged(Op.JOINREQUEST_REJECT, APPLICANT, kept=("reason",)),
+    }

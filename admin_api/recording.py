@@ -1,0 +1,93 @@
+"""How the admin API's writes are described in the operations log."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from audit.models import Operation
+from audit.operations.actions import Op
+from audit.operations.recording import recorded
+from games.actors import ADMIN_API
+from games.models import ApiKey, Game
+from groups.models import Group, JoinRequest, Role
+from junjo.errors import Invalid
+from junjo.http.fields import MAX_ID_LENGTH
+from junjo.http.json import parse_json
+from junjo.text import camel_case, flaw_in
+
+MAX_DETAIL_LENGTH = 500
+# These name the target, or in the case of a mistyped key id could be a secret.
+_NOT_DETAILS = ("game_id", "user_id", "key_id")
+
+
+class Attempt(NamedTuple):
+    """What a request asks for, as far as that can be read before it is checked."""
+
+    game_id: str | None
+    path: dict[str, str]
+    body: dict[str, Any]
+
+
+class Target(NamedTuple):
+    type: str
+    name_in: Callable[[Attempt], Any]
+
+
+class Logged(NamedTuple):
+    """`kept` lists the body's fields whose values are logged: never a secret, notes or metadata."""
+
+    action: Op
+    target: Target
+    kept: tuple[str, ...] = ()
+    # Of these, the log tells only that they were given.
+    named: tuple[str, ...] = ()
+
+    def recording(self, path: dict[str, str], raw_body: bytes) -> AbstractContextManager[Operation]:
+        attempt = _read_attempt(path, raw_body)
+        details: dict[str, Any] = {
+            camel_case(name): value for name, value in attempt.path.items() if name not in _NOT_DETAILS
+        }
+        details |= {name: attempt.body[name] for name in self.kept if name in attempt.body}
+        details = {name: _cut(value) for name, value in details.items() if not isinstance(value, dict | list)}
+        if named := [name for name in self.named if name in attempt.body]:
+            details["alsoSet"] = named
+        name = self.target.name_in(attempt)
+        name = name[:MAX_ID_LENGTH] if isinstance(name, str) else ""
+        return recorded(ADMIN_API, self.action, self.target.type, name, game_id=attempt.game_id, **details)
+
+
+def _read_attempt(path: dict[str, str], raw_body: bytes) -> Attempt:
+    body = None
+    with suppress(Invalid):
+        body = parse_json(raw_body)
+    body = body if isinstance(body, dict) else {}
+    path = {name: value for name, value in path.items() if not flaw_in(value)}
+    # An id that names no game is left out: a game's keys can read the entries that carry its id.
+    game = Game.objects.filter(id=str(path.get("game_id", body.get("gameId"))))
+    return Attempt(game.values_list("id", flat=True).first(), path, body)
+
+
+def _cut(value: Any) -> Any:
+    return value[:MAX_DETAIL_LENGTH] if isinstance(value, str) else value
+
+
+def _looked_up(rows: QuerySet[Any], game: str, parameter: str, field: str) -> Callable[[Attempt], Any]:
+    def name_in(attempt: Attempt) -> Any:
+        row = rows.filter(**{game: attempt.game_id}, id=attempt.path.get(parameter))
+        return row.values_list(field, flat=True).first()
+
+    return name_in
+
+
+NEW_GAME = Target("game", lambda attempt: attempt.body.get("name"))
+API_KEY = Target("apikey", _looked_up(ApiKey.objects.all(), "game", "key_id", "prefix"))
+GROUP = Target("group", _looked_up(Group.objects.all(), "game", "group_id", "name"))
+NEW_ROLE = Target("role", lambda attempt: attempt.body.get("name"))
+ROLE = Target("role", _looked_up(Role.objects.all(), "group__game", "role_id", "name"))
+PLAYER = Target("player", lambda attempt: attempt.path.get("user_id"))
+LINKED_PLAYER = Target("player", lambda attempt: attempt.body.get("externalUserId"))
+APPLICANT = Target(
+    "player", _looked_up(JoinRequest.objects.all(), "group__game", "request_id", "player__user_id")
+)
