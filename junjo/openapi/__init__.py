@@ -1,0 +1,1 @@
+"""What drf-spectacular must know of Junjo's conventions to describe the APIs."""

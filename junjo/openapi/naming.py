@@ -1,0 +1,33 @@
+"""Names in the schema, all derived from names in the code."""
+
+import re
+
+from junjo.text import camel_case
+
+_PLACEHOLDER = re.compile(r"[<{](?:\w+:)?(\w+)[>}]")
+
+
+def path_template(route: str) -> str:
+    """`/v1/groups/<group_id>` is `/v1/groups/{groupId}`."""
+    return _PLACEHOLDER.sub(lambda found: f"{{{camel_case(found[1])}}}", route)
+
+
+def operation_id(viewset: type, action: str) -> str:
+    """`AdminMemberViewSet.kick` is `admin_member_kick`."""
+    subject = _words(viewset)
+    verb = action.removeprefix("partial_").split("_")
+    return "_".join(subject + verb[verb[0] == subject[-1] :])
+
+
+def tag(viewset: type, path: str) -> str:
+    """The surface, then the viewset's subject."""
+    if path.startswith("/api/audit-logs"):
+        return "Operations log"
+    if not path.startswith("/v1/"):
+        return "Server"
+    surface = "Admin" if path.startswith("/v1/admin/") else "Game"
+    return f"{surface}: {' '.join(word for word in _words(viewset) if word != 'admin')}"
+
+
+def _words(viewset: type) -> list[str]:
+    return [word.lower() for word in re.findall("[A-Z][^A-Z]*", viewset.__name__.removesuffix("ViewSet"))]
