@@ -18,3 +18,7 @@ def is_within(address: str, networks: Iterable[IPv4Network | IPv6Network]) -> bo
 
 def is_loopback(host: str) -> bool:
     return host.lower() == "localhost" or is_within(host.strip("[]"), _LOOPBACK)
+
+
+def covers_loopback(network: IPv4Network | IPv6Network) -> bool:
+    return any(network.overlaps(loopback) for loopback in _LOOPBACK)

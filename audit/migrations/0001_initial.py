@@ -90,6 +90,12 @@ class Migration(migrations.Migration):
                 "indexes": [
                     models.Index(fields=["created_at"], name="audit_recent"),
                     models.Index(fields=["game_id", "created_at"], name="audit_of_game"),
+                    models.Index(fields=["game_id", "action", "created_at"], name="audit_of_action"),
+                    models.Index(
+                        condition=models.Q(("actor__isnull", False)),
+                        fields=["actor", "created_at"],
+                        name="audit_of_player",
+                    ),
                     models.Index(fields=["target_id", "created_at"], name="audit_of_target"),
                     models.Index(
                         condition=models.Q(("actor_user_id__isnull", False)),

@@ -26,6 +26,12 @@ class AuditEntry(Identified):
         indexes = [
             models.Index(fields=["created_at"], name="audit_recent"),
             models.Index(fields=["game_id", "created_at"], name="audit_of_game"),
+            models.Index(fields=["game_id", "action", "created_at"], name="audit_of_action"),
+            models.Index(
+                fields=["actor", "created_at"],
+                name="audit_of_player",
+                condition=models.Q(actor__isnull=False),
+            ),
             models.Index(fields=["target_id", "created_at"], name="audit_of_target"),
             models.Index(
                 fields=["actor_user_id", "created_at"],

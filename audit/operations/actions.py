@@ -66,3 +66,20 @@ class Op(StrEnum):
     DATABASE_BACKUP = "database.backup"
     DATABASE_COPY = "database.copy"
     DEMO_CREATE = "demo.create"
+
+
+# What a game server may report. The rest would pass for Junjo's own doing.
+REPORTABLE = (
+    Op.SERVER_CREATE,
+    Op.SERVER_DELETE,
+    Op.SERVER_START,
+    Op.SERVER_STOP,
+    Op.SERVER_RESTART,
+    Op.PLAYER_WHITELIST_ADD,
+    Op.PLAYER_WHITELIST_REMOVE,
+    Op.PLAYER_BAN,
+    Op.PLAYER_UNBAN,
+    Op.PLAYER_OP,
+    Op.PLAYER_DEOP,
+    Op.PLAYER_KICK,
+)

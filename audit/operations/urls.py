@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from django.urls import re_path
 
-urlpatterns: list[URLPattern] = []
+from audit.operations.views import OperationViewSet, UnknownOperationsRoute
+from junjo.http.views import route
+
+urlpatterns = [
+    route("api/audit-logs", OperationViewSet, get="list", post="create"),
+    route("api/audit-logs/stats", OperationViewSet, get="stats"),
+    route("api/audit-logs/purge", OperationViewSet, delete="purge"),
+    route("api/audit-logs/<slug:entry_id>", OperationViewSet, get="retrieve"),
+    re_path(r"^api/audit-logs/", UnknownOperationsRoute.as_view({"get": "refuse"})),
+]

@@ -3,7 +3,7 @@
 from ipaddress import IPv4Network, IPv6Network, ip_network
 
 from junjo import environment as env
-from junjo.addresses import is_loopback
+from junjo.addresses import covers_loopback, is_loopback
 from junjo.settings.base import DEBUG, HOST
 
 OPERATIONS_RETENTION_DAYS = env.integer("JUNJO_OPERATIONS_RETENTION_DAYS", 0, maximum=36_500)
@@ -36,3 +36,8 @@ check_operations_auth(HOST)
 
 MTLS_PROXIES = _networks("JUNJO_MTLS_PROXIES")
 MTLS_PROXY_SECRET = env.text("JUNJO_MTLS_PROXY_SECRET")
+if not MTLS_PROXY_SECRET and any(covers_loopback(network) for network in MTLS_PROXIES):
+    raise env.SettingError(
+        "JUNJO_MTLS_PROXIES trusts a loopback address, which every local process has:"
+        " set JUNJO_MTLS_PROXY_SECRET too"
+    )
