@@ -20,6 +20,9 @@ class WebhookEndpoint(Identified):
     failures_in_a_row = models.PositiveIntegerField(default=0)
     created_at = models.DateTimeField(default=clock.now)
     disabled_at = models.DateTimeField(null=True)
+    # The process that is sending its deliveries.
+    leased_by = ExactTextField(null=True, editable=False)
+    leased_until = models.DateTimeField(null=True, editable=False)
 
 
 class DeliveryStatus(models.TextChoices):
@@ -34,6 +37,7 @@ class Delivery(Identified):
     event = JsonTextField()
     status = ExactTextField(choices=DeliveryStatus, default=DeliveryStatus.PENDING)
     attempts = models.PositiveIntegerField(default=0)
+    # Set exactly while it is pending.
     next_attempt_at = models.DateTimeField(null=True)
     last_attempt_at = models.DateTimeField(null=True)
     last_response_status = models.PositiveSmallIntegerField(null=True)
@@ -41,4 +45,14 @@ class Delivery(Identified):
     created_at = models.DateTimeField(default=clock.now)
 
     class Meta:
-        indexes = [models.Index(fields=["endpoint", "created_at", "id"], name="delivery_log")]
+        indexes = [
+            models.Index(fields=["endpoint", "created_at", "id"], name="delivery_log"),
+            models.Index(
+                fields=["endpoint", "next_attempt_at", "id"],
+                condition=models.Q(next_attempt_at__isnull=False),
+                name="delivery_queue",
+            ),
+            models.Index(
+                fields=["last_attempt_at"], condition=models.Q(next_attempt_at=None), name="delivery_finished"
+            ),
+        ]

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from events.models import Delivery, Event, WebhookEndpoint
 from junjo.db.prepared import Param, Prepared, insert
 
+# Sent to one endpoint on request. It is in no log or stream.
+TEST_EVENT = "webhook.test"
+
 # The lock keeps an endpoint from being deleted between this read and the commit.
 _ENABLED = Prepared(WebhookEndpoint.objects.filter(game_id=Param("game"), disabled_at=None), lock="KEY SHARE")
 

@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from events.webhooks.api import WebhookViewSet
+from junjo.http.views import route
 
-urlpatterns: list[URLPattern] = []
+WEBHOOK = "webhooks/<webhook_id>"
+
+urlpatterns = [
+    route("webhooks", WebhookViewSet, get="list", post="create"),
+    route(WEBHOOK, WebhookViewSet, get="retrieve", patch="partial_update", delete="destroy"),
+    route(f"{WEBHOOK}/test", WebhookViewSet, post="send_test"),
+    route(f"{WEBHOOK}/deliveries", WebhookViewSet, get="list_deliveries"),
+    route(f"{WEBHOOK}/deliveries/<delivery_id>/retry", WebhookViewSet, post="retry_delivery"),
+]

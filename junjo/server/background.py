@@ -5,6 +5,13 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from audit.operations.actions import Op
+from audit.operations.recording import recorded
+from events.models import WebhookEndpoint
+from events.webhooks.addresses import without_secrets
+from events.webhooks.dispatcher import deliver_forever
+from events.webhooks.services import prune_deliveries
+from games.actors import Actor
 from games.idempotency import forget_old_answers
 from groups.services.lifecycle import sweep_deleted_groups
 from junjo import tasks
@@ -17,11 +24,20 @@ TASKS = [
     Task("group-sweep", sweep_deleted_groups),
     Task("idempotency-expiry", forget_old_answers),
     Task("allowance-expiry", forget_full_buckets),
+    Task("delivery-expiry", prune_deliveries),
 ]
+
+
+def record_disabling(endpoint: WebhookEndpoint) -> None:
+    actor, name = Actor.system("webhook-delivery"), without_secrets(endpoint.url)
+    with recorded(actor, Op.WEBHOOK_DISABLE, "webhook", name, game_id=endpoint.game_id) as entry:
+        entry.details = {"webhookId": endpoint.id, "failuresInARow": endpoint.failures_in_a_row}
+
 
 # Each runs on a thread of its own until the event that it is given is set.
 LOOPS: dict[str, Callable[[threading.Event], None]] = {
     "tasks": partial(tasks.run_forever, TASKS),
+    "webhooks": partial(deliver_forever, record_disabling),
 }
 
 

@@ -1,0 +1,102 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from events.models import DeliveryStatus, WebhookEndpoint, WebhookFormat
+from events.types import EventType
+from events.webhooks import services
+from events.webhooks.wire import (
+    DeliveryWire,
+    NewWebhookEndpointWire,
+    WebhookEndpointWire,
+    delivery_wire,
+    endpoint_wire,
+)
+from games.views import GameViewSet
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.inputs import Body
+from junjo.http.paging import Page, PageQuery, cursor_page
+
+# Part of the protocol, so a filter may name them, but Junjo has no friends list to emit them.
+FRIEND_EVENTS = [
+    *(f"friend.request.{step}" for step in ("sent", "accepted", "declined", "cancelled")),
+    *(f"friend.{change}" for change in ("removed", "blocked", "unblocked")),
+]
+MAX_URL_LENGTH = 2000
+
+
+class EndpointSettingsBody(Body):
+    events = fields.Many(
+        fields.Choice([*EventType.values, *FRIEND_EVENTS]), min_length=0, max_length=100, required=False
+    )
+    format = fields.Choice(WebhookFormat.values, required=False)
+
+
+class NewEndpointBody(EndpointSettingsBody):
+    url = fields.Text(MAX_URL_LENGTH)
+    secret = fields.Text(256, min_length=16, required=False)
+
+
+class EndpointChangesBody(EndpointSettingsBody):
+    needs_a_field = True
+    url = fields.Text(MAX_URL_LENGTH, required=False)
+    disabled = fields.Flag(required=False)
+
+
+class DeliveryFilters(Filters):
+    status = Filter(fields.Choices(DeliveryStatus.values), lookup_expr="in")
+
+
+class WebhookViewSet(GameViewSet):
+    def endpoint(self, webhook_id: str) -> WebhookEndpoint:
+        return services.get_endpoint(self.game_id, webhook_id)
+
+    def present(self, endpoint: WebhookEndpoint) -> WebhookEndpointWire:
+        return endpoint_wire(endpoint, whole_url=not self.credential.read_only)
+
+    @extend_schema(request=NewEndpointBody, responses={201: NewWebhookEndpointWire})
+    def create(self, request: Request) -> Response:
+        """Add an endpoint. Its secret is shown only here."""
+        endpoint = services.create_endpoint(self.game_id, **NewEndpointBody.read(request))
+        return Response(NewWebhookEndpointWire(**endpoint_wire(endpoint), secret=endpoint.secret), 201)
+
+    @extend_schema(parameters=[PageQuery], responses=Page[WebhookEndpointWire])
+    def list(self, request: Request) -> Response:
+        """List the game's endpoints, newest first."""
+        endpoints = WebhookEndpoint.objects.filter(game_id=self.game_id)
+        return Response(cursor_page(endpoints, self.present, **PageQuery.read(request)))
+
+    @extend_schema(responses=WebhookEndpointWire)
+    def retrieve(self, request: Request, webhook_id: str) -> Response:
+        """Read an endpoint."""
+        return Response(self.present(self.endpoint(webhook_id)))
+
+    @extend_schema(request=EndpointChangesBody, responses=WebhookEndpointWire)
+    def partial_update(self, request: Request, webhook_id: str) -> Response:
+        """Change, disable or enable an endpoint."""
+        endpoint = self.endpoint(webhook_id)
+        return Response(self.present(services.update_endpoint(endpoint, **EndpointChangesBody.read(request))))
+
+    @extend_schema(responses={204: None})
+    def destroy(self, request: Request, webhook_id: str) -> Response:
+        """Remove an endpoint, with its queue and log."""
+        services.delete_endpoint(self.endpoint(webhook_id))
+        return Response(status=204)
+
+    @extend_schema(request=None, responses=DeliveryWire)
+    def send_test(self, request: Request, webhook_id: str) -> Response:
+        """Queue a test event for an endpoint."""
+        return Response(delivery_wire(services.send_test(self.endpoint(webhook_id))))
+
+    @extend_schema(parameters=[PageQuery, DeliveryFilters], responses=Page[DeliveryWire])
+    def list_deliveries(self, request: Request, webhook_id: str) -> Response:
+        """List an endpoint's deliveries, newest first."""
+        scope = self.endpoint(webhook_id).deliveries.all()
+        found = DeliveryFilters.apply(request, scope)
+        return Response(cursor_page(found, delivery_wire, scope=scope, **PageQuery.read(request)))
+
+    @extend_schema(request=None, responses=DeliveryWire)
+    def retry_delivery(self, request: Request, webhook_id: str, delivery_id: str) -> Response:
+        """Send a delivery again now."""
+        return Response(delivery_wire(services.retry_delivery(self.endpoint(webhook_id), delivery_id)))

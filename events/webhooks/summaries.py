@@ -1,0 +1,88 @@
+"""Events in words, for the chat formats."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from events.types import EventType
+from events.webhooks.queue import TEST_EVENT
+
+
+class Color(IntEnum):
+    GAINED = 0x4ADE80
+    LOST = 0xEF4444
+    CHANGED = 0x3B82F6
+    PLAIN = 0x6B7280
+
+
+class Summary(NamedTuple):
+    title: str
+    line: str
+    color: Color
+    facts: dict[str, str]
+
+
+# A line may name any fact of its event. Plain events tell nothing about the player.
+_WORDING: dict[str, tuple[str, str, Color]] = {
+    EventType.MEMBER_JOINED: ("Member joined", "User {User} joined the group.", Color.GAINED),
+    EventType.MEMBER_LEFT: ("Member left", "User {User} is no longer in the group.", Color.LOST),
+    EventType.MEMBER_INVITED: ("Member invited", "An invitation to the group was made.", Color.CHANGED),
+    EventType.MEMBER_BANNED: ("Member banned", "A user was banned from the group.", Color.PLAIN),
+    EventType.MEMBER_UNBANNED: ("Member unbanned", "A ban from the group was lifted.", Color.PLAIN),
+    EventType.ROLE_CREATED: ("Role created", "The role {Name} was created.", Color.GAINED),
+    EventType.ROLE_CHANGED: ("Roles changed", "The roles of user {User} changed.", Color.CHANGED),
+    EventType.ROLE_DELETED: ("Role deleted", "The role {Role} was deleted.", Color.LOST),
+    EventType.PERMISSION_GRANTED: ("Permission granted", "A role was granted {Permission}.", Color.GAINED),
+    EventType.PERMISSION_REVOKED: ("Permission revoked", "A role lost {Permission}.", Color.LOST),
+    EventType.GROUP_UPDATED: ("Group updated", "The group {Name} was updated.", Color.CHANGED),
+    EventType.GROUP_DELETED: ("Group deleted", "The group {Group} was deleted.", Color.LOST),
+    EventType.GROUP_RELATIONSHIP_CHANGED: (
+        "Relationship changed",
+        "The relationship with group {Other group} changed.",
+        Color.CHANGED,
+    ),
+    EventType.JOIN_REQUEST_CREATED: ("Join request created", "User {User} asks to join.", Color.GAINED),
+    EventType.JOIN_REQUEST_APPROVED: ("Join request approved", "User {User} was let in.", Color.GAINED),
+    EventType.JOIN_REQUEST_REJECTED: ("Join request rejected", "User {User} was turned down.", Color.LOST),
+    EventType.JOIN_REQUEST_WITHDRAWN: ("Join request withdrawn", "User {User} withdrew.", Color.LOST),
+    EventType.GAME_USER_BANNED: ("User banned", "A user was banned from the game.", Color.PLAIN),
+    EventType.GAME_USER_UNBANNED: ("User unbanned", "A ban from the game was lifted.", Color.PLAIN),
+    EventType.GAME_USER_ERASED: ("User erased", "A user's data was erased.", Color.PLAIN),
+    TEST_EVENT: ("Test delivery", "This endpoint receives Junjo's webhooks.", Color.PLAIN),
+}
+
+# Where in an event each fact may be. An invitation's code is left out: it would let any reader in.
+_FACTS = {
+    "User": ("userId", "invitation.targetUserId"),
+    "Group": ("groupId",),
+    "Name": ("role.name", "group.name"),
+    "Role": ("roleId", "role.id", "invitation.roleId"),
+    "Permission": ("permission",),
+    "Roles added": ("added",),
+    "Roles removed": ("removed",),
+    "By": ("actorUserId",),
+    "Visibility": ("group.visibility",),
+    "Other group": ("otherGroupId",),
+    "Relationship": ("relationship.type",),
+    "Message": ("request.message",),
+    "Reason": ("reason", "request.reason"),
+    "Expires": ("invitation.expiresAt",),
+}
+_PLAIN_FACTS = {"Type": ("type",), "Event id": ("id",), "Group": ("groupId",)}
+
+
+def summarize(event: dict[str, Any], escape: Callable[[str], str]) -> Summary:
+    """Every value from the event passes through `escape`. Blank facts are dropped, as chats refuse them."""
+    title, line, color = _WORDING[event["type"]]
+    wanted = _PLAIN_FACTS if color is Color.PLAIN else _FACTS
+    facts = {label: escape(_first_found(event, paths)) for label, paths in wanted.items()}
+    shown = {label: value for label, value in facts.items() if value}
+    return Summary(title, line.format_map(facts), color, shown)
+
+
+def _first_found(event: dict[str, Any], paths: tuple[str, ...]) -> str:
+    for path in paths:
+        owner, _, name = path.rpartition(".")
+        if value := ((event.get(owner) or {}) if owner else event).get(name):
+            return ", ".join(value) if isinstance(value, list) else value
+    return ""

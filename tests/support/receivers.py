@@ -1,0 +1,94 @@
+"""A webhook receiver on loopback."""
+
+import hashlib
+import hmac
+import json
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any
+
+from tests.support.servers import wait_for
+
+SECRET = "the-secret-of-the-test-receiver"
+
+
+@dataclass
+class Received:
+    path: str
+    headers: Any
+    body: bytes
+
+    @property
+    def json(self):
+        return json.loads(self.body)
+
+    def is_signed(self, secret=SECRET):
+        signed = f"{self.headers['x-junjo-timestamp']}.".encode() + self.body
+        expected = hmac.new(secret.encode(), signed, hashlib.sha256).hexdigest()
+        return self.headers["x-junjo-signature"] == f"v1={expected}"
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        length = int(self.headers["content-length"])
+        with suppress(OSError):
+            if len(body := self.rfile.read(length)) < length:
+                return  # The sender was killed.
+            answer = self.server.answer
+            self.server.requests.append(Received(self.path, self.headers, body))
+            if status := answer(self) if callable(answer) else answer:
+                self.send_response(status)
+                self.send_header("Content-Length", "0")
+                self.end_headers()
+
+    def log_message(self, *arguments):
+        pass
+
+
+class Receiver(ThreadingHTTPServer):
+    """Use it in a `with` block. `answer` is a status, or a function of the handler that may return one."""
+
+    request_queue_size = 1024
+
+    def __init__(self, answer=200, tls=None):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.answer, self.requests, self.released = answer, [], threading.Event()
+        self.port = self.server_address[1]
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}/hook"
+
+    def server_bind(self):
+        # The parent class would look up the host's name.
+        self.socket.bind(self.server_address)
+        self.server_address = self.socket.getsockname()
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
+        return self
+
+    def __exit__(self, *exception):
+        self.released.set()
+        self.shutdown()
+        self.server_close()
+
+    def subscribe(self, api, **fields):
+        """Add an endpoint for this receiver to the client's game, and return its id."""
+        return api.post("/v1/webhooks", {"url": self.url, "secret": SECRET, **fields}).ok()["id"]
+
+    @property
+    def events(self):
+        """The events that came with a valid signature, repeats and all."""
+        return [request.json for request in list(self.requests) if request.is_signed()]
+
+    def wait_for_requests(self, count):
+        wait_for(lambda: len(self.requests) >= count, f"{count} webhook requests")
+        return list(self.requests)
+
+
+def hang(handler):
+    """An answer that comes only once the receiver's `released` is set."""
+    handler.server.released.wait()
+    return 200
