@@ -87,6 +87,8 @@ GROUP = Target("group", _looked_up(Group.objects.all(), "game", "group_id", "nam
 NEW_ROLE = Target("role", lambda attempt: attempt.body.get("name"))
 ROLE = Target("role", _looked_up(Role.objects.all(), "group__game", "role_id", "name"))
 PLAYER = Target("player", lambda attempt: attempt.path.get("user_id"))
+# The entry is written after the erasure, and must not bring the id back.
+ERASED_PLAYER = Target("player", lambda attempt: "(erased)")
 LINKED_PLAYER = Target("player", lambda attempt: attempt.body.get("externalUserId"))
 APPLICANT = Target(
     "player", _looked_up(JoinRequest.objects.all(), "group__game", "request_id", "player__user_id")

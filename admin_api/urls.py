@@ -12,7 +12,7 @@ from admin_api.permissions import (
     AdminRoleViewSet,
 )
 from admin_api.reports import AdminReportViewSet
-from admin_api.users import AdminUserViewSet
+from admin_api.users import AdminPlayerViewSet, AdminUserViewSet
 from junjo.http.views import route
 
 GAME = "admin/games/<game_id>"
@@ -31,6 +31,8 @@ urlpatterns = [
     route(f"{GAME}/api-keys", AdminKeyViewSet, get="list", post="create"),
     route(f"{GAME}/api-keys/<key_id>/revoke", AdminKeyViewSet, post="revoke"),
     route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
+    route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),
+    route(f"{GAME}/users/<user_id>/export", AdminPlayerViewSet, get="export"),
     route(f"{GAME}/groups", AdminGroupViewSet, get="browse"),
     route(GROUP, AdminGroupViewSet, get="retrieve", patch="partial_update"),
     route(f"{GROUP}/audit", AdminGroupAuditViewSet, get="list"),

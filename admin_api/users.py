@@ -6,11 +6,12 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from admin_api.recording import LINKED_PLAYER, Logged
+from admin_api.recording import ERASED_PLAYER, LINKED_PLAYER, Logged
 from admin_api.views import AdminViewSet
 from audit.operations.actions import Op
 from games import identities
 from games.games import get_game
+from groups.api.players import PlayerViewSet
 from groups.counts import players_of_user
 from junjo.http import fields
 from junjo.http.inputs import Body
@@ -70,3 +71,7 @@ class AdminUserViewSet(AdminViewSet):
         body = IdentityBody.read(request)
         identities.unlink_player(junjo_user_id, get_game(body["game_id"]), body["external_user_id"])
         return Response(status=204)
+
+
+class AdminPlayerViewSet(AdminViewSet, PlayerViewSet):
+    logged = {"erase": Logged(Op.PLAYER_ERASE, ERASED_PLAYER)}

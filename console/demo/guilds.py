@@ -1,0 +1,105 @@
+"""The groups of a demo game: how they are founded, and how they stand to each other."""
+
+from datetime import timedelta
+from functools import partial
+
+from audit.operations.actions import Op
+from audit.operations.recording import recorded
+from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES
+from console.demo.members import Guild, plan_stay
+from console.demo.world import World
+from games.actors import ADMIN_API
+from groups.models import Visibility
+from groups.services import assignments, bans, groups, hierarchy, invitations, join_requests, lifecycle, roles
+from groups.services.relationships import set_relationship
+from junjo import clock
+
+_DOORS = (Visibility.PUBLIC, Visibility.INVITE_ONLY, Visibility.PUBLIC, Visibility.PUBLIC)
+_SECRET_BELOW = 10
+
+
+def plan_guilds(world: World) -> None:
+    timeline = world.timeline
+    guilds: list[Guild] = []
+    for position, (name, size) in enumerate(world.cast.groups.items()):
+        founded = world.launch + timedelta(hours=1, days=world.cast.age_days * position / 16)
+        timeline.at(founded, partial(_found, world, guilds, name, size))
+    timeline.at(timeline.ago(days=20), partial(_take_sides, world, guilds))
+    timeline.at(timeline.ago(days=2), lambda: _disband(guilds[-1]))
+    for days_ago, lasts in ((35, None), (16, timedelta(days=7)), (3, timedelta(days=30))):
+        timeline.at(
+            timeline.ago(days=days_ago), partial(_ban_from_game, world, f"gold_seller{days_ago}", lasts)
+        )
+
+
+def _found(world: World, guilds: list[Guild], name: str, size: int) -> None:
+    actor, cast, position = world.server, world.cast, len(guilds)
+    founder, *others = world.random.sample(HANDLES, size + 6)
+    visibility = Visibility.SECRET if size < _SECRET_BELOW else _DOORS[position % len(_DOORS)]
+    group = groups.create_group(
+        world.game.id,
+        kind=cast.kind,
+        name=name,
+        visibility=visibility,
+        metadata={"region": world.random.choice(["eu", "na", "apac"]), "level": world.random.randint(1, 25)},
+        max_members=size + 10 if position % 2 else None,
+        accepts_requests=visibility == Visibility.INVITE_ONLY,
+        creator_user_id=founder,
+        actor=actor,
+    )
+    guild = Guild(world, group, founder, role_ids=[])
+    permissions: list[str] = []
+    for number, rank in enumerate(cast.ranks):
+        role = roles.create_role(
+            group, name=rank.name, priority=number * 10, color=rank.color, is_default=not number, actor=actor
+        )
+        permissions += rank.permissions
+        for permission in permissions:
+            roles.grant_permission(role, permission, actor=actor)
+        guild.role_ids.append(role.id)
+    groups.update_group(group, default_role_id=guild.role_ids[0], actor=actor)
+    assignments.assign_role(group, founder, guild.role_ids[-1], actor=actor)
+    # "Vanguard Academy" belongs to "Ashen Vanguard".
+    if parent := next((older for older in guilds if name.split()[0] in older.group.name.split()), None):
+        hierarchy.set_parent(group, parent.group.id, actor=actor)
+    guilds.append(guild)
+
+    for user_id in others[: size - 1]:
+        plan_stay(guild, user_id, world.busy_moment(group.created_at))
+    for user_id in others[size - 1 : size + 1]:
+        plan_stay(guild, user_id, world.busy_moment(world.timeline.ago(hours=20)))
+    world.timeline.at(world.busy_moment(world.timeline.ago(hours=12)), partial(_queue_up, guild, others[-4:]))
+
+
+def _queue_up(guild: Guild, user_ids: list[str]) -> None:
+    """Leave invitations and requests that still wait for an answer."""
+    group, actor = guild.group, guild.world.server
+    if group.soft_deleted_at:
+        return
+    invited, *applicants = user_ids
+    invitations.create_invitation(group, target_user_id=invited, expires_in=timedelta(days=7), actor=actor)
+    invitations.create_invitation(group, max_uses=25, expires_in=timedelta(days=30), actor=actor)
+    if group.accepts_requests:
+        asked = [
+            join_requests.request_to_join(group, user_id, message=message, actor=actor).join_request
+            for user_id, message in zip(applicants, REQUEST_MESSAGES, strict=False)
+        ]
+        join_requests.reject_request(group, asked[-1].id, reason="Try again next season", actor=guild.leader)
+
+
+def _take_sides(world: World, guilds: list[Guild]) -> None:
+    first, second, third = (guild.group for guild in guilds[:3])
+    set_relationship(first, second, type="ally", mutual=True, actor=world.server)
+    set_relationship(first, third, type="rival", mutual=True, actor=world.server)
+    set_relationship(third, second, type="trade", actor=world.server)
+
+
+def _disband(guild: Guild) -> None:
+    lifecycle.soft_delete_group(guild.group, actor=guild.leader)
+
+
+def _ban_from_game(world: World, user_id: str, lasts: timedelta | None) -> None:
+    reason = world.random.choice(BAN_REASONS)
+    with recorded(ADMIN_API, Op.PLAYER_BAN, "player", user_id, game_id=world.game.id, reason=reason):
+        until = clock.now() + lasts if lasts else None
+        bans.ban_from_game(world.game.id, user_id, reason=reason, expires_at=until, actor=ADMIN_API)

@@ -1,0 +1,108 @@
+"""What the operators and servers of a demo game did: keys, restarts, mistakes and a webhook."""
+
+import secrets
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+
+from audit.models import Operation, OperationStatus
+from audit.operations.actions import Op
+from audit.operations.recording import append, recorded
+from console.demo.world import World
+from events.models import Delivery, DeliveryStatus, Event, WebhookEndpoint
+from games import keys
+from games.actors import ADMIN_API, COMMAND_LINE, Actor
+from games.models import ApiKey, Game
+from groups.lookups import get_group
+from junjo import clock
+from junjo.errors import NotFound
+
+_DELIVERIES, _FAILED_DELIVERIES = 24, 5
+
+
+def plan_operations(world: World) -> None:
+    timeline = world.timeline
+    timeline.at(world.launch, partial(_launch, world))
+    timeline.at(timeline.ago(days=30), partial(_rotate_key, world))
+    timeline.at(timeline.ago(days=12), partial(_issue_key, world, read_only=True))
+    timeline.at(timeline.ago(hours=world.random.uniform(2, 40)), partial(_mistype_a_group, world))
+    for days_ago in range(world.cast.age_days - 1, -1, -4):
+        moment = timeline.ago(days=days_ago, hours=world.random.uniform(1, 12))
+        timeline.at(moment, partial(_restart_a_server, world))
+
+
+def _launch(world: World) -> None:
+    cast, now = world.cast, clock.now()
+    with recorded(COMMAND_LINE, Op.GAME_CREATE, "game", cast.name, game_id=cast.game_id):
+        world.game = Game.objects.create(id=cast.game_id, name=cast.name, created_at=now, updated_at=now)
+    world.server = Actor.game_server(_issue_key(world).prefix)
+
+
+def _issue_key(world: World, *, read_only: bool = False) -> ApiKey:
+    """Its secret is thrown away, so the demo opens no door."""
+    with recorded(
+        COMMAND_LINE, Op.APIKEY_CREATE, "apikey", game_id=world.game.id, readOnly=read_only
+    ) as entry:
+        api_key = keys.issue_key(world.game, read_only=read_only).api_key
+        entry.target_name = api_key.prefix
+    return api_key
+
+
+def _rotate_key(world: World) -> None:
+    old = world.game.api_keys.get()
+    world.server = Actor.game_server(_issue_key(world).prefix)
+    with recorded(COMMAND_LINE, Op.APIKEY_REVOKE, "apikey", old.prefix, game_id=world.game.id):
+        keys.revoke_key(old)
+
+
+def _mistype_a_group(world: World) -> None:
+    entry = recorded(ADMIN_API, Op.GROUP_UPDATE, "group", "undefined", game_id=world.game.id)
+    with suppress(NotFound), entry:
+        get_group(world.game.id, "undefined")
+
+
+def _restart_a_server(world: World) -> None:
+    name = f"{world.random.choice(['eu', 'na', 'apac'])}-{world.random.randint(1, 3)}"
+
+    def report(action: Op, error: str | None = None) -> Operation:
+        return Operation(
+            game_id=world.game.id,
+            action=action.value,
+            actor="system:deploy",
+            reported_by=world.server.name,
+            target_type="server",
+            target_name=name,
+            details={"port": 7777},
+            status=OperationStatus.FAILURE if error else OperationStatus.SUCCESS,
+            error_message=error,
+        )
+
+    if world.random.random() < 0.2:
+        append([report(Op.SERVER_RESTART, "The port is still in use"), report(Op.SERVER_START)])
+    else:
+        append([report(Op.SERVER_RESTART)])
+
+
+def add_webhook_log(world: World) -> None:
+    """A disabled endpoint whose deliveries are all over, so that nothing is ever sent."""
+    latest = Event.objects.filter(game_id=world.game.id).order_by("-created_at", "-id")[:_DELIVERIES]
+    endpoint = WebhookEndpoint.objects.create(
+        game=world.game,
+        url=f"https://example.com/hooks/{world.cast.kind}s",
+        secret=secrets.token_hex(32),
+        failures_in_a_row=_FAILED_DELIVERIES,
+        created_at=world.launch,
+        disabled_at=world.timeline.now,
+    )
+    for age, event in enumerate(latest):
+        failed = age < _FAILED_DELIVERIES
+        Delivery.objects.create(
+            endpoint=endpoint,
+            event=event.body,
+            status=DeliveryStatus.FAILED if failed else DeliveryStatus.DELIVERED,
+            attempts=1,
+            last_attempt_at=event.created_at + timedelta(milliseconds=200),
+            last_response_status=404 if failed else 200,
+            last_error="HTTP 404" if failed else None,
+            created_at=event.created_at,
+        )
