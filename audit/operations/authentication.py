@@ -5,17 +5,15 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import auth
-from django.contrib.sessions.models import Session
 from django.core.exceptions import SuspiciousOperation
 from django.http import HttpRequest
 from django.http.multipartparser import MultiPartParserError
 from django.http.request import split_domain_port
-from django.utils import timezone
 from rest_framework.authentication import BaseAuthentication, CSRFCheck
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from audit.operations.callers import ADMIN, DEVELOPER, Caller
+from audit.operations.callers import ADMIN, DEVELOPER, Caller, KeyCaller, OperatorCaller
 from audit.operations.errors import Unauthorized
 from audit.operations.mtls import certified_name
 from games.authentication import is_admin_token
@@ -38,7 +36,7 @@ class OperationsAuthentication(BaseAuthentication):
 def identify(request: HttpRequest) -> Caller:
     """A wrong key or password is refused, whatever else the request carries."""
     if token := offered_token(request.META):
-        return ADMIN if is_admin_token(token) else Caller.game_key(verify_key(token))
+        return ADMIN if is_admin_token(token) else KeyCaller.of(verify_key(token))
     caller = (
         _by_password(request) or _by_session(request) or _by_certificate(request) or _as_developer(request)
     )
@@ -80,7 +78,7 @@ def _by_password(request: HttpRequest) -> Caller | None:
     attempt.META = request.META
     operator = auth.authenticate(attempt, username=username, password=password)
     if isinstance(operator, Operator):
-        return Caller.operator(operator, "basic")
+        return OperatorCaller.of(operator, "basic")
     if is_locked_out(attempt):
         wait = settings.AXES_COOLOFF_TIME.total_seconds()
         raise RateLimited("too many wrong passwords for this name from this address", wait=wait)
@@ -97,10 +95,7 @@ def _decode(credentials: bytes) -> str:
 def _by_session(request: HttpRequest) -> Caller | None:
     if not request.user.is_authenticated:
         return None
-    session = Session.objects.filter(session_key=request.session.session_key)
-    return Caller.operator(
-        request.user, "session", lasts=lambda: session.filter(expire_date__gt=timezone.now()).exists()
-    )
+    return OperatorCaller.of(request.user, "session", request.session.session_key)
 
 
 def _by_certificate(request: HttpRequest) -> Caller | None:
@@ -109,7 +104,7 @@ def _by_certificate(request: HttpRequest) -> Caller | None:
     operator = Operator.objects.filter(username=username, is_active=True).first()
     if operator is None:
         raise Unauthorized("the client certificate's common name is not that of an active operator")
-    return Caller.operator(operator, "mtls")
+    return OperatorCaller.of(operator, "mtls")
 
 
 def _as_developer(request: HttpRequest) -> Caller | None:
@@ -123,7 +118,7 @@ def _as_developer(request: HttpRequest) -> Caller | None:
 
 
 def _check_csrf_token(request: HttpRequest) -> None:
-    check: Any = CSRFCheck(lambda _: None)  # type: ignore[arg-type, return-value]
+    check: Any = CSRFCheck(lambda _: None)  # type: ignore[arg-type]
     request.body  # noqa: B018 - keeps the body readable, should the check parse it as a form
     try:
         check.process_request(request)

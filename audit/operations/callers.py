@@ -1,10 +1,11 @@
 """Who is calling the operations log, and what they may see and do."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
+from django.contrib.sessions.models import Session
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from audit.models import Operation
 from games.actors import ADMIN_API, Actor
@@ -13,7 +14,7 @@ from games.models import ApiKey
 from operators.models import Operator, OperatorRole
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Caller:
     actor: Actor
     # How they proved it. Each of an operator's credentials has read limits of its own.
@@ -22,36 +23,59 @@ class Caller:
     may_purge: bool = True
     # The one game that they are confined to, if any.
     game_id: str | None = None
-    # Asks the database again, for a stream that outlasts its request.
-    is_still_valid: Callable[[], bool] = lambda: True
 
     @property
     def entries(self) -> QuerySet[Operation]:
         everything = Operation.objects.all()
         return everything if self.game_id is None else everything.filter(game_id=self.game_id)
 
+    def is_still_valid(self) -> bool:
+        """Asked while a stream is open. A setting cannot change under a running server."""
+        return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeyCaller(Caller):
+    key_id: str
+
     @classmethod
-    def game_key(cls, key: Credential) -> Self:
+    def of(cls, key: Credential) -> Self:
         return cls(
-            Actor.game_server(key.prefix),
-            "key",
+            actor=Actor.game_server(key.prefix),
+            mode="key",
             may_report=not key.read_only,
             may_purge=False,
             game_id=key.game_id,
-            is_still_valid=ApiKey.objects.filter(id=key.key_id, revoked_at=None).exists,
+            key_id=key.key_id,
         )
+
+    def is_still_valid(self) -> bool:
+        return ApiKey.objects.filter(id=self.key_id, revoked_at=None).exists()
+
+
+@dataclass(frozen=True, kw_only=True)
+class OperatorCaller(Caller):
+    operator_id: int
+    password_hash: str = field(repr=False)
+    session_key: str | None = field(repr=False)
 
     @classmethod
-    def operator(cls, operator: Operator, mode: str, *, lasts: Callable[[], bool] = lambda: True) -> Self:
-        unchanged = Operator.objects.filter(pk=operator.pk, is_active=True, password=operator.password)
+    def of(cls, operator: Operator, mode: str, session_key: str | None = None) -> Self:
         return cls(
-            Actor.console(operator.username),
-            mode,
+            actor=Actor.console(operator.username),
+            mode=mode,
             may_report=operator.has_role(OperatorRole.MODERATOR),
             may_purge=operator.has_role(OperatorRole.OWNER),
-            is_still_valid=lambda: unchanged.exists() and lasts(),
+            operator_id=operator.pk,
+            password_hash=operator.password,
+            session_key=session_key,
         )
 
+    def is_still_valid(self) -> bool:
+        unchanged = Operator.objects.filter(pk=self.operator_id, is_active=True, password=self.password_hash)
+        session = Session.objects.filter(session_key=self.session_key, expire_date__gt=timezone.now())
+        return unchanged.exists() and (self.session_key is None or session.exists())
 
-ADMIN = Caller(ADMIN_API, "token")
-DEVELOPER = Caller(Actor("api:unauthenticated"), "disabled")
+
+ADMIN = Caller(actor=ADMIN_API, mode="token")
+DEVELOPER = Caller(actor=Actor("api:unauthenticated"), mode="disabled")

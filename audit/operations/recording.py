@@ -10,10 +10,13 @@ from django.db import Error, transaction
 from audit.models import Operation, OperationCounter, OperationStatus
 from audit.operations.actions import Op
 from audit.operations.scrubbing import scrub
+from events.streams.wakeups import announce
 from games.actors import Actor
 from junjo import clock
 from junjo.db.prepared import insert, update
 from junjo.errors import JunjoError
+
+FEED_NAME = "operations"
 
 logger = logging.getLogger("junjo.operations")
 
@@ -87,6 +90,7 @@ def append(entries: Sequence[Operation]) -> None:
             entry.number, entry.timestamp = number, now
         insert(*entries)
         update(counter, last_number=counter.last_number + len(entries))
+        announce(FEED_NAME)
 
 
 def last_number() -> int:

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from audit.operations.authentication import OperationsAuthentication, challenge, offered_token
 from audit.operations.callers import Caller
-from audit.operations.errors import ROOT, response_for
+from audit.operations.errors import ROOT, OperationsErrorWire, response_for
 from audit.operations.purge import PurgeQuery, purge, refusal_recorded
 from audit.operations.queries import (
     OffsetQuery,
@@ -47,6 +47,7 @@ class OperationsApiViewSet(ApiViewSet):
     """This API's credentials and error shape."""
 
     authentication_classes: Any = [OperationsAuthentication]
+    error_wire = OperationsErrorWire
 
     @property
     def caller(self) -> Caller:

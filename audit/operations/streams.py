@@ -1,0 +1,103 @@
+"""The operations log as server-sent events. A frame's id is its entry's."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+
+from audit.models import Operation, OperationStatus
+from audit.operations.actions import Op
+from audit.operations.callers import Caller
+from audit.operations.errors import Unauthorized, error_body
+from audit.operations.queries import FilterChoice
+from audit.operations.recording import FEED_NAME, last_number
+from audit.operations.views import OperationsApiViewSet
+from audit.operations.wire import operation_wire
+from events.streams.feed import Feed, Subscription, sse_frame
+from junjo import clock
+from junjo.errors import JunjoError, NotFound
+from junjo.http import fields
+from junjo.http.inputs import Query, query_values
+
+# Pairs of a column and the value that it must have.
+Conditions = frozenset[tuple[str, str]]
+
+# A version 7 UUID starts with the Unix time, in milliseconds, at which it was made.
+_ENTRY_ID = re.compile(r"(0[0-9a-f]{7})-([0-9a-f]{4})-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+_RESUMING = [
+    OpenApiParameter("Last-Event-ID", str, "header", description="Replay what followed this entry."),
+    OpenApiParameter("lastEventId", str, description="The same, where no header can be set."),
+]
+
+
+class StreamQuery(Query):
+    action = FilterChoice(Op, "action", required=False)
+    actor = fields.Text(required=False)
+    target_name = fields.Text(required=False)
+    target_type = fields.Text(required=False)
+    status = FilterChoice(OperationStatus.values, "status", required=False)
+    game_id = fields.Text(required=False)
+
+
+class OperationsFeed(Feed):
+    name = FEED_NAME
+
+    def read(self, topic: str, after: int, limit: int) -> Sequence[Operation]:
+        return list(Operation.objects.filter(number__gt=after).order_by("number")[:limit])
+
+    def refusals(self, credentials: Collection[Caller]) -> Mapping[Caller, bytes]:
+        last_frame = _error_frame(Unauthorized("the credential that opened this stream is no longer valid"))
+        return {caller: last_frame for caller in credentials if not caller.is_still_valid()}
+
+    def frame(self, row: Operation, variant: Conditions) -> bytes:
+        wanted = all(getattr(row, column) == value for column, value in variant)
+        return sse_frame("audit-log", operation_wire(row), row.id) if wanted else b""
+
+    def heartbeat(self) -> bytes:
+        return sse_frame("ping", {"timestamp": clock.iso(clock.now())})
+
+
+OPERATIONS = OperationsFeed()
+
+
+class OperationStreamViewSet(OperationsApiViewSet):
+    @extend_schema(parameters=[StreamQuery, *_RESUMING], responses={(200, "text/event-stream"): str})
+    def listen(self, request: Request) -> Subscription:
+        """Stream entries as they are recorded."""
+        conditions = set(StreamQuery.read(request).items())
+        if self.caller.game_id is not None:
+            conditions.add(("game_id", self.caller.game_id))
+        # The header wins: a client that reconnects by itself updates it, but keeps the URL.
+        last_id = request.META.get("HTTP_LAST_EVENT_ID") or query_values(request).get("lastEventId", [""])[0]
+        after, opening = None, b""
+        if last_id and (after := _resume_point(self.caller, last_id)) is None:
+            opening = _error_frame(NotFound("the last event id names no entry; only new entries follow"))
+        subscription = Subscription(
+            OPERATIONS,
+            head=last_number(),
+            after=after,
+            variant=frozenset(conditions),
+            credential=self.caller,
+            opening=opening,
+        )
+        subscription["Connection"] = "keep-alive"
+        return subscription
+
+
+def _resume_point(caller: Caller, entry_id: str) -> int | None:
+    """The number after which to replay, if the id is or was an entry's."""
+    if (parts := _ENTRY_ID.fullmatch(entry_id)) is None:
+        return None
+    if number := caller.entries.filter(id=entry_id).values_list("number", flat=True).first():
+        return number
+    # A purge takes the oldest entries. If it took this one, then all that are left came after it.
+    made_at = _EPOCH + timedelta(milliseconds=int(parts[1] + parts[2], 16))
+    return None if Operation.objects.filter(timestamp__lt=made_at).exists() else 0
+
+
+def _error_frame(error: JunjoError) -> bytes:
+    return sse_frame("error", error_body(error))
