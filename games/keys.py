@@ -64,12 +64,12 @@ def verify_key(token: str | None) -> Credential:
     prefix, _, secret = token.partition(".")
     if secret and not flaw_in(token):
         for key_id, game_id, read_only, secret_hash in run(_USABLE_KEY, [prefix]):
-            if _matches(secret, secret_hash):
+            if secret_matches(secret, secret_hash):
                 return Credential(key_id, game_id, prefix, bool(read_only))
     raise InvalidApiKey("the API key is malformed, unknown or revoked")
 
 
-def _matches(secret: str, secret_hash: str) -> bool:
+def secret_matches(secret: str, secret_hash: str) -> bool:
     digest = hashlib.sha256(secret.encode()).digest()
     if secret_hash not in _verified and _hasher.verify(secret, secret_hash):
         _verified[secret_hash] = digest

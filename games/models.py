@@ -35,6 +35,8 @@ class Player(Identified):
     game = models.ForeignKey(Game, models.CASCADE, related_name="players", db_index=False)
     user_id = ExactTextField()
     junjo_user_id = ExactTextField()
+    # The one that they started with, to which unlinking returns them.
+    own_junjo_user_id = ExactTextField()
     created_at = models.DateTimeField(default=clock.now)
 
     class Meta:

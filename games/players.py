@@ -9,7 +9,8 @@ _PLAYER = Prepared(Player.objects.filter(game_id=Param("game"), user_id=Param("u
 def ensure_player(game_id: str, user_id: str) -> Player:
     """The player with this id, made on first use. Call it inside the transaction that needs them."""
     while (player := _PLAYER.first(game=game_id, user=user_id)) is None:
-        player = Player(game_id=game_id, user_id=user_id, junjo_user_id=new_id())
+        person = new_id()
+        player = Player(game_id=game_id, user_id=user_id, junjo_user_id=person, own_junjo_user_id=person)
         if insert(player, ignore_conflicts=True):
             break
     return player

@@ -66,6 +66,7 @@ class Migration(migrations.Migration):
                 ),
                 ("user_id", junjo.db.fields.ExactTextField()),
                 ("junjo_user_id", junjo.db.fields.ExactTextField()),
+                ("own_junjo_user_id", junjo.db.fields.ExactTextField()),
                 ("created_at", models.DateTimeField(default=junjo.clock.now)),
                 (
                     "game",

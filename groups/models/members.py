@@ -61,7 +61,15 @@ class Member(Identified):
             models.UniqueConstraint(fields=["group", "user_id"], name="member_unique_in_group"),
             models.CheckConstraint(condition=Q(status__in=Status.values), name="member_status"),
         ]
-        indexes = [models.Index(fields=["group", "joined_at", "id"], name="member_newest")]
+        indexes = [
+            models.Index(fields=["group", "joined_at", "id"], name="member_newest"),
+            # All that the reports need to know of those who left, so that they never read the table.
+            models.Index(
+                fields=["group", "left_at", "joined_at", "status", "id"],
+                name="member_departed",
+                condition=Q(left_at__isnull=False),
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.user_id

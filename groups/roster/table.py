@@ -14,11 +14,13 @@ HEADER_WITHIN_ROWS = 10
 _DELIMITERS = (",", ";", "\t")
 _HEADERS = {"userid", "playerid", "userids", "playerids"}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
-_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
+_CODE_FENCE = re.compile(r"```\w*")  # Around a list copied from a chat.
+_QUOTED_LINE = re.compile(r'[^\S\n]*"((?:[^"]|"")*+)"[^\S\n]*\n')
 _ADD_A_HEADER = "add a header row with `userId` above the ids, or send one id a line as text/plain"
 
 
 def id_cells(lines: list[str]) -> list[Cell]:
+    lines = ["" if _CODE_FENCE.fullmatch(line) else line for line in lines]
     declared = _SEP_LINE.fullmatch(lines[0])
     if declared and declared[1] != '"':
         lines = ["", *lines[1:]]
@@ -98,6 +100,8 @@ def _only_column(lines: list[str], delimiters: tuple[str, ...]) -> list[Cell]:
         if not rows or any(len(cells) == 1 for _, cells in rows):
             continue
         filled = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
+        if len(rows) == 1 and delimiter == "," and len(rows[0][1]) == len(filled) == 2:
+            break  # One line with one comma is a lone id, such as "Lee, Jo".
         if len(filled) > 1:
             raise Invalid({"body": f"every line has several columns; {_ADD_A_HEADER}"})
         return [(number, cells[min(filled)]) for number, cells in rows]
@@ -105,11 +109,13 @@ def _only_column(lines: list[str], delimiters: tuple[str, ...]) -> list[Cell]:
 
 
 def _lone_ids(lines: list[str]) -> list[Cell]:
-    cells = []
-    for number, line in enumerate(lines, start=1):
-        text = line.strip()
-        if quoted := _QUOTED.fullmatch(text):
-            text = quoted[1].replace('""', '"').strip()
-        if text.strip(",;"):
-            cells.append((number, text))
+    """Each line is an id, less the quotes around it. A quoted cell can span lines."""
+    cells, text, position, number = [], "\n".join(lines) + "\n", 0, 1
+    while position < len(text):
+        quoted = _QUOTED_LINE.match(text, position)
+        end = quoted.end() if quoted else text.index("\n", position) + 1
+        cell = (quoted[1].replace('""', '"') if quoted else text[position:end]).strip()
+        if cell.strip(",;"):
+            cells.append((number, cell))
+        position, number = end, number + text.count("\n", position, end)
     return cells

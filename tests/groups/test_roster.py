@@ -36,6 +36,7 @@ def ids_in(data, **options):
         "rank\tPlayer-Id\n1\tkit\n2\trené\n3\t選手9",
         "sep=|\nuser id|note\nkit|a,b\nrené|\n選手9|c",
         "sep=;\n" + LINES,
+        f"```csv\n{LINES}```\n",
         'List, spring;\n\nnote;USER_ID\n"two\nlines";kit\n"x;y";rené\nnote;USER_ID\n; 選手9\n;',
     ],
 )
@@ -52,6 +53,17 @@ def test_a_lone_id_may_hold_a_delimiter_or_a_quote():
         "auth|7",
     ]
     assert ids_in('"Lee, Jo"\n"say ""hi"""') == ["Lee, Jo", 'say "hi"']
+
+
+def test_one_line_with_one_comma_is_a_lone_id():
+    assert ids_in("Lee, Jo") == ["Lee, Jo"]
+
+
+def test_a_cell_of_two_lines_is_one_error_and_not_two_ids():
+    assert read_roster(b'kit\n"two\nlines"\nlee') == (
+        [(1, "kit"), (4, "lee")],
+        [(2, "the userId cell holds a line break")],
+    )
 
 
 def test_plain_text_is_one_id_a_line():
@@ -72,6 +84,7 @@ def test_rows_are_the_lines_of_the_file_as_sent():
     ("data", "told"),
     [
         (b"kit,Scout\nlee,Healer", "`userId`"),
+        (b"kit,lee,jo", "`userId`"),
         (b"kit\tScout\nlee\tHealer", "`userId`"),
         (b"kit\r\n\r\nren\xe9", "line 3 is not valid UTF-8"),
         (b"PK\x03\x04rest of a workbook", "save it as CSV"),
