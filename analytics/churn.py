@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import TypedDict
 
-from django.db.models import Case, Count, When
+from django.db.models import BigIntegerField, Case, Count, ExpressionWrapper, When
 
 from analytics.expressions import EpochMs
 from groups.models import Group, Member, Status
@@ -47,7 +47,9 @@ def group_churn(game_id: str, *, start: datetime | None = None, end: datetime | 
         *(When(tenure__lt=high, then=number) for number, (_, _, high) in enumerate(BINS[:-1])),
         default=len(BINS) - 1,
     )
-    tenures = departures.alias(tenure=EpochMs("left_at") - EpochMs("joined_at"))
+    # Django takes a difference for a 32-bit integer, and so for always less than 30 days' milliseconds.
+    tenure = ExpressionWrapper(EpochMs("left_at") - EpochMs("joined_at"), BigIntegerField())
+    tenures = departures.alias(tenure=tenure)
     counts = dict(tenures.annotate(bin=bin_number).values_list("bin").annotate(count=Count("*")))
     return {
         "totalGroupsInWindow": groups.count(),

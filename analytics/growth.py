@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Any, TypedDict
 
-from django.db.models import Count, OuterRef, QuerySet
+from django.db.models import Count, OuterRef, QuerySet, Value
 from django.db.models.functions import Greatest
 
 from analytics.expressions import EpochMs, epoch_ms
@@ -93,17 +93,27 @@ def _biggest(groups: QuerySet[Group], *, at: datetime, limit: int) -> list[tuple
 
 
 def _counts(groups: QuerySet[Group], buckets: list[datetime], size: timedelta) -> list[int]:
-    """One query finds by how much the count moves at each bucket; the counts are its running total."""
-    size_ms = size // clock.MILLISECOND
+    """One query finds the first count and how it moves at each bucket. The rest is a running total."""
+    first, size_ms = buckets[0], size // clock.MILLISECOND
 
-    def moves(members: QuerySet[Any], moment: Any, sign: int) -> QuerySet[Any]:
-        next_bucket = Greatest((EpochMs(moment) + (size_ms - 1 - epoch_ms(buckets[0]))) / size_ms, 0)
-        return members.annotate(bucket=next_bucket).values_list("bucket").annotate(by=Count("*") * sign)
+    def bucket_after(moment: Any) -> Any:
+        return (EpochMs(moment) + (size_ms - 1 - epoch_ms(first))) / size_ms
 
-    arrivals, departures = _arrivals_and_departures(Member.objects.filter(group__in=groups), buckets[-1])
+    def moves(members: QuerySet[Any], bucket: Any, sign: int) -> QuerySet[Any]:
+        return members.annotate(bucket=bucket).values_list("bucket").annotate(by=Count("*") * sign)
+
+    members = Member.objects.filter(group__in=groups)
+    came_before, went_before = _arrivals_and_departures(members, first)
+    came, went = _arrivals_and_departures(members, buckets[-1])
     # If a clock was set back, someone can seem to have left before they came. They never count.
-    left_at = Greatest("left_at", "joined_at")
+    went = went.alias(gone_at=Greatest("left_at", "joined_at"))
+    all_moves = moves(came_before, Value(0), 1).union(
+        moves(went_before, Value(0), -1),
+        moves(came.filter(joined_at__gt=first), bucket_after("joined_at"), 1),
+        moves(went.filter(gone_at__gt=first), bucket_after("gone_at"), -1),
+        all=True,
+    )
     steps = [0] * len(buckets)
-    for bucket, by in moves(arrivals, "joined_at", 1).union(moves(departures, left_at, -1), all=True):
+    for bucket, by in all_moves:
         steps[bucket] += by
     return list(accumulate(steps))

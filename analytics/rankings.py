@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple, TypedDict
 
 from django.db import connection
-from django.db.models import Count, F, QuerySet, Value
+from django.db.models import Count, F, OuterRef, QuerySet, Value
 
-from groups.models import Grant, Group, Override, RoleAssignment, Status
+from groups.counts import count_of
+from groups.models import Grant, Group, Override, Role, RoleAssignment
 
 TOP_ROLES = 10
 TOP_PERMISSIONS = 15
@@ -40,8 +41,12 @@ class PermissionUsage(TypedDict):
 def role_distribution(game_id: str) -> RoleDistribution:
     """Active members' roles in live groups. Roles of one name count together."""
     groups = Group.objects.live().filter(game_id=game_id)
-    held = RoleAssignment.objects.filter(role__group__in=groups, member__status=Status.ACTIVE)
-    ranking = _rank(held.values(label=F("role__name")).annotate(uses=Count("*"), part=Value(0)), TOP_ROLES)
+    # All assignments, less those of members who have gone: far quicker than reading every member's status.
+    roles = Role.objects.filter(group__in=groups).values(label=F("name"))
+    held = roles.annotate(uses=count_of(RoleAssignment.objects.filter(role=OuterRef("pk"))), part=Value(0))
+    kept = RoleAssignment.objects.filter(member__group__in=groups, member__left_at__isnull=False)
+    lapsed = kept.values(label=F("role__name")).annotate(uses=Count("*") * -1, part=Value(0))
+    ranking = _rank(held.union(lapsed, all=True), TOP_ROLES)
     return {
         "totalAssignments": ranking.total,
         "uniqueRoleNames": ranking.labels,

@@ -33,7 +33,7 @@ def plan_stay(guild: Guild, user_id: str, arrival: datetime) -> None:
     hours = random.choices(list(_STAYS), list(_STAYS.values()))[0]
     departure = arrival + timedelta(hours=random.uniform(*hours)) if hours else world.timeline.now
 
-    def plan(moment: datetime, step: Callable[..., None], *arguments: int) -> None:
+    def plan(moment: datetime, step: Callable[..., object], *arguments: int) -> None:
         if moment <= departure:
             world.timeline.at(moment, lambda: guild.group.soft_deleted_at or step(guild, user_id, *arguments))
 
