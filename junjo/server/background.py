@@ -6,8 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 from audit.operations.actions import Op
+from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
 from events.models import WebhookEndpoint
+from events.retention import prune_events
 from events.webhooks.addresses import without_secrets
 from events.webhooks.dispatcher import deliver_forever
 from events.webhooks.services import prune_deliveries
@@ -25,6 +27,8 @@ TASKS = [
     Task("idempotency-expiry", forget_old_answers),
     Task("allowance-expiry", forget_full_buckets),
     Task("delivery-expiry", prune_deliveries),
+    Task("event-expiry", prune_events),
+    Task("operations-retention", apply_retention),
 ]
 
 
