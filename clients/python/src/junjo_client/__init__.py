@@ -1,0 +1,72 @@
+"""A client for Junjo's game API. The classes of events are in `junjo_client.events`."""
+
+from junjo_client._version import __version__
+from junjo_client._wire import UNSET
+from junjo_client.client import AsyncJunjo, Junjo
+from junjo_client.errors import ConnectionFailed, InvalidWebhook, JunjoError, NotFound
+from junjo_client.events import Event
+from junjo_client.models import (
+    AuditEntry,
+    Ban,
+    BanRecord,
+    BulkInviteResult,
+    Delivery,
+    EffectivePermission,
+    EffectivePermissions,
+    ExportedMember,
+    ExportedOperation,
+    Group,
+    Invitation,
+    JoinRequest,
+    KeyInfo,
+    Member,
+    NewWebhookEndpoint,
+    Override,
+    Page,
+    PlayerExport,
+    Relationship,
+    Role,
+    RowError,
+    Verdict,
+    WebhookEndpoint,
+)
+from junjo_client.signatures import verify_webhook
+from junjo_client.subscriptions import AsyncSubscription, Subscription
+
+__all__ = [
+    "UNSET",
+    "AsyncJunjo",
+    "AsyncSubscription",
+    "AuditEntry",
+    "Ban",
+    "BanRecord",
+    "BulkInviteResult",
+    "ConnectionFailed",
+    "Delivery",
+    "EffectivePermission",
+    "EffectivePermissions",
+    "Event",
+    "ExportedMember",
+    "ExportedOperation",
+    "Group",
+    "InvalidWebhook",
+    "Invitation",
+    "JoinRequest",
+    "Junjo",
+    "JunjoError",
+    "KeyInfo",
+    "Member",
+    "NewWebhookEndpoint",
+    "NotFound",
+    "Override",
+    "Page",
+    "PlayerExport",
+    "Relationship",
+    "Role",
+    "RowError",
+    "Subscription",
+    "Verdict",
+    "WebhookEndpoint",
+    "__version__",
+    "verify_webhook",
+]

@@ -1,0 +1,140 @@
+"""One call's attempts: what to send, how to read the answer, and when to try again. No I/O happens here."""
+
+import random
+import secrets
+import string
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import Any, Generic, TypeVar
+from urllib.parse import quote
+
+import httpx
+
+from junjo_client._calls import Call
+from junjo_client._version import __version__
+from junjo_client.errors import ConnectionFailed, JunjoError, NotFound
+
+T = TypeVar("T")
+
+FIRST_BACKOFF = 0.25
+LONGEST_BACKOFF = 8.0
+PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+
+_NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
+_HEADER_SAFE = string.punctuation.replace("%", "")
+
+
+@dataclass(frozen=True)
+class Config:
+    api_key: str = field(repr=False)
+    base_url: str
+    timeout: float | None
+    max_retries: int
+    max_retry_after: float
+    retry_writes: bool
+
+
+class Attempts(Generic[T]):
+    def __init__(self, config: Config, call: Call[T]) -> None:
+        self.config, self.call = config, call
+        # Chosen here, so that even a call that got no answer can be found in the server's log.
+        self.request_id = secrets.token_urlsafe(9)
+        self.retries = 0
+
+    def request(self, http: httpx.Client | httpx.AsyncClient) -> httpx.Request:
+        call = self.call
+        headers = {
+            "accept": "application/json",
+            "authorization": f"Bearer {self.config.api_key}",
+            "user-agent": f"junjo-client/{__version__}",
+            "x-request-id": self.request_id,
+        }
+        if call.content is not None:
+            headers["content-type"] = call.content_type
+        if call.idempotency_key is not None:
+            headers["idempotency-key"] = quote(call.idempotency_key, safe=_HEADER_SAFE)
+        return http.build_request(
+            call.method,
+            f"{self.config.base_url}/v1/{call.path}",
+            params=call.query,
+            content=call.content,
+            headers=headers,
+            timeout=self.config.timeout,
+        )
+
+    def result(self, response: httpx.Response) -> T:
+        if not response.is_success:
+            raise self.refusal(response)
+        try:
+            return self.call.parse(None if response.status_code == 204 else response.json())
+        except (KeyError, TypeError, ValueError) as problem:
+            raise self.misfit(response, problem) from problem
+
+    def refusal(self, response: httpx.Response) -> JunjoError:
+        with suppress(KeyError, TypeError, ValueError):
+            envelope = response.json()
+            return self._error(response, str(envelope["code"]), str(envelope["message"]))
+        answer = f"{response.reason_phrase} {response.text[:200]!r}"
+        return self._error(response, "unknown", f"the answer is not one of Junjo's errors: {answer}")
+
+    def misfit(self, response: httpx.Response, problem: Any) -> JunjoError:
+        return self._error(response, "invalid_response", f"the answer is not what Junjo sends: {problem}")
+
+    def _error(self, response: httpx.Response, code: str, message: str) -> JunjoError:
+        return (NotFound if code == "not_found" else JunjoError)(
+            code,
+            response.status_code,
+            message,
+            response.headers.get("x-request-id", self.request_id),
+            _retry_after(response),
+            self.call.idempotency_key,
+        )
+
+    def delay_after(self, failure: JunjoError | httpx.RequestError) -> float:
+        """Seconds to wait before the next attempt. Raises if there is to be none."""
+        if self.retries >= self.config.max_retries or not self._may_repeat(failure):
+            if isinstance(failure, JunjoError):
+                raise failure
+            raise self._no_answer(failure) from failure
+        self.retries += 1
+        return delay(failure, self.retries)
+
+    def _may_repeat(self, failure: JunjoError | httpx.RequestError) -> bool:
+        harmless_twice = self.call.idempotency_key is None or self.config.retry_writes
+        if not isinstance(failure, JunjoError):
+            return harmless_twice or isinstance(failure, _NEVER_SENT)
+        if (failure.retry_after or 0) > self.config.max_retry_after:
+            return False
+        if failure.status == 429:
+            return self.call.waits_out_rate_limit
+        return harmless_twice and failure.status in PASSING_STATUSES
+
+    def _no_answer(self, failure: httpx.RequestError) -> ConnectionFailed:
+        server = httpx.URL(self.config.base_url).netloc.decode()
+        return ConnectionFailed(
+            "timeout" if isinstance(failure, httpx.TimeoutException) else "connection_failed",
+            None,
+            f"no answer from {server}: {str(failure) or type(failure).__name__}",
+            self.request_id,
+            idempotency_key=self.call.idempotency_key,
+        )
+
+
+def delay(failure: Exception | None, failures: int) -> float:
+    """Exponential, with jitter so that clients which failed together do not come back together."""
+    backoff = min(LONGEST_BACKOFF, FIRST_BACKOFF * 2.0 ** min(failures - 1, 32)) * random.uniform(0.5, 1)
+    asked = failure.retry_after if isinstance(failure, JunjoError) else None
+    return backoff + (asked or 0)
+
+
+def _retry_after(response: httpx.Response) -> float | None:
+    value = response.headers.get("retry-after", "")
+    if value.isdecimal():
+        return float(value)
+    # A proxy may give a date instead.
+    with suppress(TypeError, ValueError):
+        moment: datetime = parsedate_to_datetime(value)
+        return max(0.0, (moment - datetime.now(UTC)).total_seconds())
+    return None

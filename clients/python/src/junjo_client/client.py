@@ -1,0 +1,136 @@
+import os
+import re
+from contextlib import suppress
+from typing import Self
+
+import httpx
+
+from junjo_client._attempts import Config
+from junjo_client._binding import Resource, Transport, operation, question
+from junjo_client._calls import Call, read
+from junjo_client._transports import Awaited, Blocking
+from junjo_client._wire import decode, given
+from junjo_client.models import KeyInfo, Verdict
+from junjo_client.resources.audit import Audit
+from junjo_client.resources.bans import Bans
+from junjo_client.resources.groups import Groups
+from junjo_client.resources.invitations import Invitations
+from junjo_client.resources.join_requests import JoinRequests
+from junjo_client.resources.members import Members
+from junjo_client.resources.permissions import Permissions
+from junjo_client.resources.relationships import Relationships
+from junjo_client.resources.roles import Roles
+from junjo_client.resources.users import Users
+from junjo_client.resources.webhooks import Webhooks
+
+DEFAULT_BASE_URL = "http://127.0.0.1:8787"
+DEFAULT_TIMEOUT = 10.0
+DEFAULT_MAX_RETRIES = 3
+DEFAULT_MAX_RETRY_AFTER = 30.0
+
+
+class _Client(Resource[Transport]):
+    def __init__(self, transport: Transport) -> None:
+        super().__init__(transport)
+        self.audit = Audit(transport)
+        self.bans = Bans(transport)
+        self.groups = Groups(transport)
+        self.invitations = Invitations(transport)
+        self.join_requests = JoinRequests(transport)
+        self.members = Members(transport)
+        self.permissions = Permissions(transport)
+        self.relationships = Relationships(transport)
+        self.roles = Roles(transport)
+        self.users = Users(transport)
+        self.webhooks = Webhooks(transport)
+
+    @question
+    def can(self, user_id: str, group_id: str, permission: str, *, inherit: bool = False) -> Call[bool]:
+        """Whether the player may do this in the group. Never cached; `permissions.check` also says why."""
+        query = given(user_id=user_id, group_id=group_id, permission=permission, inherit=inherit)
+        return Call("GET", "permissions/check", lambda data: decode(Verdict, data).allowed, query)
+
+    @operation
+    def whoami(self) -> Call[KeyInfo]:
+        """Which game the key belongs to, and whether it is read-only."""
+        return read("whoami", KeyInfo)
+
+
+class Junjo(_Client[Blocking]):
+    """A blocking client of one game. Make one and share it, between threads too.
+
+    `api_key` and `base_url` default to JUNJO_API_KEY and JUNJO_BASE_URL. Turn `retry_writes` off for
+    a server that ignores Idempotency-Key, as the original Junjo does.
+    """
+
+    def __init__(
+        self,
+        api_key: str | None = None,
+        base_url: str | None = None,
+        *,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        max_retries: int = DEFAULT_MAX_RETRIES,
+        max_retry_after: float = DEFAULT_MAX_RETRY_AFTER,
+        retry_writes: bool = True,
+        http_client: httpx.Client | None = None,
+    ) -> None:
+        config = Config(_key(api_key), _url(base_url), timeout, max_retries, max_retry_after, retry_writes)
+        super().__init__(Blocking(config, http_client))
+
+    def close(self) -> None:
+        """End its subscriptions and connections. An `http_client` of yours stays open."""
+        self._transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class AsyncJunjo(_Client[Awaited]):
+    """`Junjo` for asyncio, with the same arguments and methods. Use it within one event loop."""
+
+    def __init__(
+        self,
+        api_key: str | None = None,
+        base_url: str | None = None,
+        *,
+        timeout: float | None = DEFAULT_TIMEOUT,
+        max_retries: int = DEFAULT_MAX_RETRIES,
+        max_retry_after: float = DEFAULT_MAX_RETRY_AFTER,
+        retry_writes: bool = True,
+        http_client: httpx.AsyncClient | None = None,
+    ) -> None:
+        config = Config(_key(api_key), _url(base_url), timeout, max_retries, max_retry_after, retry_writes)
+        super().__init__(Awaited(config, http_client))
+
+    async def aclose(self) -> None:
+        """End its subscriptions and connections. An `http_client` of yours stays open."""
+        await self._transport.aclose()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.aclose()
+
+
+def _key(api_key: str | None) -> str:
+    key = (os.environ.get("JUNJO_API_KEY", "") if api_key is None else api_key).strip()
+    if not key:
+        raise ValueError("pass api_key, or set JUNJO_API_KEY; `junjo createapikey` makes one")
+    # Checked here because httpx would quote the whole header in its complaint.
+    if not re.fullmatch(r"[!-~]+", key):
+        raise ValueError("api_key holds a space, or another character that no key has")
+    return key
+
+
+def _url(base_url: str | None) -> str:
+    if base_url is None:
+        base_url = os.environ.get("JUNJO_BASE_URL") or DEFAULT_BASE_URL
+    with suppress(httpx.InvalidURL):
+        url = httpx.URL(base_url.strip())
+        if url.scheme in ("http", "https") and url.host and not url.query and not url.fragment:
+            return str(url.copy_with(path=url.path.rstrip("/").removesuffix("/v1")))
+    raise ValueError(f"base_url must be a server's address, such as {DEFAULT_BASE_URL}")

@@ -1,0 +1,170 @@
+"""Events, from streams and webhooks alike. Tell them apart with `match` or `isinstance`."""
+
+from contextlib import suppress
+from dataclasses import field
+from datetime import datetime
+from typing import Any, Literal
+
+from junjo_client._wire import decode
+from junjo_client.models import Group, Invitation, JoinRequest, Member, Relationship, Role, model
+
+
+@model
+class Event:
+    """What all events share. One of a type that this client does not know is a plain Event."""
+
+    id: str
+    type: str
+    game_id: str
+    group_id: str | None = None
+    occurred_at: datetime
+    raw: dict[str, Any] = field(repr=False)  # The whole event as it was sent.
+
+
+@model
+class MemberJoined(Event):
+    user_id: str
+    member: Member
+
+
+@model
+class MemberLeft(Event):
+    user_id: str
+    reason: Literal["left", "kicked"]
+    # An erased player's `user_id` is only an alias, so `member_id` is sent to say who went.
+    erased: bool = False
+    member_id: str | None = None
+
+
+@model
+class MemberInvited(Event):
+    invitation: Invitation
+
+
+@model
+class MemberBanned(Event):
+    user_id: str
+    reason: str | None
+    banned_until: datetime | None
+
+
+@model
+class MemberUnbanned(Event):
+    user_id: str
+
+
+@model
+class JoinRequestChanged(Event):
+    """Any of the four `join_request.*` events; `request.status` tells which."""
+
+    user_id: str
+    request: JoinRequest
+
+
+@model
+class RoleCreated(Event):
+    role: Role
+
+
+@model
+class RoleChanged(Event):
+    """A member gained or lost roles."""
+
+    user_id: str
+    added: list[str]
+    removed: list[str]
+    actor_user_id: str | None
+
+
+@model
+class RoleDeleted(Event):
+    role_id: str
+
+
+@model
+class PermissionGranted(Event):
+    role_id: str
+    permission: str
+
+
+@model
+class PermissionRevoked(Event):
+    role_id: str
+    permission: str
+
+
+@model
+class GroupUpdated(Event):
+    group: Group
+
+
+@model
+class GroupDeleted(Event):
+    pass
+
+
+@model
+class RelationshipChanged(Event):
+    other_group_id: str
+    relationship: Relationship | None
+
+
+@model
+class UserBanned(Event):
+    junjo_user_id: str
+    reason: str | None
+    expires_at: datetime | None
+
+
+@model
+class UserUnbanned(Event):
+    junjo_user_id: str
+
+
+@model
+class UserErased(Event):
+    user_id: str  # The alias that took their place.
+
+
+@model
+class WebhookTest(Event):
+    pass
+
+
+@model
+class StreamReset(Event):
+    """The server could not replay all that the stream missed. Read again whatever you keep of the group."""
+
+
+EVENT_CLASSES: dict[str, type[Event]] = {
+    "member.joined": MemberJoined,
+    "member.left": MemberLeft,
+    "member.invited": MemberInvited,
+    "member.banned": MemberBanned,
+    "member.unbanned": MemberUnbanned,
+    "join_request.created": JoinRequestChanged,
+    "join_request.approved": JoinRequestChanged,
+    "join_request.rejected": JoinRequestChanged,
+    "join_request.withdrawn": JoinRequestChanged,
+    "role.created": RoleCreated,
+    "role.changed": RoleChanged,
+    "role.deleted": RoleDeleted,
+    "permission.granted": PermissionGranted,
+    "permission.revoked": PermissionRevoked,
+    "group.updated": GroupUpdated,
+    "group.deleted": GroupDeleted,
+    "group.relationship.changed": RelationshipChanged,
+    "game.user.banned": UserBanned,
+    "game.user.unbanned": UserUnbanned,
+    "game.user.erased": UserErased,
+    "webhook.test": WebhookTest,
+    "stream.reset": StreamReset,
+}
+
+
+def parse_event(data: Any) -> Event:
+    """An event whose own fields have changed shape is still delivered, as a plain Event."""
+    fields = {**data, "raw": data}
+    with suppress(KeyError, TypeError, ValueError):
+        return decode(EVENT_CLASSES[data["type"]], fields)
+    return decode(Event, fields)

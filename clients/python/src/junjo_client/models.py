@@ -1,0 +1,268 @@
+"""What the API returns. A field has a default if the server may leave it out, as the original Junjo does."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar, dataclass_transform
+
+T = TypeVar("T")
+
+Visibility = Literal["public", "invite-only", "secret"]
+MemberStatus = Literal["active", "invited", "left", "kicked", "banned"]
+JoinRequestStatus = Literal["pending", "approved", "rejected", "withdrawn"]
+BanScope = Literal["game", "group"]
+WebhookFormat = Literal["junjo", "discord", "slack"]
+DeliveryStatus = Literal["pending", "delivered", "failed"]
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(field,))
+def model(cls: type[T]) -> type[T]:
+    return dataclass(frozen=True, kw_only=True)(cls)
+
+
+@model
+class Page(Generic[T]):
+    items: list[T]
+    next_cursor: str | None
+
+
+@model
+class KeyInfo:
+    game_id: str
+    read_only: bool = False
+
+
+@model
+class Group:
+    id: str
+    game_id: str
+    kind: str
+    name: str
+    visibility: Visibility
+    metadata: dict[str, Any]
+    default_role_id: str | None
+    parent_group_id: str | None
+    member_count: int
+    max_members: int | None = None
+    accepts_requests: bool = False
+    has_passcode: bool
+    created_at: datetime
+    updated_at: datetime
+    soft_deleted_at: datetime | None
+
+
+@model
+class Relationship:
+    group_a_id: str
+    group_b_id: str
+    type: str
+    since: datetime
+    set_by: str | None
+
+
+@model
+class Member:
+    id: str
+    group_id: str
+    user_id: str
+    status: MemberStatus
+    roles: list[str]
+    metadata: dict[str, Any]
+    notes_public: str | None
+    notes_private: str | None
+    invitation_id: str | None = None
+    joined_at: datetime
+    banned_until: datetime | None
+
+
+@model
+class Invitation:
+    id: str
+    group_id: str
+    code: str | None  # Hidden from read-only keys.
+    role_id: str | None
+    target_user_id: str | None
+    max_uses: int = 1
+    use_count: int = 0
+    created_by: str | None
+    created_at: datetime
+    expires_at: datetime | None
+    used_at: datetime | None
+    used_by: str | None
+
+
+@model
+class RowError:
+    row: int
+    reason: str
+
+
+@model
+class BulkInviteResult:
+    invited: int
+    skipped: int
+    errors: list[RowError]
+
+
+@model
+class JoinRequest:
+    id: str
+    group_id: str
+    user_id: str
+    message: str | None
+    status: JoinRequestStatus
+    reason: str | None
+    created_at: datetime
+    decided_at: datetime | None
+
+
+@model
+class Role:
+    id: str
+    group_id: str
+    name: str
+    priority: int
+    color: str | None
+    is_default: bool
+    permissions: list[str]
+    created_at: datetime
+
+
+@model
+class Override:
+    group_id: str
+    user_id: str
+    permission: str
+    grant: bool
+    set_at: datetime
+    set_by: str | None
+
+
+@model
+class Verdict:
+    """True in an `if` exactly when the permission is allowed."""
+
+    allowed: bool
+    source: Literal["none", "default", "role", "override"]
+    via_role_id: str | None = None
+    via_group_id: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.allowed
+
+
+@model
+class EffectivePermission(Verdict):
+    permission: str
+
+
+@model
+class EffectivePermissions:
+    group_id: str
+    user_id: str
+    permissions: list[EffectivePermission]  # Denials too.
+
+    @property
+    def allowed(self) -> frozenset[str]:
+        return frozenset(entry.permission for entry in self.permissions if entry.allowed)
+
+
+@model
+class Ban:
+    id: str
+    game_id: str
+    user_id: str
+    banned_at: datetime
+    expires_at: datetime | None
+    reason: str | None
+    banned_by: str | None
+
+
+@model
+class BanRecord:
+    id: str
+    game_id: str
+    user_id: str
+    scope: BanScope
+    group_id: str | None
+    kind: Literal["set", "lifted"]
+    reason: str | None
+    expires_at: datetime | None
+    event_at: datetime
+    actor_user_id: str | None
+
+
+@model
+class AuditEntry:
+    id: str
+    group_id: str | None
+    actor_user_id: str | None
+    action: str
+    target_id: str | None
+    payload: dict[str, Any]
+    created_at: datetime
+
+
+@model
+class WebhookEndpoint:
+    id: str
+    game_id: str
+    url: str
+    events: list[str]  # Empty means all.
+    format: WebhookFormat
+    created_at: datetime
+    disabled_at: datetime | None
+
+
+@model
+class NewWebhookEndpoint(WebhookEndpoint):
+    secret: str = field(repr=False)
+
+
+@model
+class Delivery:
+    id: str
+    endpoint_id: str
+    event_id: str
+    event_type: str
+    status: DeliveryStatus
+    attempts: int
+    last_response_status: int | None
+    last_error: str | None
+    last_attempt_at: datetime | None
+    next_attempt_at: datetime | None
+    created_at: datetime
+
+
+@model
+class ExportedMember(Member):
+    group_name: str
+    left_at: datetime | None
+    overrides: list[Override]
+
+
+@model
+class ExportedOperation:
+    id: str
+    action: str
+    actor: str
+    details: dict[str, Any] | None
+    status: str
+    error_message: str | None
+    timestamp: datetime
+
+
+@model
+class PlayerExport:
+    game_id: str
+    user_id: str
+    junjo_user_id: str | None
+    first_seen_at: datetime | None
+    exported_at: datetime
+    memberships: list[ExportedMember]
+    invitations: list[Invitation]
+    join_requests: list[JoinRequest]
+    ban: Ban | None
+    ban_history: list[BanRecord]
+    audit_entries: list[AuditEntry]
+    operations: list[ExportedOperation]
+    raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.

@@ -1,0 +1,1 @@
+"""The game API, a topic to a module. Each method describes its call once, for both clients."""

@@ -1,0 +1,86 @@
+"""The client keeps up with the server: a new route, field or event fails here until the client has it."""
+
+import dataclasses
+import inspect
+from typing import get_type_hints, is_typeddict
+
+import pytest
+from django.urls import resolve
+
+from audit import wire as audit_wire
+from events.types import EventType
+from events.webhooks import urls as webhook_urls
+from events.webhooks import wire as webhook_wire
+from games import views
+from groups import checks, export, wire
+from groups.api import streams, urls
+from groups.services import invitations
+from junjo.text import camel_case
+from junjo_client import models
+from junjo_client._binding import Resource, operation, subscribing, walking
+from junjo_client.events import EVENT_CLASSES
+
+RENAMED = {
+    "WhoAmIWire": "KeyInfo",
+    "BulkInviteWire": "BulkInviteResult",
+}
+WIRE_TYPES = {
+    name: shape
+    for module in (audit_wire, webhook_wire, views, checks, export, wire, invitations)
+    for name, shape in vars(module).items()
+    if is_typeddict(shape)
+}
+
+
+def methods(kind):
+    return [
+        method
+        for resource in Resource.__subclasses__()
+        for method in vars(resource).values()
+        if isinstance(method, kind)
+    ]
+
+
+def described(method):
+    parameters = inspect.signature(method.describe).parameters.values()
+    required = {p.name: "x" for p in parameters if p.default is p.empty}
+    if "checks" in required:
+        required["checks"] = []
+    return method.describe(**required)
+
+
+def test_every_route_of_the_game_api_has_a_method():
+    routes = {
+        (verb.upper(), f"v1/{pattern.pattern}")
+        for module in (urls, streams, webhook_urls)
+        for pattern in module.urlpatterns
+        for verb in pattern.callback.actions
+        if verb != "head"
+    }
+    calls = [described(method) for method in methods(operation | subscribing)]
+    assert {(getattr(call, "method", "GET"), resolve(f"/v1/{call.path}").route) for call in calls} == routes
+
+
+def test_exactly_the_writes_send_an_idempotency_key_and_take_the_callers():
+    for method in methods(operation):
+        call = described(method)
+        view = resolve(f"/v1/{call.path}").func
+        is_write = call.method != "GET" and view.actions[call.method.lower()] not in view.cls.reading_actions
+        takes_a_key = "idempotency_key" in inspect.signature(method.describe).parameters
+        assert bool(call.idempotency_key) == takes_a_key == is_write, method.describe
+
+
+def test_every_paged_list_has_an_iterator():
+    paged = {m.describe for m in methods(operation) if "limit" in inspect.signature(m.describe).parameters}
+    assert {method.describe for method in methods(walking)} == paged
+
+
+@pytest.mark.parametrize("name", WIRE_TYPES)
+def test_every_field_on_the_wire_is_in_its_model(name):
+    model = getattr(models, RENAMED.get(name, name.removesuffix("Wire")))
+    fields = {camel_case(field.name) for field in dataclasses.fields(model)} - {"raw"}
+    assert fields == set(get_type_hints(WIRE_TYPES[name]))
+
+
+def test_every_event_type_has_a_class():
+    assert set(EventType.values) <= set(EVENT_CLASSES)
