@@ -116,9 +116,10 @@ def test_one_retry_is_enough_for_the_real_rate_limit(deployment):
 
 
 def test_a_silent_server_times_out(connect, proxy):
+    junjo = connect(proxy.url, timeout=0.2, max_retries=0)
     proxy.script.extend([stall, stall])
-    error = failure(connect(proxy.url, timeout=0.2, max_retries=1).whoami)
-    assert (type(error), error.code) == (ConnectionFailed, "timeout")
+    for error in (failure(junjo.whoami), failure(junjo.groups.subscribe, "a-group", heartbeat_timeout=3600)):
+        assert (type(error), error.code) == (ConnectionFailed, "timeout")
 
 
 def test_a_refused_connection_names_the_server_but_not_the_key(connect, game):

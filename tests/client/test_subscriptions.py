@@ -57,7 +57,7 @@ def test_a_broken_stream_resumes_with_no_gap_even_before_its_first_event(connect
 
 def test_a_connection_that_goes_silent_is_replaced(connect, proxy, game, group):
     proxy.script.append(go_silent_after_headers)
-    with connect(proxy.url, max_retries=20).groups.subscribe(group, heartbeat_timeout=0.5) as stream:
+    with connect(proxy.url, timeout=3600).groups.subscribe(group, heartbeat_timeout=0.5) as stream:
         game.member(group, "ada")
         assert joiners(stream, 1) == ["ada"]
 

@@ -58,6 +58,8 @@ class Blocking:
             subscription.close()
         if self._borrowed is None:
             self._http.close()
+            if "_stream_http" in vars(self):
+                self._stream_http.close()
 
 
 class Awaited:
@@ -98,3 +100,5 @@ class Awaited:
             await subscription.aclose()
         if self._borrowed is None:
             await self._http.aclose()
+            if "_stream_http" in vars(self):
+                await self._stream_http.aclose()

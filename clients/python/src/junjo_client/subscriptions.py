@@ -46,7 +46,6 @@ class _Stream:
         request.headers["accept"] = "text/event-stream"
         if self.last_event_id:
             request.headers["last-event-id"] = self.last_event_id
-        request.extensions["timeout"]["read"] = self._topic.heartbeat_timeout
         return request
 
     def _accept(self, response: httpx.Response) -> None:
@@ -54,6 +53,8 @@ class _Stream:
             raise self._attempts.refusal(response)
         if not _is_stream(response):
             raise self._attempts.misfit(response, "it is not an event stream")
+        # The headers had the timeout of any call. httpx looks this up again when it starts on the body.
+        response.request.extensions["timeout"]["read"] = self._topic.heartbeat_timeout
         # The position stands in for an event's id until the first one comes.
         self.last_event_id = self.last_event_id or response.headers.get("x-junjo-stream-position")
         self._response, self._has_connected, self._failures = response, True, 0
