@@ -7,6 +7,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from junjo.openapi import naming
 from junjo.openapi.errors import error_codes
+from junjo.openapi.security import SCHEMES
 
 _SURFACES = ("Game", "Admin", "Operations log", "Server")
 
@@ -24,6 +25,7 @@ class Generator(SchemaGenerator):
     def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
         schema = super().get_schema(request, public)
         schema["components"]["schemas"]["Error"]["properties"]["code"]["description"] = error_codes()
+        schema["components"]["securitySchemes"] = SCHEMES
         operations = [operation for methods in schema["paths"].values() for operation in methods.values()]
         tags = {tag for operation in operations for tag in operation["tags"]}
         schema["tags"] = [{"name": tag} for tag in sorted(tags, key=_surface_then_name)]

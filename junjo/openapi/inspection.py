@@ -13,7 +13,7 @@ from junjo.openapi import naming
 from junjo.openapi.errors import ErrorWire, error_responses
 from junjo.openapi.inputs import field_limits
 from junjo.openapi.outputs import JsonSchema, is_output_type, output_schema
-from junjo.openapi.security import GAME_KEY
+from junjo.openapi.security import GAME_KEY, SCHEMES_OF
 
 IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key",
@@ -54,11 +54,16 @@ class Schema(AutoSchema):
         """An action that declares no body has none."""
         return None
 
+    def get_auth(self) -> list[JsonSchema]:
+        return [
+            {name: []} for one in self.view.get_authenticators() for name in SCHEMES_OF[type(one).__name__]
+        ]
+
     def get_override_parameters(self) -> list[Any]:
-        is_game_write = (
-            self.path.startswith("/v1/") and self.view.is_write and {GAME_KEY: []} in self.get_auth()
-        )
-        return [IDEMPOTENCY_KEY, IDEMPOTENT_REPLAYED] if is_game_write else []
+        is_game_write = self.view.is_write and {GAME_KEY: []} in self.get_auth()
+        # Of the operations log's writes, a game's key can only report.
+        is_remembered = is_game_write and (self.path.startswith("/v1/") or self.method == "POST")
+        return [IDEMPOTENCY_KEY, IDEMPOTENT_REPLAYED] if is_remembered else []
 
     def _resolve_path_parameters(self, variables: list[str]) -> list[JsonSchema]:
         return [

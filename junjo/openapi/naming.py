@@ -6,6 +6,15 @@ from junjo.text import camel_case
 
 _PLACEHOLDER = re.compile(r"[<{](?:\w+:)?(\w+)[>}]")
 
+# Viewsets that are filed under something other than their own plural.
+_TOPICS = {
+    **dict.fromkeys(["catalog", "check", "override"], "permissions"),
+    **dict.fromkeys(["feed", "group audit"], "audit log"),
+    "stream": "events",
+    "user": "players",
+    "who am i": "keys",
+}
+
 
 def path_template(route: str) -> str:
     """`/v1/groups/<group_id>` is `/v1/groups/{groupId}`."""
@@ -25,8 +34,9 @@ def tag(viewset: type, path: str) -> str:
         return "Operations log"
     if not path.startswith("/v1/"):
         return "Server"
-    surface = "Admin" if path.startswith("/v1/admin/") else "Game"
-    return f"{surface}: {' '.join(word for word in _words(viewset) if word != 'admin')}"
+    words = " ".join(_words(viewset))
+    subject = words.removeprefix("admin ")
+    return f"{'Game' if subject == words else 'Admin'}: {_TOPICS.get(subject, subject + 's')}"
 
 
 def _words(viewset: type) -> list[str]:

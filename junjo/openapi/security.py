@@ -1,26 +1,38 @@
-"""The credentials. Their authenticators are named, not imported: they live in the apps above."""
+"""The credentials, and which of them each authenticator takes."""
 
-from typing import Any
-
-from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from django.conf import settings
 
 GAME_KEY = "gameKey"
-ADMIN_TOKEN = "adminToken"
 
 SCHEMES = {
     GAME_KEY: {"type": "http", "scheme": "bearer", "description": "A game's API key."},
-    ADMIN_TOKEN: {"type": "http", "scheme": "bearer", "description": "The value of JUNJO_ADMIN_TOKEN."},
+    "adminToken": {"type": "http", "scheme": "bearer", "description": "The value of JUNJO_ADMIN_TOKEN."},
+    "apiKeyHeader": {
+        "type": "apiKey",
+        "in": "header",
+        "name": "X-API-Key",
+        "description": "The operations log only: a game's API key, or the admin token.",
+    },
+    "operatorPassword": {
+        "type": "http",
+        "scheme": "basic",
+        "description": "The operations log only: an operator's name and password.",
+    },
+    "consoleSession": {
+        "type": "apiKey",
+        "in": "cookie",
+        "name": settings.SESSION_COOKIE_NAME,
+        "description": "The operations log only: a console sign-in. Writes also need `X-CSRFToken`.",
+    },
+    "clientCertificate": {
+        "type": "mutualTLS",
+        "description": "The operations log only: an operator's certificate, checked by a trusted proxy.",
+    },
 }
 
-
-class GameKeyScheme(OpenApiAuthenticationExtension):
-    target_class = "games.authentication.GameKeyAuthentication"
-    name = GAME_KEY
-
-    def get_security_definition(self, auto_schema: Any) -> dict[str, Any]:
-        return SCHEMES[self.name]
-
-
-class AdminTokenScheme(GameKeyScheme):
-    target_class = "games.authentication.AdminTokenAuthentication"
-    name = ADMIN_TOKEN
+# By name, since the authenticators live in the apps above this package.
+SCHEMES_OF = {
+    "GameKeyAuthentication": [GAME_KEY],
+    "AdminTokenAuthentication": ["adminToken"],
+    "OperationsAuthentication": list(SCHEMES),
+}
