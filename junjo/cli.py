@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import nullcontext
 
 from django.conf import settings
 from django.core.management import execute_from_command_line
@@ -10,6 +11,7 @@ from django.db import OperationalError
 from junjo import __version__
 from junjo.environment import SettingError
 from junjo.errors import JunjoError
+from junjo.server.metrics_folder import metrics_folder
 
 
 def main() -> None:
@@ -19,7 +21,9 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "junjo.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018 - reads the environment now, while its errors are ours to word
-        execute_from_command_line()
+        # Before Django loads the apps, any of which may import prometheus_client.
+        with metrics_folder() if sys.argv[1:2] == ["serve"] else nullcontext():
+            execute_from_command_line()
     except (SettingError, JunjoError) as error:
         sys.exit(f"junjo: {error}")
     except OperationalError as error:

@@ -1,7 +1,14 @@
 """What this process counts for Prometheus."""
 
-from prometheus_client import Gauge
+from prometheus_client import Counter, Gauge, Histogram
 
 OPEN_STREAMS = Gauge(
     "junjo_open_streams", "Server-sent event streams that are open.", multiprocess_mode="livesum"
+)
+REQUESTS = Counter("junjo_http_requests", "Requests answered.", ["method", "route", "status"])
+REQUEST_SECONDS = Histogram(
+    "junjo_http_request_duration_seconds",
+    "Time to answer a request, or to open a stream.",
+    ["method", "route"],
+    buckets=[0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
 )

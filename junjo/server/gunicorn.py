@@ -11,12 +11,15 @@ from django.db import connections
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
+from prometheus_client.multiprocess import mark_process_dead
 from uvicorn_worker import UvicornWorker
 
 from junjo.asgi import application
+from junjo.logs import log_stray_output
 from junjo.server import uvicorn
 from junjo.server.application import Application
 from junjo.server.listener import BACKLOG
+from junjo.server.metrics_folder import is_multiprocess
 
 MAX_OPEN_FILES = 65_536
 
@@ -39,6 +42,7 @@ class Gunicorn(BaseApplication):
         self.options = {
             "backlog": BACKLOG,
             "bind": f"fd://{listener.detach()}",
+            "child_exit": _forget_worker,
             "control_socket_disable": True,
             "graceful_timeout": uvicorn.GRACE_SECONDS + 5,
             "logconfig_dict": {
@@ -63,11 +67,18 @@ class Gunicorn(BaseApplication):
 
 def serve_with_workers(listener: socket.socket, workers: int) -> None:
     _allow_many_connections()
+    log_stray_output()
     # Load every view now and keep the collector off it, so that the workers share that memory.
     get_resolver().url_patterns  # noqa: B018
     connections.close_all()
     gc.freeze()
     Gunicorn(listener, workers).run()
+
+
+def _forget_worker(arbiter: Arbiter, worker: Worker) -> None:
+    """Its streams are closed, however it ended. What it counted stays in the totals."""
+    if is_multiprocess():
+        mark_process_dead(worker.pid)
 
 
 def _allow_many_connections() -> None:
