@@ -47,6 +47,10 @@ class Feed(ABC):
 
     # These run on the event loop, and must not.
 
+    def has_more(self, rows: Sequence[Any], limit: int) -> bool:
+        """Whether `read` may have left rows out. Override it if `read` can stop short of its limit."""
+        return len(rows) == limit
+
     @abstractmethod
     def frame(self, row: Any, variant: Any) -> bytes:
         """The row as the subscribers of this variant see it; empty if they do not."""

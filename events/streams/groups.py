@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
+import orjson
 from django.db import connection
 from django.db.models import Max
 
 from events.models import Event
 from events.streams.feed import Feed, Subscription, sse_frame
-from events.streams.pages import PAGE_ROWS
 from events.types import EventType
 from games.models import ApiKey
 from junjo import clock
@@ -24,13 +24,35 @@ POSITION_HEADER = "X-Junjo-Stream-Position"
 _EVENT_ID = re.compile(r"[0-9a-f]{24}")
 _POSITION = re.compile(r"at-([0-9]{1,18})")
 _BATCH_SIZE = 400
+_PAGE_CHARACTERS = 64 * 1024
 
 _OF_GROUP = Event.objects.filter(group_id=Param("group"))
-_NEXT_EVENTS = Prepared(
-    _OF_GROUP.filter(number__gt=Param("after")).only("number", "body").order_by("number")[:PAGE_ROWS]
-)
 _BY_ID = Prepared(_OF_GROUP.filter(event_id=Param("id")).only("number"))
 _BY_NUMBER = Prepared(_OF_GROUP.filter(number=Param("number")).only("number"))
+
+# One event can hold a megabyte of metadata, so this steps from each to the next until it has enough text.
+_NEXT_EVENTS = """
+    WITH RECURSIVE page (number, event_id, type, body, taken, size) AS (
+        SELECT * FROM (
+            SELECT number, event_id, type, body, 1, length(body) FROM events_event
+            WHERE group_id = %s AND number > %s ORDER BY number LIMIT 1
+        ) AS earliest
+        UNION ALL
+        SELECT e.number, e.event_id, e.type, e.body, taken + 1, size + length(e.body)
+        FROM page JOIN events_event AS e ON e.group_id = %s AND e.number = page.number + 1
+        WHERE taken < %s AND size < %s
+    )
+    SELECT number, event_id, type, body, (SELECT MAX(number) FROM events_event WHERE group_id = %s)
+    FROM page ORDER BY number
+"""
+
+
+class Row(NamedTuple):
+    number: int
+    event_id: str
+    type: str
+    json: str
+    head: int
 
 
 class Audience(NamedTuple):
@@ -41,8 +63,8 @@ class Audience(NamedTuple):
 class GroupEvents(Feed):
     name = "events"
 
-    def read(self, topic: str, after: int, limit: int) -> Sequence[Event]:
-        return _NEXT_EVENTS.all(group=topic, after=after)[:limit]
+    def read(self, topic: str, after: int, limit: int) -> Sequence[Row]:
+        return list(map(Row._make, run(_NEXT_EVENTS, [topic, after, topic, limit, _PAGE_CHARACTERS, topic])))
 
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
         refused = set(credentials)
@@ -70,11 +92,16 @@ class GroupEvents(Feed):
         written = dict(run("SELECT id, group_id FROM events_event WHERE id > %s", [mark]))
         return max(written, default=mark), set(written.values())
 
-    def frame(self, row: Event, variant: Audience) -> bytes:
-        body = row.body
-        if body["type"] == EventType.MEMBER_INVITED and not variant.may_see_codes:
-            body = {**body, "invitation": {**body["invitation"], "code": None}}
-        return sse_frame(body["type"], body, body["id"])
+    def has_more(self, rows: Sequence[Row], limit: int) -> bool:
+        return rows[-1].number < rows[-1].head
+
+    def frame(self, row: Row, variant: Audience) -> bytes:
+        if row.type == EventType.MEMBER_INVITED and not variant.may_see_codes:
+            body = orjson.loads(row.json)
+            body["invitation"]["code"] = None
+        else:
+            body = orjson.Fragment(row.json)
+        return sse_frame(row.type, body, row.event_id)
 
     def gap(self, topic: str, through: int, variant: Audience) -> bytes:
         position = _position_token(through)

@@ -6,7 +6,6 @@ import threading
 from collections.abc import Awaitable, Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import islice
 
 from django.conf import settings
@@ -83,8 +82,12 @@ class Hub:
             asyncio.create_task(_repeat(step), context=contextvars.Context())
             for step in (self._read, self._sweep)
         ]
-        wake = partial(asyncio.get_running_loop().call_soon_threadsafe, self._wake)
-        watcher = wakeups.Watcher(lambda: list(self._topics), wake, self._closed)
+        loop = asyncio.get_running_loop()
+        watcher = wakeups.Watcher(
+            feeds=lambda: list(self._topics),
+            wake=lambda feed, names: loop.call_soon_threadsafe(self._wake, feed, names),
+            stop=self._closed,
+        )
         threading.Thread(target=watcher.run, name="stream-wakeups", daemon=True).start()
 
     def _subscribers(self, feed: Feed) -> Iterator[Subscriber]:
@@ -118,7 +121,7 @@ class Hub:
                 topic.position = page.through
                 for subscriber in topic.subscribers:
                     subscriber.offer(page)
-            if page.is_full and topic.subscribers:
+            if page.has_more and topic.subscribers:
                 self._mark_unread(topic)
 
     async def _sweep(self) -> None:

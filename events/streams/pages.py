@@ -28,8 +28,8 @@ class Page:
         self._encoded: dict[tuple[Hashable, int], bytes] = {}
 
     @property
-    def is_full(self) -> bool:
-        return len(self.rows) == PAGE_ROWS
+    def has_more(self) -> bool:
+        return bool(self.rows) and self.feed.has_more(self.rows, PAGE_ROWS)
 
     def encoded(self, variant: Hashable, after: int) -> bytes:
         key = variant, after

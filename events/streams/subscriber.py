@@ -9,7 +9,9 @@ from events.streams.feed import Subscription
 from events.streams.pages import DATABASE_AWAY, RETRY_SECONDS, Page, query
 from junjo.http.bridge import STREAMS
 
+# A client is too slow if it stays this far behind for this long, or takes nothing for a whole heartbeat.
 MAX_LAG_BYTES = 1024 * 1024
+MAX_LAG_SECONDS = 1
 
 
 class Subscriber:
@@ -26,15 +28,14 @@ class Subscriber:
         self._heartbeat_due = False
         self._blocked = False
         self._lag_bytes = 0
+        self._last_chance: asyncio.TimerHandle | None = None
 
     def offer(self, page: Page) -> None:
         """Take note of the topic's newest rows. It never waits, so no client can delay another."""
         self._offered, self.head = page, max(self.head, page.through)
         self._work.set()
         if self._blocked:
-            self._lag_bytes += len(page.encoded(self.subscription.variant, page.after))
-            if self._lag_bytes > MAX_LAG_BYTES:
-                self.end()
+            self._set_lag(self._lag_bytes + len(page.encoded(self.subscription.variant, page.after)))
 
     def end(self, last_frame: bytes = b"") -> None:
         if not self.ended.done():
@@ -54,7 +55,8 @@ class Subscriber:
                         await self._write(frames)
                     del frames  # An idle stream keeps nothing.
                 else:
-                    self._offered, self._lag_bytes = None, 0
+                    self._offered = None
+                    self._set_lag(0)
                     self._work.clear()
                     await self._work.wait()
         finally:
@@ -78,7 +80,15 @@ class Subscriber:
         self._blocked = True
         await self._send(frames)
         self._blocked = False
-        self._lag_bytes = max(0, self._lag_bytes - len(frames))
+        self._set_lag(max(0, self._lag_bytes - len(frames)))
+
+    def _set_lag(self, size: int) -> None:
+        self._lag_bytes = size
+        if size > MAX_LAG_BYTES:
+            self._last_chance = self._last_chance or self._loop.call_later(MAX_LAG_SECONDS, self.end)
+        elif self._last_chance:
+            self._last_chance.cancel()
+            self._last_chance = None
 
     def _beat(self) -> None:
         if self._heartbeat_due and self._blocked:

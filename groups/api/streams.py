@@ -19,7 +19,11 @@ _PARAMETERS = [
 class StreamViewSet(GroupsViewSet):
     @extend_schema(parameters=_PARAMETERS, responses={(200, "text/event-stream"): str})
     def listen(self, request: Request, group_id: str) -> Subscription:
-        """Stream a group's events."""
+        """Stream a group's events.
+
+        Each frame has an `event` line with the type, a `data` line with the event as JSON, and an `id`
+        to resume from. An unknown or expired id is answered with a `stream.reset` frame first.
+        """
         group = self.group(group_id)
         # The header wins: a client that reconnects by itself updates it, but keeps the URL.
         in_query = query_values(request).get("lastEventId", [None])[0]

@@ -33,6 +33,11 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 @contextmanager
 def nginx(folder, http):
     """Run nginx with `http` inside its http block, and give the port that stands for PORT in it.
@@ -50,12 +55,12 @@ def nginx(folder, http):
     with log.open("ab") as output:
         process = subprocess.Popen([program, "-p", folder, "-c", config], stdout=output, stderr=output)
 
-    def is_listening():
+    def has_started():
         assert process.poll() is None, log.read_text()
         return (folder / "nginx.pid").exists()  # It is written once the ports are open.
 
     try:
-        wait_for(is_listening, "nginx")
+        wait_for(has_started, "nginx")
         yield port
     finally:
         process.kill()

@@ -1,0 +1,160 @@
+"""How streams end and what they cost, under `serve` and under `runserver`."""
+
+import socket
+import struct
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+from tests.support.client import HttpApi
+from tests.support.environment import ADMIN_TOKEN
+from tests.support.nginx import free_port, is_listening
+from tests.support.servers import Deployment, wait_for
+from tests.support.streams import listen
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with Deployment(tmp_path_factory.mktemp("endings")) as deployment:
+        yield deployment
+
+
+@pytest.fixture(scope="module")
+def production(shared):
+    """Its heartbeat never comes, so only the lag limit can end a slow stream."""
+    return shared.serve(JUNJO_HEARTBEAT_SECONDS=3600, JUNJO_BACKGROUND_WORK=0)
+
+
+@pytest.fixture(scope="module")
+def development(shared, production):
+    port = free_port()
+    server = shared.start("runserver", str(port), "--noreload", JUNJO_HEARTBEAT_SECONDS=1, PYTHONUNBUFFERED=1)
+    wait_for(lambda: is_listening(port), "runserver")  # It prints its address before it listens.
+    return server.wait_until_ready()
+
+
+@pytest.fixture(params=["production", "development"])
+def either(request):
+    return request.getfixturevalue(request.param)
+
+
+def worker_of(server):
+    process = psutil.Process(server.process.pid)
+    return (process.children() or [process])[0]
+
+
+def client_ports(server):
+    connections = worker_of(server).net_connections("tcp")
+    return {each.raddr.port for each in connections if each.raddr and each.laddr.port == server.port}
+
+
+def is_connected(server, stream):
+    return stream.socket.getsockname()[1] in client_ports(server)
+
+
+def write_large(api, group, turn):
+    """Through the admin API, which has no cap on metadata."""
+    body = {"metadata": {"turn": turn, "padding": "x" * 200_000}}
+    HttpApi(api.url, ADMIN_TOKEN).patch(f"/v1/admin/games/{api.game_id}/groups/{group}", body).ok()
+
+
+def turn_of(frame):
+    return frame.data["group"]["metadata"]["turn"]
+
+
+def test_an_idle_stream_gets_heartbeats(development):
+    api = development.new_game()
+    with listen(api, api.group()) as stream:
+        assert [stream.next_frame().raw for _ in range(2)] == [b":heartbeat\n\n"] * 2
+
+
+def test_a_revoked_key_ends_its_streams_and_no_others(development):
+    api = development.new_game()
+    group, keys = api.group(), f"/v1/admin/games/{api.game_id}/api-keys"
+    key = development.admin.post(keys).ok()
+    with listen(development.api(key["key"]), group) as revoked, listen(api, group) as other:
+        development.admin.post(f"{keys}/{key['id']}/revoke").ok()
+        assert (list(revoked), revoked.was_cut) == ([], False)
+        api.member(group, "ada")
+        assert other.next().event == "member.joined"
+
+
+def test_a_stalled_reader_is_cut_off_delays_nobody_and_can_resume(either):
+    api = either.new_game()
+    group, turns = api.group(), list(range(15))
+    with listen(api, group, receive_buffer=4096) as stalled, listen(api, group) as prompt:
+        for turn in turns:
+            write_large(api, group, turn)
+            assert turn_of(prompt.next()) == turn
+        wait_for(lambda: not is_connected(either, stalled), "the hang-up")
+        seen = list(stalled)
+    assert stalled.was_cut
+    assert len(seen) < 5
+    with listen(api, group, seen[-1].id if seen else stalled.headers["x-junjo-stream-position"]) as resumed:
+        seen += resumed.take(len(turns) - len(seen))
+    assert [turn_of(frame) for frame in seen] == turns
+
+
+def test_a_reader_that_pauses_within_the_limits_misses_nothing(production):
+    api = production.new_game()
+    group = api.group()
+    with listen(api, group, receive_buffer=4096) as paused, listen(api, group) as prompt:
+        for turn in range(6):
+            write_large(api, group, turn)
+            prompt.next()
+        assert [turn_of(frame) for frame in paused.take(6)] == list(range(6))
+
+
+def test_a_reader_that_stalls_in_a_replay_is_cut_off_by_the_heartbeat(development):
+    api = development.new_game()
+    group = api.group()
+    for turn in range(6):
+        write_large(api, group, turn)
+    with listen(api, group, "at-0", receive_buffer=4096) as stalled:
+        wait_for(lambda: not is_connected(development, stalled), "the hang-up")
+        assert len(list(stalled)) < 6
+
+
+def test_500_streams_cost_no_more_threads_or_connections_than_one_and_leave_nothing(production):
+    api, worker = production.new_game(), worker_of(production)
+    groups = [api.group() for _ in range(10)]
+
+    def held():
+        """Threads, and database connections of either kind."""
+        files = [file for file in worker.open_files() if file.path.endswith("-wal")]
+        sockets = [each for each in worker.net_connections("all") if each.laddr[1:] != (production.port,)]
+        return worker.num_threads(), len(files) + len(sockets)
+
+    with ExitStack() as stack:
+        first = stack.enter_context(listen(api, groups[0]))
+        for user_id in ("ada", "bo"):
+            api.member(groups[0], user_id)
+            first.next()
+        api.member(groups[1], "ada")
+        with_one = held()
+
+        streams = [stack.enter_context(listen(api, group, "at-0")) for group in groups[:2] * 125]
+        streams += [stack.enter_context(listen(api, group)) for group in groups[2:] * 32]
+        assert {stream.next().event for stream in streams[:250]} == {"member.joined"}
+        assert len(client_ports(production)) > 500
+        assert held() == with_one
+
+        for stream in streams[::2]:  # These vanish with a reset, and the rest say goodbye.
+            stream.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    wait_for(lambda: not client_ports(production), "the sockets to close")
+    assert held() == with_one
+
+
+def test_open_streams_do_not_delay_shutdown(shared):
+    server = shared.serve(JUNJO_HEARTBEAT_SECONDS=3600)
+    api = server.new_game()
+    quiet, busy = api.group(), api.group()
+    for turn in range(4):
+        write_large(api, busy, turn)
+    with listen(api, busy, "at-0", receive_buffer=4096) as stalled, listen(api, quiet) as idle:
+        stalled.next()
+        assert server.stop() == 0
+        assert (list(idle), idle.was_cut) == ([], False)
+    # uvicorn logs an error if it runs out of patience with a connection.
+    assert '"error"' not in server.output.lower()
