@@ -55,6 +55,11 @@ class Migration(migrations.Migration):
                     models.Index(fields=["action", "timestamp", "number"], name="operation_of_action"),
                     models.Index(fields=["actor", "timestamp", "number"], name="operation_of_actor"),
                     models.Index(fields=["target_name", "timestamp", "number"], name="operation_of_target"),
+                    models.Index(fields=["status", "timestamp", "number"], name="operation_of_status"),
+                    models.Index(
+                        fields=["game_id", "action", "actor", "status", "target_type", "timestamp"],
+                        name="operation_tally",
+                    ),
                 ],
             },
         ),

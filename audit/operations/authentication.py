@@ -1,6 +1,7 @@
 """The five ways in: a key or the admin token, Basic, a console session, mTLS, and none in development."""
 
 import base64
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -13,14 +14,18 @@ from rest_framework.authentication import BaseAuthentication, CSRFCheck
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
+from audit.operations.actions import Op
 from audit.operations.callers import ADMIN, DEVELOPER, Caller, KeyCaller, OperatorCaller
 from audit.operations.errors import Unauthorized
 from audit.operations.mtls import certified_name
+from audit.operations.recording import failure_recorded, new_entry
+from games.actors import Actor
 from games.authentication import is_admin_token
 from games.keys import verify_key
 from junjo.addresses import is_loopback
 from junjo.errors import PermissionDenied, RateLimited
 from junjo.http.views import bearer_token
+from junjo.text import flaw_in
 from operators.lockout import is_locked_out
 from operators.models import Operator
 
@@ -79,10 +84,21 @@ def _by_password(request: HttpRequest) -> Caller | None:
     operator = auth.authenticate(attempt, username=username, password=password)
     if isinstance(operator, Operator):
         return OperatorCaller.of(operator, "basic")
-    if is_locked_out(attempt):
-        wait = settings.AXES_COOLOFF_TIME.total_seconds()
-        raise RateLimited("too many wrong passwords for this name from this address", wait=wait)
-    raise Unauthorized("the username or the password is wrong")
+    # Axes counts no attempt during a lockout. Those cost their sender nothing, and could flood the log.
+    was_counted = hasattr(attempt, "axes_failures_since_start")
+    with _failed_sign_in_recorded(username, request) if was_counted else nullcontext():
+        if is_locked_out(attempt):
+            wait = settings.AXES_COOLOFF_TIME.total_seconds()
+            raise RateLimited("too many wrong passwords for this name from this address", wait=wait)
+        raise Unauthorized("the username or the password is wrong")
+
+
+def _failed_sign_in_recorded(username: str, request: HttpRequest) -> AbstractContextManager[None]:
+    # A name that is nobody's may be a password in the wrong place.
+    is_known = not flaw_in(username) and Operator.objects.filter(username=username).exists()
+    name = username if is_known else "(unknown)"
+    details = {"address": request.META.get("REMOTE_ADDR"), "via": "basic"}
+    return failure_recorded(new_entry(Actor.console(name), Op.OPERATOR_LOGIN, "operator", name, **details))
 
 
 def _decode(credentials: bytes) -> str:

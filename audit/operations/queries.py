@@ -89,8 +89,11 @@ def stats_of(entries: QuerySet[Operation]) -> OperationStatsWire:
     """Counts, largest first. They come from one query, so they agree while entries arrive."""
     actions, actors = Counter[str](), Counter[str]()
     statuses = Counter(dict.fromkeys(OperationStatus.values, 0))
-    tallies = entries.order_by().values_list("action", "actor", "status").annotate(count=Count("*"))
-    for action, actor, status, count in tallies:
+    # By game too, which is the order of the index.
+    tallies = (
+        entries.order_by().values_list("game_id", "action", "actor", "status").annotate(count=Count("*"))
+    )
+    for _, action, actor, status, count in tallies:
         actions[action] += count
         actors[actor] += count
         statuses[status] += count

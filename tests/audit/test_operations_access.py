@@ -105,6 +105,15 @@ def test_wrong_passwords_lock_the_name_out(anonymous, query):
     assert (refusal(locked), locked.headers["Retry-After"]) == ((429, "RATE_LIMITED"), "900")
 
 
+def test_wrong_passwords_are_recorded_until_the_lockout(anonymous, admin):
+    operator()
+    for headers in [basic(password="guess")] * 7 + [basic("a misplaced password")]:
+        anonymous.get(LOGS, headers=headers)
+    failures = logs(admin, "action=operator.login&status=failure")
+    assert [found["actor"] for found in failures] == ["web:(unknown)"] + ["web:ada"] * 5
+    assert "guess" not in str(failures)
+
+
 def test_another_site_cannot_write_with_a_remembered_password(anonymous):
     operator()
     for origin, status in (("https://elsewhere.example", 403), ("null", 403), ("https://junjo.example", 201)):
