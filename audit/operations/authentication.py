@@ -85,7 +85,7 @@ def _by_password(request: HttpRequest) -> Caller | None:
     if isinstance(operator, Operator):
         return OperatorCaller.of(operator, "basic")
     # Axes counts no attempt during a lockout. Those cost their sender nothing, and could flood the log.
-    was_counted = hasattr(attempt, "axes_failures_since_start")
+    was_counted = getattr(attempt, "axes_failures_since_start", None)
     with _failed_sign_in_recorded(username, request) if was_counted else nullcontext():
         if is_locked_out(attempt):
             wait = settings.AXES_COOLOFF_TIME.total_seconds()
