@@ -258,16 +258,16 @@ def test_disabled_authentication_serves_a_developer(server):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "settings"),
+    "settings",
     [
-        ([], {"JUNJO_OPERATIONS_AUTH": "disabled"}),
-        ([], {"JUNJO_OPERATIONS_AUTH": "disabled", "JUNJO_DEBUG": 1, "HOST": "0.0.0.0"}),
-        ([], {"JUNJO_MTLS_PROXIES": "nginx"}),
-        ([], {"JUNJO_MTLS_PROXIES": "10.0.0.1, ::1"}),
+        {"JUNJO_OPERATIONS_AUTH": "disabled"},
+        {"JUNJO_OPERATIONS_AUTH": "disabled", "JUNJO_DEBUG": 1, "HOST": "0.0.0.0"},
+        {"JUNJO_MTLS_PROXIES": "nginx"},
+        {"JUNJO_MTLS_PROXIES": "10.0.0.1, ::1"},
     ],
 )
-def test_an_unsafe_setting_stops_the_start_in_one_line(server, arguments, settings):
-    result = server.deployment.run("serve", *arguments, **settings)
+def test_an_unsafe_setting_stops_the_start_in_one_line(server, settings):
+    result = server.deployment.run("serve", **settings)
     assert result.returncode == 1
     [line] = result.stderr.splitlines()
     assert next(iter(settings)) in line
