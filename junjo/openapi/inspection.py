@@ -4,7 +4,6 @@ import inspect
 from http import HTTPStatus
 from typing import Any
 
-import uritemplate
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
@@ -109,7 +108,7 @@ class Schema(AutoSchema):
         possible = {
             "401": self.get_auth(),
             "403": self.view.is_write,
-            "404": uritemplate.variables(self.path),
+            "404": "{" in self.path,
         }
         return {status for status, can_happen in possible.items() if not can_happen}
 

@@ -33,9 +33,8 @@ class NodeCollector(Collector):
 
 def _webhook_backlog() -> list[Metric]:
     now = clock.now()
-    pending = Delivery.objects.filter(
-        next_attempt_at__isnull=False
-    ).aggregate(  # As the queue's index has it.
+    queue = Delivery.objects.filter(next_attempt_at__isnull=False)  # Unlike the status, this has an index.
+    pending = queue.aggregate(
         count=Count("*"), due_since=Min("next_attempt_at", filter=Q(endpoint__disabled_at=None))
     )
     overdue = max(0, (now - (pending["due_since"] or now)).total_seconds())
