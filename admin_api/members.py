@@ -10,7 +10,7 @@ from admin_api.views import AdminViewSet
 from audit.operations.actions import Op
 from groups.api.invitations import InvitationViewSet
 from groups.api.join_requests import JoinRequestViewSet
-from groups.api.members import MemberViewSet
+from groups.api.members import KickBody, MemberViewSet
 from groups.browsing import roles_of, roster_of
 from groups.models import Member, Role, Status
 from groups.models.members import MemberQuerySet
@@ -86,7 +86,6 @@ def admin_member_wire(member: Member) -> AdminMemberWire:
 @extend_schema_view(
     retrieve=extend_schema(responses=AdminMemberWire),
     partial_update=extend_schema(responses=AdminMemberWire),
-    kick=extend_schema(responses=AdminMemberWire),
 )
 class AdminMemberViewSet(AdminViewSet, MemberViewSet):
     logged = {
@@ -97,6 +96,11 @@ class AdminMemberViewSet(AdminViewSet, MemberViewSet):
     def present(self, member: Member) -> AdminMemberWire:
         prefetch_related_objects([member], "assignments__role")
         return admin_member_wire(member)
+
+    # extend_schema_view knows only the standard actions.
+    @extend_schema(request=KickBody, responses=AdminMemberWire)
+    def kick(self, request: Request, group_id: str, user_id: str) -> Response:
+        return super().kick(request, group_id, user_id)
 
     @extend_schema(parameters=[OffsetQuery, RosterFilters], responses=OffsetPage[AdminMemberWire])
     def browse(self, request: Request, group_id: str) -> Response:

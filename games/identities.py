@@ -22,7 +22,9 @@ def link_player(junjo_user_id: str, game: Game, user_id: str) -> bool:
             if not Player.objects.filter(junjo_user_id=junjo_user_id).exists():
                 raise NotFound("user not found")
             player, is_new = Player.objects.select_for_update().get_or_create(
-                game=game, user_id=user_id, defaults={"junjo_user_id": junjo_user_id}
+                game=game,
+                user_id=user_id,
+                defaults={"junjo_user_id": junjo_user_id, "own_junjo_user_id": new_id()},
             )
             if player.junjo_user_id == junjo_user_id:
                 return is_new
@@ -39,5 +41,8 @@ def unlink_player(junjo_user_id: str, game: Game, user_id: str) -> None:
         player = linked.select_for_update().first()
         if player is None:
             raise NotFound("that player is not linked to this user")
-        is_taken = Player.objects.filter(junjo_user_id=player.id).exclude(id=player.id).exists()
-        update(player, junjo_user_id=new_id() if is_taken else player.id)
+        own = player.own_junjo_user_id
+        # Players who were linked to this one keep that id.
+        if Player.objects.filter(junjo_user_id=own).exclude(id=player.id).exists():
+            own = new_id()
+        update(player, junjo_user_id=own, own_junjo_user_id=own)

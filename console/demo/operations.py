@@ -1,6 +1,5 @@
 """What the operators and servers of a demo game did: keys, restarts, mistakes and a webhook."""
 
-import secrets
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
@@ -9,7 +8,8 @@ from audit.models import Operation, OperationStatus
 from audit.operations.actions import Op
 from audit.operations.recording import append, recorded
 from console.demo.world import World
-from events.models import Delivery, DeliveryStatus, Event, WebhookEndpoint
+from events.models import Delivery, DeliveryStatus, Event
+from events.webhooks.services import create_endpoint, update_endpoint
 from games import keys
 from games.actors import ADMIN_API, COMMAND_LINE, Actor
 from games.models import ApiKey, Game
@@ -86,14 +86,9 @@ def _restart_a_server(world: World) -> None:
 def add_webhook_log(world: World) -> None:
     """A disabled endpoint whose deliveries are all over, so that nothing is ever sent."""
     latest = Event.objects.filter(game_id=world.game.id).order_by("-created_at", "-id")[:_DELIVERIES]
-    endpoint = WebhookEndpoint.objects.create(
-        game=world.game,
-        url=f"https://example.com/hooks/{world.cast.kind}s",
-        secret=secrets.token_hex(32),
-        failures_in_a_row=_FAILED_DELIVERIES,
-        created_at=world.launch,
-        disabled_at=world.timeline.now,
-    )
+    with clock.stopped_at(world.launch):
+        endpoint = create_endpoint(world.game.id, url=f"https://example.com/hooks/{world.cast.kind}s")
+    update_endpoint(endpoint, disabled=True, failures_in_a_row=_FAILED_DELIVERIES)
     for age, event in enumerate(latest):
         failed = age < _FAILED_DELIVERIES
         Delivery.objects.create(

@@ -1,0 +1,188 @@
+"""Every route of the URL resolver, and a request for it that works, built from its schema."""
+
+import re
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from urllib.parse import urlencode
+
+from django.db import transaction
+from django.urls import URLResolver, get_resolver
+
+from games.keys import issue_key
+from games.models import Game, Player
+from junjo.openapi.generator import Generator
+from junjo.text import camel_case
+from tests.support.client import segment
+from tests.support.games import new_game
+
+# A value for each required field that is not an id. A new one fails the walk until it is added here.
+SAMPLES = {
+    "action": "server.start",
+    "actor": "cli:local",
+    "before": "2020-01-01T00:00:00Z",
+    "grant": False,
+    "kind": "guild",
+    "metadata": {"rank": 1},
+    "name": "Sample",
+    "permission": "bank.open",
+    "priority": 5,
+    "status": "success",
+    "targetName": "eu-1",
+    "targetType": "server",
+    "type": "rival",
+    "events": [],
+    "url": "https://example.com/hook",
+}
+# Where the usual ids will not do: a member cannot join, and a role that is held cannot be deleted.
+OTHER_IDS = {
+    "POST /v1/groups/{groupId}/join": {"userId": "newcomer"},
+    "POST /v1/groups/{groupId}/join-requests": {"userId": "newcomer"},
+    "POST /v1/invitations/{code}/accept": {"userId": "newcomer"},
+    "DELETE /v1/groups/{groupId}/members/{userId}/ban": {"userId": "outlaw"},
+    "GET /v1/bans/{userId}": {"userId": "outlaw"},
+    "DELETE /v1/bans/{userId}": {"userId": "outlaw"},
+}
+
+
+@cache
+def _schema():
+    return Generator().get_schema(public=True)
+
+
+def _resolved(schema):
+    while "$ref" in schema or "allOf" in schema:
+        reference = schema.get("$ref") or schema["allOf"][0]["$ref"]
+        schema = _schema()["components"]["schemas"][reference.rpartition("/")[2]]
+    return _resolved(schema["oneOf"][0]) if "oneOf" in schema else schema
+
+
+@dataclass(frozen=True)
+class Route:
+    method: str
+    path: str
+
+    def __str__(self):
+        return f"{self.method} {self.path}"
+
+    @property
+    def is_write(self):
+        return self.method != "GET" and self.path != "/v1/permissions/check-batch"
+
+    @property
+    def _operation(self):
+        return _schema()["paths"][self.path][self.method.lower()]
+
+    @property
+    def _body(self):
+        content = self._operation.get("requestBody", {}).get("content", {})
+        return _resolved(content["application/json"]["schema"]) if "application/json" in content else {}
+
+    @property
+    def _parameters(self):
+        return [each for each in self._operation.get("parameters", []) if each["in"] != "header"]
+
+    @property
+    def _body_or_its_items(self):
+        checks = self._body.get("properties", {}).get("checks")
+        return _resolved(checks["items"]) if checks else self._body
+
+    @property
+    def fields(self):
+        """The names of all that a request can carry, in its path, query or body."""
+        return {each["name"] for each in self._parameters} | {*self._body_or_its_items.get("properties", {})}
+
+    @property
+    def required(self):
+        in_body = self._body_or_its_items.get("required", [])
+        return {each["name"] for each in self._parameters if each.get("required")} | {*in_body}
+
+    def ids_of(self, game):
+        return game.ids | {name: game.ids[other] for name, other in OTHER_IDS.get(str(self), {}).items()}
+
+    def send(self, client, game, **instead):
+        """Send what is required, with the game's ids, and whichever fields are given `instead`."""
+        values = SAMPLES | self.ids_of(game) | instead
+        target = re.sub(r"\{(\w+)\}", lambda name: segment(values[name[1]]), self.path)
+        query = {
+            each["name"]: values[each["name"]]
+            for each in self._parameters
+            if each["in"] == "query" and (each.get("required") or each["name"] in instead)
+        }
+        body = self._sample(self._body, values, instead) if self._body else None
+        return client.request(self.method, f"{target}?{urlencode(query)}", body)
+
+    def _sample(self, schema, values, instead):
+        properties = schema["properties"]
+        if "checks" in properties:
+            return {"checks": [self._sample(_resolved(properties["checks"]["items"]), values, instead)]}
+        names = [*schema.get("required", []), *(name for name in instead if name in properties)]
+        if self.method == "PATCH":
+            names.append(next(name for name in properties if name in SAMPLES))
+        return {name: values[name] for name in names}
+
+
+def _walk(patterns, prefix=""):
+    for pattern in patterns:
+        path = prefix + str(pattern.pattern)
+        # The console has sessions and permissions of its own, which tests/console walks.
+        if re.match(r"\^?console\b", path):
+            continue
+        if isinstance(pattern, URLResolver):
+            yield from _walk(pattern.url_patterns, path)
+            continue
+        actions = getattr(pattern.callback, "actions", {"get": "view"})
+        if set(actions.values()) != {"refuse"}:
+            template = re.sub(r"<(?:\w+:)?(\w+)>", lambda name: f"{{{camel_case(name[1])}}}", path)
+            yield from (Route(method.upper(), f"/{template}") for method in actions if method != "head")
+
+
+def all_routes():
+    """Less the catch-alls, which only refuse."""
+    return list(_walk(get_resolver().url_patterns))
+
+
+def is_admin_route(route):
+    return route.path.startswith("/v1/admin/") or route.path in ("/v1/users/{junjoUserId}/games", "/metrics")
+
+
+class FurnishedGame:
+    """A game with one of everything. `ids` is keyed by the names of the fields that take them."""
+
+    def __init__(self, name):
+        api = self.api = new_game(name)
+        webhook = api.post("/v1/webhooks", {"url": SAMPLES["url"], "events": ["group.deleted"]}).ok()["id"]
+        group, other = api.group(acceptsRequests=True), api.group()
+        user, outlaw = f"{name}-member", f"{name}-outlaw"
+        api.put(f"/v1/groups/{group}/relationships/{other}", {"type": "ally"}).ok()
+        api.post(f"/v1/groups/{group}/members/{outlaw}/ban").ok()
+        api.post("/v1/bans", {"userId": outlaw}).ok()
+        request = api.post(f"/v1/groups/{group}/join-requests", {"userId": f"{name}-applicant"}).ok()
+        report = {name: SAMPLES[name] for name in ("action", "actor", "targetType", "targetName", "status")}
+        self.ids = {
+            "code": api.invitation(group)["code"],
+            "deliveryId": api.post(f"/v1/webhooks/{webhook}/test").ok()["id"],
+            "entryId": api.post("/api/audit-logs", report).ok()["id"],
+            "externalUserId": user,
+            "gameId": api.game_id,
+            "groupId": group,
+            "memberId": api.member(group, user)["id"],
+            "junjoUserId": Player.objects.get(user_id=user).junjo_user_id,
+            "keyId": issue_key(Game.objects.get(id=api.game_id)).api_key.id,
+            "newcomer": f"{name}-newcomer",
+            "otherId": other,
+            "outlaw": outlaw,
+            "parentGroupId": other,
+            "requestId": request["id"],
+            "roleId": api.role(group, "Scout", SAMPLES["permission"]),
+            "userId": user,
+            "webhookId": webhook,
+        }
+
+
+@contextmanager
+def undone():
+    """Let each route meet the same data."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
