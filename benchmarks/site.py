@@ -1,0 +1,86 @@
+"""A loaded data set, and the servers that run on it."""
+
+import json
+import secrets
+import socket
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from benchmarks import shape
+from tests.support.servers import ROOT, Deployment, wait_for
+
+CONNECTIONS = 16
+OPERATOR_PASSWORD = secrets.token_urlsafe()
+
+
+class Site:
+    def __init__(self, deployment: Deployment, size: str) -> None:
+        self.deployment, self.size = deployment, size
+        manifest_file, self.groups_file = deployment.folder / "manifest.json", deployment.folder / "groups.txt"
+        command = [sys.executable, "-m", "benchmarks.load", str(shape.SIZES[size]), str(manifest_file)]
+        subprocess.run(command, cwd=ROOT, env=deployment.environment(), check=True)
+        manifest = json.loads(manifest_file.read_text())
+        self.game, self.key, self.groups = manifest["game"], manifest["key"], manifest["groups"]
+        self.groups_file.write_text("\n".join(self.groups))
+
+    @contextmanager
+    def serving(self, workers: int = 1) -> Iterator[Any]:
+        """`junjo serve` with its defaults. The rate limit is on, but too high to be reached."""
+        server = self.deployment.serve(
+            DJANGO_SETTINGS_MODULE="benchmarks.baselines.floor_settings",
+            WEB_CONCURRENCY=workers,
+            RATE_LIMIT_PER_MINUTE=100_000_000,
+            JUNJO_ADMIN_PASSWORD=OPERATOR_PASSWORD,
+        )
+        try:
+            yield server
+        finally:
+            server.stop()
+
+    @contextmanager
+    def serving_stock(self) -> Iterator[str]:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        process = subprocess.Popen(
+            [sys.executable, "-m", "uvicorn", "--factory", "django.core.asgi:get_asgi_application",
+             "--port", str(port), "--log-level", "error"],
+            cwd=ROOT,
+            env=self.deployment.environment(DJANGO_SETTINGS_MODULE="benchmarks.baselines.stock_settings"),
+        )  # fmt: skip
+        try:
+            wait_for(lambda: psutil.Process(process.pid).net_connections(), "the stock server")
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.terminate()
+            process.wait()
+
+    def rate(self, url: str, kind: str, seconds: int) -> float:
+        """Requests a second. Any error or answer other than 2xx ends the benchmark."""
+        script_arguments = (
+            kind, self.groups_file, secrets.randbelow(2**30),
+            shape.MEMBERS_PER_GROUP, shape.PERMISSIONS, shape.DAYS_OF_HISTORY,
+        )  # fmt: skip
+        output = subprocess.run(
+            ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout", "10s",
+             "-H", f"Authorization: Bearer {self.key}", "-s", Path(__file__).with_name("traffic.lua"),
+             url, "--", *map(str, script_arguments)],
+            capture_output=True, text=True, check=True,
+        ).stdout  # fmt: skip
+        requests, microseconds, failures = map(int, output.rpartition("RESULT")[2].split())
+        if failures or not requests:
+            sys.exit(f"{failures} of {requests} {kind} requests failed at the {self.size} size")
+        return requests / microseconds * 1e6
+
+
+def workers_of(server: Any) -> list[psutil.Process]:
+    return psutil.Process(server.process.pid).children()
+
+
+def megabytes(worker: psutil.Process) -> float:
+    return worker.memory_info().rss / 1e6
