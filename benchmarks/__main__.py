@@ -23,7 +23,9 @@ def main() -> None:
     parser.add_argument("--usual-only", action="store_true", help="leave out the large data set")
     parser.add_argument("--only", action="append", choices=PARTS, help="one part; may be repeated")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 100), metavar="N")
-    parser.add_argument("--seconds", type=int, default=2, choices=range(1, 600), metavar="N", help="of each wrk run")
+    parser.add_argument(
+        "--seconds", type=int, default=2, choices=range(1, 600), metavar="N", help="of each wrk run"
+    )
     options = parser.parse_args()
     parts = options.only or PARTS
     if not shutil.which("wrk"):
@@ -36,7 +38,9 @@ def main() -> None:
             deployment = stack.enter_context(Deployment(folder, POSTGRESQL_URL if options.postgres else ""))
             sites.append(Site(deployment, size))
         database = "PostgreSQL" if options.postgres else "SQLite"
-        print(f"## {database}: {os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+        print(
+            f"## {database}: {os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
+        )
         if "pages" in parts:
             measure_pages(sites, options.rounds)
         if "throughput" in parts:

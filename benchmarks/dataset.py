@@ -48,7 +48,9 @@ class Generator:
         self.group_ids.append(group_id)
         roles = [self._role(rows, group_id, born, *role) for role in ROLES.items()]
         first = number * MEMBERS_PER_GROUP
-        active = sum(self._member(rows, group_id, born, roles, f"player-{first + n}") for n in range(MEMBERS_PER_GROUP))
+        active = sum(
+            self._member(rows, group_id, born, roles, f"player-{first + n}") for n in range(MEMBERS_PER_GROUP)
+        )
         players = rows[Player][-MEMBERS_PER_GROUP:]
         moments = sorted(self.chance.sample(range(born, HISTORY_MS), ENTRIES_PER_GROUP))
         rows[AuditEntry] += [self._entry(group_id, ms, self.chance.choice(players)) for ms in moments]

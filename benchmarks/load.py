@@ -47,7 +47,10 @@ def _store(cursor: Any, model: type[Model], rows: list[dict[str, Any]]) -> None:
                 copy.write_row(tuple(row.values()))
     else:
         # As Django's SQLite backend writes a time.
-        values = [[str(value)[:-6] if isinstance(value, datetime) else value for value in row.values()] for row in rows]
+        values = [
+            [str(value)[:-6] if isinstance(value, datetime) else value for value in row.values()]
+            for row in rows
+        ]
         cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(rows[0]))})", values)
 
 

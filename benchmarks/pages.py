@@ -55,7 +55,10 @@ def measure_pages(sites: list[Site], rounds: int) -> None:
         rows.append(row)
     header = ["Page", "Usual", "Large", "Large / usual", f"Target {TARGET_FACTOR}"]
     print_table("Operators' pages, in milliseconds", header, rows)
-    print("\nThe worker's resident memory afterwards:", ", ".join(f"{size} {mb:.0f} MB" for size, mb in memory.items()))
+    print(
+        "\nThe worker's resident memory afterwards:",
+        ", ".join(f"{size} {mb:.0f} MB" for size, mb in memory.items()),
+    )
 
 
 @contextmanager
@@ -64,7 +67,9 @@ def _signed_in(url: str) -> Iterator[httpx.Client]:
     with httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False) as browser:
         browser.get("/console/login/")
         form = {"username": "admin", "password": OPERATOR_PASSWORD}
-        browser.post("/console/login/", data={**form, "csrfmiddlewaretoken": browser.cookies.get("csrftoken")})
+        browser.post(
+            "/console/login/", data={**form, "csrfmiddlewaretoken": browser.cookies.get("csrftoken")}
+        )
         yield browser
 
 

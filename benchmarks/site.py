@@ -22,7 +22,10 @@ OPERATOR_PASSWORD = secrets.token_urlsafe()
 class Site:
     def __init__(self, deployment: Deployment, size: str) -> None:
         self.deployment, self.size = deployment, size
-        manifest_file, self.groups_file = deployment.folder / "manifest.json", deployment.folder / "groups.txt"
+        manifest_file, self.groups_file = (
+            deployment.folder / "manifest.json",
+            deployment.folder / "groups.txt",
+        )
         command = [sys.executable, "-m", "benchmarks.load", str(shape.SIZES[size]), str(manifest_file)]
         subprocess.run(command, cwd=ROOT, env=deployment.environment(), check=True)
         manifest = json.loads(manifest_file.read_text())

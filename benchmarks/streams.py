@@ -69,7 +69,11 @@ async def _measure(site: Site, server: Any) -> None:
     rows = [
         ["Memory for each stream", f"{kilobytes:.1f} KB", verdict(kilobytes <= TARGET_KILOBYTES)],
         ["Request to frame, p50", f"{percentiles[49]:.0f} ms", ""],
-        ["Request to frame, p99", f"{percentiles[98]:.0f} ms", verdict(percentiles[98] < TARGET_MILLISECONDS)],
+        [
+            "Request to frame, p99",
+            f"{percentiles[98]:.0f} ms",
+            verdict(percentiles[98] < TARGET_MILLISECONDS),
+        ],
     ]
     print_table(f"{STREAMS:,} open streams on one worker", ["Measure", "Value", ""], rows)
     for listener in chain.from_iterable(listeners.values()):
@@ -77,7 +81,9 @@ async def _measure(site: Site, server: Any) -> None:
 
 
 async def _listen(site: Site, port: int, group: str) -> Listener:
-    request = f"GET /v1/events/{group} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {site.key}\r\n\r\n"
+    request = (
+        f"GET /v1/events/{group} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {site.key}\r\n\r\n"
+    )
     loop = asyncio.get_running_loop()
     _, listener = await loop.create_connection(lambda: Listener(request.encode()), "127.0.0.1", port)
     if not (answer := await listener.opened).startswith(b"HTTP/1.1 200"):

@@ -50,7 +50,9 @@ def measure_throughput(sites: list[Site], rounds: int, seconds: int) -> None:
             kept = median_ratio(large, rates["usual", kind])
             row[2:] = f"{median(large):,.0f}", f"{kept:.2f}", verdict(kept >= LARGE_TARGET)
         rows.append(row)
-    print_table("Requests a second", ["Work", "Usual", "Large", "Large / usual", f"Target {LARGE_TARGET}"], rows)
+    print_table(
+        "Requests a second", ["Work", "Usual", "Large", "Large / usual", f"Target {LARGE_TARGET}"], rows
+    )
 
     rows = []
     for kind, baseline, factor, target in TARGETS:
@@ -63,7 +65,9 @@ def measure_second_worker(site: Site, rounds: int, seconds: int) -> None:
     rows = []
     with site.serving(workers=1) as one, site.serving(workers=2) as two:
         for kind in ("check", "members", "join"):
-            pairs = [[site.rate(server.url, kind, seconds) for server in (one, two)] for _ in range(rounds + 1)]
+            pairs = [
+                [site.rate(server.url, kind, seconds) for server in (one, two)] for _ in range(rounds + 1)
+            ]
             alone, together = zip(*pairs[1:], strict=True)  # The first round warms up.
             gain = median_ratio(together, alone)
             rows.append([WORK[kind], f"{median(alone):,.0f}", f"{median(together):,.0f}", f"{gain:.2f}"])

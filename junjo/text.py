@@ -13,7 +13,7 @@ def wire_length(text: str) -> int:
 
 def flaw_in(text: str) -> str | None:
     """Why this text cannot be stored, if it cannot."""
-    if (found := _UNSTORABLE.search(text)) is None:
+    if text.isprintable() or (found := _UNSTORABLE.search(text)) is None:
         return None
     if found[0] == "\0":
         return "must not contain a NUL character"

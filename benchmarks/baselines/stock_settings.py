@@ -5,7 +5,9 @@ import dj_database_url
 from junjo.settings import *  # noqa: F403
 from junjo.settings import DATA_DIR
 
-DATABASES = {"default": dj_database_url.config() or dj_database_url.parse(f"sqlite:///{DATA_DIR}/junjo.sqlite3")}
+DATABASES = {
+    "default": dj_database_url.config() or dj_database_url.parse(f"sqlite:///{DATA_DIR}/junjo.sqlite3")
+}
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -12,11 +13,12 @@ from groups.lookups import get_member
 from groups.models import Member, Status
 from groups.services import assignments, bans, entry, members
 from groups.wire import MemberWire, member_wire
+from junjo.db.prepared import Param, Prepared
 from junjo.errors import NotFound
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
-from junjo.http.inputs import Body
-from junjo.http.paging import Page, PageQuery, cursor_page
+from junjo.http.inputs import Body, query_values
+from junjo.http.paging import Page, PageQuery, cursor_page, newest, page_of
 
 MAX_MEMBERSHIPS_LISTED = 1000
 
@@ -52,6 +54,13 @@ class MemberFilters(Filters):
     status = Filter(fields.Choices(Status.values), lookup_expr="in")
 
 
+@lru_cache(maxsize=32)
+def _first_page(status: str, limit: int) -> Prepared[Member]:
+    """Games show a roster all the time, and most rosters fit on one page."""
+    rows = MemberFilters.narrow(Member.objects.filter(group_id=Param("group")), {"status": [status]})
+    return Prepared(newest(rows.with_role_ids(), "joined_at", limit))
+
+
 class MemberViewSet(GroupsViewSet):
     def present(self, member: Member) -> Any:
         return member_wire(member)
@@ -59,11 +68,14 @@ class MemberViewSet(GroupsViewSet):
     @extend_schema(parameters=[PageQuery, MemberFilters], responses=Page[MemberWire])
     def list(self, request: Request, group_id: str) -> Response:
         """List a group's members in every status, newest first."""
-        scope = self.group(group_id).members.all()
-        found = MemberFilters.apply(request, scope).with_role_ids()
-        return Response(
-            cursor_page(found, member_wire, scope=scope, by="joined_at", **PageQuery.read(request))
-        )
+        group, paging = self.group(group_id), PageQuery.read(request)
+        if paging["cursor"] is None:
+            status, *_ = query_values(request).get("status", [""])
+            found = _first_page(status, paging["limit"]).all(group=group.id)
+            return Response(page_of(found, member_wire, paging["limit"]))
+        scope = group.members.all()
+        rows = MemberFilters.apply(request, scope).with_role_ids()
+        return Response(cursor_page(rows, member_wire, scope=scope, by="joined_at", **paging))
 
     @extend_schema(responses=MemberWire)
     def retrieve(self, request: Request, group_id: str, user_id: str) -> Response:
@@ -83,8 +95,8 @@ class MemberViewSet(GroupsViewSet):
         """List a player's memberships in live groups, newest first."""
         self.refuse_other_games()
         found = Member.objects.of_player(self.game_id, user_id).filter(group__soft_deleted_at=None)
-        newest = found.with_role_ids().order_by("-joined_at", "-id")[:MAX_MEMBERSHIPS_LISTED]
-        return Response([member_wire(member) for member in newest])
+        listed = found.with_role_ids().order_by("-joined_at", "-id")[:MAX_MEMBERSHIPS_LISTED]
+        return Response([member_wire(member) for member in listed])
 
     @extend_schema(request=AddMemberBody, responses={200: MemberWire, 201: MemberWire})
     def add(self, request: Request, group_id: str) -> Response:

@@ -16,6 +16,6 @@ def delete_in_batches(rows: QuerySet[Any]) -> int:
     deleted = 0
     while batch := list(rows.values_list("pk", flat=True)[:BATCH_SIZE]):
         with transaction.atomic():
-            deleted += rows.model._base_manager.filter(pk__in=batch).delete()[0]
+            deleted += rows.filter(pk__in=batch).delete()[0]
         time.sleep(PAUSE_SECONDS)
     return deleted

@@ -4,22 +4,39 @@ Building a queryset and its SQL costs several times more than running it on an i
 queryset is still the definition, but it is built once with `Param` where the values go.
 """
 
+import threading
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import QuerySet
+from django.db.models.base import ModelState
 
 M = TypeVar("M", bound=models.Model)
+
+MAX_KEPT_CURSORS = 100
+_kept = threading.local()
 
 
 def run(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
     """Run a query whose text is fixed, so that the database plans it once."""
-    connection: Any = connections[DEFAULT_DB_ALIAS]
-    with connection.prepared_cursor() as cursor:
-        cursor.execute(sql, params)
-        return cursor.fetchall()
+    cursor = _cursor_for(sql, connections[DEFAULT_DB_ALIAS])
+    cursor.execute(sql, params)
+    return cursor.fetchall()
+
+
+def _cursor_for(sql: str, connection: Any) -> Any:
+    """Each thread keeps a cursor for each statement, with all that the driver has worked out about it."""
+    cursors: dict[Any, Any] = vars(_kept)
+    key = sql, connection.queries_logged
+    raw_connection, cursor = cursors.get(key, (None, None))
+    if raw_connection is None or raw_connection is not connection.connection:
+        if len(cursors) >= MAX_KEPT_CURSORS:
+            cursors.clear()
+        cursor = connection.prepared_cursor()
+        cursors[key] = connection.connection, cursor
+    return cursor
 
 
 class Param(models.Expression):
@@ -37,8 +54,7 @@ class _Compiled(NamedTuple):
     sql: str
     params: Sequence[Any]
     converters: list[tuple[int, Callable[..., Any], Any]]
-    field_names: list[str]
-    annotation_names: list[str]
+    attributes: list[str]
 
 
 class Prepared(Generic[M]):
@@ -56,13 +72,14 @@ class Prepared(Generic[M]):
         connection = connections[DEFAULT_DB_ALIAS]
         query = self._compiled or self._compile(connection)
         params = [values[param.name] if isinstance(param, Param) else param for param in query.params]
-        from_db, field_count = self.queryset.model.from_db, len(query.field_names)
-        instances = []
+        model, instances = self.queryset.model, []
         for row in map(list, run(query.sql, params)):
             for position, convert, expression in query.converters:
                 row[position] = convert(row[position], expression, connection)
-            instance = from_db(DEFAULT_DB_ALIAS, query.field_names, row[:field_count])
-            vars(instance).update(zip(query.annotation_names, row[field_count:], strict=True))
+            # As unpickling does it. Model.__init__ would take several times longer than the query.
+            instance, state = model.__new__(model), ModelState()
+            state.adding, state.db = False, DEFAULT_DB_ALIAS
+            instance.__dict__ = dict(zip(query.attributes, row, strict=True), _state=state)
             instances.append(instance)
         return instances
 
@@ -75,7 +92,6 @@ class Prepared(Generic[M]):
         if self.lock and connection.vendor == "postgresql":
             sql += f" FOR {self.lock} OF {connection.ops.quote_name(self.queryset.model._meta.db_table)}"
         selected = [expression for expression, _, _ in compiler.select]
-        annotation_names = list(self.queryset.query.annotation_select)
         self._compiled = _Compiled(
             sql=sql,
             params=params,
@@ -84,10 +100,7 @@ class Prepared(Generic[M]):
                 for position, (converters, expression) in compiler.get_converters(selected).items()
                 for convert in converters
             ],
-            field_names=[
-                column.target.attname for column in selected[: len(selected) - len(annotation_names)]
-            ],
-            annotation_names=annotation_names,
+            attributes=[alias or column.target.attname for column, _, alias in compiler.select],
         )
         return self._compiled
 
@@ -117,12 +130,12 @@ def _write(sql: str, fields: list[Any], rows: Sequence[models.Model]) -> int:
     params = [
         [field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields] for row in rows
     ]
-    with connection.prepared_cursor() as cursor:
-        if len(params) == 1:
-            cursor.execute(sql, params[0])
-        else:
-            cursor.executemany(sql, params)
-        return cursor.rowcount
+    cursor = _cursor_for(sql, connection)
+    if len(params) == 1:
+        cursor.execute(sql, params[0])
+    else:
+        cursor.executemany(sql, params)
+    return cursor.rowcount
 
 
 @cache

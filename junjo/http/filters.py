@@ -7,7 +7,7 @@ import django_filters
 from django import forms
 from django.db.models import QuerySet
 from rest_framework import serializers
-from rest_framework.fields import SkipField
+from rest_framework.fields import SkipField, empty
 from rest_framework.request import Request
 
 from junjo.errors import Invalid
@@ -45,6 +45,7 @@ class Filter(django_filters.Filter):
         *,
         using: Callable[[Any, Any], QuerySet[Any]] | None = None,
     ) -> None:
+        self.has_default = wire_field.default is not empty
         method = (lambda queryset, _, value: using(queryset, value)) if using else None
         super().__init__(field_name, lookup_expr, method=method, wire_field=wire_field, label="")
 
@@ -58,7 +59,10 @@ class Filters(django_filters.FilterSet):
 
     @classmethod
     def narrow(cls, queryset: Rows, query: dict[str, list[str]]) -> Rows:
-        filters = cls({name: query.get(camel_case(name)) for name in cls.base_filters}, queryset)
+        given = {name: query.get(camel_case(name)) for name in cls.base_filters}
+        if not any(given.values()) and not any(each.has_default for each in cls.base_filters.values()):
+            return queryset  # Building the form costs more than most queries do.
+        filters = cls(given, queryset)
         if not filters.is_valid():
             raise Invalid({camel_case(name): problems[0] for name, problems in filters.errors.items()})
         return filters.qs

@@ -1,15 +1,16 @@
 """Bodies and queries. Declare fields in snake_case; on the wire they are camelCase."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Self
 from urllib.parse import unquote_to_bytes
 
 from rest_framework import serializers
-from rest_framework.fields import empty
+from rest_framework.fields import SkipField, empty
 from rest_framework.request import Request
 
 from junjo.errors import Invalid
+from junjo.http.fields import refuse
 from junjo.http.json import parse_json
 from junjo.text import camel_case
 
@@ -28,6 +29,30 @@ class Input(serializers.Serializer):
             field.error_messages.update(required="is required", null="must not be null")
             fields[wire_name] = field
         return fields
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if not isinstance(data, dict):
+            is_empty, data = self.validate_empty_values(data)
+            return data if is_empty else refuse("must be a JSON object")
+        return self.validate(self.to_internal_value(data))
+
+    def to_internal_value(self, data: dict[str, Any]) -> dict[str, Any]:
+        """DRF's loop, less its care for HTML forms and dotted sources: a batch runs it 100 times."""
+        values, problems = {}, {}
+        for name, source, field in self._plan:
+            try:
+                values[source] = field.run_validation(data.get(name, empty))
+            except serializers.ValidationError as error:
+                problems[name] = error.detail
+            except SkipField:
+                pass
+        if problems:
+            raise serializers.ValidationError(problems)
+        return values
+
+    @cached_property
+    def _plan(self) -> list[tuple[str, str, serializers.Field]]:
+        return [(name, str(field.source), field) for name, field in self.fields.items()]
 
     @classmethod
     @cache
@@ -55,14 +80,14 @@ class Body(Input):
             raise Invalid({"body": "is required, and must be a JSON object"})
         return cls.check({} if data is None else data)
 
-    def to_internal_value(self, data: Any) -> dict[str, Any]:
-        if not isinstance(data, dict):
-            raise serializers.ValidationError({"": "must be a JSON object"})
-        if self.strict and (unknown := [name for name in data if name not in self.fields]):
-            raise serializers.ValidationError({name[:100]: "is not a known field" for name in unknown})
+    def to_internal_value(self, data: dict[str, Any]) -> dict[str, Any]:
+        if self.strict and (unknown := data.keys() - self.fields.fields):
+            raise serializers.ValidationError(
+                {name[:100]: "is not a known field" for name in sorted(unknown)}
+            )
         values = super().to_internal_value(data)
         if self.needs_a_field and not values:
-            raise serializers.ValidationError({"": f"needs at least one of {', '.join(self.fields)}"})
+            refuse(f"needs at least one of {', '.join(self.fields)}")
         return values
 
 

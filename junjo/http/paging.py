@@ -53,7 +53,12 @@ def cursor_page(
         if moment is None:
             raise Invalid({"cursor": "is not the id of an item in this list"})
         rows = older_than(rows, by, moment, cursor)
-    return page_of(list(rows.order_by(f"-{by}", "-pk")[: limit + 1]), present, limit)
+    return page_of(list(newest(rows, by, limit)), present, limit)
+
+
+def newest(rows: QuerySet[M], by: str, limit: int) -> QuerySet[M]:
+    """One row more than the limit, which shows whether there is another page."""
+    return rows.order_by(f"-{by}", "-pk")[: limit + 1]
 
 
 def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet[M]:
@@ -62,7 +67,6 @@ def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet
 
 
 def page_of(found: list[M], present: Callable[[M], T], limit: int) -> Page[T]:
-    """`found` holds one row more than the limit if there is another page."""
     return {
         "items": [present(row) for row in found[:limit]],
         "nextCursor": found[limit - 1].pk if len(found) > limit else None,
