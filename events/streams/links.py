@@ -79,7 +79,7 @@ class DaphneLink(Link):
     def resumeProducing(self) -> None:  # noqa: N802
         self._writable.set()
 
-    stopProducing = pauseProducing  # noqa: N815
+    stopProducing = pauseProducing
 
 
 def link_behind(send: Send) -> Link:

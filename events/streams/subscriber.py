@@ -9,7 +9,7 @@ from events.streams.feed import Subscription
 from events.streams.pages import DATABASE_AWAY, RETRY_SECONDS, Page, query
 from junjo.http.bridge import STREAMS
 
-# A client is too slow if it stays this far behind for this long, or takes nothing for a whole heartbeat.
+# Too slow is staying this far behind for this long, or having had no room for a heartbeat by the next.
 MAX_LAG_BYTES = 1024 * 1024
 MAX_LAG_SECONDS = 1
 

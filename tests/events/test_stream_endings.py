@@ -94,6 +94,7 @@ def test_a_stalled_reader_is_cut_off_delays_nobody_and_can_resume(either):
     with listen(api, group, seen[-1].id if seen else stalled.headers["x-junjo-stream-position"]) as resumed:
         seen += resumed.take(len(turns) - len(seen))
     assert [turn_of(frame) for frame in seen] == turns
+    assert "Traceback" not in either.output
 
 
 def test_a_reader_that_pauses_within_the_limits_misses_nothing(production):
