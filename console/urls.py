@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+from django.views.generic import RedirectView
 
-urlpatterns: list[URLPattern] = []
+from console.site import site
+
+urlpatterns = [
+    path("console", RedirectView.as_view(pattern_name="console:index")),
+    path("console/", site.urls),
+]

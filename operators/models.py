@@ -1,4 +1,6 @@
-from django.contrib.auth.models import AbstractUser
+from typing import Any, ClassVar
+
+from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
 
 
@@ -10,10 +12,20 @@ class OperatorRole(models.TextChoices):
     OWNER = "owner"
 
 
+class OperatorManager(UserManager["Operator"]):
+    use_in_migrations = False
+
+    def create_superuser(self, *args: Any, **fields: Any) -> "Operator":
+        """Django's `createsuperuser` makes an owner."""
+        return super().create_superuser(*args, **{**fields, "role": OperatorRole.OWNER})
+
+
 class Operator(AbstractUser):
     """Someone who signs in to run the deployment."""
 
     role = models.CharField(max_length=16, choices=OperatorRole, default=OperatorRole.VIEWER)
+
+    objects: ClassVar[OperatorManager] = OperatorManager()
 
     class Meta:
         verbose_name = "operator"

@@ -2,18 +2,23 @@
 
 import sys
 
+from console.demo import add_demo_games
 from junjo import __version__
 from junjo.db.setup import migrated_database
-from junjo.server.first_run import create_first_game
+from junjo.server.first_run import create_first_game, create_first_operator
 from junjo.server.listener import address_of, listen
 
 
-def serve(*, host: str, port: int, workers: int) -> None:
+def serve(*, host: str, port: int, workers: int, demo: bool = False) -> None:
     listener = listen(host, port)
     address = address_of(listener)
     with migrated_database():
-        lines = create_first_game(address)
-    print(*lines, f"Junjo {__version__} is listening on {address}", sep="\n", flush=True)
+        # Each is printed as soon as it exists: a secret would be lost if a later step failed.
+        _tell(create_first_game(address))
+        _tell(create_first_operator())
+        if demo:
+            _tell(add_demo_games())
+    _tell([f"The console is at {address}/console/", f"Junjo {__version__} is listening on {address}"])
 
     if sys.platform == "win32":
         from junjo.server.uvicorn import serve_alone
@@ -23,3 +28,8 @@ def serve(*, host: str, port: int, workers: int) -> None:
         from junjo.server.gunicorn import serve_with_workers
 
         serve_with_workers(listener, workers)
+
+
+def _tell(lines: list[str]) -> None:
+    for line in lines:
+        print(line, flush=True)

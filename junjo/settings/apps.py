@@ -12,6 +12,9 @@ INSTALLED_APPS = [
     "admin_api",
     "console",
     "axes",
+    # These two leave the default admin site alone and look for no models: the console has its own.
+    "unfold.apps.BasicAppConfig",
+    "django.contrib.admin.apps.SimpleAdminConfig",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "django.contrib.auth",

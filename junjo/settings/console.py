@@ -2,10 +2,20 @@
 
 from datetime import timedelta
 
+from junjo import environment as env
 from junjo.settings.base import CHECKOUT, PACKAGE_DIR
 
 AUTH_USER_MODEL = "operators.Operator"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "operators.lockout.OperatorBackend"]
+# Read only when there is no operator yet.
+ADMIN_PASSWORD = env.text("JUNJO_ADMIN_PASSWORD")
+_VALIDATORS = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_VALIDATORS}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_VALIDATORS}.CommonPasswordValidator"},
+    {"NAME": f"{_VALIDATORS}.UserAttributeSimilarityValidator"},
+]
+CSRF_FAILURE_VIEW = "console.errors.csrf_failure"
 
 # By name and address together, so that a stranger cannot lock an operator out from elsewhere.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]

@@ -15,10 +15,11 @@ class Command(BaseCommand):
         parser.add_argument(
             "--workers", default=settings.WEB_CONCURRENCY, type=int, help="processes (WEB_CONCURRENCY)"
         )
+        parser.add_argument("--demo", action="store_true", help="add a few invented games, with history")
 
-    def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
+    def handle(self, *args: Any, host: str, port: int, workers: int, demo: bool, **options: Any) -> None:
         if not 0 <= port <= 65535:
             raise CommandError("--port must be from 0 to 65535")
         if workers < 1:
             raise CommandError("--workers must be at least 1")
-        serve(host=host, port=port, workers=workers)
+        serve(host=host, port=port, workers=workers, demo=demo)

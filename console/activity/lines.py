@@ -1,0 +1,108 @@
+"""A page of audit entries, with every name that they mention found in a fixed number of queries."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from audit.actions import ABOUT_A_PLAYER
+from audit.feeds import feed_page
+from audit.wire import audit_entry_wire
+from console.activity import wording
+from console.activity.differences import Difference, differences_in, facts_in
+from console.views import url
+from games.models import Player
+from groups.models import DeletedGroup, Group, Role
+
+
+class Part(NamedTuple):
+    """A piece of a sentence. The template escapes its text, so a name can never become markup."""
+
+    text: str
+    kind: str = "words"
+    url: str = ""
+
+
+@dataclass
+class Line:
+    entry: Any
+    parts: list[Part]
+    payload: dict[str, Any]
+
+    @property
+    def sentence(self) -> str:
+        return "".join(part.text for part in self.parts)
+
+    @property
+    def icon(self) -> str:
+        return wording.icon_of(self.entry.action)
+
+    @property
+    def tone(self) -> str:
+        return wording.tone_of(self.entry.action)
+
+    @property
+    def differences(self) -> list[Difference]:
+        return differences_in(self.payload)
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        return facts_in(self.payload)
+
+
+class Feed(NamedTuple):
+    lines: list[Line]
+    older: str | None
+
+
+def read_feed(entries: QuerySet[Any], *, limit: int, before: str | None = None, with_codes: bool) -> Feed:
+    """`entries` are some of `entries_with_names()`."""
+    page = feed_page(
+        entries.select_related("actor"), lambda row: row, scope=entries, limit=limit, before=before
+    )
+    names = _Names(page["items"])
+    lines = [
+        Line(entry, list(names.parts_of(entry)), audit_entry_wire(entry, with_code=with_codes)["payload"])
+        for entry in page["items"]
+    ]
+    return Feed(lines, page["nextCursor"])
+
+
+class _Names:
+    def __init__(self, entries: Sequence[Any]) -> None:
+        targets = {entry.target_id for entry in entries} | {entry.payload.get("roleId") for entry in entries}
+        players = Player.objects.filter(user_id__in=targets, game_id__in={entry.game_id for entry in entries})
+        self.players = {(player.game_id, player.user_id): player.id for player in players}
+        self.roles = dict(Role.objects.filter(id__in=targets).values_list("id", "name"))
+        self.groups = dict(Group.objects.filter(id__in=targets).values_list("id", "name"))
+        self.gone = dict(DeletedGroup.objects.filter(id__in=targets).values_list("id", "name"))
+
+    def parts_of(self, entry: Any) -> Iterator[Part]:
+        for words, name, _, _ in Formatter().parse(wording.sentence_of(entry)):
+            yield Part(words)
+            if name:
+                yield self._part(name, entry)
+
+    def _part(self, name: str, entry: Any) -> Part:
+        payload, target = entry.payload, entry.target_id
+        match name:
+            case "group" if entry.group_deleted:
+                return Part(entry.group_name or "A group", "deleted")
+            case "group":
+                return Part(entry.group_name, "name", url("members", entry.group_id))
+            case "other" if target in self.groups:
+                return Part(self.groups[target], "name", url("members", target))
+            case "other":
+                return Part(self.gone.get(target, "another group"), "deleted")
+            case "actor":
+                return Part(entry.actor.user_id, "name", url("player", entry.actor_id))
+            case "player":
+                player_id = self.players.get((entry.game_id, target))
+                return Part(target, "name", url("player", player_id) if player_id else "")
+            case "role":
+                role_id = payload.get("roleId") if entry.action in ABOUT_A_PLAYER else target
+                return Part(payload.get("name") or self.roles.get(role_id, "(since deleted)"), "name")
+            case _:
+                return Part(payload.get(name, ""), "key")

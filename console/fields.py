@@ -1,0 +1,143 @@
+"""Form fields that several screens share."""
+
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+import orjson
+from django import forms
+
+from console.errors import as_sentence
+from games.models import Game
+from groups.models import Group
+from junjo import clock
+from junjo.errors import JunjoError
+from junjo.http.fields import MAX_ID_LENGTH
+from junjo.http.json import parse_json
+from junjo.text import fold
+
+
+class Line(forms.CharField):
+    """One line of text, or None."""
+
+    def __init__(self, label: str, *, placeholder: str = "", **kwargs: Any) -> None:
+        super().__init__(label=label, empty_value=None, **kwargs)
+        self.widget.attrs.update(autocomplete="off", placeholder=placeholder or False)
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        # A browser drops the line breaks from a value that it puts into one line.
+        before, after = ("".join(str(value or "").splitlines()).strip() for value in (initial, data))
+        return before != after
+
+
+class Paragraph(forms.CharField):
+    def __init__(self, label: str, *, rows: int = 3, **kwargs: Any) -> None:
+        widget = forms.Textarea({"rows": rows})
+        super().__init__(label=label, required=False, strip=False, empty_value=None, widget=widget, **kwargs)
+
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(value and value.replace("\r\n", "\n"))
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return (initial or "").replace("\r\n", "\n") != (data or "").replace("\r\n", "\n")
+
+
+class Metadata(Paragraph):
+    def __init__(self) -> None:
+        super().__init__("Metadata", rows=5, help_text="A JSON object. It replaces the old one whole.")
+        self.widget.attrs.update({"class": "mono", "spellcheck": "false", "placeholder": "{}"})
+
+    def clean(self, value: Any) -> Any:
+        text = (super().clean(value) or "").strip()
+        try:
+            return parse_json(text.encode()) if text else {}
+        except JunjoError as error:
+            raise forms.ValidationError(as_sentence(str(error).removeprefix("body: "))) from None
+
+
+def as_json(value: Any) -> str:
+    return orjson.dumps(value, option=orjson.OPT_INDENT_2).decode()
+
+
+class UserId(Line):
+    def __init__(self, label: str = "User id", **kwargs: Any) -> None:
+        super().__init__(label, max_length=MAX_ID_LENGTH, **kwargs)
+
+
+class Search(Line):
+    def __init__(self, placeholder: str, label: str = "Search") -> None:
+        widget = forms.SearchInput
+        super().__init__(label, placeholder=placeholder, required=False, max_length=255, widget=widget)
+
+
+class Pick(forms.TypedChoiceField):
+    """One of a few choices, or None."""
+
+    def __init__(self, label: str, choices: Any = (), **kwargs: Any) -> None:
+        super().__init__(label=label, choices=choices, empty_value=None, **{"required": False, **kwargs})
+
+
+class Tick(forms.BooleanField):
+    def __init__(self, label: str, **kwargs: Any) -> None:
+        super().__init__(label=label, required=False, **kwargs)
+
+
+class Password(forms.CharField):
+    def __init__(self, label: str, *, autocomplete: str = "new-password", **kwargs: Any) -> None:
+        widget = forms.PasswordInput({"autocomplete": autocomplete})
+        super().__init__(label=label, strip=False, max_length=1000, widget=widget, **kwargs)
+
+
+class Day(forms.DateField):
+    """A date in UTC, as the moment when it starts, or with `end` as the moment when it is over."""
+
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+    def __init__(self, label: str, *, end: bool = False, required: bool = False, **kwargs: Any) -> None:
+        super().__init__(label=label, required=required, input_formats=["%Y-%m-%d"], **kwargs)
+        self.end = end
+
+    def clean(self, value: Any) -> datetime | None:
+        if (day := super().clean(value)) is None:
+            return None
+        if not date(1970, 1, 1) <= day < date(9999, 1, 1):
+            raise forms.ValidationError("Enter a date in the years 1970 to 9998.")
+        return datetime.combine(day, time(), UTC) + timedelta(days=self.end)
+
+
+def refuse_backwards(form: forms.Form, start: str, end: str) -> None:
+    first, last = form.cleaned_data.get(start), form.cleaned_data.get(end)
+    if first and last and first >= last:
+        form.add_error(end, "Must not be before the first day.")
+
+
+class Until(forms.DateTimeField):
+    widget = forms.DateTimeInput({"type": "datetime-local"})
+
+    def __init__(self) -> None:
+        super().__init__(label="Until (UTC)", required=False, help_text="Leave it empty to ban for good.")
+
+    def clean(self, value: Any) -> str | None:
+        moment = super().clean(value)
+        if moment and moment <= clock.now():
+            raise forms.ValidationError("Must be in the future.")
+        return moment and moment.isoformat()
+
+
+class GroupName(Line):
+    """One of a game's live groups, by name or by id."""
+
+    game: Game
+
+    def __init__(self, label: str, **kwargs: Any) -> None:
+        super().__init__(label, placeholder="Name or id", max_length=MAX_ID_LENGTH, **kwargs)
+
+    def clean(self, value: Any) -> Group | None:
+        if (text := super().clean(value)) is None:
+            return None
+        groups = Group.objects.live().filter(game=self.game)
+        found = list(groups.filter(id=text)) or list(groups.filter(folded_name=fold(text))[:2])
+        if not found:
+            raise forms.ValidationError("This game has no group with that name or id.")
+        if len(found) > 1:
+            raise forms.ValidationError("Several groups have that name. Pick one's id from the suggestions.")
+        return found[0]

@@ -1,0 +1,22 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+
+from console.commands import create_operator_by_command
+from junjo.db.setup import migrated_database
+from operators.models import OperatorRole
+from operators.services import random_password
+
+
+class Command(BaseCommand):
+    help = "Add an operator of the console, and print their random password."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username")
+        parser.add_argument("--role", choices=OperatorRole.values, default=OperatorRole.VIEWER.value)
+
+    def handle(self, *args: Any, username: str, role: str, **options: Any) -> None:
+        password = random_password()
+        with migrated_database():
+            create_operator_by_command(username, role, password)
+        self.stdout.write(password)

@@ -1,0 +1,139 @@
+"""Every address behind the sign-in, by name. Each holds at most one id, and never a player's own text."""
+
+from django.urls import register_converter
+from django.urls.converters import IntConverter, StringConverter
+
+from console.screens import (
+    analytics,
+    audit,
+    bans,
+    games,
+    groups,
+    home,
+    invitations,
+    join_requests,
+    keys,
+    member_details,
+    members,
+    moderation,
+    operations,
+    operators,
+    permissions,
+    players,
+    relationships,
+    roles,
+    subgroups,
+    suggestions,
+    tester,
+    webhooks,
+)
+from console.views import Screen
+
+
+class RowId(StringConverter):
+    regex = "[0-9a-f-]{36}"
+
+
+class RowNumber(IntConverter):
+    regex = "[0-9]{1,18}"
+
+
+register_converter(RowId, "row")
+register_converter(RowNumber, "number")
+
+ROUTES: dict[str, tuple[str, type[Screen]]] = {
+    "index": ("", home.Home),
+    "recent": ("recent/", home.RecentActivity),
+    "password_change": ("password/", operators.ChangeOwnPassword),
+    # Games
+    "games": ("games/", games.Games),
+    "game-create": ("games/new/", games.CreateGame),
+    "game": ("games/<row:id>/", games.GameOverview),
+    "game-rename": ("games/<row:id>/rename/", games.RenameGame),
+    "game-invite-link": ("games/<row:id>/invite-link/", games.SetInviteTemplate),
+    "audit": ("games/<row:id>/audit/", audit.GameAudit),
+    "audit-export": ("games/<row:id>/audit/export/", audit.GameAuditExport),
+    "analytics": ("games/<row:id>/analytics/", analytics.Analytics),
+    "tester": ("games/<row:id>/tester/", tester.Tester),
+    "suggest-groups": ("games/<row:id>/suggest/groups/", suggestions.GroupSuggestions),
+    "suggest-keys": ("games/<row:id>/suggest/keys/", suggestions.KeySuggestions),
+    "suggest-kinds": ("games/<row:id>/suggest/kinds/", suggestions.KindSuggestions),
+    "keys": ("games/<row:id>/keys/", keys.Keys),
+    "key-issue": ("games/<row:id>/keys/new/", keys.IssueKey),
+    "key-revoke": ("keys/<row:id>/revoke/", keys.RevokeKey),
+    "bans": ("games/<row:id>/bans/", bans.Bans),
+    "ban-create": ("games/<row:id>/bans/new/", bans.BanFromGame),
+    # Webhooks
+    "webhooks": ("games/<row:id>/webhooks/", webhooks.Webhooks),
+    "webhook-create": ("games/<row:id>/webhooks/new/", webhooks.AddWebhook),
+    "webhook": ("webhooks/<row:id>/", webhooks.Webhook),
+    "webhook-edit": ("webhooks/<row:id>/edit/", webhooks.EditWebhook),
+    "webhook-delete": ("webhooks/<row:id>/delete/", webhooks.DeleteWebhook),
+    "webhook-test": ("webhooks/<row:id>/test/", webhooks.SendTest),
+    "delivery-retry": ("deliveries/<row:id>/retry/", webhooks.RetryDelivery),
+    # Groups
+    "groups": ("games/<row:id>/groups/", groups.Groups),
+    "group-create": ("games/<row:id>/groups/new/", groups.CreateGroup),
+    "group-edit": ("groups/<row:id>/edit/", groups.EditGroup),
+    "group-delete": ("groups/<row:id>/delete/", groups.DeleteGroup),
+    "group-restore": ("groups/<row:id>/restore/", groups.RestoreGroup),
+    "group-purge": ("groups/<row:id>/purge/", groups.PurgeGroup),
+    "group-audit": ("groups/<row:id>/audit/", audit.GroupAudit),
+    "group-audit-export": ("groups/<row:id>/audit/export/", audit.GroupAuditExport),
+    "relationships": ("groups/<row:id>/relationships/", relationships.Relationships),
+    "relationship-set": ("groups/<row:id>/relationships/new/", relationships.SetRelationship),
+    "relationship-edit": ("relationships/<number:id>/edit/", relationships.EditRelationship),
+    "relationship-clear": ("relationships/<number:id>/clear/", relationships.ClearRelationship),
+    "subgroups": ("groups/<row:id>/sub-groups/", subgroups.Subgroups),
+    "subgroup-add": ("groups/<row:id>/sub-groups/new/", subgroups.AddSubgroup),
+    "parent-set": ("groups/<row:id>/parent/", subgroups.SetParent),
+    "parent-clear": ("groups/<row:id>/detach/", subgroups.Detach),
+    # Members
+    "members": ("groups/<row:id>/", members.Members),
+    "member-add": ("groups/<row:id>/members/new/", moderation.AddMember),
+    "group-ban": ("groups/<row:id>/ban/", moderation.BanFromGroup),
+    "member": ("members/<row:id>/", members.MemberPage),
+    "member-kick": ("members/<row:id>/kick/", moderation.Kick),
+    "member-ban": ("members/<row:id>/ban/", moderation.BanMember),
+    "member-unban": ("members/<row:id>/unban/", moderation.Unban),
+    "member-edit": ("members/<row:id>/edit/", member_details.EditMember),
+    "role-assign": ("members/<row:id>/assign-role/", member_details.AssignRole),
+    "role-unassign": ("members/<row:id>/remove-role/", member_details.UnassignRole),
+    "override-set": ("members/<row:id>/override/", member_details.SetOverride),
+    "override-clear": ("overrides/<number:id>/clear/", member_details.ClearOverride),
+    # Ways in
+    "invitations": ("groups/<row:id>/invitations/", invitations.Invitations),
+    "invite": ("groups/<row:id>/invite/", invitations.InviteUser),
+    "invite-code": ("groups/<row:id>/invite/code/", invitations.InviteByCode),
+    "invite-link": ("groups/<row:id>/invite/link/", invitations.InviteByLink),
+    "invite-list": ("groups/<row:id>/invite/list/", invitations.InviteList),
+    "invitation-revoke": ("invitations/<row:id>/revoke/", invitations.RevokeInvitation),
+    "requests": ("groups/<row:id>/requests/", join_requests.Requests),
+    "request-approve": ("requests/<row:id>/approve/", join_requests.Approve),
+    "request-reject": ("requests/<row:id>/reject/", join_requests.Reject),
+    # Roles and permissions
+    "roles": ("groups/<row:id>/roles/", roles.Roles),
+    "role-create": ("groups/<row:id>/roles/new/", roles.CreateRole),
+    "role-edit": ("roles/<row:id>/edit/", roles.EditRole),
+    "role-delete": ("roles/<row:id>/delete/", roles.DeleteRole),
+    "permissions": ("groups/<row:id>/permissions/", permissions.Permissions),
+    "permission-add": ("groups/<row:id>/permissions/new/", permissions.AddKey),
+    "permission-grant": ("roles/<row:id>/grant/", permissions.GrantPermission),
+    "permission-revoke": ("roles/<row:id>/revoke/", permissions.RevokePermission),
+    # Players
+    "players": ("players/", players.Players),
+    "player": ("players/<row:id>/", players.PlayerPage),
+    "player-export": ("players/<row:id>/export/", players.ExportPlayer),
+    "player-erase": ("players/<row:id>/erase/", players.ErasePlayer),
+    "player-ban": ("players/<row:id>/ban/", bans.BanPlayer),
+    "player-unban": ("players/<row:id>/unban/", bans.LiftGameBan),
+    # The deployment
+    "operations": ("operations/", operations.Operations),
+    "operations-purge": ("operations/purge/", operations.Purge),
+    "operation": ("operations/<row:id>/", operations.OperationPage),
+    "operators": ("operators/", operators.Operators),
+    "operator-create": ("operators/new/", operators.AddOperator),
+    "operator-role": ("operators/<number:id>/role/", operators.ChangeOperatorRole),
+    "operator-password": ("operators/<number:id>/password/", operators.SetOperatorPassword),
+    "operator-remove": ("operators/<number:id>/remove/", operators.RemoveOperator),
+}

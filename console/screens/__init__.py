@@ -1,0 +1,1 @@
+"""One module for each topic: its pages, its forms and its actions."""

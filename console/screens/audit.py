@@ -1,0 +1,106 @@
+"""The audit log of a game or of one group, and its export."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import StreamingHttpResponse
+
+from audit.actions import Action
+from audit.feeds import FeedQuery, GroupFeedFilters
+from console.activity.lines import Feed, read_feed
+from console.activity.spreadsheet import csv_chunks
+from console.fields import Day, Line, refuse_backwards
+from console.forms import FilterForm
+from console.paging import PAGE_SIZE
+from console.scopes import InGame, InGroup
+from console.screens.tabs import GroupTab
+from console.views import Page
+from groups.history import entries_with_names
+from junjo import clock
+from junjo.errors import Invalid
+from junjo.http import fields
+from junjo.http.inputs import Query
+
+
+class FeedPosition(FilterForm):
+    def feed(self, entries: QuerySet[Any], *, limit: int = PAGE_SIZE) -> Feed:
+        """The page of entries that the address asks for with `before`."""
+        rows, with_codes = self.apply(entries), self.view.may_see_codes
+        try:
+            position = FeedQuery.check({"before": self.data["before"]} if "before" in self.data else {})
+            return read_feed(rows, limit=limit, before=position["before"], with_codes=with_codes)
+        except Invalid as refusal:
+            self.add_refusal(refusal)
+            return Feed([], None)
+
+
+class AuditIds(Query):
+    actor = fields.Id(required=False)
+    target = fields.Id(required=False)
+
+
+class AuditFilters(FeedPosition):
+    rules = AuditIds
+    since = Day("From")
+    until = Day("To", end=True)
+    actions = forms.MultipleChoiceField(
+        choices=[(name, name) for name in Action.values], required=False, widget=forms.CheckboxSelectMultiple
+    )
+    actor = Line("Actor", placeholder="User id", required=False, strip=False)
+    target = Line("Target", placeholder="User, role or group id", required=False, strip=False)
+
+    def clean(self) -> dict[str, Any]:
+        refuse_backwards(self, "since", "until")
+        return super().clean()
+
+    def narrow(self, rows: Any, **chosen: Any) -> Any:
+        lookups = {
+            "since": "created_at__gte",
+            "until": "created_at__lt",
+            "actions": "action__in",
+            "target": "target_id",
+        }
+        rows = rows.filter(**{lookup: chosen[name] for name, lookup in lookups.items() if name in chosen})
+        return (
+            GroupFeedFilters.narrow(rows, {"actorUserId": [chosen["actor"]]}) if "actor" in chosen else rows
+        )
+
+
+class OfGameLog(InGame, Page):
+    filter_form = AuditFilters
+    filters: AuditFilters
+
+    def entries(self) -> QuerySet[Any]:
+        return entries_with_names().filter(game_id=self.game.id)
+
+    def context(self) -> dict[str, Any]:
+        return {"feed": self.filters.feed(self.entries())}
+
+
+class OfGroupLog(InGroup, OfGameLog):
+    def entries(self) -> QuerySet[Any]:
+        return entries_with_names().filter(group_id=self.group.id)
+
+
+class GameAudit(OfGameLog):
+    section, template, title = "audit", "audit", "Audit"
+
+
+class GroupAudit(GroupTab, OfGroupLog):
+    tab, template = "group-audit", "group/audit"
+
+
+class GameAuditExport(OfGameLog):
+    def respond(self) -> StreamingHttpResponse:
+        if not self.filters.is_valid():
+            raise Invalid({name: str(problems[0]) for name, problems in self.filters.errors.items()})
+        return StreamingHttpResponse(
+            csv_chunks(self.filters.apply(self.entries()), with_codes=self.may_see_codes),
+            content_type="text/csv; charset=utf-8",
+            headers={"Content-Disposition": f'attachment; filename="audit-{clock.now():%Y-%m-%d}.csv"'},
+        )
+
+
+class GroupAuditExport(OfGroupLog, GameAuditExport):
+    pass

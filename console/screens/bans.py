@@ -1,0 +1,86 @@
+"""Bans from a whole game. A ban from one group is among the member's actions."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from audit.operations.actions import Op
+from console.actions import Action, Done
+from console.fields import Paragraph, Search, Tick, Until, UserId
+from console.forms import ActionForm, FilterForm
+from console.paging import page_of
+from console.scopes import InGame, OfPlayer
+from console.views import Page
+from groups.api.bans import GameBanBody
+from groups.api.members import BanBody
+from groups.services import bans
+from junjo.http.inputs import Input
+from operators.models import OperatorRole
+
+
+class BanFilters(FilterForm):
+    q = Search("Start of a user id")
+    expired = Tick("Include expired")
+
+    def narrow(self, rows: Any, q: str = "", expired: bool = False) -> Any:
+        return (rows if expired else rows.unexpired()).filter(player__user_id__startswith=q)
+
+
+class Bans(InGame, Page):
+    section, template, title, filter_form = "bans", "bans", "Bans", BanFilters
+
+    def context(self) -> dict[str, Any]:
+        newest = self.game.bans.with_players().order_by("-banned_at", "-id")
+        return {"page": page_of(self.request, self.filters.apply(newest))}
+
+
+class BanForm(ActionForm):
+    rules: type[Input] = BanBody
+    reason = Paragraph("Reason")
+    expires_at = Until()
+
+
+class BanByIdForm(BanForm):
+    rules = GameBanBody
+    user_id = UserId()
+    field_order = ["user_id"]
+
+
+class BanFromGame(InGame, Action):
+    role, section, op, target_type = OperatorRole.MODERATOR, "bans", Op.PLAYER_BAN, "player"
+    label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
+    form_class: type[ActionForm] = BanByIdForm
+    explanation = "They cannot enter any group of this game. The memberships that they have stay."
+
+    def ban(self, user_id: str, reason: str | None, expires_at: datetime | None) -> Done:
+        self.note(user_id, scope="game", reason=reason, expiresAt=expires_at)
+        bans.ban_from_game(self.game.id, user_id, reason=reason, expires_at=expires_at, actor=self.actor)
+        return Done(f"{user_id} is banned from {self.game.name}.")
+
+    def perform(self, **values: Any) -> Done:
+        return self.ban(**values)
+
+
+class BanPlayer(OfPlayer, BanFromGame):
+    label, form_class = "Ban from game", BanForm
+
+    @cached_property
+    def title(self) -> str:
+        return f"Ban {self.player.user_id} from {self.game.name}?"
+
+    def perform(self, **values: Any) -> Done:
+        return self.ban(self.player.user_id, **values)
+
+
+class LiftGameBan(OfPlayer, Action):
+    role, op, label, icon = OperatorRole.MODERATOR, Op.PLAYER_UNBAN, "Lift ban", "undo"
+    explanation = "They may enter groups again. Bans from single groups stay."
+
+    @property
+    def title(self) -> str:
+        return f"Lift the ban on {self.player.user_id}?"
+
+    def perform(self) -> Done:
+        self.note(scope="game")
+        bans.unban_from_game(self.game.id, self.player.user_id, actor=self.actor)
+        return Done(f"{self.player.user_id} is no longer banned from {self.game.name}.")

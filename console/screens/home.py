@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from console.activity.lines import read_feed
+from console.views import Page
+from games.models import ApiKey, Game
+from groups.counts import deployment_stats, games_with_counts
+from groups.history import entries_with_names
+
+FEED_LENGTH = 20
+GAMES_SHOWN = 6
+
+
+class RecentActivity(Page):
+    """The feed alone, which the home page asks for every few seconds."""
+
+    def context(self) -> dict[str, Any]:
+        return {"feed": read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=self.may_see_codes)}
+
+    def respond(self) -> HttpResponse:
+        return render(self.request, "console/activity/recent.html", self.context())
+
+
+class Home(Page):
+    section, template, title = "index", "home", "Home"
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "feed": read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=self.may_see_codes),
+            "stats": deployment_stats(),
+            "games": games_with_counts()[:GAMES_SHOWN],
+            "first_game": Game.objects.order_by("created_at").first(),
+            "has_key": ApiKey.objects.filter(revoked_at=None).exists(),
+        }

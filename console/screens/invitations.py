@@ -1,0 +1,185 @@
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from audit.operations.actions import Op
+from console import invite_links
+from console.actions import Action, Done, Shown
+from console.fields import Pick, Tick, UserId
+from console.forms import FilterForm, RoleChoiceForm
+from console.navigation import Link
+from console.paging import page_of
+from console.scopes import InGroup
+from console.screens.tabs import GroupTab
+from console.views import url
+from groups.api.invitations import NewInvitationBody
+from groups.models import Group, Invitation
+from groups.roster import Roster, read_roster
+from groups.roster.reading import MAX_BYTES, MAX_ROWS
+from groups.services import invitations
+from junjo.errors import BadRequest, Invalid
+from operators.models import OperatorRole
+
+WAYS = {
+    "invite": "By user id",
+    "invite-code": "By code",
+    "invite-link": "By link",
+    "invite-list": "Upload a list",
+}
+LIFETIMES = [("1h", "1 hour"), ("1d", "1 day"), ("7d", "7 days"), ("30d", "30 days"), ("", "Never")]
+ENCODINGS = [
+    ("", "Unicode (UTF-8 or UTF-16)"),
+    ("cp1252", "Western European (Windows-1252)"),
+    ("cp1250", "Central European (Windows-1250)"),
+    ("cp1251", "Cyrillic (Windows-1251)"),
+    ("cp1254", "Turkish (Windows-1254)"),
+    ("cp932", "Japanese (Shift JIS)"),
+    ("gb18030", "Simplified Chinese (GB 18030)"),
+    ("cp950", "Traditional Chinese (Big5)"),
+    ("cp949", "Korean (Windows-949)"),
+    ("mac-roman", "Mac Roman"),
+]
+
+
+class InvitationFilters(FilterForm):
+    show = Pick("Show", [("open", "Open"), ("all", "Used and expired too")], initial="open")
+
+    def narrow(self, rows: Any, show: str = "open") -> Any:
+        return rows.unused().unexpired() if show == "open" else rows
+
+
+class Invitations(GroupTab):
+    tab, template, filter_form = "invitations", "group/invitations", InvitationFilters
+
+    def context(self) -> dict[str, Any]:
+        page = page_of(
+            self.request, self.filters.apply(self.group.invitations.order_by("-created_at", "-id"))
+        )
+        roles, template = self.group.roles.in_bulk(), invite_links.template_of(self.game)
+        rows = [
+            (row, roles.get(row.role_id), template and invite_links.link_to(row, template)) for row in page
+        ]
+        return {"page": page, "rows": rows}
+
+
+class InvitationForm(RoleChoiceForm):
+    rules = NewInvitationBody
+    expires_in = Pick("Expires after", LIFETIMES, initial="7d")
+
+
+class DirectForm(InvitationForm):
+    target_user_id = UserId(help_text="Only this player can accept it.")
+    field_order = ["target_user_id"]
+
+
+class OpenForm(InvitationForm):
+    max_uses = forms.IntegerField(label="Number of uses", initial=1, help_text="How many players it lets in.")
+
+
+class ListForm(RoleChoiceForm):
+    file = forms.FileField(
+        # Kept through a refusal, so that choosing an encoding does not mean choosing the file again.
+        widget=forms.FileInput({"hx-preserve": "true"}),
+        help_text=f"One user id a line, or a sheet saved as CSV. Up to {MAX_ROWS:,} ids.",
+    )
+    encoding = Pick("Encoding", ENCODINGS)
+    plain = Tick("Each line is one id", help_text="For ids that hold commas or quotes. No columns are read.")
+    field_order = ["file", "encoding", "plain"]
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            self.cleaned_data["roster"] = self.read(**self.cleaned_data)
+        return self.cleaned_data
+
+    def read(self, file: UploadedFile, encoding: str | None, plain: bool, **others: Any) -> Roster:
+        try:
+            return read_roster(file.read(MAX_BYTES + 1), charset=encoding, plain=plain)
+        except Invalid as refusal:
+            # The API's way to name an encoding is a header. Here it is the field below.
+            problem, header_advice, _ = next(iter(refusal.problems.values())).partition("name its encoding")
+            message = f"{problem}choose its encoding below" if header_advice else problem
+            raise forms.ValidationError({"file": f"This file: {message}."}) from None
+
+
+class Inviting(InGroup, Action):
+    role, tab, template, op = OperatorRole.MODERATOR, "invitations", "invite", Op.INVITATION_CREATE
+    label, icon, submit = "Invite", "mail", "Create invitation"
+
+    @property
+    def title(self) -> str:
+        return f"Invite to {self.group.name}"
+
+    @cached_property
+    def link_template(self) -> str | None:
+        return invite_links.template_of(self.game)
+
+    def scope(self) -> dict[str, Any]:
+        here = self.request.resolver_match and self.request.resolver_match.url_name
+        ways = [Link(text, url(name, self.group.id), current=name == here) for name, text in WAYS.items()]
+        return super().scope() | {"ways": ways}
+
+    def perform(self, **values: Any) -> Shown:
+        if user_id := values.get("target_user_id"):
+            self.entry.target_type, self.entry.target_name = "player", user_id
+        invitation = invitations.create_invitation(self.group, **values, actor=self.actor)
+        self.note(invitationId=invitation.id, roleId=invitation.role_id, maxUses=invitation.max_uses)
+        link = self.link_template and invite_links.link_to(invitation, self.link_template)
+        return Shown("invited", {"invitation": invitation, "link": link})
+
+
+class InviteUser(Inviting):
+    form_class = DirectForm
+
+
+class InviteByCode(Inviting):
+    form_class, submit = OpenForm, "Create code"
+    explanation = "Anyone who has the code can use it, in your game."
+
+
+class InviteByLink(Inviting):
+    form_class, submit = OpenForm, "Create link"
+    explanation = "Anyone who has the link can use it. It leads to your game, where they accept."
+
+    @property
+    def lacks_template(self) -> bool:
+        return self.link_template is None
+
+    def perform(self, **values: Any) -> Shown:
+        if self.lacks_template:
+            raise BadRequest("this game has no invite link yet")
+        return super().perform(**values)
+
+
+class InviteList(Inviting):
+    op, form_class, submit = Op.INVITATION_BULK, ListForm, "Invite them"
+
+    def perform(self, **values: Any) -> Shown:
+        result = invitations.bulk_invite(
+            self.group, values["roster"], role_id=values["role_id"], actor=self.actor
+        )
+        self.note(invited=result["invited"], skipped=result["skipped"], errors=len(result["errors"]))
+        problems = sorted(result["errors"], key=lambda error: error["row"])
+        return Shown("invited_list", {"result": result, "problems": problems})
+
+
+class RevokeInvitation(InGroup, Action):
+    role, tab, op, destructive = OperatorRole.MODERATOR, "invitations", Op.INVITATION_REVOKE, True
+    label, submit, title = "Revoke", "Revoke invitation", "Revoke this invitation?"
+    explanation = "Its code stops working. Those who have already come in by it stay."
+
+    @cached_property
+    def invitation(self) -> Invitation:
+        return self.find(Invitation.objects.select_related("group__game"), "invitation")
+
+    @cached_property
+    def group(self) -> Group:
+        return self.invitation.group
+
+    def perform(self) -> Done:
+        self.note(invitationId=self.invitation.id)
+        if self.invitation.used_at:
+            raise BadRequest("it has been used up in the meantime")
+        invitations.revoke_invitation(self.invitation, actor=self.actor)
+        return Done("The invitation was revoked.")

@@ -1,0 +1,73 @@
+from functools import cached_property
+from typing import Any
+
+from audit.operations.actions import Op
+from console.actions import Action, Done
+from console.fields import Paragraph, Pick
+from console.forms import ActionForm, FilterForm, RoleChoiceForm
+from console.paging import page_of
+from console.scopes import InGroup
+from console.screens.tabs import GroupTab
+from groups.api.join_requests import RejectBody
+from groups.models import Group, JoinRequest, JoinRequestStatus
+from groups.services import join_requests
+from operators.models import OperatorRole
+
+
+class RequestFilters(FilterForm):
+    status = Pick("Status", [*JoinRequestStatus.choices, ("all", "All")], initial="pending")
+
+    def narrow(self, rows: Any, status: str = "all") -> Any:
+        return rows if status == "all" else rows.filter(status=status)
+
+
+class Requests(GroupTab):
+    tab, template, filter_form = "requests", "group/requests", RequestFilters
+
+    def context(self) -> dict[str, Any]:
+        newest = self.group.join_requests.select_related("player").order_by("-created_at", "-id")
+        return {"page": page_of(self.request, self.filters.apply(newest))}
+
+
+class Decision(InGroup, Action):
+    role, tab, target_type = OperatorRole.MODERATOR, "requests", "player"
+
+    @cached_property
+    def asked(self) -> JoinRequest:
+        return self.find(JoinRequest.objects.select_related("group__game", "player"), "join request")
+
+    @cached_property
+    def group(self) -> Group:
+        return self.asked.group
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} the request of {self.target_name()}?"
+
+    def target_name(self) -> str:
+        return self.asked.player.user_id
+
+    def details(self) -> dict[str, Any]:
+        return super().details() | {"requestId": self.asked.id}
+
+
+class Approve(Decision):
+    op, label, form_class = Op.JOINREQUEST_APPROVE, "Approve", RoleChoiceForm
+
+    def perform(self, role_id: str | None) -> Done:
+        join_requests.approve_request(self.group, self.asked.id, role_id=role_id, actor=self.actor)
+        return Done(f"{self.target_name()} is now a member.")
+
+
+class RejectForm(ActionForm):
+    rules = RejectBody
+    reason = Paragraph("Reason", help_text="Your game can show it to the player, who may ask again.")
+
+
+class Reject(Decision):
+    op, label, destructive, form_class = Op.JOINREQUEST_REJECT, "Reject", True, RejectForm
+
+    def perform(self, reason: str | None) -> Done:
+        self.note(reason=reason)
+        join_requests.reject_request(self.group, self.asked.id, reason=reason, actor=self.actor)
+        return Done(f"The request of {self.target_name()} was rejected.")

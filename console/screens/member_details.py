@@ -1,0 +1,138 @@
+"""A member's roles, notes, metadata and overrides."""
+
+from functools import cached_property
+from typing import Any
+
+from django import forms
+
+from audit.operations.actions import Op
+from console.actions import Action, Done
+from console.fields import Line, Metadata, Paragraph, Pick, as_json
+from console.forms import ActionForm
+from console.scopes import OfMember
+from groups.api.fields import PermissionBody
+from groups.api.members import MemberChangesBody
+from groups.models import Member, Override
+from groups.services import assignments, members, overrides
+from operators.models import OperatorRole
+
+
+class MemberAction(OfMember, Action):
+    role = OperatorRole.MODERATOR
+
+    @property
+    def title(self) -> str:
+        return f"{self.label}: {self.member.user_id}"
+
+
+class RoleForm(ActionForm):
+    role_id = Pick("Role", required=True)
+
+    def prepare(self) -> None:
+        self.choose_from("role_id", self.view.offered)
+
+
+class AssignRole(MemberAction):
+    op, label, icon, form_class = Op.PLAYER_ROLE_ASSIGN, "Assign role", "add", RoleForm
+
+    @cached_property
+    def offered(self) -> list[tuple[str, str]]:
+        return [choice for choice in self.role_choices() if choice[0] not in self.member.role_ids]
+
+    @property
+    def explanation(self) -> str:
+        return "" if self.offered else "There is no role to add. An owner can create one in the Roles tab."
+
+    def perform(self, role_id: str) -> Done:
+        self.note(roleId=role_id)
+        assignments.assign_role(self.group, self.member.user_id, role_id, actor=self.actor)
+        return Done(f"{self.member.user_id} now has the role {dict(self.offered)[role_id]}.")
+
+
+class UnassignRole(MemberAction):
+    op, label, icon, form_class = Op.PLAYER_ROLE_UNASSIGN, "Remove role", "remove", RoleForm
+
+    @cached_property
+    def offered(self) -> list[tuple[str, str]]:
+        return [choice for choice in self.role_choices() if choice[0] in self.member.role_ids]
+
+    def perform(self, role_id: str) -> Done:
+        self.note(roleId=role_id)
+        assignments.unassign_role(self.group, self.member.user_id, role_id, actor=self.actor)
+        return Done(f"{self.member.user_id} no longer has the role {dict(self.offered)[role_id]}.")
+
+
+class NotesForm(ActionForm):
+    rules, changes_only = MemberChangesBody, True
+    notes_public = Paragraph("Public note")
+    notes_private = Paragraph(
+        "Private note", help_text="For officers and staff. Your game decides who sees it."
+    )
+    metadata = Metadata()
+
+
+class EditMember(MemberAction):
+    op, label, icon, submit, form_class = (
+        Op.PLAYER_UPDATE,
+        "Edit notes and metadata",
+        "edit",
+        "Save",
+        NotesForm,
+    )
+
+    def initial(self) -> dict[str, Any]:
+        notes = {name: getattr(self.member, name) for name in ("notes_public", "notes_private")}
+        return notes | {"metadata": as_json(self.member.metadata)}
+
+    def perform(self, **changes: Any) -> Done:
+        self.note(changed=list(changes))
+        members.update_member(self.group, self.member.user_id, **changes, actor=self.actor)
+        return Done("The changes were saved." if changes else "Nothing was changed.")
+
+
+class OverrideForm(ActionForm):
+    rules = PermissionBody
+    permission = Line("Permission key", placeholder="chat.post")
+    effect = Pick(
+        "Effect",
+        [("grant", "Grant"), ("deny", "Deny")],
+        required=True,
+        widget=forms.RadioSelect,
+        initial="grant",
+    )
+
+    def prepare(self) -> None:
+        self.view.suggest(self.fields["permission"], "keys")
+
+
+class SetOverride(MemberAction):
+    op, label, icon, form_class = Op.PLAYER_OVERRIDE_SET, "Set override", "add", OverrideForm
+    explanation = "An override decides one key for this member, whatever their roles say."
+
+    def perform(self, permission: str, effect: str) -> Done:
+        grant, user_id = effect == "grant", self.member.user_id
+        self.note(permission=permission, grant=grant)
+        overrides.set_override(self.group, user_id, permission, grant=grant, actor=self.actor)
+        return Done(f"{user_id} is {'granted' if grant else 'denied'} {permission}.")
+
+
+class ClearOverride(MemberAction):
+    op, label, submit, destructive = Op.PLAYER_OVERRIDE_CLEAR, "Clear", "Clear override", True
+    explanation = "Their roles will decide this key again."
+
+    @cached_property
+    def override(self) -> Override:
+        return self.find(Override.objects.select_related("member__group__game"), "override")
+
+    @cached_property
+    def member(self) -> Member:
+        return self.override.member
+
+    @property
+    def title(self) -> str:
+        return f"Clear the override of {self.override.permission}?"
+
+    def perform(self) -> Done:
+        self.note(permission=self.override.permission)
+        overrides.clear_override(self.group, self.member.user_id, self.override.permission, actor=self.actor)
+        return Done("The override was cleared.")

@@ -1,0 +1,107 @@
+"""The operations log. It can be read and, by age, purged; nothing edits it."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from django import forms
+
+from audit.models import Operation, OperationStatus
+from audit.operations import purge
+from audit.operations.actions import Op
+from audit.operations.queries import NEWEST_FIRST, stats_of
+from console.actions import Action, Done, Shown
+from console.fields import Day, Line, Pick, refuse_backwards
+from console.forms import ActionForm, FilterForm
+from console.navigation import Link
+from console.paging import page_of
+from console.scopes import OfOne
+from console.views import Page, url
+from games.models import Game
+
+LEADERS_SHOWN = 5
+
+
+class OperationFilters(FilterForm):
+    action = Pick("Action", [("", "Any"), *((op.value, op.value) for op in sorted(Op))])
+    status = Pick("Status", [("", "Any"), *OperationStatus.choices])
+    actor = Line("Actor", placeholder="web:admin", required=False, max_length=255)
+    target_name = Line("Target", required=False, max_length=255)
+    target_type = Line("Target type", placeholder="player", required=False, max_length=255)
+    since = Day("From")
+    until = Day("To", end=True)
+    # Set by following a link, since no drop-down could hold every game.
+    game_id = Line("Game", required=False, max_length=255, widget=forms.HiddenInput)
+    live = forms.BooleanField(required=False, widget=forms.HiddenInput)
+
+    def clean(self) -> dict[str, Any]:
+        refuse_backwards(self, "since", "until")
+        return self.cleaned_data
+
+    def narrow(self, rows: Any, live: bool = False, **chosen: Any) -> Any:
+        lookups = {"since": "timestamp__gte", "until": "timestamp__lt"}
+        return rows.filter(**{lookups.get(name, name): value for name, value in chosen.items()})
+
+
+class Operations(Page):
+    section, template, title, filter_form = "operations", "operations", "Operations log", OperationFilters
+
+    def context(self) -> dict[str, Any]:
+        found = self.filters.apply(Operation.objects.order_by(*NEWEST_FIRST))
+        page, stats, only_game = (
+            page_of(self.request, found),
+            stats_of(found),
+            self.filters.chosen.get("game_id"),
+        )
+        games = Game.objects.in_bulk({only_game, *(entry.game_id for entry in page)})
+        return {
+            "page": page,
+            "rows": [(entry, games.get(entry.game_id)) for entry in page],
+            "stats": stats,
+            "top_actions": list(stats["byAction"].items())[:LEADERS_SHOWN],
+            "top_actors": list(stats["byActor"].items())[:LEADERS_SHOWN],
+            "only_game": games.get(only_game),
+            "live": self.filters.chosen.get("live", False),
+        }
+
+
+class OperationPage(OfOne, Page):
+    section, template = "operations", "operation"
+
+    @cached_property
+    def entry(self) -> Operation:
+        return self.find(Operation.objects.all(), "entry")
+
+    @property
+    def title(self) -> str:
+        return self.entry.action
+
+    def trail(self) -> list[Link]:
+        return [Link("Operations log", url("operations"))]
+
+    def context(self) -> dict[str, Any]:
+        return {"entry": self.entry, "its_game": Game.objects.filter(id=self.entry.game_id or "").first()}
+
+
+class PurgeForm(ActionForm):
+    before = Day("Delete entries from before", required=True, help_text="The start of this day, in UTC.")
+    confirmed = forms.BooleanField(required=False, widget=forms.HiddenInput)
+
+
+class Purge(Action):
+    section, op, form_class = "operations", Op.AUDIT_PURGE, PurgeForm
+    label, icon, submit, title = "Purge", "delete_sweep", "Preview", "Purge old entries"
+    explanation = "You will see how many would go before anything is deleted. Groups' audit logs stay."
+
+    def attempt(self) -> Done | Shown:
+        """A purge works in batches, each a transaction of its own, and records itself."""
+        with purge.refusal_recorded(self.actor):
+            self.require_role()
+            values = self.form.values()
+        return self.perform(**values)
+
+    def perform(self, before: datetime, confirmed: bool) -> Done | Shown:
+        count = purge.purge(before, actor=self.actor, dry_run=not confirmed)
+        if confirmed:
+            return Done(f"{count:,} {'entry was' if count == 1 else 'entries were'} deleted.")
+        return Shown("purge_preview", {"count": count, "before": before})

@@ -1,0 +1,110 @@
+from typing import Any
+
+import orjson
+from django.db.models import OuterRef, Q
+from django.http import HttpResponse
+
+from audit.operations.actions import Op
+from console.actions import Action, Done
+from console.fields import Line, Search
+from console.forms import ActionForm, FilterForm
+from console.paging import PAGE_SIZE, page_of
+from console.scopes import OfPlayer
+from console.screens.audit import FeedPosition
+from console.views import Page, url
+from games.models import Player
+from groups.counts import count_of
+from groups.export import export_player
+from groups.footprint import Footprint
+from groups.history import entries_with_names
+from groups.models import Member
+from groups.services.erasure import erase_player
+
+BANS_SHOWN = 20
+
+
+class PlayerSearch(FilterForm):
+    q = Search("A user id, or its start", label="User id")
+
+    def narrow(self, rows: Any, q: str = "") -> Any:
+        # A range rather than LIKE, so that both databases use the index and agree about case.
+        starting = Q(user_id__gte=q, user_id__lt=q + "\U0010ffff")
+        return rows.filter(starting | Q(junjo_user_id=q)) if q else rows.none()
+
+
+class Players(Page):
+    section, template, title, filter_form = "players", "players", "Players", PlayerSearch
+
+    def context(self) -> dict[str, Any]:
+        found = _with_games(self.filters.apply(Player.objects.all())).order_by("user_id", "game_id")
+        players = list(found[: PAGE_SIZE + 1])
+        return {"players": players[:PAGE_SIZE], "has_more": len(players) > PAGE_SIZE}
+
+
+def _with_games(players: Any) -> Any:
+    joined = Member.objects.active().filter(player=OuterRef("pk"), group__soft_deleted_at=None)
+    return players.annotate(joined_group_count=count_of(joined)).select_related("game", "game_ban")
+
+
+class PlayerPage(OfPlayer, Page):
+    template, filter_form = "player", FeedPosition
+    filters: FeedPosition
+
+    @property
+    def title(self) -> str:
+        return self.player.user_id
+
+    def context(self) -> dict[str, Any]:
+        player, held = self.player, Footprint(self.game.id, self.player.user_id)
+        alike = Player.objects.filter(Q(junjo_user_id=player.junjo_user_id) | Q(user_id=player.user_id))
+        # As a list of ids, so that each half is found through its own index.
+        involved = held.entries_about.values("id").union(held.entries_by.values("id"))
+        return {
+            "games": _with_games(alike).order_by("game__name", "id")[:PAGE_SIZE],
+            "page": page_of(
+                self.request, player.memberships.select_related("group").order_by("-joined_at", "id")
+            ),
+            "ban": self.game.bans.unexpired().filter(player=player).first(),
+            "ban_records": held.ban_records.select_related("group").order_by("-event_at", "-id")[:BANS_SHOWN],
+            "feed": self.filters.feed(entries_with_names().filter(id__in=involved), limit=20),
+        }
+
+
+class ExportPlayer(OfPlayer, Page):
+    def respond(self) -> HttpResponse:
+        held = export_player(self.game.id, self.player.user_id, with_codes=self.may_see_codes)
+        return HttpResponse(
+            orjson.dumps(held, option=orjson.OPT_INDENT_2),
+            content_type="application/json",
+            headers={"Content-Disposition": f'attachment; filename="player-{self.player.id}.json"'},
+        )
+
+
+class EraseForm(ActionForm):
+    confirmation = Line("Type the word erase to confirm")
+
+    def clean_confirmation(self) -> None:
+        if self.cleaned_data["confirmation"].lower() != "erase":
+            self.add_error("confirmation", "That is not the word.")
+
+
+class ErasePlayer(OfPlayer, Action):
+    op, label, icon, submit, destructive = Op.PLAYER_ERASE, "Erase", "person_off", "Erase player", True
+    form_class = EraseForm
+    explanation = (
+        "They leave every group of this game, and an alias replaces their id in all history. Their notes "
+        "and metadata are deleted. Bans stay with the alias, so the id can return. This cannot be undone."
+    )
+
+    @property
+    def title(self) -> str:
+        return f"Erase {self.player.user_id} from {self.game.name}?"
+
+    def target_name(self) -> str:
+        """The entry is written after the erasure, and must not bring the id back."""
+        return ""
+
+    def perform(self, **_: Any) -> Done:
+        alias = erase_player(self.game.id, self.player.user_id, actor=self.actor)
+        self.note(alias)
+        return Done(f"The player was erased. They now appear as {alias}.", url("player", self.player.id))

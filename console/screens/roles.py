@@ -1,0 +1,102 @@
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.db.models import OuterRef
+
+from audit.operations.actions import Op
+from console.actions import Action, Done
+from console.fields import Line, Tick
+from console.forms import ActionForm
+from console.paging import page_of
+from console.scopes import InGroup
+from console.screens.tabs import GroupTab
+from groups.api.roles import NewRoleBody, RoleChangesBody
+from groups.counts import count_of
+from groups.models import Grant, Group, Role, RoleAssignment, Status
+from groups.services import roles
+from junjo.http.inputs import Input
+
+
+class Roles(GroupTab):
+    tab, template = "roles", "group/roles"
+
+    def context(self) -> dict[str, Any]:
+        holders = RoleAssignment.objects.filter(role=OuterRef("pk"))
+        counted = self.group.roles.ranked().annotate(
+            holders=count_of(holders.filter(member__status=Status.ACTIVE)),
+            former_holders=count_of(holders.exclude(member__status=Status.ACTIVE)),
+            keys=count_of(Grant.objects.filter(role=OuterRef("pk"))),
+        )
+        return {"page": page_of(self.request, counted)}
+
+
+class RoleForm(ActionForm):
+    rules: type[Input] = NewRoleBody
+    name = Line("Name")
+    priority = forms.IntegerField(initial=0, help_text="Higher ranks first.")
+    color = Line("Colour", placeholder="#ff5050", required=False, widget=forms.TextInput({"data-colour": ""}))
+    is_default = Tick(
+        "Flag as default", help_text="A label for your game. The role that newcomers get is set on the group."
+    )
+
+
+class RoleChangesForm(RoleForm):
+    rules, changes_only = RoleChangesBody, True
+
+
+class CreateRole(InGroup, Action):
+    tab, op, target_type, form_class = "roles", Op.ROLE_CREATE, "role", RoleForm
+    label, icon, submit = "New role", "add", "Create role"
+
+    def target_name(self) -> str:
+        return ""
+
+    def perform(self, **values: Any) -> Done:
+        self.note(values["name"])
+        role = roles.create_role(self.group, **values, actor=self.actor)
+        self.note(roleId=role.id)
+        return Done(f"The role {role.name} was created.")
+
+
+class OfRole(InGroup, Action):
+    tab, target_type = "roles", "role"
+
+    @cached_property
+    def subject(self) -> Role:
+        return self.find(Role.objects.select_related("group__game"), "role")
+
+    @cached_property
+    def group(self) -> Group:
+        return self.subject.group
+
+    def target_name(self) -> str:
+        return self.subject.name
+
+    def details(self) -> dict[str, Any]:
+        return super().details() | {"roleId": self.subject.id}
+
+
+class EditRole(OfRole):
+    op, label, submit, title, form_class = Op.ROLE_UPDATE, "Edit", "Save", "Edit role", RoleChangesForm
+
+    def initial(self) -> dict[str, Any]:
+        return {name: getattr(self.subject, name) for name in RoleForm.base_fields}
+
+    def perform(self, **changes: Any) -> Done:
+        self.note(changed=list(changes))
+        roles.update_role(self.subject, **changes, actor=self.actor)
+        return Done(f"The role {self.subject.name} was saved." if changes else "Nothing was changed.")
+
+
+class DeleteRole(OfRole):
+    op, label, submit, destructive = Op.ROLE_DELETE, "Delete", "Delete role", True
+    explanation = "Its permissions go with it. A role that anyone holds cannot be deleted."
+
+    @property
+    def title(self) -> str:
+        return f"Delete the role {self.subject.name}?"
+
+    def perform(self) -> Done:
+        roles.delete_role(self.subject, actor=self.actor)
+        return Done(f"The role {self.subject.name} was deleted.")

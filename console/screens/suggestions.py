@@ -1,0 +1,54 @@
+"""What a text box offers while one types: a few matches, never the whole list."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from django.http import JsonResponse
+
+from console.fields import Search
+from console.forms import FilterForm
+from console.scopes import InGame
+from console.views import Page
+
+MOST = 12
+
+
+class Typed(FilterForm):
+    q = Search("")
+
+
+class Suggestions(InGame, Page):
+    filter_form = Typed
+
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        """Pairs of what goes into the box and a note beside it."""
+        raise NotImplementedError
+
+    def respond(self) -> JsonResponse:
+        return JsonResponse({"options": list(self.matches(self.filters.chosen.get("q", "")))})
+
+
+class GroupSuggestions(Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        found = list(self.game.groups.live().search(typed).order_by("folded_name", "id")[: MOST + 1])
+        namesakes = Counter(group.folded_name for group in found)
+        for group in found[:MOST]:
+            about = f"{group.kind}, {group.member_count} members"
+            # Only its id can tell a group from another of the same name.
+            yield (
+                (group.name, about)
+                if namesakes[group.folded_name] == 1
+                else (group.id, f"{group.name}: {about}")
+            )
+
+
+class KeySuggestions(Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        keys = self.game.permission_keys.filter(key__icontains=typed).order_by("key")
+        return ((key, "") for key in keys.values_list("key", flat=True)[:MOST])
+
+
+class KindSuggestions(Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        kinds = self.game.groups.filter(kind__icontains=typed).order_by("kind").distinct()
+        return ((kind, "") for kind in kinds.values_list("kind", flat=True)[:MOST])

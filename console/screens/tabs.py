@@ -1,0 +1,36 @@
+"""The frame of a group's page."""
+
+from typing import Any
+
+from console.navigation import Link
+from console.scopes import InGroup
+from console.views import Page, url
+from groups.models import JoinRequestStatus
+from groups.services.lifecycle import RESTORE_WINDOW
+
+TABS = {
+    "members": "Members",
+    "invitations": "Invitations",
+    "requests": "Requests",
+    "roles": "Roles",
+    "permissions": "Permissions",
+    "group-audit": "Audit",
+    "relationships": "Relationships",
+    "subgroups": "Sub-groups",
+}
+
+
+class GroupTab(InGroup, Page):
+    @property
+    def title(self) -> str:
+        return self.group.name
+
+    def scope(self) -> dict[str, Any]:
+        group = self.group
+        return super().scope() | {
+            "tabs": [
+                Link(text, url(name, group.id), current=name == self.tab) for name, text in TABS.items()
+            ],
+            "pending_requests": group.join_requests.filter(status=JoinRequestStatus.PENDING).count(),
+            "restorable_until": group.soft_deleted_at and group.soft_deleted_at + RESTORE_WINDOW,
+        }

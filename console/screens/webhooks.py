@@ -1,0 +1,159 @@
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.db.models import OuterRef
+
+from audit.operations.actions import Op
+from console.actions import Action, Done, Shown
+from console.fields import Line, Pick, Tick
+from console.forms import ActionForm, FilterForm
+from console.navigation import Link
+from console.paging import page_of
+from console.scopes import InGame
+from console.views import Page, url
+from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
+from events.types import EventType
+from events.webhooks import services
+from events.webhooks.addresses import without_secrets
+from events.webhooks.api import EndpointChangesBody, NewEndpointBody
+from games.models import Game
+from groups.counts import count_of
+from junjo.http.inputs import Input
+
+
+class Webhooks(InGame, Page):
+    section, template, title = "webhooks", "webhooks", "Webhooks"
+
+    def context(self) -> dict[str, Any]:
+        waiting = Delivery.objects.filter(endpoint=OuterRef("pk"), next_attempt_at__isnull=False)
+        endpoints = self.game.webhook_endpoints.annotate(waiting=count_of(waiting))
+        return {"page": page_of(self.request, endpoints.order_by("-created_at", "-id"))}
+
+
+class OfEndpoint(InGame):
+    section, target_type = "webhooks", "webhook"
+
+    @cached_property
+    def endpoint(self) -> WebhookEndpoint:
+        return self.find(WebhookEndpoint.objects.select_related("game"), "webhook endpoint")
+
+    @cached_property
+    def game(self) -> Game:
+        return self.endpoint.game
+
+    def trail(self) -> list[Link]:
+        return [*super().trail(), Link("Webhooks", url("webhooks", self.game.id))]
+
+    def back(self) -> str:
+        return url("webhook", self.endpoint.id)
+
+    def target_name(self) -> str:
+        """A chat service's URL is its secret, and every operator reads the log."""
+        return without_secrets(self.endpoint.url)
+
+    def details(self) -> dict[str, Any]:
+        return {"webhookId": self.endpoint.id}
+
+
+class DeliveryFilters(FilterForm):
+    status = Pick("Status", [("", "Any"), *DeliveryStatus.choices])
+
+    def narrow(self, rows: Any, **chosen: Any) -> Any:
+        return rows.filter(**chosen)
+
+
+class Webhook(OfEndpoint, Page):
+    template, filter_form = "webhook", DeliveryFilters
+
+    @property
+    def title(self) -> str:
+        return self.target_name()
+
+    def context(self) -> dict[str, Any]:
+        deliveries = self.filters.apply(self.endpoint.deliveries.order_by("-created_at", "-id"))
+        return {"endpoint": self.endpoint, "page": page_of(self.request, deliveries)}
+
+
+class EndpointForm(ActionForm):
+    rules: type[Input] = NewEndpointBody
+    url = Line("URL", placeholder="https://example.com/hooks/junjo")
+    format = Pick("Format", WebhookFormat.choices, required=True, help_text="Junjo is signed JSON.")
+    events = forms.MultipleChoiceField(
+        required=False, widget=forms.CheckboxSelectMultiple, help_text="With none ticked, it gets them all."
+    )
+
+    def prepare(self) -> None:
+        names = dict.fromkeys([*EventType.values, *self.initial.get("events", [])])
+        self.choose_from("events", [(name, name) for name in names])
+
+
+class EndpointChangesForm(EndpointForm):
+    rules, changes_only = EndpointChangesBody, True
+    disabled = Tick("Disabled", help_text="Nothing is sent to a disabled endpoint.")
+
+
+class AddWebhook(InGame, Action):
+    section, op, target_type, form_class = "webhooks", Op.WEBHOOK_CREATE, "webhook", EndpointForm
+    label, icon = "Add endpoint", "add"
+
+    def perform(self, **values: Any) -> Done | Shown:
+        endpoint = services.create_endpoint(self.game.id, **values)
+        self.note(without_secrets(endpoint.url), webhookId=endpoint.id, format=endpoint.format)
+        if endpoint.format != WebhookFormat.JUNJO:
+            return Done("The endpoint was added.", url("webhook", endpoint.id))
+        return Shown("secret", {"title": "The signing secret", "secret": endpoint.secret, "what": "secret"})
+
+
+class EditWebhook(OfEndpoint, Action):
+    op, form_class = Op.WEBHOOK_UPDATE, EndpointChangesForm
+    label, icon, submit, title = "Edit", "edit", "Save", "Edit endpoint"
+
+    def initial(self) -> dict[str, Any]:
+        settings = {name: getattr(self.endpoint, name) for name in ("url", "format", "events")}
+        return settings | {"disabled": self.endpoint.disabled_at is not None}
+
+    def perform(self, **changes: Any) -> Done:
+        self.note(changed=list(changes))
+        services.update_endpoint(self.endpoint, **changes)
+        return Done("The endpoint was saved.")
+
+
+class DeleteWebhook(OfEndpoint, Action):
+    op, destructive = Op.WEBHOOK_DELETE, True
+    label, icon, submit, title = "Delete", "delete", "Delete endpoint", "Delete this endpoint?"
+    explanation = "Its delivery log goes with it, and so does whatever is still waiting to be sent."
+
+    def perform(self) -> Done:
+        services.delete_endpoint(self.endpoint)
+        return Done("The endpoint was deleted.", url("webhooks", self.game.id))
+
+
+class SendTest(OfEndpoint, Action):
+    op, label, icon = Op.WEBHOOK_TEST, "Send test", "send"
+    explanation = "This sends a webhook.test event to this endpoint alone. The delivery log shows its answer."
+
+    def perform(self) -> Done:
+        services.send_test(self.endpoint)
+        return Done("A test event is on its way.", self.back())
+
+
+class RetryDelivery(OfEndpoint, Action):
+    op, label, submit, title = Op.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
+    explanation = "It keeps its event id, so a receiver that has already had it can tell."
+
+    @cached_property
+    def delivery(self) -> Delivery:
+        return self.find(Delivery.objects.select_related("endpoint__game"), "delivery")
+
+    @cached_property
+    def endpoint(self) -> WebhookEndpoint:
+        return self.delivery.endpoint
+
+    def perform(self) -> Done:
+        self.note(deliveryId=self.delivery.id)
+        services.retry_delivery(self.endpoint, self.delivery.id)
+        disabled = self.endpoint.disabled_at
+        return Done(
+            "It will be sent once the endpoint is enabled." if disabled else "It is being sent again."
+        )

@@ -1,0 +1,45 @@
+// Every page works as plain links and forms. These scripts make them quicker to use.
+import "./dialog.js";
+import "./fields.js";
+import "./live.js";
+
+Object.assign(htmx.config, {
+  disableInheritance: true,
+  // The server words its refusals and faults as something to show.
+  responseHandling: [{ code: ".*", swap: true }],
+});
+
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  detail.headers["X-CSRFToken"] = document.querySelector("[data-csrf]").dataset.csrf;
+});
+
+document.addEventListener("click", async ({ target }) => {
+  const button = target.closest("[data-copy]");
+  if (!button) return;
+  await copy(button.dataset.copy, button);
+  const icon = button.querySelector("span");
+  icon.dataset.usual ??= icon.textContent;
+  icon.textContent = "check";
+  setTimeout(() => (icon.textContent = icon.dataset.usual), 2000);
+});
+
+async function copy(text, button) {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    // Over plain HTTP there is no clipboard API, except on localhost.
+    const box = Object.assign(document.createElement("textarea"), { value: text });
+    button.after(box);
+    box.select();
+    document.execCommand("copy");
+    box.remove();
+    button.focus();
+  }
+}
+
+// Unfold hides the page until it knows the theme, and nothing hidden can be focused or scrolled to.
+addEventListener("load", () => {
+  document.querySelector("[data-focus] input:not([type=hidden], [value])")?.focus();
+  const tab = document.querySelector(".tabbar [aria-current]");
+  if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - innerWidth / 2;
+});

@@ -1,0 +1,31 @@
+// An action's form opens in the page's one dialog.
+const dialog = document.getElementById("dialog");
+
+dialog?.addEventListener("htmx:afterSwap", ({ target }) => {
+  if (target !== dialog) return;
+  if (!dialog.open) dialog.showModal();
+  // Never the button that destroys something: a stray Enter must not press it.
+  const wanted = ["[aria-invalid]", "form :is(input:not([type=hidden]), select, textarea)", "[data-copy]", ".form-end .btn"];
+  wanted.map((selector) => dialog.querySelector(selector)).find(Boolean)?.focus();
+  dialog.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
+});
+
+dialog?.addEventListener("click", ({ target }) => {
+  if (target.closest("[data-close]")) dialog.close();
+});
+
+dialog?.addEventListener("close", () => {
+  if (dialog.open) return;
+  const pageIsStale = dialog.querySelector("[data-stale]");
+  dialog.replaceChildren();
+  if (pageIsStale) location.reload();
+});
+
+document.addEventListener("htmx:sendError", () => {
+  const toast = Object.assign(document.createElement("p"), {
+    className: dialog.open ? "problem" : "toast",
+    role: "alert",
+    textContent: "The server did not answer. Check the connection and try again.",
+  });
+  (dialog.open ? dialog : document.querySelector(".toasts")).append(toast);
+});

@@ -1,0 +1,59 @@
+// Parts of a page that keep themselves current. The server draws them again, so that it is done one way.
+const POLL_MS = 3000;
+const TAIL_PAUSE_MS = 1000;
+const drawn = new WeakMap();
+
+async function redraw(part, url) {
+  const answer = await fetch(url, { headers: { "HX-Request": "true" } }).catch(() => null);
+  if (answer?.headers.has("HX-Refresh")) return location.reload();
+  if (!answer?.ok) return;
+  const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+  const fresh = page.getElementById(part.id) ?? page.body;
+  if (drawn.get(part) === fresh.innerHTML) return;
+  drawn.set(part, fresh.innerHTML);
+  const focused = part.contains(document.activeElement) && document.activeElement.href;
+  part.replaceChildren(...fresh.childNodes);
+  htmx.process(part);
+  [...part.querySelectorAll("a")].find((link) => link.href === focused)?.focus({ preventScroll: true });
+}
+
+const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
+
+async function poll(part) {
+  drawn.set(part, part.innerHTML);
+  for (;;) {
+    await sleep(POLL_MS);
+    if (!document.hidden && !document.querySelector("dialog[open]")) await redraw(part, part.dataset.poll);
+  }
+}
+
+function tail(part) {
+  const state = document.getElementById("tail-state");
+  const stream = new EventSource(part.dataset.tail);
+  let stale = false;
+  let drawing = false;
+
+  async function catchUp() {
+    stale = true;
+    if (drawing) return;
+    drawing = true;
+    while (stale) {
+      stale = false;
+      await redraw(part, location.href);
+      await sleep(TAIL_PAUSE_MS);
+    }
+    drawing = false;
+  }
+
+  function showState() {
+    state.textContent = ["Reconnecting", "Live", "Stopped"][stream.readyState];
+    state.classList.toggle("good", stream.readyState === EventSource.OPEN);
+  }
+
+  // On opening too, for whatever was recorded while it was not connected.
+  for (const event of ["open", "audit-log"]) stream.addEventListener(event, catchUp);
+  for (const event of ["open", "error"]) stream.addEventListener(event, showState);
+}
+
+document.querySelectorAll("[data-poll]").forEach(poll);
+document.querySelectorAll("[data-tail]").forEach(tail);

@@ -1,0 +1,74 @@
+"""Adding, changing and removing operators. There is always an owner left to do it."""
+
+import secrets
+
+from axes.utils import reset
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+
+from junjo.errors import BadRequest, Invalid, NotFound
+from junjo.text import flaw_in
+from operators.lockout import counted_name
+from operators.models import Operator, OperatorRole
+
+
+def random_password() -> str:
+    return secrets.token_urlsafe(15)
+
+
+def hash_chosen_password(password: str, username: str) -> str:
+    """Hashing is slow on purpose, so the services take hashes, made before any lock is taken."""
+    try:
+        validate_password(password, Operator(username=username))
+    except ValidationError as error:
+        raise Invalid({"password": " ".join(error.messages)}) from None
+    return make_password(password)
+
+
+def get_operator(username: str) -> Operator:
+    operator = None if flaw_in(username) else Operator.objects.filter(username=username).first()
+    if operator is None:
+        raise NotFound("there is no operator of that name")
+    return operator
+
+
+def create_operator(*, username: str, role: str, password_hash: str) -> Operator:
+    operator = Operator(username=Operator.normalize_username(username), role=role, password=password_hash)
+    try:
+        operator.clean_fields()
+        with transaction.atomic():
+            operator.save()
+    except ValidationError as error:
+        raise Invalid({field: problems[0] for field, problems in error.message_dict.items()}) from None
+    except IntegrityError:
+        raise Invalid({"username": "is taken by another operator"}) from None
+    return operator
+
+
+def set_password(operator: Operator, password_hash: str) -> None:
+    """It ends their sessions, and any lockout."""
+    operator.password = password_hash
+    Operator.objects.filter(id=operator.id).update(password=password_hash)
+    reset(username=counted_name(operator.username))
+
+
+def set_role(operator: Operator, role: str) -> None:
+    with transaction.atomic():
+        if role != OperatorRole.OWNER:
+            _refuse_if_last_owner(operator)
+        Operator.objects.filter(id=operator.id).update(role=role)
+
+
+def remove_operator(operator: Operator) -> None:
+    with transaction.atomic():
+        _refuse_if_last_owner(operator)
+        Operator.objects.filter(id=operator.id).delete()
+
+
+def _refuse_if_last_owner(operator: Operator) -> None:
+    # Locked, or two owners could each step down while counting on the other.
+    owners = Operator.objects.select_for_update().filter(role=OperatorRole.OWNER, is_active=True)
+    if list(owners.order_by("id").values_list("id", flat=True)) == [operator.id]:
+        raise BadRequest("this is the last owner; make someone else an owner first")
