@@ -6,19 +6,14 @@ from datetime import UTC, datetime
 from typing import Any
 
 import orjson
-from django.conf import settings
 
 from audit.models import Operation
 from audit.operations.limits import MAX_DETAILS_LENGTH, MAX_MESSAGE_LENGTH, MAX_NAME_LENGTH, MAX_TYPE_LENGTH
 from junjo.clock import iso
 from junjo.http.fields import MAX_JSON_DEPTH
+from junjo.redaction import REDACTED, redact_own_secrets
 from junjo.text import wire_length
 
-REDACTED = "[redacted]"
-# A shorter token could be an everyday word, and blanking that word would give it away.
-MIN_TOKEN_LENGTH = 8
-
-_API_KEY = re.compile(r"(jk_[\w-]{16}\.)[\w-]{20,}", re.ASCII)
 _SECRET_NAME = re.compile(r"(password|passcode|secret|token|api[-_]?key|authorization)\Z", re.IGNORECASE)
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _JSON_INTEGERS = range(-(2**63), 2**64)
@@ -38,11 +33,7 @@ def scrub(entry: Operation) -> None:
 
 def safe_text(value: object, max_length: int) -> str:
     # Secrets go first: half of one would no longer be recognised.
-    text = _API_KEY.sub(rf"\1{REDACTED}", str(value))
-    for secret in (settings.ADMIN_TOKEN, settings.MTLS_PROXY_SECRET, settings.SECRET_KEY):
-        if len(secret) >= MIN_TOKEN_LENGTH:
-            text = text.replace(secret, REDACTED)
-    text = _UNSTORABLE.sub("\ufffd", text)
+    text = _UNSTORABLE.sub("\ufffd", redact_own_secrets(str(value)))
     if wire_length(text) <= max_length:
         return text
     return text.encode("utf-16-le")[: 2 * (max_length - 1)].decode("utf-16-le", "ignore") + "…"

@@ -1,11 +1,12 @@
 """/api/audit-logs"""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, TypedDict
 
 from django.conf import settings
 from django.http import HttpResponseBase
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -102,7 +103,12 @@ class OperationViewSet(OperationsApiViewSet):
             raise NotFound("log entry not found")
         return Response(operation_wire(entry))
 
-    @extend_schema(request=ReportBody, responses={201: OperationWire})
+    @extend_schema(
+        request=PolymorphicProxySerializer(
+            "ReportOrReports", [ReportBody, ReportBody(many=True)], None, many=False
+        ),
+        responses={201: OperationWire | Sequence[OperationWire]},
+    )
     def create(self, request: Request) -> Response:
         """Report an entry, or an array of up to 100, which is stored whole or not at all."""
         if not self.caller.may_report:
