@@ -48,7 +48,9 @@ def test_the_public_routes_need_no_credential(ours, anonymous):
     public = [route for route in all_routes() if route not in GUARDED]
     assert {str(route) for route in public} == PUBLIC
     for route in public:
-        assert anonymous.get(route.path.format(**ours.ids)).status == 200, route
+        # No webhook worker runs in this process, which the health check may report.
+        expected = (200, 503) if route.path == "/healthz" else (200,)
+        assert anonymous.get(route.path.format(**ours.ids)).status in expected, route
 
 
 def test_the_sample_request_of_every_route_works(ours):
