@@ -24,6 +24,8 @@ PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
 
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 _HEADER_SAFE = string.punctuation.replace("%", "")
+# Not the shared generator, which a game may have seeded.
+_jitter = random.SystemRandom()
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ class Attempts(Generic[T]):
 
 def delay(failure: Exception | None, failures: int) -> float:
     """Exponential, with jitter so that clients which failed together do not come back together."""
-    backoff = min(LONGEST_BACKOFF, FIRST_BACKOFF * 2.0 ** min(failures - 1, 32)) * random.uniform(0.5, 1)
+    backoff = min(LONGEST_BACKOFF, FIRST_BACKOFF * 2.0 ** min(failures - 1, 32)) * _jitter.uniform(0.5, 1)
     asked = failure.retry_after if isinstance(failure, JunjoError) else None
     return backoff + (asked or 0)
 
