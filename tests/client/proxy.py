@@ -16,7 +16,7 @@ class _Handler(BaseHTTPRequestHandler):
         with suppress(OSError):
             (self.server.script.popleft() if self.server.script else forward)(self)
 
-    do_GET = do_POST = do_PUT = do_PATCH = do_DELETE = relay  # noqa: N815
+    do_GET = do_POST = do_PUT = do_PATCH = do_DELETE = relay
 
     def upstream(self):
         """Send the request on, and yield the server's reply as it comes."""
