@@ -1,7 +1,8 @@
 """Everything that a game holds on one player."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
+from audit.operations.wire import OperationWire, operation_wire
 from audit.wire import AuditEntryWire, audit_entry_wire
 from groups import wire
 from groups.footprint import Footprint
@@ -13,16 +14,6 @@ class ExportedMemberWire(wire.MemberWire):
     groupName: str
     leftAt: Time | None
     overrides: list[wire.OverrideWire]
-
-
-class ExportedOperationWire(TypedDict):
-    id: str
-    action: str
-    actor: str
-    details: dict[str, Any] | None
-    status: str
-    errorMessage: str | None
-    timestamp: Time
 
 
 class PlayerExportWire(TypedDict):
@@ -37,7 +28,7 @@ class PlayerExportWire(TypedDict):
     ban: wire.BanWire | None
     banHistory: list[wire.BanRecordWire]
     auditEntries: list[AuditEntryWire]
-    operations: list[ExportedOperationWire]
+    operations: list[OperationWire]
 
 
 def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> PlayerExportWire:
@@ -73,16 +64,5 @@ def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> Pla
             for row in held.ban_records.select_related("player", "actor").order_by("id")
         ],
         "auditEntries": [audit_entry_wire(entry, with_code=with_codes) for entry in entries],
-        "operations": [
-            {
-                "id": operation.id,
-                "action": operation.action,
-                "actor": operation.actor,
-                "details": operation.details,
-                "status": operation.status,
-                "errorMessage": operation.error_message,
-                "timestamp": clock.iso(operation.timestamp),
-            }
-            for operation in held.operations.filter(game_id=game_id).order_by("number")
-        ],
+        "operations": [operation_wire(entry) for entry in held.operations.order_by("number")],
     }

@@ -1,6 +1,6 @@
 """Where a game holds anything on one player. Exporting and erasing both start here."""
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from audit.actions import ABOUT_A_PLAYER
 from audit.models import AuditEntry, Operation
@@ -47,6 +47,4 @@ class Footprint:
 
     @property
     def operations(self) -> QuerySet[Operation]:
-        return Operation.objects.filter(
-            Q(game_id=self.game_id) | Q(game_id=None), target_type="player", target_name=self.user_id
-        )
+        return Operation.objects.filter(game_id=self.game_id, target_type="player", target_name=self.user_id)

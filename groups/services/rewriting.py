@@ -6,8 +6,10 @@ from typing import Any
 import orjson
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
+from django.db.models.lookups import Contains
 
 from audit.models import AuditEntry, Operation
+from audit.operations.wire import operation_wire
 from events.models import Delivery, Event
 from games.models import RememberedAnswer
 from groups.footprint import Footprint
@@ -44,7 +46,7 @@ def rewrite_history(held: Footprint, scrubber: Scrubber) -> bool:
         (Delivery.objects.filter(endpoint__game_id=game_id), "event"),
         (RememberedAnswer.objects.filter(game_id=game_id), "body"),
     ):
-        _rewrite(_mentioning(rows, field, scrubber), field, scrubber.document)
+        _rewrite(_mentioning(rows, scrubber, field), field, scrubber.document)
 
     for texts, field in (
         (GameBan.objects.filter(game_id=game_id), "reason"),
@@ -52,36 +54,30 @@ def rewrite_history(held: Footprint, scrubber: Scrubber) -> bool:
         (JoinRequest.objects.filter(group_id__in=touched), "reason"),
         (JoinRequest.objects.filter(group_id__in=touched), "message"),
     ):
-        _rewrite(_mentioning(texts, field, scrubber), field, scrubber.mentions)
+        _rewrite(_mentioning(texts, scrubber, field), field, scrubber.mentions)
 
-    _rewrite_operations(held, scrubber)
+    _rewrite_operations(game_id, scrubber)
     return bool(touched)
 
 
-def _rewrite_operations(held: Footprint, scrubber: Scrubber) -> None:
-    _rewrite(held.operations.exclude(error_message=None), "error_message", scrubber.words)
-    held.operations.update(target_name=scrubber.alias, details=None)
-
-    def in_actor(actor: str) -> str:
-        source, colon, name = actor.partition(":")
-        return scrubber.mentions(source + colon + scrubber.mentions(name))
-
-    operations = Operation.objects.filter(Q(game_id=held.game_id) | Q(game_id=None))
-    for field in ("details", "error_message"):
-        _rewrite(_mentioning(operations, field, scrubber), field, scrubber.mentions)
-    # Only in reported entries can an actor or another kind of target be a player.
-    reported = operations.exclude(reported_by=None)
-    _rewrite(_mentioning(reported, "actor", scrubber), "actor", in_actor)
-    _rewrite(_mentioning(reported, "target_name", scrubber), "target_name", scrubber.mentions)
+def _rewrite_operations(game_id: str, scrubber: Scrubber) -> None:
+    columns = {
+        "actor": "actor",
+        "targetName": "target_name",
+        "details": "details",
+        "errorMessage": "error_message",
+    }
+    operations = Operation.objects.filter(Q(game_id=game_id) | Q(game_id=None))
+    for operation in _mentioning(operations, scrubber, *columns.values()):
+        if (scrubbed := scrubber.document(shown := operation_wire(operation))) != shown:
+            update(operation, **{column: scrubbed[name] for name, column in columns.items()})
 
 
-def _mentioning(rows: QuerySet[Any], field: str, scrubber: Scrubber) -> QuerySet[Any]:
-    """A rough cut, by the column's text. The scrubber decides what is really the player."""
-    as_in_json = orjson.dumps(scrubber.user_id).decode()[1:-1]
-    mentions = Q()
-    for needle in {scrubber.user_id, as_in_json, scrubber.internal_id} - {None}:
-        mentions |= Q(column_text__contains=needle)
-    return rows.alias(column_text=Cast(field, TextField())).filter(mentions)
+def _mentioning(rows: QuerySet[Any], scrubber: Scrubber, *fields: str) -> QuerySet[Any]:
+    """A rough cut, by the columns' text. The scrubber decides what is really the player."""
+    needles = {scrubber.user_id, orjson.dumps(scrubber.user_id).decode()[1:-1], scrubber.internal_id} - {None}
+    mentions = [Contains(Cast(field, TextField()), needle) for field in fields for needle in needles]
+    return rows.filter(Q(*mentions, _connector=Q.OR))
 
 
 def _rewrite(rows: QuerySet[Any], field: str, scrub: Callable[[Any], Any]) -> None:

@@ -1,7 +1,6 @@
 import pytest
 
-from audit.models import AuditEntry, Operation
-from audit.operations.recording import append
+from audit.models import AuditEntry
 from events.models import Delivery, WebhookEndpoint
 from games.models import Player
 from groups.models import Member
@@ -13,9 +12,15 @@ from tests.support.races import race
 WHO = "auth|Zoë Q/7001"
 
 
-def report(game_id, **fields):
-    defaults = {"action": "player.kick", "actor": "api:bot", "target_type": "player", "status": "failure"}
-    append([Operation(game_id=game_id, reported_by="jk_x", **{**defaults, **fields})])
+def report(api, **fields):
+    entry = {
+        "action": "player.kick",
+        "actor": "api:bot",
+        "targetType": "player",
+        "status": "failure",
+        **fields,
+    }
+    api.post("/api/audit-logs", entry, headers={"idempotency-key": fields["targetName"][:2]}).ok()
 
 
 @pytest.fixture
@@ -50,8 +55,8 @@ def busy_life(api):
 
     api.post("/v1/bans", {"userId": "dee", "actorUserId": WHO}, headers={"idempotency-key": "dee"}).ok()
     api.post("/v1/bans", {"userId": WHO, "reason": "PRIVATE verdict"}).ok()
-    report(api.game_id, target_name=WHO, details={"ip": "PRIVATE ip"}, error_message=f"{WHO} is offline")
-    report(api.game_id, target_name="bo", actor=f"player:{WHO}", details={"witnesses": [WHO]})
+    report(api, targetName=WHO, details={"ip": "PRIVATE ip"}, errorMessage=f"{WHO} is offline")
+    report(api, targetName="bo", actor=f"web:{WHO}", details={"witnesses": [WHO]})
     return home
 
 
