@@ -2,9 +2,8 @@
 
 import asyncio
 import contextvars
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from junjo.errors import Unavailable
@@ -22,39 +21,55 @@ class Pool:
     def __init__(self, name: str, threads: int) -> None:
         self._executor = ThreadPoolExecutor(threads, thread_name_prefix=name)
         self._waiting = 0
+        # Work that was refused after waiting. It stays in the executor's queue until a thread moves on.
+        self._given_up = 0
 
     async def admit(self, work: Callable[[], T]) -> T:
         """Run new work, or refuse it if the pool is too far behind."""
-        if self._waiting >= MAX_WAITING:
+        if self._waiting + self._given_up >= MAX_WAITING:
             raise Unavailable(_BUSY)
-        deadline = time.monotonic() + MAX_WAIT_SECONDS
-
-        def if_still_timely() -> T:
-            if time.monotonic() > deadline:
-                raise Unavailable(_BUSY)
-            return work()
-
-        return await self.run(if_still_timely)
+        job = self._submit(work)
+        # On the event loop, since every thread may be stuck. A job that has begun cannot be cancelled.
+        timer = asyncio.get_running_loop().call_later(MAX_WAIT_SECONDS, job.cancel)
+        try:
+            return await self._result(job)
+        except asyncio.CancelledError:
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise
+            self._given_up += 1
+            raise Unavailable(_BUSY) from None
+        finally:
+            timer.cancel()
 
     async def run(self, work: Callable[[], T]) -> T:
         """Run the next step of work that was admitted earlier."""
+        return await self._result(self._submit(work))
+
+    def _submit(self, work: Callable[[], T]) -> Future[T]:
+        context = contextvars.copy_context()
+        return self._executor.submit(lambda: context.run(work))
+
+    async def _result(self, job: Future[T]) -> T:
         self._waiting += 1
         try:
-            context = contextvars.copy_context()
-            return await asyncio.get_running_loop().run_in_executor(self._executor, context.run, work)
+            return await asyncio.wrap_future(job)
         finally:
             self._waiting -= 1
+            if not job.cancelled():
+                self._given_up = 0
 
 
 # Apart, so that neither writers waiting for a lock nor an operator's long report delay a permission check.
 READS = Pool("read", 3)
 WRITES = Pool("write", 4)
 OPERATORS = Pool("operator", 3)
+# /healthz must answer even when all the others are stuck on the database.
+HEALTH = Pool("healthz", 2)
 
 
 def pool_for(method: str, path: str) -> Pool:
     if path == "/healthz":
-        return READS
+        return HEALTH
     if not path.startswith("/v1/") or path.startswith("/v1/admin/"):
         return OPERATORS
     return READS if method in ("GET", "HEAD") or path == "/v1/permissions/check-batch" else WRITES

@@ -1,11 +1,13 @@
 """uvicorn as Junjo runs it: inside each gunicorn worker, or alone where there is no fork."""
 
+import os
 import socket
 from typing import Any
 
 import uvicorn
 
 from junjo.asgi import application
+from junjo.server.protocol import Connection
 
 GRACE_SECONDS = 15
 # Longer than the idle time of common proxies and clients, so that they are the ones to hang up.
@@ -13,6 +15,7 @@ KEEP_ALIVE_SECONDS = 75
 
 OPTIONS: dict[str, Any] = {
     "access_log": False,
+    "http": Connection,
     "interface": "asgi3",
     "lifespan": "on",
     "log_config": None,
@@ -25,6 +28,14 @@ OPTIONS: dict[str, Any] = {
 
 
 class Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self.parent = os.getppid()
+
+    async def on_tick(self, counter: int) -> bool:
+        # A worker whose master was killed would keep the port from the server that replaces it.
+        return await super().on_tick(counter) or os.getppid() != self.parent
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         application.begin_shutdown()
         await super().shutdown(sockets)

@@ -14,26 +14,35 @@ from junjo.db.config import LOCK_TIMEOUT_SECONDS
 # The threads of one process queue here, so that only one of them competes with other processes.
 _next_writer = threading.Lock()
 _RETRY_SECONDS = 0.0005
+# Once a writer has waited in vain, those that follow within this time wait only briefly, until one
+# gets the lock. Otherwise a queue of them would each sit out the whole timeout.
+_STILL_HELD_SECONDS = 2
+_BRIEF_WAIT_SECONDS = 0.1
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
     holds_turn = False
+    # Shared by the threads of the process.
+    impatient_until = 0.0
 
     def prepared_cursor(self) -> CursorWrapper:
         """Python's sqlite3 keeps recent statements prepared by itself."""
         return self.cursor()
 
     def _start_transaction_under_autocommit(self) -> None:
-        deadline = time.monotonic() + LOCK_TIMEOUT_SECONDS
-        if not _next_writer.acquire(timeout=LOCK_TIMEOUT_SECONDS):
-            raise OperationalError("database is locked")
-        self.holds_turn = True
+        now = time.monotonic()
+        patience = _BRIEF_WAIT_SECONDS if now < DatabaseWrapper.impatient_until else LOCK_TIMEOUT_SECONDS
         try:
+            self.holds_turn = _next_writer.acquire(timeout=patience)
+            if not self.holds_turn:
+                raise OperationalError("database is locked")
             with self.wrap_database_errors:
-                self._begin_by(deadline)
+                self._begin_by(now + patience)
         except BaseException:
+            DatabaseWrapper.impatient_until = time.monotonic() + _STILL_HELD_SECONDS
             self._end_turn()
             raise
+        DatabaseWrapper.impatient_until = 0.0
 
     def _begin_by(self, deadline: float) -> None:
         # SQLite's own wait backs off to 100 ms, which lets a busy process starve the others.

@@ -1,0 +1,1 @@
+"""Faults and overload, aimed at throwaway servers on loopback. Run scripts/faults."""

@@ -1,0 +1,87 @@
+"""A PostgreSQL of our own, since it is going to be stopped and crashed."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import psycopg
+
+from tests.support.servers import wait_for
+
+# PostgreSQL refuses to run as root.
+_OWNER = "postgres" if os.geteuid() == 0 else None
+
+
+def find_binaries() -> Path | None:
+    packaged = Path("/usr/lib/postgresql").glob("*/bin/initdb")
+    found = shutil.which("initdb") or max(packaged, key=lambda path: float(path.parts[-3]), default=None)
+    return Path(found).resolve().parent if found else None
+
+
+class PostgreSQL:
+    def __init__(self, binaries: Path, folder: Path) -> None:
+        self.binaries, self.folder = binaries, folder
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"postgres://postgres@127.0.0.1:{self.port}/postgres"
+        if self._run(
+            "initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"
+        ).wait():
+            raise RuntimeError((folder / "log").read_text())
+
+    def start(self) -> None:
+        self.process = self._run("postgres", "-h", "127.0.0.1", "-p", str(self.port), "-k", "")
+        wait_for(self._answers, "PostgreSQL")
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        self.stop(signal.SIGINT)
+        yield
+        self.start()
+
+    @contextmanager
+    def crashed(self) -> Iterator[None]:
+        """It writes no checkpoint, so it has to recover from its log."""
+        self.stop(signal.SIGQUIT)
+        yield
+        self.start()
+
+    def stop(self, how: signal.Signals) -> None:
+        children = psutil.Process(self.process.pid).children() if self.process.poll() is None else []
+        self.process.send_signal(how)
+        self.process.wait()
+        psutil.wait_procs(children, timeout=10)
+
+    def _answers(self) -> bool:
+        if self.process.poll() is not None:
+            raise RuntimeError((self.folder / "log").read_text())
+        try:
+            psycopg.connect(self.url).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+    def _run(self, program: str, *arguments: str) -> subprocess.Popen[bytes]:
+        command = [str(self.binaries / program), "-D", str(self.folder / "data"), *arguments]
+        with (self.folder / "log").open("ab") as log:
+            return subprocess.Popen(command, stdout=log, stderr=log, cwd="/", user=_OWNER)
+
+
+@contextmanager
+def throwaway_postgresql(binaries: Path) -> Iterator[PostgreSQL]:
+    with tempfile.TemporaryDirectory(prefix="junjo-faults-") as folder:
+        if _OWNER:
+            shutil.chown(folder, _OWNER)
+        postgresql = PostgreSQL(binaries, Path(folder))
+        try:
+            postgresql.start()
+            yield postgresql
+        finally:
+            postgresql.stop(signal.SIGQUIT)
