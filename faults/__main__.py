@@ -21,7 +21,7 @@ PROCESS_FAULTS: list[Scenario] = [
 ]
 DATABASE_FAULTS: dict[str, list[Scenario]] = {
     "sqlite": [outages.write_lock_held, outages.out_of_space],
-    "postgresql": [outages.postgresql_restarted, outages.postgresql_crashed],
+    "postgresql": [outages.postgresql_restarted, outages.postgresql_crashed, outages.postgresql_frozen],
 }
 OVERLOAD: list[Scenario] = [
     overload.huge_bodies,

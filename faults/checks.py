@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from faults.traffic import Call
 from tests.support.client import Answer
 
-# The server's own waits are 5 s; the rest is slack for a busy machine.
-PROMPT_SECONDS = 9
+# A request may wait 5 s in the queue and 5 s for the database; the rest is slack for a busy machine.
+PROMPT_SECONDS = 13
 
 
 def expect(condition: object, problem: str) -> None:

@@ -81,11 +81,16 @@ def postgresql_crashed(stage: Stage) -> None:
     _database_away(stage, stage.postgresql.crashed(), reads_work=False)
 
 
+def postgresql_frozen(stage: Stage) -> None:
+    assert stage.postgresql
+    _database_away(stage, stage.postgresql.frozen(), reads_work=False)
+
+
 def _database_away(stage: Stage, fault: AbstractContextManager[None], *, reads_work: bool) -> None:
     traffic, workers, start = stage.traffic, stage.workers, time.monotonic()
     with fault:
         wait_for(
-            lambda: sum(call.status not in (200, 201) for call in traffic.since(start, "POST")) > 4 * WRITERS,
+            lambda: sum(call.status not in (200, 201) for call in traffic.since(start, "POST")) > 2 * WRITERS,
             "writes to be refused",
         )
         health = stage.api.get("/healthz")

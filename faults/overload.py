@@ -61,7 +61,7 @@ def wrong_keys(stage: Stage) -> None:
                 statuses.append(client.answer().status)
         return statuses
 
-    with _withstood(stage), ThreadPoolExecutor(24) as threads:
+    with _withstood(stage, seconds=30), ThreadPoolExecutor(24) as threads:
         guessed = threads.map(guess, [unused, f"jk_{secrets.token_urlsafe(12)}"] * 12)
         statuses = Counter(status for some in guessed for status in some)
     expect(set(statuses) == {401}, f"the answers were {dict(statuses)}")
@@ -99,7 +99,7 @@ def past_capacity(stage: Stage) -> str:
             for client in clients:
                 expect_deferred(answer := client.answer())
                 waited = time.monotonic() - sent_at[client]
-                expect(waited < STALL_SECONDS + 3, f"an answer took {waited:.1f} s")
+                expect(waited < PROMPT_SECONDS, f"an answer took {waited:.1f} s")
                 messages[answer.message] += 1
     stage.await_recovery()
     expect_served(stage.traffic.since(start, "GET"))

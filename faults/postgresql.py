@@ -53,6 +53,20 @@ class PostgreSQL:
         yield
         self.start()
 
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Its connections stay open, but nothing answers on them."""
+        self.process.send_signal(signal.SIGSTOP)
+        children = psutil.Process(self.process.pid).children()
+        try:
+            for child in children:
+                child.suspend()
+            yield
+        finally:
+            for child in children:
+                child.resume()
+            self.process.send_signal(signal.SIGCONT)
+
     def stop(self, how: signal.Signals) -> None:
         children = psutil.Process(self.process.pid).children() if self.process.poll() is None else []
         self.process.send_signal(how)

@@ -43,7 +43,7 @@ class Connection(HttpToolsProtocol):
 
     def data_received(self, data: bytes) -> None:
         if self.lingering:
-            return None
+            return
         self._unset_keepalive_if_required()
         self.head_bytes += len(data)
         try:

@@ -1,14 +1,21 @@
 """Django's PostgreSQL backend, with prepared statements and a free check for dead connections."""
 
 import select
+from typing import Any
 
 from django.db.backends.postgresql import base
 from django.db.backends.utils import CursorWrapper
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
+from junjo.db.postgresql.watchdog import watch
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
+    def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
+        connection = super().get_new_connection(conn_params)
+        watch(connection, conn_params)
+        return connection
+
     def init_connection_state(self) -> None:
         super().init_connection_state()
         # Compiling a query to machine code takes longer than any of ours runs.
