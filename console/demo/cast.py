@@ -10,6 +10,15 @@ class Rank(NamedTuple):
     permissions: tuple[str, ...]
 
 
+class Founding(NamedTuple):
+    name: str
+    days_ago: int
+    # How many players come to it over time.
+    size: int
+    # If not the game's usual one.
+    kind: str | None = None
+
+
 class Cast(NamedTuple):
     name: str
     kind: str
@@ -18,8 +27,7 @@ class Cast(NamedTuple):
     peak_hour: int
     # Lowest first. Newcomers get the first, and founders the last.
     ranks: tuple[Rank, ...]
-    # Each name, with how many players come to it over the months.
-    groups: dict[str, int]
+    groups: tuple[Founding, ...]
 
     @property
     def game_id(self) -> str:
@@ -40,18 +48,18 @@ GAMES = (
             Rank("Officer", "#f59e0b", ("guild.kick", "raid.schedule", "chat.moderate")),
             Rank("Guild Master", "#f43f5e", ("guild.edit", "roles.manage")),
         ),
-        groups={
-            "Ashen Vanguard": 110,
-            "Lantern Keepers": 80,
-            "Order of the Thaw": 62,
-            "Mossback Traders": 48,
-            "Nachtwächter": 36,
-            "Vanguard Academy": 28,
-            "星屑の旅団": 22,
-            "Vanguard Raid Team": 14,
-            "The Quiet Hand": 9,
-            "Second Breakfast": 6,
-        },
+        groups=(
+            Founding("Ashen Vanguard", 149, 100),
+            Founding("Lantern Keepers", 138, 72),
+            Founding("Order of the Thaw", 120, 55),
+            Founding("Mossback Traders", 96, 40),
+            Founding("Nachtwächter", 75, 30),
+            Founding("The Quiet Hand", 60, 9),
+            Founding("Second Breakfast", 50, 6, "party"),
+            Founding("星屑の旅団", 27, 36),
+            Founding("Vanguard Academy", 22, 30),
+            Founding("Vanguard Raid Team", 14, 14, "party"),
+        ),
     ),
     Cast(
         "Starlane Haulers (demo)",
@@ -63,14 +71,14 @@ GAMES = (
             Rank("Pilot", "#818cf8", ("cargo.load", "route.plan")),
             Rank("Admiral", "#facc15", ("fleet.invite", "fleet.kick", "treasury.spend")),
         ),
-        groups={
-            "Perihelion Freight": 55,
-            "Dust Runners": 38,
-            "Cold Orbit Salvage": 25,
-            "Kuiper Couriers": 16,
-            "Slow Burn": 10,
-            "Perihelion Scouts": 7,
-        },
+        groups=(
+            Founding("Perihelion Freight", 99, 50),
+            Founding("Dust Runners", 84, 34),
+            Founding("Cold Orbit Salvage", 61, 22),
+            Founding("Slow Burn", 45, 7),
+            Founding("Kuiper Couriers", 25, 28),
+            Founding("Perihelion Scouts", 18, 12),
+        ),
     ),
     Cast(
         "Pocket Kart League (demo)",
@@ -81,7 +89,12 @@ GAMES = (
             Rank("Rookie", "#4ade80", ("race.enter",)),
             Rank("Captain", "#fb7185", ("club.invite", "livery.edit")),
         ),
-        groups={"Hairpin Heroes": 26, "Late Brakers": 17, "Team Pit Stop": 10, "Sunday Drivers": 6},
+        groups=(
+            Founding("Hairpin Heroes", 44, 24),
+            Founding("Late Brakers", 28, 20),
+            Founding("Team Pit Stop", 24, 14),
+            Founding("Sunday Drivers", 12, 6),
+        ),
     ),
 )
 

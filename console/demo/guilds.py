@@ -5,8 +5,8 @@ from functools import partial
 
 from audit.operations.actions import Op
 from audit.operations.recording import recorded
-from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES
-from console.demo.members import Guild, plan_stay
+from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES, Founding
+from console.demo.members import Guild, plan_short_visit, plan_stay
 from console.demo.world import World
 from games.actors import ADMIN_API
 from groups.models import Visibility
@@ -21,24 +21,24 @@ _SECRET_BELOW = 10
 def plan_guilds(world: World) -> None:
     timeline = world.timeline
     guilds: list[Guild] = []
-    for position, (name, size) in enumerate(world.cast.groups.items()):
-        founded = world.launch + timedelta(hours=1, days=world.cast.age_days * position / 16)
-        timeline.at(founded, partial(_found, world, guilds, name, size))
+    for founding in world.cast.groups:
+        timeline.at(timeline.ago(days=founding.days_ago), partial(_found, world, guilds, founding))
     timeline.at(timeline.ago(days=20), partial(_take_sides, world, guilds))
-    timeline.at(timeline.ago(days=2), lambda: _disband(guilds[-1]))
+    timeline.at(timeline.ago(days=2), partial(_disband_smallest, guilds))
     for days_ago, lasts in ((35, None), (16, timedelta(days=7)), (3, timedelta(days=30))):
         timeline.at(
             timeline.ago(days=days_ago), partial(_ban_from_game, world, f"gold_seller{days_ago}", lasts)
         )
 
 
-def _found(world: World, guilds: list[Guild], name: str, size: int) -> None:
-    actor, cast, position = world.server, world.cast, len(guilds)
-    founder, *others = world.random.sample(HANDLES, size + 6)
+def _found(world: World, guilds: list[Guild], founding: Founding) -> None:
+    name, _, size, kind = founding
+    actor, cast, timeline, position = world.server, world.cast, world.timeline, len(guilds)
+    founder, *others = world.random.sample(HANDLES, size + 7)
     visibility = Visibility.SECRET if size < _SECRET_BELOW else _DOORS[position % len(_DOORS)]
     group = groups.create_group(
         world.game.id,
-        kind=cast.kind,
+        kind=kind or cast.kind,
         name=name,
         visibility=visibility,
         metadata={"region": world.random.choice(["eu", "na", "apac"]), "level": world.random.randint(1, 25)},
@@ -66,9 +66,13 @@ def _found(world: World, guilds: list[Guild], name: str, size: int) -> None:
 
     for user_id in others[: size - 1]:
         plan_stay(guild, user_id, world.busy_moment(group.created_at))
-    for user_id in others[size - 1 : size + 1]:
-        plan_stay(guild, user_id, world.busy_moment(world.timeline.ago(hours=20)))
-    world.timeline.at(world.busy_moment(world.timeline.ago(hours=12)), partial(_queue_up, guild, others[-4:]))
+    for user_id, hours_ago in zip(others[size - 1 :], (20, 2), strict=False):
+        plan_stay(guild, user_id, world.busy_moment(timeline.ago(hours=hours_ago)))
+    timeline.at(
+        world.busy_moment(timeline.ago(days=3), timedelta(days=2)), partial(_queue_up, guild, others[-4:])
+    )
+    if position < 2:
+        plan_short_visit(guild, others[size + 1], timeline.ago(minutes=world.random.uniform(15, 60)))
 
 
 def _queue_up(guild: Guild, user_ids: list[str]) -> None:
@@ -94,7 +98,8 @@ def _take_sides(world: World, guilds: list[Guild]) -> None:
     set_relationship(third, second, type="trade", actor=world.server)
 
 
-def _disband(guild: Guild) -> None:
+def _disband_smallest(guilds: list[Guild]) -> None:
+    guild = min(guilds, key=lambda guild: guild.group.member_count)
     lifecycle.soft_delete_group(guild.group, actor=guild.leader)
 
 

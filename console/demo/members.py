@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from audit.operations.actions import Op
@@ -48,6 +49,11 @@ def plan_stay(guild: Guild, user_id: str, arrival: datetime) -> None:
         if random.random() < 0.12:
             plan(world.busy_moment(arrival, timedelta(days=10)), step)
     plan(departure, _depart)
+
+
+def plan_short_visit(guild: Guild, user_id: str, arrival: datetime) -> None:
+    for minutes, step in ((0, _arrive), (10, _depart)):
+        guild.world.timeline.at(arrival + timedelta(minutes=minutes), partial(step, guild, user_id))
 
 
 def _arrive(guild: Guild, user_id: str) -> None:

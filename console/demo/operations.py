@@ -8,14 +8,16 @@ from audit.models import Operation, OperationStatus
 from audit.operations.actions import Op
 from audit.operations.recording import append, recorded
 from console.demo.world import World
+from console.invite_links import set_template
 from events.models import Delivery, DeliveryStatus, Event
 from events.webhooks.services import create_endpoint, update_endpoint
 from games import keys
 from games.actors import ADMIN_API, COMMAND_LINE, Actor
 from games.models import ApiKey, Game
-from groups.lookups import get_group
+from groups.models import Role
+from groups.services.roles import delete_role
 from junjo import clock
-from junjo.errors import NotFound
+from junjo.errors import RoleHasMembers
 
 _DELIVERIES, _FAILED_DELIVERIES = 24, 5
 
@@ -25,7 +27,7 @@ def plan_operations(world: World) -> None:
     timeline.at(world.launch, partial(_launch, world))
     timeline.at(timeline.ago(days=30), partial(_rotate_key, world))
     timeline.at(timeline.ago(days=12), partial(_issue_key, world, read_only=True))
-    timeline.at(timeline.ago(hours=world.random.uniform(2, 40)), partial(_mistype_a_group, world))
+    timeline.at(timeline.ago(hours=world.random.uniform(2, 40)), partial(_delete_a_held_role, world))
     for days_ago in range(world.cast.age_days - 1, -1, -4):
         moment = timeline.ago(days=days_ago, hours=world.random.uniform(1, 12))
         timeline.at(moment, partial(_restart_a_server, world))
@@ -35,6 +37,7 @@ def _launch(world: World) -> None:
     cast, now = world.cast, clock.now()
     with recorded(COMMAND_LINE, Op.GAME_CREATE, "game", cast.name, game_id=cast.game_id):
         world.game = Game.objects.create(id=cast.game_id, name=cast.name, created_at=now, updated_at=now)
+    set_template(world.game, f"https://example.com/{cast.kind}s/join/{{code}}")
     world.server = Actor.game_server(_issue_key(world).prefix)
 
 
@@ -55,10 +58,13 @@ def _rotate_key(world: World) -> None:
         keys.revoke_key(old)
 
 
-def _mistype_a_group(world: World) -> None:
-    entry = recorded(ADMIN_API, Op.GROUP_UPDATE, "group", "undefined", game_id=world.game.id)
-    with suppress(NotFound), entry:
-        get_group(world.game.id, "undefined")
+def _delete_a_held_role(world: World) -> None:
+    """Which is refused."""
+    held = Role.objects.filter(group__game=world.game, name=world.cast.ranks[-1].name)
+    role = held.earliest("created_at")
+    entry = recorded(ADMIN_API, Op.ROLE_DELETE, "role", role.name, game_id=world.game.id, roleId=role.id)
+    with suppress(RoleHasMembers), entry:
+        delete_role(role, actor=ADMIN_API)
 
 
 def _restart_a_server(world: World) -> None:

@@ -55,6 +55,8 @@ def test_the_demo_fills_every_screen_once_and_leaves_other_games_alone(api, grou
 
 def assert_charts_have_data(game_id):
     assert all(tenure["count"] for tenure in group_churn(game_id)["bins"])
+    recent = group_churn(game_id, start=clock.now() - timedelta(days=30))
+    assert sum(tenure["count"] > 0 for tenure in recent["bins"]) >= 3
     assert [len(set(series["data"])) > 1 for series in group_growth(game_id)["series"]] == [True] * 6
     cells = member_activity(game_id)["cells"]
     assert sum(day[19] for day in cells) > 2 * sum(day[7] for day in cells)
