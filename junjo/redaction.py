@@ -8,6 +8,7 @@ from django.conf import settings
 REDACTED = "[redacted]"
 # Hiding a shorter one wherever it appears would garble ordinary words, and so give it away.
 MIN_SECRET_LENGTH = 8
+_SECRET_SETTINGS = ("ADMIN_PASSWORD", "ADMIN_TOKEN", "MTLS_PROXY_SECRET", "SECRET_KEY")
 
 # In each of these, the first group stays.
 _API_KEY = re.compile(r"(jk_[\w-]{16}\.)[\w-]{20,}", re.ASCII)
@@ -29,8 +30,8 @@ _ABOUT_CODE = (AttributeError, ImportError, NameError, TypeError)
 
 def redact_own_secrets(text: str) -> str:
     """Hide API keys and the secrets in the settings, and touch nothing else."""
-    database_password = settings.DATABASES["default"].get("PASSWORD")
-    for secret in (settings.ADMIN_TOKEN, settings.SECRET_KEY, settings.MTLS_PROXY_SECRET, database_password):
+    secrets = [getattr(settings, name) for name in _SECRET_SETTINGS]
+    for secret in (*secrets, settings.DATABASES["default"].get("PASSWORD")):
         if isinstance(secret, str) and len(secret) >= MIN_SECRET_LENGTH:
             text = text.replace(secret, REDACTED)
     return _API_KEY.sub(rf"\1{REDACTED}", text)

@@ -31,7 +31,8 @@ def sqlite_source(file: Path) -> Iterator[DatabaseWrapper]:
     source: Any = ConnectionHandler({"default": database_settings("", file)})["default"]
     try:
         try:
-            source.cursor().executescript("PRAGMA locking_mode=EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
+            for statement in ("PRAGMA locking_mode=EXCLUSIVE", "BEGIN EXCLUSIVE", "COMMIT"):
+                source.cursor().execute(statement)
         except DatabaseError as error:
             in_use = isinstance(error, OperationalError) and "locked" in str(error)
             reason = "it is in use; stop the server first" if in_use else error

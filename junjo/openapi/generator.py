@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.test import RequestFactory
+from django.http import HttpRequest
 from drf_spectacular.generators import SchemaGenerator
 
 from junjo.openapi import naming
@@ -16,7 +16,8 @@ class Generator(SchemaGenerator):
     def create_view(self, callback: Any, method: str, request: Any = None) -> Any:
         view = super().create_view(callback, method, request)
         # As in a real request, a view may look at the method to choose its authenticators.
-        view.request = RequestFactory().generic(method, "/")
+        view.request = HttpRequest()
+        view.request.method = method
         return view
 
     def coerce_path(self, path: str, method: str, view: Any) -> str:
