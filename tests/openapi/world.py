@@ -1,0 +1,103 @@
+"""Real things for generated requests to name, so that they get further than a 404."""
+
+from functools import cached_property
+from uuid import uuid4
+
+
+class World:
+    """A group of one game, with whatever is asked of it. Each attribute is named as on the wire."""
+
+    permission = "vault.open"
+
+    def __init__(self, game, admin, webhook_url):
+        self.game, self.admin, self.url = game, admin, webhook_url
+        self.gameId = game.game_id
+
+    def fill(self, values):
+        """Put real ids in place of made-up ones."""
+        for name in values if isinstance(values, dict) else ():
+            if isinstance(values[name], str) and name in _NAMES:
+                values[name] = getattr(self, name)
+            elif isinstance(values[name], list):
+                for item in values[name]:
+                    self.fill(item)
+
+    def prepare(self, operation_id):
+        """Bring about what the operation undoes or needs."""
+        game = self.game
+        match operation_id.removeprefix("admin_"):
+            case "member_unban":
+                game.post(f"/v1/groups/{self.groupId}/members/{self.userId}/ban").ok()
+            case "ban_retrieve" | "ban_destroy" | "ban_list" | "ban_history_of_user":
+                game.post("/v1/bans", {"userId": self.userId}).ok()
+            case "ban_history_of_group":
+                game.post(f"/v1/groups/{self.groupId}/members/{self.userId}/ban").ok()
+            case "relationship_retrieve" | "relationship_list":
+                game.put(f"/v1/groups/{self.groupId}/relationships/{self.otherId}", {"type": "ally"}).ok()
+            case "override_list" | "player_export" | "report_permissions":
+                member = f"/v1/groups/{self.groupId}/members/{self.userId}"
+                game.post(f"{member}/permissions/{self.permission}", {"grant": True}).ok()
+            case "member_join" | "member_add" | "invitation_accept" | "join_request_create":
+                self.userId = str(uuid4())
+            case "group_restore":
+                game.delete(f"/v1/groups/{self.groupId}").ok()
+
+    @cached_property
+    def groupId(self):
+        return self.game.group(acceptsRequests=True)
+
+    @cached_property
+    def otherId(self):
+        return self.game.group()
+
+    @cached_property
+    def member(self):
+        return self.game.member(self.groupId, str(uuid4()))
+
+    @cached_property
+    def userId(self):
+        return self.member["userId"]
+
+    @cached_property
+    def memberId(self):
+        return self.member["id"]
+
+    @cached_property
+    def junjoUserId(self):
+        member = f"/v1/admin/games/{self.gameId}/groups/{self.groupId}/members/{self.userId}"
+        return self.admin.get(member).ok()["junjoUserId"]
+
+    @cached_property
+    def roleId(self):
+        return self.game.role(self.groupId, "Scout", self.permission)
+
+    @cached_property
+    def code(self):
+        return self.game.invitation(self.groupId)["code"]
+
+    @cached_property
+    def requestId(self):
+        return self.game.post(f"/v1/groups/{self.groupId}/join-requests", {"userId": str(uuid4())}).ok()["id"]
+
+    @cached_property
+    def keyId(self):
+        return self.admin.post(f"/v1/admin/games/{self.gameId}/api-keys").ok()["id"]
+
+    @cached_property
+    def entryId(self):
+        return self.admin.get("/api/audit-logs").ok()["logs"][0]["id"]
+
+    @cached_property
+    def webhookId(self):
+        return self.game.post("/v1/webhooks", {"url": self.url}).ok()["id"]
+
+    @cached_property
+    def deliveryId(self):
+        return self.game.post(f"/v1/webhooks/{self.webhookId}/test").ok()["id"]
+
+    externalUserId = actorUserId = creatorUserId = property(lambda self: self.userId)
+    parentGroupId = property(lambda self: self.otherId)
+    defaultRoleId = property(lambda self: self.roleId)
+
+
+_NAMES = {"code", "gameId", "permission", "url", *(name for name in vars(World) if name.endswith("Id"))}
