@@ -97,7 +97,7 @@ def test_a_backup_of_a_busy_server_restores_as_documented(tmp_path, target):
         added, done = [], threading.Event()
 
         def keep_adding():
-            while not done.is_set():
+            while not done.wait(0.02):
                 added.append(game.member(group, f"player{len(added)}"))
 
         writer = threads.submit(keep_adding)
