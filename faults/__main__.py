@@ -46,7 +46,8 @@ def play(stage: Stage, database: str, scenarios: list[Scenario]) -> Iterator[boo
         try:
             passed, remark = True, scenario(stage)
         except Exception as error:
-            passed, remark = False, f"{error!r}\nThe server's last words:\n{stage.server.output[-2000:]}"
+            logged = [line for line in stage.server.output.splitlines() if line.startswith("{")]
+            passed, remark = False, "\n".join([repr(error), *logged[-5:]])
         columns = f"{database:<10} {scenario.__name__:<21} {time.monotonic() - start:5.1f} s"
         print("ok    " if passed else "FAILED", columns, remark or "", flush=True)
         yield passed
