@@ -1,14 +1,14 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from admin_api.recording import NEW_ROLE, PLAYER, ROLE, Logged
 from admin_api.views import AdminViewSet
 from audit.operations.actions import Op
-from groups.api.checks import CheckViewSet
+from groups.api.checks import CheckViewSet, QuestionQuery
 from groups.api.overrides import OverrideViewSet
 from groups.api.roles import RoleViewSet
 from groups.models import PermissionKey
@@ -52,5 +52,6 @@ class AdminOverrideViewSet(AdminViewSet, OverrideViewSet):
     }
 
 
+@extend_schema_view(check=extend_schema(parameters=[OpenApiParameter("inherit", exclude=True)]))
 class AdminCheckViewSet(AdminViewSet, CheckViewSet):
-    pass
+    check_query = QuestionQuery  # The protocol has no `inherit` here.

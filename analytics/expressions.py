@@ -1,17 +1,15 @@
 """Time arithmetic that the database does by itself. On SQLite, Django's would call Python for each row."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from django.db.models import BigIntegerField, Func
 
-from junjo.clock import MILLISECOND
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+from junjo.clock import EPOCH, MILLISECOND
 
 
 def epoch_ms(moment: datetime) -> int:
-    return (moment - _EPOCH) // MILLISECOND
+    return (moment - EPOCH) // MILLISECOND
 
 
 class EpochMs(Func):

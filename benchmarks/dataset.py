@@ -80,8 +80,9 @@ class Generator:
                  own_junjo_user_id=person, created_at=self._time(joined))
         )  # fmt: skip
         rows[Member].append(
-            dict(id=member_id, group_id=group_id, player_id=player_id, user_id=user_id, folded_user_id=user_id,
-                 status="active" if left is None else "left", metadata='{"class":"bard"}',
+            dict(id=member_id, group_id=group_id, player_id=player_id, user_id=user_id,
+                 folded_user_id=user_id, status="active" if left is None else "left",
+                 metadata='{"class":"bard"}',
                  joined_at=self._time(joined), left_at=None if left is None else self._time(left))
         )  # fmt: skip
         held = {roles[-1], chance.choices(roles, weights=(1, 4, 15, 30))[0]}

@@ -62,6 +62,8 @@ def _earlier_answer(claim: RememberedAnswer) -> RememberedAnswer | None:
 def _fingerprint(request: Request) -> str:
     target = request.META.get("RAW_URI", request.path).partition("?")[0]
     head = f"{request.method} {target}?{request.META.get('QUERY_STRING', '')}\n"
+    if (content_type := request.META.get("CONTENT_TYPE", "")).startswith("text/"):
+        head += f"{content_type}\n"  # It decides how a roster is read. JSON is JSON under any type.
     return _digest(head.encode() + request.body)
 
 

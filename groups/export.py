@@ -53,7 +53,8 @@ def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> Pla
             for member in members
         ],
         "invitations": [
-            wire.invitation_wire(row, with_code=with_codes) for row in held.invitations.order_by("id")
+            wire.invitation_wire(row, with_code=with_codes)
+            for row in (held.invitations | held.invitations_spent).order_by("id")
         ],
         "joinRequests": [
             wire.join_request_wire(row) for row in held.join_requests.select_related("player").order_by("id")

@@ -1,5 +1,7 @@
 """Where a game holds anything on one player. Exporting and erasing both start here."""
 
+from itertools import chain
+
 from django.db.models import QuerySet
 
 from audit.actions import ABOUT_A_PLAYER
@@ -22,6 +24,12 @@ class Footprint:
     @property
     def invitations(self) -> QuerySet[Invitation]:
         return Invitation.objects.filter(target_user_id=self.user_id, group__game_id=self.game_id)
+
+    @property
+    def invitations_spent(self) -> QuerySet[Invitation]:
+        """Those that they declined or made the last use of, open ones too."""
+        internal_ids = [*chain(*self.players.values_list("junjo_user_id", "own_junjo_user_id"))]
+        return Invitation.objects.filter(used_by__in=internal_ids, group__game_id=self.game_id)
 
     @property
     def join_requests(self) -> QuerySet[JoinRequest]:

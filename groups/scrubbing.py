@@ -16,8 +16,13 @@ _FREE_FIELDS = {"metadata", "notesPublic", "notesPrivate", "reason", "message", 
 class Scrubber:
     user_id: str
     alias: str
-    internal_id: str | None
+    # Two, for a player who was linked to another game's.
+    internal_ids: tuple[str, ...]
     internal_alias: str
+
+    @property
+    def is_distinctive(self) -> bool:
+        return len(self.user_id) >= DISTINCTIVE_LENGTH
 
     def document(self, value: Any, *, about: bool = False) -> Any:
         """A payload, event, operation or answer. In parts `about` the player, free text goes whole."""
@@ -26,45 +31,47 @@ class Scrubber:
         if not isinstance(value, dict):
             return value
         about = about or self._is_subject_of(value)
-        reported = bool(value.get("reportedBy"))
-        return {name: self._field(name, item, about, reported) for name, item in value.items()}
+        return {name: self._field(value, name, about) for name in value}
 
     def mentions(self, value: Any) -> Any:
-        """Free-form JSON or text, in which anything may be the id, unless it is part of a longer one."""
+        """Free-form JSON or text, in which anything may be the id."""
         if isinstance(value, dict):
-            return {self.mentions(name): self.mentions(item) for name, item in value.items()}
+            return {self.words(name): self.mentions(item) for name, item in value.items()}
         if isinstance(value, list):
             return [self.mentions(item) for item in value]
-        if value == self.user_id:
+        if value == self.user_id or (self.is_distinctive and str(value) == self.user_id):
             return self.alias
-        if self._is_internal_id(value):
+        if value in self.internal_ids:
             return self.internal_alias
-        if len(self.user_id) < DISTINCTIVE_LENGTH:
-            return value
-        if isinstance(value, str):
-            return re.sub(rf"(?<![\w-]){re.escape(self.user_id)}(?![\w-])", self.alias, value)
-        return self.alias if str(value) == self.user_id else value
+        return self.words(value) if isinstance(value, str) else value
+
+    def words(self, text: str) -> str:
+        """Replace a distinctive id wherever it is not part of a longer one."""
+        if not self.is_distinctive:
+            return text
+        return re.sub(rf"(?<![\w-])(?<!\w\.){re.escape(self.user_id)}(?![\w-]|\.\w)", self.alias, text)
 
     def _is_subject_of(self, part: dict[str, Any]) -> bool:
         return (
             part.get("userId") == self.user_id
-            or self._is_internal_id(part.get("junjoUserId"))
+            or part.get("junjoUserId") in self.internal_ids
             or (part.get("targetType"), part.get("targetName")) == ("player", self.user_id)
         )
 
-    def _field(self, name: str, value: Any, about: bool, reported: bool) -> Any:
+    def _field(self, part: dict[str, Any], name: str, about: bool) -> Any:
+        value = part[name]
         if name in _ID_FIELDS and value == self.user_id:
             return self.alias
-        if name in _INTERNAL_ID_FIELDS and self._is_internal_id(value):
+        if name in _INTERNAL_ID_FIELDS and value in self.internal_ids:
             return self.internal_alias
-        if name == "targetName" and about:
-            return self.alias
-        # Where Junjo wrote an operation, it knows that these name an operator and a group, role or key.
-        if name == "targetName" and reported:
-            return self.mentions(value)
-        if name == "actor" and reported:
-            source, colon, who = value.partition(":")
-            return source + colon + self.mentions(who)
+        if name == "targetName" and part["targetType"] == "player":
+            return self.alias if about else value
+        if name in ("name", "targetName"):
+            return self.words(value)
+        # In Junjo's own entries the actor is an operator, whatever their name.
+        if name == "actor" and part["reportedBy"]:
+            source, _, who = value.partition(":")
+            return f"{source}:{self.alias}" if who == self.user_id else value
         if name not in _FREE_FIELDS:
             return self.document(value, about=about)
         if name == "reason" and value in ("left", "kicked"):
@@ -72,6 +79,3 @@ class Scrubber:
         if about:
             return {} if name == "metadata" else None
         return self.mentions(value)
-
-    def _is_internal_id(self, value: Any) -> bool:
-        return self.internal_id is not None and value == self.internal_id

@@ -34,3 +34,13 @@ def fold(text: str) -> str:
 def camel_case(name: str) -> str:
     first, *rest = name.split("_")
     return first + "".join(word.title() for word in rest)
+
+
+def storable(text: str) -> str:
+    """For text that must be kept rather than refused."""
+    return _UNSTORABLE.sub("\ufffd", text)
+
+
+def cut(text: str, length: int) -> str:
+    """The start of the text, of at most this `wire_length`."""
+    return text.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore")

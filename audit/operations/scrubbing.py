@@ -12,10 +12,9 @@ from audit.operations.limits import MAX_DETAILS_LENGTH, MAX_MESSAGE_LENGTH, MAX_
 from junjo.clock import iso
 from junjo.http.fields import MAX_JSON_DEPTH
 from junjo.redaction import REDACTED, redact_own_secrets
-from junjo.text import wire_length
+from junjo.text import cut, storable, wire_length
 
 _SECRET_NAME = re.compile(r"(password|passcode|secret|token|api[-_]?key|authorization)\Z", re.IGNORECASE)
-_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _JSON_INTEGERS = range(-(2**63), 2**64)
 
 
@@ -33,10 +32,10 @@ def scrub(entry: Operation) -> None:
 
 def safe_text(value: object, max_length: int) -> str:
     # Secrets go first: half of one would no longer be recognised.
-    text = _UNSTORABLE.sub("\ufffd", redact_own_secrets(str(value)))
+    text = storable(redact_own_secrets(str(value)))
     if wire_length(text) <= max_length:
         return text
-    return text.encode("utf-16-le")[: 2 * (max_length - 1)].decode("utf-16-le", "ignore") + "…"
+    return cut(text, max_length - 1) + "…"
 
 
 def _safe_json(value: Any, levels: int) -> Any:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from audit.models import Operation, OperationStatus
@@ -16,22 +16,17 @@ from audit.operations.recording import FEED_NAME, last_number
 from audit.operations.views import OperationsApiViewSet
 from audit.operations.wire import operation_wire
 from events.streams.feed import Feed, Subscription, sse_frame
+from events.streams.resuming import RESUMING, last_event_id
 from junjo import clock
 from junjo.errors import JunjoError, NotFound
 from junjo.http import fields
-from junjo.http.inputs import Query, query_values
+from junjo.http.inputs import Query
 
 # Pairs of a column and the value that it must have.
 Conditions = frozenset[tuple[str, str]]
 
 # A version 7 UUID starts with the Unix time, in milliseconds, at which it was made.
 _ENTRY_ID = re.compile(r"(0[0-9a-f]{7})-([0-9a-f]{4})-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-
-_RESUMING = [
-    OpenApiParameter("Last-Event-ID", str, "header", description="Replay what followed this entry."),
-    OpenApiParameter("lastEventId", str, description="The same, where no header can be set."),
-]
 
 
 class StreamQuery(Query):
@@ -65,14 +60,13 @@ OPERATIONS = OperationsFeed()
 
 
 class OperationStreamViewSet(OperationsApiViewSet):
-    @extend_schema(parameters=[StreamQuery, *_RESUMING], responses={(200, "text/event-stream"): str})
+    @extend_schema(parameters=[StreamQuery, *RESUMING], responses={(200, "text/event-stream"): str})
     def listen(self, request: Request) -> Subscription:
         """Stream entries as they are recorded."""
         conditions = set(StreamQuery.read(request).items())
         if self.caller.game_id is not None:
             conditions.add(("game_id", self.caller.game_id))
-        # The header wins: a client that reconnects by itself updates it, but keeps the URL.
-        last_id = request.META.get("HTTP_LAST_EVENT_ID") or query_values(request).get("lastEventId", [""])[0]
+        last_id = last_event_id(request)
         after, opening = None, b""
         if last_id and (after := _resume_point(self.caller, last_id)) is None:
             opening = _error_frame(NotFound("the last event id names no entry; only new entries follow"))
@@ -95,7 +89,7 @@ def _resume_point(caller: Caller, entry_id: str) -> int | None:
     if number := caller.entries.filter(id=entry_id).values_list("number", flat=True).first():
         return number
     # A purge takes the oldest entries. If it took this one, then all that are left came after it.
-    made_at = _EPOCH + timedelta(milliseconds=int(parts[1] + parts[2], 16))
+    made_at = clock.EPOCH + timedelta(milliseconds=int(parts[1] + parts[2], 16))
     return None if Operation.objects.filter(timestamp__lt=made_at).exists() else 0
 
 

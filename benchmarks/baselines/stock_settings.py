@@ -6,7 +6,7 @@ from junjo.settings import *  # noqa: F403
 from junjo.settings import DATA_DIR
 
 DATABASES = {
-    "default": dj_database_url.config() or dj_database_url.parse(f"sqlite:///{DATA_DIR}/junjo.sqlite3")
+    "default": dict(dj_database_url.config() or dj_database_url.parse(f"sqlite:///{DATA_DIR}/junjo.sqlite3"))
 }
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from events.webhooks.summaries import summarize
-from junjo.text import wire_length
+from junjo.text import cut, wire_length
 
 ZERO_WIDTH_SPACE = "\u200b"
 
@@ -69,6 +69,6 @@ def _one_inert_line(text: str) -> str:
 def _cut(text: str, limit: int) -> str:
     if wire_length(text) <= limit:
         return text
-    kept = text.encode("utf-16-le")[: 2 * (limit - 1)].decode("utf-16-le", "ignore")
+    kept = cut(text, limit - 1)
     # Leave no half of an escape at the end.
     return re.sub(r"(?:&[a-z]{0,3}|[\\_]+)$", "", kept) + "…"

@@ -4,7 +4,7 @@ from rest_framework.response import Response
 
 from games.models import Player
 from groups.api.base import GroupsViewSet
-from groups.api.fields import ActorBody
+from groups.api.fields import ActorBody, ExpiryFilters
 from groups.api.members import BanBody
 from groups.lookups import get_game_ban
 from groups.models import GameBan
@@ -12,7 +12,6 @@ from groups.services import bans
 from groups.wire import BanRecordWire, BanWire, ban_record_wire, ban_wire
 from junjo.errors import Invalid
 from junjo.http import fields
-from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
 from junjo.http.paging import Page, PageQuery, cursor_page
 
@@ -24,12 +23,6 @@ class GameBanBody(BanBody):
 
 class LiftGameBanBody(ActorBody):
     strict = True
-
-
-class BanFilters(Filters):
-    include_expired = Filter(
-        fields.QueryFlag(default=False), using=lambda rows, too: rows if too else rows.unexpired()
-    )
 
 
 class HistoryQuery(Query):
@@ -45,11 +38,11 @@ class BanViewSet(GroupsViewSet):
         actor = self.actor_in(body)
         return Response(ban_wire(bans.ban_from_game(self.game_id, **body, actor=actor)), 201)
 
-    @extend_schema(parameters=[PageQuery, BanFilters], responses=Page[BanWire])
+    @extend_schema(parameters=[PageQuery, ExpiryFilters], responses=Page[BanWire])
     def list(self, request: Request) -> Response:
         """List the game's bans, newest first."""
         scope = GameBan.objects.filter(game_id=self.game_id)
-        found = BanFilters.apply(request, scope).with_players()
+        found = ExpiryFilters.apply(request, scope).with_players()
         return Response(cursor_page(found, ban_wire, scope=scope, by="banned_at", **PageQuery.read(request)))
 
     @extend_schema(responses=BanWire)

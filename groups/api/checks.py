@@ -19,10 +19,14 @@ class InheritQuery(Query):
     inherit = fields.QueryFlag(default=False, help_text="Also ask the group's ancestors, nearest first.")
 
 
-class CheckQuery(InheritQuery):
+class QuestionQuery(Query):
     user_id = fields.Text()
     group_id = fields.Text()
     permission = PermissionField()
+
+
+class CheckQuery(QuestionQuery, InheritQuery):
+    pass
 
 
 class CheckBody(Body):
@@ -50,12 +54,13 @@ class EffectivePermissionsWire(TypedDict):
 
 class CheckViewSet(GroupsViewSet):
     reading_actions = ("check_batch",)
+    check_query: type[QuestionQuery] = CheckQuery
 
     @extend_schema(parameters=[CheckQuery], responses=VerdictWire)
     def check(self, request: Request) -> Response:
         """Say whether a player may do something in a group, and why."""
-        query = CheckQuery.read(request)
-        inherit = query.pop("inherit")
+        query = self.check_query.read(request)
+        inherit = query.pop("inherit", False)
         return Response(checks.check(self.game_id, [Question(**query)], inherit=inherit)[0])
 
     @extend_schema(request=BatchBody, responses=BatchWire)

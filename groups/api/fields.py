@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from junjo.http import fields
+from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Body
 
 
@@ -35,3 +36,9 @@ class PermissionBody(Body):
 class ActorBody(Body):
     optional = True
     actor_user_id = fields.Id(default=None, help_text="The player who does this, for the audit log.")
+
+
+class ExpiryFilters(Filters):
+    include_expired = Filter(
+        fields.QueryFlag(default=False), using=lambda rows, too: rows if too else rows.unexpired()
+    )

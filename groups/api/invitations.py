@@ -6,14 +6,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
-from groups.api.fields import UserBody
+from groups.api.fields import ExpiryFilters, UserBody
 from groups.lookups import get_invitation
 from groups.roster import read_roster
 from groups.services import invitations
 from groups.services.invitations import BulkInviteWire
 from groups.wire import InvitationWire, MemberWire, invitation_wire, member_wire
+from junjo.errors import Invalid
 from junjo.http import fields
-from junjo.http.filters import Filter, Filters
+from junjo.http.filters import Filter
 from junjo.http.inputs import Body, Query
 from junjo.http.paging import Page, PageQuery, cursor_page
 
@@ -34,10 +35,7 @@ class BulkInviteQuery(Query):
     role_id = fields.Id(required=False)
 
 
-class InvitationFilters(Filters):
-    include_expired = Filter(
-        fields.QueryFlag(default=False), using=lambda rows, too: rows if too else rows.unexpired()
-    )
+class InvitationFilters(ExpiryFilters):
     include_used = Filter(
         fields.QueryFlag(default=False), using=lambda rows, too: rows if too else rows.unused()
     )
@@ -71,6 +69,10 @@ class InvitationViewSet(GroupsViewSet):
         """Invite up to 1,000 players from a list or a spreadsheet saved as CSV."""
         query = BulkInviteQuery.read(request)
         sent_as = request._request
+        if str(sent_as.content_type).startswith("multipart/"):
+            raise Invalid(
+                {"body": "must be the file itself, as `curl --data-binary @FILE` sends it, not a form"}
+            )
         charset = (sent_as.content_params or {}).get("charset")
         roster = read_roster(request.body, charset=charset, plain=sent_as.content_type == "text/plain")
         return Response(invitations.bulk_invite(self.group(group_id), roster, **query, actor=self.actor))

@@ -3,6 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
+from groups.api.fields import UserBody
 from groups.export import PlayerExportWire, export_player
 from groups.services.erasure import erase_player
 
@@ -16,5 +17,5 @@ class PlayerViewSet(GroupsViewSet):
     @extend_schema(responses={204: None})
     def erase(self, request: Request, user_id: str) -> Response:
         """Remove a player from every group, and their id, notes and metadata from all history."""
-        erase_player(self.game_id, user_id, actor=self.actor)
+        erase_player(self.game_id, **UserBody.check({"userId": user_id}), actor=self.actor)
         return Response(status=204)

@@ -3,13 +3,12 @@ from rest_framework.request import Request
 
 from events.streams.feed import Subscription
 from events.streams.groups import POSITION_HEADER, Audience, subscribe
+from events.streams.resuming import RESUMING, last_event_id
 from groups.api.base import GroupsViewSet
-from junjo.http.inputs import query_values
 from junjo.http.views import route
 
 _PARAMETERS = [
-    OpenApiParameter("Last-Event-ID", str, "header", description="Replay what followed this id."),
-    OpenApiParameter("lastEventId", str, description="The same, where no header can be set."),
+    *RESUMING,
     OpenApiParameter(
         POSITION_HEADER, str, "header", description="An id for where the stream starts.", response=[200]
     ),
@@ -25,12 +24,10 @@ class StreamViewSet(GroupsViewSet):
         to resume from. An unknown or expired id is answered with a `stream.reset` frame first.
         """
         group = self.group(group_id)
-        # The header wins: a client that reconnects by itself updates it, but keeps the URL.
-        in_query = query_values(request).get("lastEventId", [None])[0]
         return subscribe(
             group.id,
             head=group.last_event_number,
-            last_event_id=request.META.get("HTTP_LAST_EVENT_ID") or in_query,
+            last_event_id=last_event_id(request),
             audience=Audience(self.game_id, self.may_see_codes),
             key_id=self.credential.key_id,
         )

@@ -12,9 +12,11 @@ MAX_ROWS = 1000
 # Room for a title, a header and cells of several lines, without parsing a file that is plainly too long.
 _MAX_LINES_PARSED = 20 * MAX_ROWS
 
-_ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]{2,3}")
+_ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{2,3}")
 # How a spreadsheet is told to keep a long number as text.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+# What copying from a web page or a chat leaves around a word.
+_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 
 class Roster(NamedTuple):
@@ -47,7 +49,7 @@ def read_roster(data: bytes, *, charset: str | None = None, plain: bool = False)
 
 def _unwrapped(text: str) -> str:
     formula = _TEXT_FORMULA.fullmatch(text)
-    return formula[1] if formula else text
+    return (formula[1] if formula else text).strip(_INVISIBLE)
 
 
 def _problem_with(user_id: str, plain: bool) -> str | None:
@@ -61,6 +63,8 @@ def _problem_with(user_id: str, plain: bool) -> str | None:
         return (
             "the userId holds a character that was lost when the file was saved; save it again as CSV UTF-8"
         )
+    if not plain and "\t" in user_id:
+        return "the line has several columns; add a header row that names them all"
     if not plain and _ROUNDED.fullmatch(user_id):
         return (
             f"a spreadsheet rounded this id to {user_id}; format the column as text and enter the ids again"

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from junjo.errors import Invalid
 from junjo.text import fold
@@ -13,99 +14,99 @@ Cell = tuple[int, str]  # The line on which it starts, and its text.
 HEADER_WITHIN_ROWS = 10
 _DELIMITERS = (",", ";", "\t")
 _HEADERS = {"userid", "playerid", "userids", "playerids"}
-_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_SEP_LINE = re.compile(r'"?sep=([^"])"?[,;\t ]*', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"```\w*")  # Around a list copied from a chat.
 _QUOTED_LINE = re.compile(r'[^\S\n]*"((?:[^"]|"")*+)"[^\S\n]*\n')
 _ADD_A_HEADER = "add a header row with `userId` above the ids, or send one id a line as text/plain"
 
 
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    delimiter: str
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
 def id_cells(lines: list[str]) -> list[Cell]:
     lines = ["" if _CODE_FENCE.fullmatch(line) else line for line in lines]
-    declared = _SEP_LINE.fullmatch(lines[0])
-    if declared and declared[1] != '"':
-        lines = ["", *lines[1:]]
-    delimiters = (declared[1],) if declared and declared[1] != '"' else _DELIMITERS
+    if declared := _SEP_LINE.fullmatch(lines[0]):
+        lines[0] = ""
+    delimiters = (declared[1],) if declared else _DELIMITERS
     # A header may also be set off by bars, though a line of ids never is: ids often hold one.
-    if with_header := _by_header_width(lines, delimiters if declared else (*delimiters, "|")):
-        return _under_header(lines, with_header[0])
-    return _only_column(lines, delimiters)
+    header = _find_header(lines, delimiters if declared else (*delimiters, "|"))
+    if header is None:
+        return _only_column(lines, delimiters)
+    return [cell for cell in _under(header, lines) if not _is_header(cell[1])]
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything, each with its line number."""
+def _rows(lines: list[str], delimiter: str, *, first: int = 1, strict: bool = False) -> Iterator[Row]:
+    """The rows that hold anything."""
     reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=delimiter != " "
+        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict
     )
-    start = 1
+    start = first
     try:
-        for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
-                yield start, cells
-            start = reader.line_num + 1
+        for cells in reader:
+            if any(cells := [cell.strip() for cell in cells]):
+                yield Row(start, cells, delimiter)
+            start = first + reader.line_num
     except csv.Error:
-        raise Invalid({"body": f"line {start} has a quote that is never closed, or a huge cell"}) from None
+        raise Invalid({"body": f"line {start} has a quote that is not closed where its cell ends"}) from None
 
 
-def _header_columns(cells: list[str]) -> list[int]:
-    return [column for column, cell in enumerate(cells) if re.sub(r"[\W_]", "", fold(cell)) in _HEADERS]
+def _is_header(cell: str) -> bool:
+    return re.sub(r"[\W_]", "", fold(cell)) in _HEADERS
 
 
-def _header(lines: list[str], delimiter: str) -> tuple[int, list[str]] | None:
-    top = islice(_rows(lines, delimiter), HEADER_WITHIN_ROWS)
-    return next(((line, cells) for line, cells in top if _header_columns(cells)), None)
+def _find_header(lines: list[str], delimiters: tuple[str, ...]) -> Row | None:
+    """Of the rows that could be the header, the widest: a title can spell "Player IDs" too."""
+    rows = (row for delimiter in delimiters for row in islice(_rows(lines, delimiter), HEADER_WITHIN_ROWS))
+    headers = [row for row in rows if any(map(_is_header, row.cells))]
+    return max(headers, key=lambda row: (len(row.filled), len(row.cells)), default=None)
 
 
-def _by_header_width(lines: list[str], delimiters: tuple[str, ...]) -> list[str]:
-    """The delimiters under which there is a header, the one that gives it most columns first."""
-    widths = {delimiter: len(found[1]) for delimiter in delimiters if (found := _header(lines, delimiter))}
-    return sorted(widths, key=lambda delimiter: -widths[delimiter])
-
-
-def _under_header(lines: list[str], delimiter: str) -> list[Cell]:
-    header_line, header = _header(lines, delimiter) or (0, [])
-    column, *others = _header_columns(header)
+def _under(header: Row, lines: list[str]) -> list[Cell]:
+    column, *others = [column for column, cell in enumerate(header.cells) if _is_header(cell)]
     if others:
-        raise Invalid({"body": f"line {header_line} names more than one id column; keep just one"})
-    if len(header) == 1:
-        below = [""] * header_line + lines[header_line:]
-        return [cell for cell in _lone_ids(below) if cell[1] != header[0]]
+        raise Invalid({"body": f"line {header.line} names more than one id column; keep just one"})
+    below = [""] * header.line + lines[header.line :]
+    if len(header.cells) == 1:
+        return _lone_ids(below)
+    # Padding after a closing quote is harmless. Any other stray quote could swallow the rows after it.
+    padding = re.compile(rf'(?<=") +(?={re.escape(header.delimiter)}|$)')
     cells = []
-    for line, row in _rows(lines, delimiter):
-        if line <= header_line or row == header:
-            continue
-        if any(row[len(header) :]):
-            raise Invalid(
-                {"body": f"line {line} has more columns than the header; quote cells that hold {delimiter!r}"}
-            )
-        if any("\n" in cell for cell in row) and _has_open_quote(lines, line):
-            raise Invalid({"body": f"line {line} has a quote that is never closed"})
-        cells.append((line, row[column] if column < len(row) else ""))
+    for row in _rows([padding.sub("", line) for line in below], header.delimiter, strict=True):
+        if any(row.cells[len(header.cells) :]):
+            cure = f"quote cells that hold {header.delimiter!r}"
+            raise Invalid({"body": f"line {row.line} has more columns than the header; {cure}"})
+        cells.append((row.line, row.cells[column] if column < len(row.cells) else ""))
     return cells
-
-
-def _has_open_quote(lines: list[str], line: int) -> bool:
-    return sum(text.count('"') for text in lines[line - 1 :]) % 2 == 1
 
 
 def _only_column(lines: list[str], delimiters: tuple[str, ...]) -> list[Cell]:
     """Without a header, the file must have one column of ids. A lone id may still hold a comma."""
+    written = [(number, line) for number, line in enumerate(lines, start=1) if line.strip()]
     for delimiter in delimiters:
         # Line by line, so that a stray quote cannot swallow the lines after it.
-        rows = [
-            (number, cells)
-            for number, line in enumerate(lines, start=1)
-            if delimiter in line or line.strip()
-            for _, cells in _rows([line], delimiter)
-        ]
-        if not rows or any(len(cells) == 1 for _, cells in rows):
-            continue
-        filled = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
-        if len(rows) == 1 and delimiter == "," and len(rows[0][1]) == len(filled) == 2:
-            break  # One line with one comma is a lone id, such as "Lee, Jo".
-        if len(filled) > 1:
-            raise Invalid({"body": f"every line has several columns; {_ADD_A_HEADER}"})
-        return [(number, cells[min(filled)]) for number, cells in rows]
+        rows = [row for number, line in written for row in _rows([line], delimiter, first=number)]
+        wide = [row for row in rows if len(row.filled) > 1]
+        if not wide and any(len(row.cells) > 1 for row in rows):
+            return [(row.line, row.filled[0]) for row in rows]  # One column, among empty ones.
+        if wide and _is_a_table(rows, [lines[row.line - 1] for row in wide]):
+            raise Invalid({"body": f"the lines have several columns; {_ADD_A_HEADER}"})
     return _lone_ids(lines)
+
+
+def _is_a_table(rows: list[Row], wide_lines: list[str]) -> bool:
+    if len(rows) == 1:
+        return not re.fullmatch(r'[^",;\t]+,[^",;\t]+', wide_lines[0])  # Such as: Lee, Jo
+    if any(len(row.cells) == 1 for row in rows[1:]):
+        return False
+    # The first line alone may be a title, unless the rest read like names.
+    return len(rows[0].cells) > 1 or (len(wide_lines) > 1 and not any(", " in line for line in wide_lines))
 
 
 def _lone_ids(lines: list[str]) -> list[Cell]:

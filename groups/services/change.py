@@ -1,6 +1,6 @@
 """The one way to write: state, audit entries and events, in one transaction under the group's lock.
 
-Locks are taken in this order: the game's row (for the group tree), groups by id, then players.
+Locks are taken in this order: the game's row (if needed), groups by id, then players.
 """
 
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from events.log import new_event, publish
 from events.models import Event
 from events.types import EventType
 from games.actors import Actor
-from games.models import Player
+from games.models import Game, Player
 from games.players import ensure_player
 from groups.models import Group
 from junjo import clock
@@ -134,6 +134,11 @@ def lock(group: Group, *, deleted_too: bool = False) -> None:
     if current is None or (current.soft_deleted_at and not deleted_too):
         raise NotFound("group not found")
     vars(group).update(vars(current))
+
+
+def lock_game(game_id: str) -> None:
+    """Only others who ask for this lock wait: ordinary writes go on."""
+    list(Game.objects.select_for_update(no_key=True).filter(id=game_id).values_list("id"))
 
 
 def lock_all(groups: QuerySet[Group]) -> None:

@@ -12,7 +12,7 @@ from groups.footprint import Footprint
 from groups.models import Group, JoinRequestStatus, Status
 from groups.scrubbing import Scrubber
 from groups.services.assignments import take_role
-from groups.services.change import GroupChange, changing, changing_game, lock_all
+from groups.services.change import GroupChange, changing, changing_game, lock_all, lock_game
 from groups.services.decisions import decide
 from groups.services.overrides import remove_override
 from groups.services.rewriting import rewrite_history
@@ -25,19 +25,21 @@ def erase_player(game_id: str, user_id: str, *, actor: Actor) -> str:
     """Returns the alias. Bans stay with it, so the id itself is free to return as a new player."""
     held = Footprint(game_id, user_id)
     with changing_game(game_id, actor) as change:
+        # One erasure at a time: two could each write back the id that the other took out of a row.
+        lock_game(game_id)
         lock_all(_groups_of(held))
         # This waits for any transaction that is putting the player into one more group.
         player = held.players.select_for_update().first()
-        scrubber = Scrubber(
-            user_id, f"erased-{secrets.token_hex(8)}", player.junjo_user_id if player else None, new_id()
-        )
+        internal_ids = (player.junjo_user_id, player.own_junjo_user_id) if player else ()
+        scrubber = Scrubber(user_id, f"erased-{secrets.token_hex(8)}", internal_ids, new_id())
 
         for group in _groups_of(held):
             with suppress(NotFound), changing(group, actor, deleted_too=True) as group_change:
                 _withdraw_from(group_change, held)
-        found_any = rewrite_history(held, scrubber)
+        found_any = rewrite_history(held, scrubber, actor)
 
         held.invitations.filter(used_at=None).delete()
+        held.invitations_spent.update(used_by=scrubber.internal_alias)
         held.invitations.update(target_user_id=scrubber.alias)
         held.join_requests.update(message=None, reason=None)
         held.game_bans.update(reason=None)

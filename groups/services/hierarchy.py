@@ -5,10 +5,9 @@ from django.db import transaction
 from audit.actions import Action
 from events.types import EventType
 from games.actors import Actor
-from games.models import Game
 from groups.lookups import get_group
 from groups.models import Group
-from groups.services.change import changing
+from groups.services.change import changing, lock_game
 from groups.wire import group_wire
 from junjo.db.prepared import run, update
 from junjo.errors import NotFound, ParentCycle
@@ -28,7 +27,8 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
     if parent_group_id == group.id:
         raise ParentCycle("a group cannot be its own parent")
     with transaction.atomic():
-        lock_tree(group.game_id)
+        # One change to the tree at a time: two that are each harmless can close a cycle together.
+        lock_game(group.game_id)
         with changing(group, actor) as change:
             if parent_group_id is not None:
                 _check_parent(group, parent_group_id)
@@ -38,11 +38,6 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
                 update(group, parent_id=parent_group_id, updated_at=change.now)
                 change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
     return group
-
-
-def lock_tree(game_id: str) -> None:
-    """One change to a game's tree at a time: two that are each harmless can close a cycle together."""
-    list(Game.objects.select_for_update(no_key=True).filter(id=game_id).values_list("id"))
 
 
 def _check_parent(group: Group, parent_id: str) -> None:

@@ -1,7 +1,7 @@
 """Deleting and restoring groups."""
 
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Q
@@ -12,8 +12,7 @@ from audit.operations.recording import recorded
 from events.types import EventType
 from games.actors import Actor
 from groups.models import DeletedGroup, Group
-from groups.services.change import changing, lock_all
-from groups.services.hierarchy import lock_tree
+from groups.services.change import changing, lock_all, lock_game
 from groups.wire import group_wire
 from junjo import clock
 from junjo.db.prepared import update
@@ -40,7 +39,7 @@ def soft_delete_group(group: Group, *, actor: Actor) -> Group:
 def restore_group(group: Group, *, actor: Actor) -> Group:
     with changing(group, actor, deleted_too=True) as change:
         if group.soft_deleted_at is not None:
-            if group.soft_deleted_at < change.now - RESTORE_WINDOW:
+            if _is_overdue(group, change.now):
                 raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
             change.audit(
                 Action.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
@@ -50,13 +49,15 @@ def restore_group(group: Group, *, actor: Actor) -> Group:
     return group
 
 
-def hard_delete_group(group: Group, *, actor: Actor) -> None:
+def hard_delete_group(group: Group, *, only_if_overdue: bool = False, actor: Actor) -> None:
     """Remove the group and all that it holds. Its audit entries and events stay."""
     with transaction.atomic():
-        lock_tree(group.game_id)
+        lock_game(group.game_id)
         # Its children are about to lose their parent, so they are locked too.
         lock_all(Group.objects.filter(Q(id=group.id) | Q(parent_id=group.id)))
         with changing(group, actor, deleted_too=True) as change:
+            if only_if_overdue and not _is_overdue(group, change.now):
+                raise NotFound("the group was restored just in time")
             change.audit(Action.GROUP_DELETED, group.id, kind="hard")
             if group.soft_deleted_at is None:
                 change.emit(EventType.GROUP_DELETED)
@@ -76,4 +77,8 @@ def sweep_deleted_groups() -> None:
                 actor, Op.GROUP_PURGE, "group", group.name, game_id=group.game_id, groupId=group.id
             )
             with suppress(NotFound), entry:
-                hard_delete_group(group, actor=actor)
+                hard_delete_group(group, only_if_overdue=True, actor=actor)
+
+
+def _is_overdue(group: Group, now: datetime) -> bool:
+    return group.soft_deleted_at is not None and group.soft_deleted_at < now - RESTORE_WINDOW

@@ -1,4 +1,4 @@
-"""Passcodes. Hashing is slow on purpose, so it is done before any lock is taken."""
+"""Passcodes. Hashing is slow on purpose, so it is done before the group is locked."""
 
 from games.hashing import Scrypt
 from groups.models import Group
@@ -8,7 +8,8 @@ from junjo.limits import Rate, spend
 ATTEMPTS_PER_PLAYER = Rate(per_minute=5, burst=5)
 ATTEMPTS_PER_GROUP = Rate(per_minute=30, burst=30)
 
-_hasher = Scrypt(work_factor=2**14)
+# About 10 ms. A write with an Idempotency-Key is one transaction, and so hashes under SQLite's write lock.
+_hasher = Scrypt(work_factor=2**12)
 
 
 def hash_passcode(passcode: str | None) -> str | None:

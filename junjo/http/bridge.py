@@ -12,6 +12,7 @@ from django.core import signals
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
 from django.http import HttpResponse, HttpResponseBase
 
+from junjo.errors import Invalid
 from junjo.http.exchange import Exchange
 from junjo.http.pools import Pool, pool_for
 
@@ -35,7 +36,10 @@ class Bridge:
 
     def _respond(self, exchange: Exchange) -> HttpResponseBase:
         signals.request_started.send(sender=WSGIHandler, environ=exchange.environ)
-        request = WSGIRequest(exchange.environ)
+        try:
+            request = WSGIRequest(exchange.environ)
+        except (ValueError, LookupError):
+            raise Invalid({"Content-Type": "has a malformed parameter"}) from None
         response = self.handler.get_response(request)
         if request.resolver_match:
             exchange.route = f"/{request.resolver_match.route}"

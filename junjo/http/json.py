@@ -1,5 +1,6 @@
 """JSON in and out, whatever the request's headers say."""
 
+import codecs
 import json
 import math
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from junjo.text import flaw_in
 
 def parse_json(raw: bytes) -> Any:
     """Parse a body, refusing what could not be stored. A blank body is None."""
+    raw = raw.removeprefix(codecs.BOM_UTF8)  # As some Windows tools write.
     if not raw.strip():
         return None
     try:

@@ -1,8 +1,10 @@
 import pytest
 
 from audit.models import AuditEntry, Operation
+from games.actors import COMMAND_LINE
 from groups.models import Group, Member
-from groups.services.lifecycle import sweep_deleted_groups
+from groups.services.lifecycle import hard_delete_group, sweep_deleted_groups
+from junjo.errors import NotFound
 from tests.support.client import segment
 from tests.support.database import events_of, tables_holding
 
@@ -77,6 +79,15 @@ def test_the_sweep_removes_only_overdue_groups_and_emits_nothing(api, travel):
     assert events_of(old) == events
     assert AuditEntry.objects.filter(group_id=old).latest("created_at").payload == {"kind": "hard"}
     assert list(Operation.objects.values_list("actor", "action")) == [("system:group-sweep", "group.purge")]
+
+
+def test_the_sweep_spares_a_group_that_was_restored_after_it_looked(api, group):
+    api.delete(f"/v1/groups/{group}").ok()
+    as_the_sweep_saw_it = Group.objects.get()
+    api.post(f"/v1/groups/{group}/restore").ok()
+    with pytest.raises(NotFound):
+        hard_delete_group(as_the_sweep_saw_it, only_if_overdue=True, actor=COMMAND_LINE)
+    assert api.get(f"/v1/groups/{group}").status == 200
 
 
 def test_a_hard_delete_takes_the_contents_and_leaves_the_history(api, group):

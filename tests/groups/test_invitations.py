@@ -100,6 +100,7 @@ def test_bulk_invite_heeds_the_content_type(api, group):
 
     assert send("rené".encode("cp1252"), "text/csv").status == 400
     assert send("rené".encode("cp1252"), "text/csv; charset=windows-1252").ok()["invited"] == 1
+    assert send(b"--x\nkit\n--x--", "multipart/form-data; boundary=x").status == 400
     assert send(b"a,b\nc,d", "text/csv").status == 400
     assert send(b"a,b\nc,d", "text/plain").ok()["invited"] == 2
     assert [event["invitation"]["targetUserId"] for event in events_of(group)] == ["rené", "a,b", "c,d"]

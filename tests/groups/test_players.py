@@ -165,3 +165,46 @@ def test_joins_that_race_an_erasure_end_up_wholly_before_or_after_it(api):
     for member in Member.objects.select_related("player"):
         assert member.user_id == member.player.user_id
         assert member.is_active == (member.user_id == "restless-one")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_two_erasures_of_one_row_both_hold(api):
+    for number in range(4):
+        pair = [f"first-one-{number}", f"other-one-{number}"]
+        entry = {
+            "action": "player.kick",
+            "actor": f"api:{pair[0]}",
+            "targetType": "player",
+            "status": "success",
+        }
+        api.post("/api/audit-logs", {**entry, "targetName": pair[1]}).ok()
+        race(lambda user_id: api.delete(f"/v1/users/{user_id}").ok(), pair)
+    assert tables_holding("-one-") == []
+
+
+def test_a_key_cannot_rewrite_the_deployments_own_entries(api, admin):
+    report(admin, targetName="steve", actor="web:admin")
+    before = admin.get("/api/audit-logs").ok()
+    for user_id in ("steve", "admin"):
+        api.delete(f"/v1/users/{user_id}").ok()
+    assert admin.get("/api/audit-logs").ok() == before
+
+
+def test_other_players_and_metadata_keys_are_not_mentions(api):
+    report(api, targetName="john.smith jr", details={"with": "john.smith.sr"})
+    group = api.group(metadata={"level": 3}, creatorUserId="level")
+    for user_id in ("john.smith", "level"):
+        api.delete(f"/v1/users/{user_id}").ok()
+    (entry,) = api.get("/api/audit-logs").ok()["logs"]
+    assert (entry["targetName"], entry["details"]) == ("john.smith jr", {"with": "john.smith.sr"})
+    assert api.audit(group)[0]["payload"]["metadata"] == {"level": 3}
+
+
+def test_a_deleted_groups_name_and_an_earlier_internal_id_go_too(api):
+    group = api.group(name="party of alice_smith", creatorUserId="alice_smith")
+    api.delete(f"/v1/groups/{group}?hard=true").ok()
+    api.post("/v1/bans", {"userId": "alice_smith", "reason": "PRIVATE"}).ok()
+    earlier_id = Player.objects.get().junjo_user_id
+    Player.objects.update(junjo_user_id="linked elsewhere")
+    api.delete("/v1/users/alice_smith").ok()
+    assert [tables_holding(trace) for trace in ("alice_smith", "PRIVATE", earlier_id)] == [[], [], []]

@@ -36,6 +36,9 @@ def ids_in(data, **options):
         "rank\tPlayer-Id\n1\tkit\n2\trené\n3\t選手9",
         "sep=|\nuser id|note\nkit|a,b\nrené|\n選手9|c",
         "sep=;\n" + LINES,
+        "kit,\nrené,\n選手9\u200b",
+        "Player IDs\nname,userId\nK,kit\nR,rené\nS,選手9",
+        'Player IDs,\nname,userId\n"K, L" ,kit\nR,"rené" \nS,選手9',
         f"```csv\n{LINES}```\n",
         'List, spring;\n\nnote;USER_ID\n"two\nlines";kit\n"x;y";rené\nnote;USER_ID\n; 選手9\n;',
     ],
@@ -66,6 +69,12 @@ def test_a_cell_of_two_lines_is_one_error_and_not_two_ids():
     )
 
 
+@pytest.mark.parametrize("line", [b"lee\tScout", b"1.23457E17"])
+def test_a_garbled_line_is_a_row_error(line):
+    roster = read_roster(b"kit\n%b\njo" % line)
+    assert (roster.entries, [row for row, _ in roster.errors]) == ([(1, "kit"), (3, "jo")], [2])
+
+
 def test_plain_text_is_one_id_a_line():
     assert ids_in('userId\na,b\n"c"\n1.2E+17', plain=True) == ["userId", "a,b", '"c"', "1.2E+17"]
 
@@ -85,6 +94,9 @@ def test_rows_are_the_lines_of_the_file_as_sent():
     [
         (b"kit,Scout\nlee,Healer", "`userId`"),
         (b"kit,lee,jo", "`userId`"),
+        (b"Spring list\nkit,Scout\nlee,Healer", "`userId`"),
+        (b'"kit","Scout"', "`userId`"),
+        (b'userId,note\nkit,"the great\nlee,x\njo,"the small\nal,y', "line 2 has a quote"),
         (b"kit\tScout\nlee\tHealer", "`userId`"),
         (b"kit\r\n\r\nren\xe9", "line 3 is not valid UTF-8"),
         (b"PK\x03\x04rest of a workbook", "save it as CSV"),

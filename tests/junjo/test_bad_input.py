@@ -93,6 +93,7 @@ def test_bad_queries(api, group, path, field):
 
 
 def test_values_at_the_limits_are_taken(api, group):
+    assert api.post("/v1/groups", raw='{"kind":"k","name":"n"}'.encode("utf-8-sig")).status == 201
     assert api.post("/v1/groups", raw=(NEW % f'"metadata":{nested(32)}').encode()).status == 201
     assert (
         api.post("/v1/groups", {"kind": "k", "name": "\U0001f9a6" * 60, "metadata": {"a": "\\u0000"}}).status

@@ -79,3 +79,11 @@ def test_the_rate_limit_is_for_each_key_and_shared_by_a_nodes_workers(deployment
     assert "RATE_LIMIT_PER_MINUTE" in answers[-1].message
     assert 1 <= int(answers[-1].headers["retry-after"]) <= 60
     assert (quiet.get("/v1/whoami").status, noisy.get("/healthz").status) == (200, 200)
+
+
+@pytest.mark.parametrize("parameter", ["charset*=bogus''%41", "charset*=utf-8''%00"])
+def test_a_malformed_content_type_is_a_bad_request(pair, parameter):
+    assert pair[0].get("/v1/whoami", headers={"content-type": f"text/csv; {parameter}"}).error == (
+        400,
+        "bad_request",
+    )
