@@ -122,7 +122,8 @@ class FilterForm(ConsoleForm):
 
     @property
     def is_narrowed(self) -> bool:
-        return self.has_changed()
+        usual = self.defaults()
+        return any(field.data and field.data != usual.get(field.name) for field in self)
 
     def apply(self, rows: Rows) -> Rows:
         """A filter that cannot be understood matches nothing: showing everything would mislead."""

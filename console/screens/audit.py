@@ -48,7 +48,7 @@ class AuditFilters(FeedPosition):
         choices=[(name, name) for name in Action.values], required=False, widget=forms.CheckboxSelectMultiple
     )
     actor = Line("Actor", placeholder="User id", required=False, strip=False)
-    target = Line("Target", placeholder="User, role or group id", required=False, strip=False)
+    target = Line("Target", placeholder="Any id", required=False, strip=False)
 
     def clean(self) -> dict[str, Any]:
         refuse_backwards(self, "since", "until")

@@ -19,11 +19,11 @@ from operators.models import OperatorRole
 
 
 class BanFilters(FilterForm):
-    q = Search("Start of a user id")
+    q = Search("Part of a user id")
     expired = Tick("Include expired")
 
     def narrow(self, rows: Any, q: str = "", expired: bool = False) -> Any:
-        return (rows if expired else rows.unexpired()).filter(player__user_id__startswith=q)
+        return (rows if expired else rows.unexpired()).filter(player__user_id__icontains=q)
 
 
 class Bans(InGame, Page):
@@ -50,7 +50,7 @@ class BanFromGame(InGame, Action):
     role, section, op, target_type = OperatorRole.MODERATOR, "bans", Op.PLAYER_BAN, "player"
     label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
     form_class: type[ActionForm] = BanByIdForm
-    explanation = "They cannot enter any group of this game. The memberships that they have stay."
+    explanation = "They cannot enter any group of this game. They stay in those that they are already in."
 
     def ban(self, user_id: str, reason: str | None, expires_at: datetime | None) -> Done:
         self.note(user_id, scope="game", reason=reason, expiresAt=expires_at)

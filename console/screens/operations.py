@@ -34,6 +34,10 @@ class OperationFilters(FilterForm):
     game_id = Line("Game", required=False, max_length=255, widget=forms.HiddenInput)
     live = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
+    @property
+    def is_narrowed(self) -> bool:
+        return any(field.data for field in self if field.name != "live")
+
     def clean(self) -> dict[str, Any]:
         refuse_backwards(self, "since", "until")
         return self.cleaned_data

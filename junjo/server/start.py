@@ -7,9 +7,11 @@ from junjo import __version__
 from junjo.db.setup import migrated_database
 from junjo.server.first_run import create_first_game, create_first_operator
 from junjo.server.listener import address_of, listen
+from junjo.settings.operations import check_operations_auth
 
 
 def serve(*, host: str, port: int, workers: int, demo: bool = False) -> None:
+    check_operations_auth(host)
     listener = listen(host, port)
     address = address_of(listener)
     with migrated_database():

@@ -12,10 +12,21 @@ const charts = {
   growth({ buckets, bucketSizeMs, series }) {
     const hours = bucketSizeMs < DAY_MS ? { hour: "2-digit", minute: "2-digit" } : {};
     const format = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC", ...hours });
+    const tallest = Math.max(...series.flatMap(({ data, groupId }) => (groupId ? data : [])));
     const datasets = series.map(({ name, data, groupId }, index) => {
-      const colour = groupId ? PALETTE[index] : OTHERS;
-      const others = groupId ? {} : { yAxisID: "others", borderDash: [4, 4] };
-      return { label: short(name), data, borderColor: colour, backgroundColor: colour, borderWidth: 2, pointRadius: 0, cubicInterpolationMode: "monotone", ...others };
+      // Thousands of groups together would press the five largest flat against the axis.
+      const apart = Math.max(...data) > 3 * tallest;
+      return {
+        label: apart ? `${name} (right scale)` : short(name),
+        data,
+        yAxisID: apart ? "others" : "y",
+        borderColor: groupId ? PALETTE[index] : OTHERS,
+        backgroundColor: groupId ? PALETTE[index] : OTHERS,
+        borderDash: groupId ? [] : [4, 4],
+        borderWidth: 2,
+        pointRadius: 0,
+        cubicInterpolationMode: "monotone",
+      };
     });
     return {
       type: "line",

@@ -39,8 +39,10 @@ function tail(part) {
     drawing = true;
     while (stale) {
       stale = false;
+      const started = performance.now();
       await redraw(part, location.href);
-      await sleep(TAIL_PAUSE_MS);
+      // The longer a big log takes to total, the longer the server is left in peace.
+      await sleep(Math.max(TAIL_PAUSE_MS, 4 * (performance.now() - started)));
     }
     drawing = false;
   }
