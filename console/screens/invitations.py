@@ -80,8 +80,6 @@ class OpenForm(InvitationForm):
 
 class ListForm(RoleChoiceForm):
     file = forms.FileField(
-        # Kept through a refusal, so that choosing an encoding does not mean choosing the file again.
-        widget=forms.FileInput({"hx-preserve": "true"}),
         help_text=f"One user id a line, or a sheet saved as CSV. Up to {MAX_ROWS:,} ids.",
     )
     encoding = Pick("Encoding", ENCODINGS)

@@ -26,6 +26,8 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_USERNAME_CALLABLE = "operators.lockout.client_name"
 AXES_CLIENT_IP_CALLABLE = "operators.lockout.client_address"
 AXES_LOCKOUT_CALLABLE = "operators.lockout.own_response"
+# Axes stores the form that failed, which may be the one that changes a password.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "current", "again"]
 AXES_DISABLE_ACCESS_LOG = True  # The operations log has the sign-ins.
 AXES_ENABLE_ADMIN = False
 AXES_VERBOSE = False

@@ -1,8 +1,14 @@
 // An action's form opens in the page's one dialog.
 const dialog = document.getElementById("dialog");
 
+// The server sends back what was typed, but it cannot send back a chosen file.
+let chosenFiles;
+dialog?.addEventListener("htmx:beforeSwap", () => (chosenFiles = dialog.querySelector("[type=file]")?.files));
+
 dialog?.addEventListener("htmx:afterSwap", ({ target }) => {
   if (target !== dialog) return;
+  const upload = dialog.querySelector("[type=file]");
+  if (upload && chosenFiles) upload.files = chosenFiles;
   if (!dialog.open) dialog.showModal();
   // Never the button that destroys something: a stray Enter must not press it.
   const wanted = ["[aria-invalid]", "form :is(input:not([type=hidden]), select, textarea)", "[data-copy]", ".form-end .btn"];

@@ -1,0 +1,67 @@
+"""Real Chromium against a real `junjo serve`. A console error or an outside request fails the test."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.console.browser.driver import PASSWORD, Console
+from tests.support.servers import Deployment
+
+# Only a test that is lost waits this long.
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture(scope="package")
+def chromium():
+    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    if found := next(filter(None, map(shutil.which, names)), None):
+        return found
+    message = "the console's browser tests need Chromium: put `chromium` on PATH, or its path in CHROMIUM"
+    return (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(message)
+
+
+@pytest.fixture(scope="package")
+def server(chromium, tmp_path_factory):
+    with Deployment(tmp_path_factory.mktemp("console")) as deployment:
+        yield deployment.serve(JUNJO_ADMIN_PASSWORD=PASSWORD, WEBHOOK_ALLOW_PRIVATE_HOSTS=1)
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    """Playwright keeps an event loop running in this thread, under which Django refuses to query."""
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="module")
+def context(browser):
+    """One for the file, so that the scripts and fonts are fetched once."""
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
+    context.set_default_timeout(PATIENCE_MS)
+    return context
+
+
+@pytest.fixture
+def console(context, server):
+    """Signed in as the first owner."""
+    with Console(context.new_page(), server.url) as console:
+        if not context.cookies():
+            console.sign_in("admin", PASSWORD)
+        yield console
+
+
+@pytest.fixture
+def stranger(browser, server):
+    """Not signed in."""
+    with browser.new_context() as context, Console(context.new_page(), server.url) as console:
+        context.set_default_timeout(PATIENCE_MS)
+        yield console
+
+
+@pytest.fixture
+def game(server):
+    """The API of a new game, through which a test sets things up and checks what the console did."""
+    return server.new_game()

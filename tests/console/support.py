@@ -1,0 +1,198 @@
+"""A signed-in client, a game with one of everything, and what each route of the console needs."""
+
+import html
+import re
+from contextlib import contextmanager
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.test import Client
+
+from audit.models import Operation
+from audit.operations.actions import Op
+from audit.operations.recording import recorded
+from console.invite_links import set_template
+from console.views import url
+from games.actors import COMMAND_LINE
+from games.games import rename_game
+from games.models import ApiKey, Game, Player
+from groups.models import Override, Relationship
+from operators.models import Operator
+from tests.support.client import segment
+
+PASSWORD = "correct horse battery"
+NEW_PASSWORD = {"password": "a longer, newer one", "again": "a longer, newer one"}
+HOOK_SECRET = "hush-hush-token"
+
+
+class Visitor(Client):
+    @classmethod
+    def signed_in(cls, role, username=None):
+        visitor = cls()
+        visitor.operator = Operator.objects.create_user(username or role, password=PASSWORD, role=role)
+        visitor.force_login(visitor.operator, backend="operators.lockout.OperatorBackend")
+        return visitor
+
+    def read(self, name, *ids, **query):
+        """The words of a page."""
+        response = self.get(url(name, *ids), query)
+        assert response.status_code == 200
+        return words(response)
+
+    def send(self, route, /, *ids, **form):
+        return self.post(url(route, *ids), form)
+
+
+def body(response):
+    return (b"".join(response.streaming_content) if response.streaming else response.content).decode()
+
+
+def words(response):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", "", body(response))).split())
+
+
+def last_operation():
+    return Operation.objects.latest("number")
+
+
+@contextmanager
+def undone():
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+class World:
+    """`text` goes into every name, note and reason."""
+
+    def __init__(self, api, text=""):
+        self.api, self.game = api, api.game_id
+        rename_game(Game.objects.get(id=self.game), name=f"Riverlands{text}")
+        set_template(Game.objects.get(id=self.game), "https://example.com/join/{code}")
+        self.key = ApiKey.objects.get(game_id=self.game).id
+        hook = {"url": f"https://example.com/hooks/{HOOK_SECRET}"}
+        self.endpoint = api.post("/v1/webhooks", hook).ok()["id"]
+        self.delivery = api.post(f"/v1/webhooks/{self.endpoint}/test").ok()["id"]
+        self._groups(text)
+        self._people(text)
+        self.operator = Operator.objects.create_user("colleague").id
+        with recorded(
+            COMMAND_LINE, Op.GAME_UPDATE, f"game{text}", text, game_id=self.game, note=text
+        ) as entry:
+            self.operation = entry.id
+
+    def _groups(self, text):
+        api = self.api
+        self.parent, self.deleted = api.group(name=f"League{text}"), api.group(name=f"Voles{text}")
+        self.group = api.group(name=f"Otters{text}", kind=f"guild{text}", acceptsRequests=True)
+        self.path = f"/v1/groups/{self.group}"
+        self.child = api.group(name=f"Pups{text}")
+        api.put(f"{self.path}/parent", {"parentGroupId": self.parent}).ok()
+        api.put(f"/v1/groups/{self.child}/parent", {"parentGroupId": self.group}).ok()
+        api.put(f"{self.path}/relationships/{self.parent}", {"type": f"ally{text}"}).ok()
+        api.patch(self.path, {"metadata": {f"motto{text}": text}}).ok()
+        api.delete(f"/v1/groups/{self.deleted}").ok()
+        self.relationship = Relationship.objects.get(group_id=self.group).id
+        self.role = api.role(self.group, f"Scout{text}", f"map.read{text}")
+        self.spare_role = api.role(self.group, f"Cook{text}")
+
+    def _people(self, text):
+        api, self.user = self.api, f"ada{text}"
+        invitation = api.invitation(self.group, targetUserId=self.user, roleId=self.role, maxUses=2)
+        self.invitation, self.code = invitation["id"], invitation["code"]
+        self.member = api.post(f"/v1/invitations/{self.code}/accept", {"userId": self.user}).ok()["id"]
+        ada = f"{self.path}/members/{segment(self.user)}"
+        api.patch(ada, {"notesPublic": text, "notesPrivate": text, "metadata": {"note": text}}).ok()
+        api.post(f"{ada}/permissions/{segment(f'chat.post{text}')}", {"grant": False}).ok()
+        self.override = Override.objects.get(member_id=self.member).id
+        self.banned_member = api.post(f"{self.path}/members/bob/ban", {"reason": text}).ok()["id"]
+        asking = {"userId": f"cy{text}", "message": text}
+        self.request = api.post(f"{self.path}/join-requests", asking).ok()["id"]
+        api.post("/v1/bans", {"userId": f"dee{text}", "reason": text}).ok()
+        players = Player.objects.filter(game_id=self.game)
+        self.player = players.get(user_id=self.user).id
+        self.banned_player = players.get(user_id=f"dee{text}").id
+
+    def url(self, name):
+        thing = (PAGES.get(name) or ACTIONS[name])[1]
+        return url(name, getattr(self, thing)) if thing else url(name)
+
+    def form(self, name):
+        form = ACTIONS[name][3]
+        return form(self) if callable(form) else form
+
+
+V, M, O = "viewer", "moderator", "owner"  # noqa: E741
+
+# The least role, and the thing that the address names.
+PAGES = {
+    **dict.fromkeys(["index", "recent", "games", "players", "operations"], (V, None)),
+    **dict.fromkeys(["game", "groups", "audit", "audit-export", "analytics", "tester"], (V, "game")),
+    **dict.fromkeys(["keys", "bans", "webhooks"], (V, "game")),
+    **dict.fromkeys(["suggest-groups", "suggest-keys", "suggest-kinds"], (V, "game")),
+    **dict.fromkeys(["members", "invitations", "requests", "roles", "permissions"], (V, "group")),
+    **dict.fromkeys(["group-audit", "group-audit-export", "relationships", "subgroups"], (V, "group")),
+    **dict.fromkeys(["player", "player-export"], (V, "player")),
+    "member": (V, "member"),
+    "webhook": (V, "endpoint"),
+    "operation": (V, "operation"),
+    "operators": (O, None),
+}
+
+# The same, then the action that is logged, and a form that works.
+ACTIONS = {
+    "password_change": (V, None, "operator.password", {"current": PASSWORD, **NEW_PASSWORD}),
+    "game-create": (O, None, "game.create", {"name": "Another"}),
+    "game-rename": (O, "game", "game.update", {"name": "Another"}),
+    "game-invite-link": (O, "game", "game.update", {"template": "otters://join?code={code}"}),
+    "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
+    "key-revoke": (O, "key", "apikey.revoke", {}),
+    "ban-create": (M, "game", "player.ban", {"user_id": "eve"}),
+    "webhook-create": (O, "game", "webhook.create", {"url": "https://example.com/b", "format": "junjo"}),
+    "webhook-edit": (O, "endpoint", "webhook.update", {"url": "https://example.com/b", "format": "slack"}),
+    "webhook-delete": (O, "endpoint", "webhook.delete", {}),
+    "webhook-test": (O, "endpoint", "webhook.test", {}),
+    "delivery-retry": (O, "delivery", "webhook.retry", {}),
+    "group-create": (O, "game", "group.create", {"name": "Minks", "kind": "guild", "visibility": "public"}),
+    "group-edit": (O, "group", "group.update", {"name": "Minks", "visibility": "secret"}),
+    "group-delete": (O, "group", "group.delete", {}),
+    "group-restore": (O, "deleted", "group.restore", {}),
+    "group-purge": (O, "deleted", "group.purge", {}),
+    "relationship-set": (O, "group", "relationship.set", lambda w: {"other": w.child, "type": "rival"}),
+    "relationship-edit": (O, "relationship", "relationship.set", {"type": "rival"}),
+    "relationship-clear": (O, "relationship", "relationship.clear", {}),
+    "subgroup-add": (O, "parent", "group.parent.set", lambda w: {"other": w.child}),
+    "parent-set": (O, "child", "group.parent.set", lambda w: {"other": w.parent}),
+    "parent-clear": (O, "child", "group.parent.set", {}),
+    "member-add": (M, "group", "player.add", {"user_id": "eve"}),
+    "group-ban": (M, "group", "player.ban", {"user_id": "eve"}),
+    "member-kick": (M, "member", "player.kick", {"reason": "Idle"}),
+    "member-ban": (M, "member", "player.ban", {"expires_at": "2999-01-01T10:00"}),
+    "member-unban": (M, "banned_member", "player.unban", {}),
+    "member-edit": (M, "member", "player.update", {"notes_public": "Hello"}),
+    "role-assign": (M, "member", "player.role.assign", lambda w: {"role_id": w.spare_role}),
+    "role-unassign": (M, "member", "player.role.unassign", lambda w: {"role_id": w.role}),
+    "override-set": (M, "member", "player.override.set", {"permission": "fly", "effect": "grant"}),
+    "override-clear": (M, "override", "player.override.clear", {}),
+    "invite": (M, "group", "invitation.create", {"target_user_id": "eve"}),
+    "invite-code": (M, "group", "invitation.create", {"max_uses": 5, "expires_in": "1d"}),
+    "invite-link": (M, "group", "invitation.create", {"max_uses": 1}),
+    "invite-list": (M, "group", "invitation.bulk", lambda w: {"file": SimpleUploadedFile("a.csv", b"eve")}),
+    "invitation-revoke": (M, "invitation", "invitation.revoke", {}),
+    "request-approve": (M, "request", "joinrequest.approve", {}),
+    "request-reject": (M, "request", "joinrequest.reject", {"reason": "Full"}),
+    "role-create": (O, "group", "role.create", {"name": "Chief", "priority": 9}),
+    "role-edit": (O, "role", "role.update", {"name": "Chief", "priority": 9}),
+    "role-delete": (O, "spare_role", "role.delete", {}),
+    "permission-add": (O, "group", "role.grant", lambda w: {"permission": "fly", "role_id": w.role}),
+    "permission-grant": (O, "role", "role.grant", {"permission": "fly"}),
+    "permission-revoke": (O, "role", "role.revoke", {"permission": "map.read"}),
+    "player-erase": (O, "player", "player.erase", {"confirmation": "erase"}),
+    "player-ban": (M, "player", "player.ban", {}),
+    "player-unban": (M, "banned_player", "player.unban", {}),
+    "operations-purge": (O, None, "audit.purge", {"before": "2001-01-01", "confirmed": "true"}),
+    "operator-create": (O, None, "operator.create", {"username": "new", "role": V, **NEW_PASSWORD}),
+    "operator-role": (O, "operator", "operator.update", {"role": M}),
+    "operator-password": (O, "operator", "operator.password", NEW_PASSWORD),
+    "operator-remove": (O, "operator", "operator.delete", {}),
+}

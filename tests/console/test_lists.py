@@ -1,0 +1,102 @@
+"""What the lists and reports show."""
+
+import pytest
+
+from console import paging
+from console.views import url
+from games.identities import link_player
+from games.models import Game, Player
+
+
+@pytest.mark.parametrize(
+    ("query", "names"),
+    [
+        ({}, ["Ärger", "otters", "Badgers"]),
+        ({"sort": "name"}, ["Badgers", "otters", "Ärger"]),
+        ({"sort": "largest"}, ["otters", "Badgers", "Ärger"]),
+        ({"q": "äRG"}, ["Ärger"]),
+        ({"q": "%"}, []),
+        ({"kind": "party"}, ["Ärger"]),
+        ({"visibility": "secret"}, ["Badgers"]),
+        ({"room": "no"}, ["otters"]),
+        ({"room": "yes", "sort": "oldest"}, ["Badgers", "Ärger"]),
+        ({"show": "deleted"}, ["Voles"]),
+        ({"visibility": "loud"}, []),
+    ],
+)
+def test_groups_are_searched_filtered_and_sorted(api, outsider, viewer, travel, query, names):
+    outsider.group()
+    for fields in [
+        {"name": "Badgers", "visibility": "secret"},
+        {"name": "otters", "maxMembers": 1, "creatorUserId": "ada"},
+        {"name": "Ärger", "kind": "party"},
+    ]:
+        travel(seconds=1)
+        api.group(**fields)
+    api.delete(f"/v1/groups/{api.group(name='Voles')}").ok()
+    page = viewer.get(url("groups", api.game_id), query).context["page"]
+    assert [group.name for group in page] == names
+
+
+def test_the_next_page_keeps_the_filters(world, viewer, monkeypatch):
+    monkeypatch.setattr(paging, "PAGE_SIZE", 2)
+    response = viewer.get(world.url("groups"), {"sort": "name"})
+    assert 'href="?sort=name&amp;page=2"' in response.content.decode()
+    assert [
+        group.name for group in viewer.get(world.url("groups") + "?sort=name&page=2").context["page"]
+    ] == ["Pups"]
+
+
+def test_a_player_is_found_with_their_linked_games(world, outsider, viewer):
+    outsider.member(outsider.group(), "lovelace")
+    outsider.member(outsider.group(), "ada")
+    internal = Player.objects.get(id=world.player).junjo_user_id
+    link_player(internal, Game.objects.get(id=outsider.game_id), "lovelace")
+
+    def found(q):
+        return [player.user_id for player in viewer.get(url("players"), {"q": q}).context["players"]]
+
+    assert (found("ad"), found("%"), found(internal)) == (["ada", "ada"], [], ["ada", "lovelace"])
+    page = viewer.read("player", world.player)
+    assert "The same person, as lovelace" in page
+    assert "The same id, but not known to be the same person" in page
+
+
+@pytest.mark.parametrize(
+    ("user", "key", "inherit", "expected"),
+    [
+        ("ada", "map.read", "", ["Allowed", "They hold the role Scout"]),
+        ("ada", "chat.post", "", ["Denied", "An override denies"]),
+        ("ada", "rule", "", ["Denied", "no role of theirs grants"]),
+        ("ada", "rule", "on", ["Allowed", "the role Chief", "Inherited fromLeague"]),
+        ("bob", "map.read", "", ["Denied", "not an active member"]),
+        ("eve", "map.read", "on", ["Denied", "never been a member", "None of them decides it"]),
+    ],
+)
+def test_the_tester_says_why(world, viewer, user, key, inherit, expected):
+    world.api.member(world.parent, "ada", world.api.role(world.parent, "Chief", "rule"))
+    page = viewer.read("tester", world.game, user=user, group="Otters", permission=key, inherit=inherit)
+    assert [words for words in expected if words not in page] == []
+
+
+def test_each_chart_has_an_empty_state(api, viewer):
+    page = viewer.read("analytics", api.game_id)
+    for words in (
+        "No members in",
+        "No departures",
+        "No activity in",
+        "No member has a role",
+        "No permission has",
+    ):
+        assert words in page
+
+
+def test_a_range_too_long_for_growth_still_has_the_other_charts(world, viewer):
+    page = viewer.read("analytics", world.game, since="2001-01-01")
+    assert "too long for the growth chart" in page
+    assert page.count("Show the numbers") == 3
+
+
+def test_a_new_deployment_says_what_to_do_first(owner):
+    assert "Get started" in owner.read("index")
+    assert "No activity yet" in owner.read("index")
