@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
 from audit.actions import Action
-from audit.feeds import FeedQuery, GroupFeedFilters
+from audit.feeds import FeedQuery
 from console.activity.lines import Feed, read_feed
 from console.activity.spreadsheet import csv_chunks
 from console.fields import Day, Line, refuse_backwards
@@ -62,9 +62,12 @@ class AuditFilters(FeedPosition):
             "target": "target_id",
         }
         rows = rows.filter(**{lookup: chosen[name] for name, lookup in lookups.items() if name in chosen})
-        return (
-            GroupFeedFilters.narrow(rows, {"actorUserId": [chosen["actor"]]}) if "actor" in chosen else rows
-        )
+        return self._acted_by(rows, chosen["actor"]) if "actor" in chosen else rows
+
+    def _acted_by(self, rows: Any, user_id: str) -> Any:
+        """The game's own id, or else an internal one. Asking for either at once would scan the game's log."""
+        player = self.view.game.players.filter(user_id=user_id).first()
+        return rows.filter(actor=player) if player else rows.filter(actor_user_id=user_id)
 
 
 class OfGameLog(InGame, Page):

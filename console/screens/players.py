@@ -27,9 +27,12 @@ class PlayerSearch(FilterForm):
     q = Search("A user id, or its start", label="User id")
 
     def narrow(self, rows: Any, q: str = "") -> Any:
+        if not q:
+            return rows.none()
+        if (person := rows.filter(junjo_user_id=q)).exists():
+            return person
         # A range rather than LIKE, so that both databases use the index and agree about case.
-        starting = Q(user_id__gte=q, user_id__lt=q + "\U0010ffff")
-        return rows.filter(starting | Q(junjo_user_id=q)) if q else rows.none()
+        return rows.filter(user_id__gte=q, user_id__lt=q + "\U0010ffff")
 
 
 class Players(Page):

@@ -101,6 +101,7 @@ def test_filters_narrow_the_page_and_the_export_alike(api, group, viewer, outsid
 
     assert found(since="2130-01-02", until="2130-01-02") == ["bob joined"]
     assert found(actor="ada") == ["bob was banned from by ada", "ada joined"]
+    assert found(actor=api.audit(group)[-1]["actorUserId"]) == found(actor="ada")
     assert found(target="bob", actions=["member.joined", "member.left"]) == ["bob joined"]
     assert "Must not be before" in viewer.read("audit", api.game_id, since="2130-01-02", until="2130-01-01")
     assert viewer.get(url("audit-export", api.game_id), {"since": "soon"}).status_code == 400

@@ -12,6 +12,8 @@ const charts = {
   growth({ buckets, bucketSizeMs, series }) {
     const hours = bucketSizeMs < DAY_MS ? { hour: "2-digit", minute: "2-digit" } : {};
     const format = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC", ...hours });
+    // A range that includes today ends tonight.
+    const label = (time) => (time === buckets.at(-1) && new Date(time) > Date.now() ? "Now" : format.format(new Date(time)));
     const tallest = Math.max(...series.flatMap(({ data, groupId }) => (groupId ? data : [])));
     const datasets = series.map(({ name, data, groupId }, index) => {
       // Thousands of groups together would press the five largest flat against the axis.
@@ -30,7 +32,7 @@ const charts = {
     });
     return {
       type: "line",
-      data: { labels: buckets.map((time) => format.format(new Date(time))), datasets },
+      data: { labels: buckets.map(label), datasets },
       options: {
         interaction: { mode: "index", intersect: false },
         plugins: { legend: legend("bottom") },
