@@ -45,3 +45,6 @@ document.addEventListener("pointerdown", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   if (byPointer && target.matches(".filters select")) target.form.requestSubmit();
 });
+
+// Unfold listens to every file input as if it were inside Unfold's own widget, and throws if it is not.
+document.addEventListener("change", (event) => event.target.type === "file" && event.stopPropagation(), true);
