@@ -6,6 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+from django.db import connection
+
 from junjo.errors import Unavailable
 
 T = TypeVar("T")
@@ -60,7 +62,8 @@ class Pool:
 
 
 # Apart, so that neither writers waiting for a lock nor an operator's long report delay a permission check.
-READS = Pool("read", 3)
+# A SQLite read waits for nothing, so more threads would only pass the GIL back and forth at every column.
+READS = Pool("read", 1 if connection.vendor == "sqlite" else 3)
 WRITES = Pool("write", 4)
 OPERATORS = Pool("operator", 3)
 # /healthz must answer even when all the others are stuck on the database.
@@ -70,6 +73,6 @@ HEALTH = Pool("healthz", 2)
 def pool_for(method: str, path: str) -> Pool:
     if path == "/healthz":
         return HEALTH
-    if not path.startswith("/v1/") or path.startswith("/v1/admin/"):
+    if not path.startswith("/v1/") or path.startswith("/v1/admin/") or path.endswith("/export"):
         return OPERATORS
     return READS if method in ("GET", "HEAD") or path == "/v1/permissions/check-batch" else WRITES

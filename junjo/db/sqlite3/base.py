@@ -20,6 +20,17 @@ _STILL_HELD_SECONDS = 2
 _BRIEF_WAIT_SECONDS = 0.1
 
 
+class _RepeatingCursor(base.SQLiteCursorWrapper):
+    """Rewrites a statement's placeholders once, since doing so takes as long as running it."""
+
+    last = ("", "")
+
+    def convert_query(self, query: str, **options: Any) -> str:
+        if query is not self.last[0]:
+            self.last = query, super().convert_query(query, **options)
+        return self.last[1]
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
     holds_turn = False
     # Shared by the threads of the process.
@@ -27,7 +38,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def prepared_cursor(self) -> CursorWrapper:
         """Python's sqlite3 keeps recent statements prepared by itself."""
-        return self.cursor()
+        self.ensure_connection()
+        return self._prepare_cursor(self.connection.cursor(factory=_RepeatingCursor))  # type: ignore[attr-defined]
 
     def _start_transaction_under_autocommit(self) -> None:
         now = time.monotonic()
