@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import TypedDict
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -11,6 +11,7 @@ from audit.operations.actions import Op
 from groups.api.checks import CheckViewSet, QuestionQuery
 from groups.api.overrides import OverrideViewSet
 from groups.api.roles import RoleViewSet
+from groups.checks import VerdictWire
 from groups.models import PermissionKey
 from junjo.clock import iso
 from junjo.http.wire import Time
@@ -52,6 +53,10 @@ class AdminOverrideViewSet(AdminViewSet, OverrideViewSet):
     }
 
 
-@extend_schema_view(check=extend_schema(parameters=[OpenApiParameter("inherit", exclude=True)]))
 class AdminCheckViewSet(AdminViewSet, CheckViewSet):
     check_query = QuestionQuery  # The protocol has no `inherit` here.
+
+    @extend_schema(parameters=[QuestionQuery], responses=VerdictWire)
+    def check(self, request: Request) -> Response:
+        """Say whether a player may do something in one group, and why."""
+        return super().check(request)

@@ -27,6 +27,13 @@ PAGES = {
     "Game audit, rare action": f"{GAME}/audit?actions=role.deleted&actions=group.deleted",
     "Game audit, one target": f"{GAME}/audit?targetId=player-7",
     **{f"Report: {name}": f"{GAME}/analytics/{name}" for name in REPORTS},
+    "Console: home": "/console/",
+    "Console: games": "/console/games/",
+    "Console: groups": "/console/games/{game}/groups/",
+    "Console: members": "/console/groups/{group}/",
+    "Console: audit": "/console/games/{game}/audit/",
+    "Console: player search": "/console/players/?q=player-77",
+    "Console: analytics": "/console/games/{game}/analytics/",
 }
 TARGET_FACTOR = 10
 
