@@ -4,6 +4,7 @@ import socket
 import sqlite3
 from contextlib import closing
 
+import psutil
 import psycopg
 import pytest
 from django.conf import settings
@@ -105,6 +106,10 @@ def test_a_real_server_logs_json_with_request_ids_and_no_secret(deployment):
         db.commit()
     failed = game.get(f"/v1/groups?viewer={code}", headers={"x-request-id": "broken"})
     assert (failed.status, failed.body["requestId"]) == (500, "broken")
+    (worker,) = psutil.Process(server.process.pid).children()
+    worker.kill()  # For a line of gunicorn's own.
+    server.wait_for_output("SIGKILL")
+    game.get("/v1/whoami").ok()
     assert server.stop() == 0
 
     logged = server.output.splitlines()[start_up:]
@@ -114,6 +119,6 @@ def test_a_real_server_logs_json_with_request_ids_and_no_secret(deployment):
     assert any(
         "JSONDecodeError" in line.get("exception", "") for line in lines if line.get("requestId") == "broken"
     )
-    assert any(line["logger"].startswith("uvicorn") for line in lines)
+    assert any(line["logger"].startswith("gunicorn") for line in lines)
     for secret in (code, "open-sesame", ADMIN_TOKEN, game.token.partition(".")[2]):
         assert secret not in "".join(logged)
