@@ -23,3 +23,5 @@ from junjo.settings import DATABASES  # noqa: E402
 _name = f"junjo_test_{os.getpid()}" if POSTGRESQL_URL else f"{_data_dir}/test.sqlite3"
 DATABASES["default"]["TEST"] = {"NAME": _name}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Otherwise each new test client has WhiteNoise read the folders of static files.
+WHITENOISE_AUTOREFRESH = True

@@ -95,6 +95,12 @@ class GroupChangesForm(GroupForm):
         "remove_passcode",
     ]
 
+    def clean(self) -> dict[str, Any]:
+        # The admin API can store more than the rules allow, which must not block other edits.
+        if "metadata" not in self.changed_data:
+            self.cleaned_data.pop("metadata", None)
+        return super().clean()
+
     def prepare(self) -> None:
         group, roles = self.view.group, dict(self.view.role_choices())
         if group.default_role_id:

@@ -13,11 +13,15 @@ FEED_LENGTH = 20
 GAMES_SHOWN = 6
 
 
+def _recent(page: Page) -> Any:
+    return read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=page.may_see_codes)
+
+
 class RecentActivity(Page):
     """The feed alone, which the home page asks for every few seconds."""
 
     def context(self) -> dict[str, Any]:
-        return {"feed": read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=self.may_see_codes)}
+        return {"feed": _recent(self)}
 
     def respond(self) -> HttpResponse:
         return render(self.request, "console/activity/recent.html", self.context())
@@ -28,7 +32,7 @@ class Home(Page):
 
     def context(self) -> dict[str, Any]:
         return {
-            "feed": read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=self.may_see_codes),
+            "feed": _recent(self),
             "stats": deployment_stats(),
             "games": games_with_counts()[:GAMES_SHOWN],
             "first_game": Game.objects.order_by("created_at").first(),

@@ -34,10 +34,10 @@ class GroupSuggestions(Suggestions):
         namesakes = Counter(group.folded_name for group in found)
         for group in found[:MOST]:
             about = f"{group.kind}, {group.member_count} members"
-            # Only its id can tell a group from another of the same name.
+            # Only its id can tell a group from another of the same name. Typed names are trimmed.
             yield (
                 (group.name, about)
-                if namesakes[group.folded_name] == 1
+                if namesakes[group.folded_name] == 1 and group.name == group.name.strip()
                 else (group.id, f"{group.name}: {about}")
             )
 

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import OuterRef
+from django.http import QueryDict
 
 from audit.operations.actions import Op
 from console.actions import Action, Done, Shown
@@ -78,7 +79,12 @@ class Webhook(OfEndpoint, Page):
 class EndpointForm(ActionForm):
     rules: type[Input] = NewEndpointBody
     url = Line("URL", placeholder="https://example.com/hooks/junjo")
-    format = Pick("Format", WebhookFormat.choices, required=True, help_text="Junjo is signed JSON.")
+    format = Pick(
+        "Format",
+        WebhookFormat.choices,
+        required=True,
+        help_text="Junjo is signed JSON. Its secret is shown only when an endpoint is added in that format.",
+    )
     events = forms.MultipleChoiceField(
         required=False, widget=forms.CheckboxSelectMultiple, help_text="With none ticked, it gets them all."
     )
@@ -91,6 +97,15 @@ class EndpointForm(ActionForm):
 class EndpointChangesForm(EndpointForm):
     rules, changes_only = EndpointChangesBody, True
     disabled = Tick("Disabled", help_text="Nothing is sent to a disabled endpoint.")
+
+    def prepare(self) -> None:
+        super().prepare()
+        # An empty list sends no hidden input, and Django would then take what was ticked for the original.
+        if self.is_bound and "initial-events" not in self.data:
+            data = QueryDict(mutable=True)
+            data.update(self.data)
+            data.setlist("initial-events", [])
+            self.data = data
 
 
 class AddWebhook(InGame, Action):

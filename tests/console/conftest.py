@@ -3,12 +3,6 @@ import pytest
 from tests.console.support import Visitor, World
 
 
-@pytest.fixture(autouse=True)
-def _no_static_scan(settings):
-    """Otherwise each new test client has WhiteNoise read the folders of static files."""
-    settings.WHITENOISE_AUTOREFRESH = True
-
-
 @pytest.fixture
 def owner(db):
     return Visitor.signed_in("owner")

@@ -170,3 +170,20 @@ def test_a_fault_is_a_page_that_gives_nothing_away(owner, monkeypatch):
     assert response.status_code == 500
     assert "Something went wrong" in words(response)
     assert "private detail" not in body(response)
+
+
+def test_a_refused_webhook_edit_still_sees_the_ticked_events_as_a_change(world, owner):
+    refused = owner.send(
+        "webhook-edit", world.endpoint, url="nonsense", format="junjo", events="member.joined"
+    )
+    assert 'name="events" value="member.joined"' in refused.content.decode()
+    assert 'name="initial-events"' not in refused.content.decode()
+
+
+def test_a_group_whose_metadata_is_over_the_games_cap_can_be_renamed(world, owner, admin):
+    metadata = {"lore": "x" * 20_000}
+    admin.patch(f"/v1/admin/games/{world.api.game_id}/groups/{world.group}", {"metadata": metadata}).ok()
+    shown = {"name": "Otters", "visibility": "public", "metadata": f'{{"lore": "{metadata["lore"]}"}}'}
+    opened = {f"initial-{name}": value for name, value in shown.items()}
+    owner.send("group-edit", world.group, **opened, **shown | {"name": "Minks"})
+    assert world.api.get(world.path).ok().items() >= {"name": "Minks", "metadata": metadata}.items()

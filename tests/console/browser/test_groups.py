@@ -160,3 +160,15 @@ def test_relationships_and_sub_groups_are_set_by_name(console, game):
     console.do("Detach Badgers")
     console.do("Set parent", {"Group": other})
     assert game.get(f"/v1/groups/{group}").ok()["parentGroupId"] == other
+
+
+def test_an_oversize_upload_is_refused_beside_the_form(console, game):
+    console.visit(f"groups/{game.group()}/invitations/")
+    console.open("Upload a list")
+    sheet = {"name": "ids.csv", "mimeType": "text/csv", "buffer": b"x" * 1_100_000}
+    console.dialog.get_by_label("File").set_input_files(sheet)
+    console.submit()
+    expect(console.dialog.get_by_role("alert")).to_contain_text("must be at most")
+    expect(console.dialog.get_by_label("File")).to_be_visible()
+    # The browser notes every refused request.
+    console.complaints[:] = [line for line in console.complaints if "413" not in line]

@@ -1,4 +1,4 @@
-// Every page works as plain links and forms. These scripts make them quicker to use.
+// The console's scripts: dialogs, fields and live parts.
 import "./dialog.js";
 import "./fields.js";
 import "./live.js";

@@ -27,11 +27,22 @@ dialog?.addEventListener("close", () => {
   if (pageIsStale) location.reload();
 });
 
-document.addEventListener("htmx:sendError", () => {
+function complain(textContent) {
   const toast = Object.assign(document.createElement("p"), {
     className: dialog.open ? "problem" : "toast",
     role: "alert",
-    textContent: "The server did not answer. Check the connection and try again.",
+    textContent,
   });
   (dialog.open ? dialog : document.querySelector(".toasts")).append(toast);
+}
+
+document.addEventListener("htmx:sendError", () => {
+  complain("The server did not answer. Check the connection and try again.");
+});
+
+// A request that is too large, or one too many, is refused before the console can word it.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.xhr.getResponseHeader("Content-Type") !== "application/json") return;
+  detail.shouldSwap = false;
+  complain(`Refused: ${JSON.parse(detail.xhr.responseText).message}.`);
 });
