@@ -1,7 +1,10 @@
 """What Django loads."""
 
+import sys
+
 INSTALLED_APPS = [
-    "daphne",
+    # It provides `runserver`. Loading it would add a third to every other command's start.
+    *(["daphne"] if "runserver" in sys.argv else []),
     "junjo",
     "games",
     "operators",

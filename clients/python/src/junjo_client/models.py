@@ -241,14 +241,18 @@ class ExportedMember(Member):
 
 
 @model
-class ExportedOperation:
+class Operation:
     id: str
     action: str
     actor: str
+    target_type: str
+    target_name: str
     details: dict[str, Any] | None
     status: str
     error_message: str | None
     timestamp: datetime
+    game_id: str | None
+    reported_by: str | None
 
 
 @model
@@ -264,5 +268,5 @@ class PlayerExport:
     ban: Ban | None
     ban_history: list[BanRecord]
     audit_entries: list[AuditEntry]
-    operations: list[ExportedOperation]
+    operations: list[Operation]
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.
