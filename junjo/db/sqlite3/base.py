@@ -27,7 +27,7 @@ class _RepeatingCursor(base.SQLiteCursorWrapper):
 
     def convert_query(self, query: str, **options: Any) -> str:
         if query is not self.last[0]:
-            self.last = query, super().convert_query(query, **options)
+            self.last = query, super().convert_query(query, **options)  # type: ignore[misc]
         return self.last[1]
 
 
