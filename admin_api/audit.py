@@ -10,7 +10,7 @@ from audit.wire import AuditEntryWire, audit_entry_wire
 from groups.api.audit import GroupAuditViewSet
 from groups.history import entries_with_names
 from junjo.http import fields
-from junjo.http.inputs import Query
+from junjo.http.inputs import Query, query_values
 from junjo.http.paging import Items, Page
 
 
@@ -51,8 +51,9 @@ class AdminFeedViewSet(AdminViewSet):
     def of_game(self, request: Request) -> Response:
         """Read a game's audit entries, newest first, those of deleted groups too."""
         scope = entries_with_names().filter(game_id=self.game_id)
-        found = FeedFilters.apply(request, scope)
-        return Response(feed_page(found, admin_audit_entry_wire, scope=scope, **FeedQuery.read(request)))
+        found, query = FeedFilters.apply(request, scope), FeedQuery.read(request)
+        actions = query_values(request).get("actions", [])
+        return Response(feed_page(found, admin_audit_entry_wire, scope=scope, actions=actions, **query))
 
 
 class AdminGroupAuditViewSet(AdminViewSet, GroupAuditViewSet):

@@ -1,8 +1,10 @@
 """Reading audit entries, newest first, without ever skipping or repeating one."""
 
+import heapq
 import re
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from django.db.models import Q, QuerySet
@@ -16,7 +18,7 @@ from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
-from junjo.http.paging import Page, older_than
+from junjo.http.paging import Page, newest, older_than
 
 T = TypeVar("T")
 
@@ -51,11 +53,18 @@ def feed_page(
     scope: QuerySet[AuditEntry],
     limit: int,
     before: str | None,
+    actions: Collection[str] = (),
 ) -> Page[T]:
-    """`scope` is the feed before filtering, in which an entry's id is looked up."""
+    """`scope` is the feed before filtering, in which an entry's id is looked up.
+
+    A game's feed names the `actions` that it is filtered by, and each is read from the index by
+    itself. Asked for several rare ones at once, the database would walk the game's whole log.
+    """
     if before is not None:
         entries = _before(entries, scope, before)
-    found = list(entries.order_by("-created_at", "-id")[: limit + 1])
+    parts = [entries.filter(action=action) for action in set(actions)] or [entries]
+    candidates = (entry for part in parts for entry in newest(part, "created_at", limit))
+    found = heapq.nlargest(limit + 1, candidates, key=attrgetter("created_at", "id"))
     return {
         "items": [present(entry) for entry in found[:limit]],
         "nextCursor": _cursor(*found[-2:]) if len(found) > limit else None,

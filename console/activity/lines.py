@@ -1,6 +1,6 @@
 """A page of audit entries, with every name that they mention found in a fixed number of queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from string import Formatter
 from typing import Any, NamedTuple
@@ -57,10 +57,22 @@ class Feed(NamedTuple):
     older: str | None
 
 
-def read_feed(entries: QuerySet[Any], *, limit: int, before: str | None = None, with_codes: bool) -> Feed:
+def read_feed(
+    entries: QuerySet[Any],
+    *,
+    limit: int,
+    before: str | None = None,
+    actions: Collection[str] = (),
+    with_codes: bool,
+) -> Feed:
     """`entries` are some of `entries_with_names()`."""
     page = feed_page(
-        entries.select_related("actor"), lambda row: row, scope=entries, limit=limit, before=before
+        entries.select_related("actor"),
+        lambda row: row,
+        scope=entries,
+        limit=limit,
+        before=before,
+        actions=actions,
     )
     names = _Names(page["items"])
     lines = [

@@ -29,7 +29,10 @@ class FeedPosition(FilterForm):
         rows, with_codes = self.apply(entries), self.view.may_see_codes
         try:
             position = FeedQuery.check({"before": self.data["before"]} if "before" in self.data else {})
-            return read_feed(rows, limit=limit, before=position["before"], with_codes=with_codes)
+            actions = self.chosen.get("actions", ())
+            return read_feed(
+                rows, limit=limit, before=position["before"], actions=actions, with_codes=with_codes
+            )
         except Invalid as refusal:
             self.add_refusal(refusal)
             return Feed([], None)
