@@ -27,8 +27,10 @@ def admit(token: str | None, address: str) -> None:
         (hash(prefix) % SLOTS, Rate(per_minute, burst)),
         (hash(address) % SLOTS + SLOTS, Rate(per_minute * ADDRESS_FACTOR, burst * ADDRESS_FACTOR)),
     )
+    # The buckets before the clock: against an older time, another worker's newer entry would look like debt.
+    levels = [(rate, _full_at[slot]) for slot, rate in buckets]
     now = time.monotonic()
-    if wait := max(rate.wait(_full_at[slot], now) for slot, rate in buckets):
+    if wait := max(rate.wait(full_at, now) for rate, full_at in levels):
         raise RateLimited(
             f"too many requests: the limit is {per_minute} a minute (RATE_LIMIT_PER_MINUTE)"
             f" in bursts of up to {burst} (RATE_LIMIT_BURST)",
