@@ -5,10 +5,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from admin_api.views import AdminViewSet
-from audit.feeds import FeedFilters, FeedQuery, feed_page
-from audit.wire import AuditEntryWire, audit_entry_wire
+from audit.entries.feeds import FeedFilters, FeedQuery, feed_page
+from audit.entries.wire import AuditEntryWire, audit_entry_wire
 from groups.api.audit import GroupAuditViewSet
-from groups.history import entries_with_names
+from groups.queries.history import entries_with_names
 from junjo.http import fields
 from junjo.http.inputs import Query, query_values
 from junjo.http.paging import Items, Page

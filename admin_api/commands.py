@@ -4,7 +4,7 @@ import re
 
 from django.db.models import Q
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games import games, keys
 from games.actors import COMMAND_LINE
@@ -29,7 +29,7 @@ def find_game(name_or_id: str) -> Game | None:
 
 def issue_key_by_command(name_or_id: str, *, read_only: bool = False) -> IssuedKey:
     """Issue a key, creating the game if there is none of that name."""
-    with recorded(COMMAND_LINE, Op.APIKEY_CREATE, "apikey", readOnly=read_only) as entry:
+    with recorded(COMMAND_LINE, OperationAction.APIKEY_CREATE, "apikey", readOnly=read_only) as entry:
         game = find_game(name_or_id) or _create_game(name_or_id)
         issued = keys.issue_key(game, read_only=read_only)
         entry.game_id, entry.target_name = game.id, issued.api_key.prefix
@@ -40,7 +40,7 @@ def revoke_key_by_command(reference: str) -> ApiKey:
     """Revoke by id, by prefix or by the whole key."""
     name = reference.partition(".")[0].encode(errors="replace").decode()
     # What was typed may be a secret, so it reaches the log only once it is known to be a key's name.
-    with recorded(COMMAND_LINE, Op.APIKEY_REVOKE, "apikey") as entry:
+    with recorded(COMMAND_LINE, OperationAction.APIKEY_REVOKE, "apikey") as entry:
         api_key = ApiKey.objects.filter(Q(id=name) | Q(prefix=name)).first()
         if api_key is None:
             raise NotFound("no key has that id or prefix; `junjo listapikeys` shows them")
@@ -51,7 +51,7 @@ def revoke_key_by_command(reference: str) -> ApiKey:
 def _create_game(name: str) -> Game:
     if _LOOKS_LIKE_AN_ID.fullmatch(name):
         raise NotFound("no game has that id; `junjo listapikeys` shows the games")
-    with recorded(COMMAND_LINE, Op.GAME_CREATE, "game", name) as entry:
+    with recorded(COMMAND_LINE, OperationAction.GAME_CREATE, "game", name) as entry:
         game = games.create_game(name=name)
         entry.game_id = game.id
     return game

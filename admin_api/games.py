@@ -6,10 +6,10 @@ from rest_framework.response import Response
 
 from admin_api.recording import NEW_GAME, Logged
 from admin_api.views import AdminViewSet
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from games import games
 from games.games import GameBody
-from groups.counts import games_with_counts
+from groups.queries.counts import games_with_counts
 from junjo.clock import iso
 from junjo.http import fields
 from junjo.http.inputs import Query
@@ -45,7 +45,7 @@ def game_wire(game: Any) -> GameWire:
 
 
 class AdminGameViewSet(AdminViewSet):
-    logged = {"create": Logged(Op.GAME_CREATE, NEW_GAME)}
+    logged = {"create": Logged(OperationAction.GAME_CREATE, NEW_GAME)}
 
     @extend_schema(parameters=[GameListQuery], responses=Items[GameWire])
     def list(self, request: Request) -> Response:

@@ -4,10 +4,10 @@ from rest_framework.response import Response
 
 from admin_api.recording import GROUP, Logged
 from admin_api.views import AdminViewSet
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
 from groups.api.relationships import RelationshipViewSet
-from groups.browsing import GROUP_SORTS, sort_groups
+from groups.queries.browsing import GROUP_SORTS, sort_groups
 from groups.wire import GroupWire, group_wire
 from junjo.http import fields
 from junjo.http.inputs import Query
@@ -28,12 +28,12 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
     changes_body = AdminGroupChangesBody
     logged = {
         "partial_update": Logged(
-            Op.GROUP_UPDATE,
+            OperationAction.GROUP_UPDATE,
             GROUP,
             kept=("name", "visibility", "defaultRoleId", "maxMembers", "acceptsRequests"),
             named=("metadata", "passcode"),
         ),
-        "set_parent": Logged(Op.GROUP_PARENT_SET, GROUP, kept=("parentGroupId",)),
+        "set_parent": Logged(OperationAction.GROUP_PARENT_SET, GROUP, kept=("parentGroupId",)),
     }
 
     @extend_schema(
@@ -48,6 +48,6 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
 
 class AdminRelationshipViewSet(AdminViewSet, RelationshipViewSet):
     logged = {
-        "set": Logged(Op.RELATIONSHIP_SET, GROUP, kept=("type", "mutual")),
-        "clear": Logged(Op.RELATIONSHIP_CLEAR, GROUP),
+        "set": Logged(OperationAction.RELATIONSHIP_SET, GROUP, kept=("type", "mutual")),
+        "clear": Logged(OperationAction.RELATIONSHIP_CLEAR, GROUP),
     }

@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from admin_api.recording import API_KEY, Logged
 from admin_api.views import AdminViewSet
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from games import keys
 from games.models import ApiKey
 from junjo.clock import iso
@@ -47,8 +47,8 @@ def api_key_wire(api_key: ApiKey) -> ApiKeyWire:
 
 class AdminKeyViewSet(AdminViewSet):
     logged = {
-        "create": Logged(Op.APIKEY_CREATE, API_KEY, kept=("readOnly",)),
-        "revoke": Logged(Op.APIKEY_REVOKE, API_KEY),
+        "create": Logged(OperationAction.APIKEY_CREATE, API_KEY, kept=("readOnly",)),
+        "revoke": Logged(OperationAction.APIKEY_REVOKE, API_KEY),
     }
 
     @extend_schema(responses=Items[ApiKeyWire])

@@ -7,13 +7,13 @@ from rest_framework.response import Response
 
 from admin_api.recording import APPLICANT, GROUP, PLAYER, Logged
 from admin_api.views import AdminViewSet
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from groups.api.invitations import InvitationViewSet
 from groups.api.join_requests import JoinRequestViewSet
 from groups.api.members import KickBody, MemberViewSet
-from groups.browsing import roles_of, roster_of
 from groups.models import Member, Role, Status
 from groups.models.members import MemberQuerySet
+from groups.queries.browsing import roles_of, roster_of
 from junjo.clock import iso
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
@@ -89,8 +89,10 @@ def admin_member_wire(member: Member) -> AdminMemberWire:
 )
 class AdminMemberViewSet(AdminViewSet, MemberViewSet):
     logged = {
-        "partial_update": Logged(Op.PLAYER_UPDATE, PLAYER, named=("metadata", "notesPublic", "notesPrivate")),
-        "kick": Logged(Op.PLAYER_KICK, PLAYER, kept=("reason",)),
+        "partial_update": Logged(
+            OperationAction.PLAYER_UPDATE, PLAYER, named=("metadata", "notesPublic", "notesPrivate")
+        ),
+        "kick": Logged(OperationAction.PLAYER_KICK, PLAYER, kept=("reason",)),
     }
 
     def present(self, member: Member) -> AdminMemberWire:
@@ -112,13 +114,13 @@ class AdminMemberViewSet(AdminViewSet, MemberViewSet):
 class AdminInvitationViewSet(AdminViewSet, InvitationViewSet):
     logged = {
         "create": Logged(
-            Op.INVITATION_CREATE, GROUP, kept=("targetUserId", "roleId", "expiresIn", "maxUses")
+            OperationAction.INVITATION_CREATE, GROUP, kept=("targetUserId", "roleId", "expiresIn", "maxUses")
         ),
     }
 
 
 class AdminJoinRequestViewSet(AdminViewSet, JoinRequestViewSet):
     logged = {
-        "approve": Logged(Op.JOINREQUEST_APPROVE, APPLICANT, kept=("roleId",)),
-        "reject": Logged(Op.JOINREQUEST_REJECT, APPLICANT, kept=("reason",)),
+        "approve": Logged(OperationAction.JOINREQUEST_APPROVE, APPLICANT, kept=("roleId",)),
+        "reject": Logged(OperationAction.JOINREQUEST_REJECT, APPLICANT, kept=("reason",)),
     }

@@ -7,12 +7,12 @@ from rest_framework.response import Response
 
 from admin_api.recording import NEW_ROLE, PLAYER, ROLE, Logged
 from admin_api.views import AdminViewSet
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from groups.api.checks import CheckViewSet, QuestionQuery
 from groups.api.overrides import OverrideViewSet
 from groups.api.roles import RoleViewSet
-from groups.checks import VerdictWire
 from groups.models import PermissionKey
+from groups.queries.checks import VerdictWire
 from junjo.clock import iso
 from junjo.http.wire import Time
 
@@ -38,18 +38,18 @@ class AdminCatalogViewSet(AdminViewSet):
 
 class AdminRoleViewSet(AdminViewSet, RoleViewSet):
     logged = {
-        "create": Logged(Op.ROLE_CREATE, NEW_ROLE, kept=_ROLE_FIELDS),
-        "partial_update": Logged(Op.ROLE_UPDATE, ROLE, kept=_ROLE_FIELDS),
-        "destroy": Logged(Op.ROLE_DELETE, ROLE),
-        "grant": Logged(Op.ROLE_GRANT, ROLE, kept=("permission",)),
-        "revoke": Logged(Op.ROLE_REVOKE, ROLE),
+        "create": Logged(OperationAction.ROLE_CREATE, NEW_ROLE, kept=_ROLE_FIELDS),
+        "partial_update": Logged(OperationAction.ROLE_UPDATE, ROLE, kept=_ROLE_FIELDS),
+        "destroy": Logged(OperationAction.ROLE_DELETE, ROLE),
+        "grant": Logged(OperationAction.ROLE_GRANT, ROLE, kept=("permission",)),
+        "revoke": Logged(OperationAction.ROLE_REVOKE, ROLE),
     }
 
 
 class AdminOverrideViewSet(AdminViewSet, OverrideViewSet):
     logged = {
-        "set": Logged(Op.PLAYER_OVERRIDE_SET, PLAYER, kept=("grant",)),
-        "clear": Logged(Op.PLAYER_OVERRIDE_CLEAR, PLAYER),
+        "set": Logged(OperationAction.PLAYER_OVERRIDE_SET, PLAYER, kept=("grant",)),
+        "clear": Logged(OperationAction.PLAYER_OVERRIDE_CLEAR, PLAYER),
     }
 
 

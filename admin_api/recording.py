@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from audit.models import Operation
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games.actors import ADMIN_API
 from games.models import ApiKey, Game
@@ -22,7 +22,7 @@ MAX_DETAIL_LENGTH = 500
 _NOT_DETAILS = ("game_id", "user_id", "key_id")
 
 
-class Attempt(NamedTuple):
+class AdminRequest(NamedTuple):
     """What a request asks for, as far as that can be read before it is checked."""
 
     game_id: str | None
@@ -30,16 +30,16 @@ class Attempt(NamedTuple):
     body: dict[str, Any]
 
 
-class Target(NamedTuple):
+class OperationTarget(NamedTuple):
     type: str
-    name_in: Callable[[Attempt], Any]
+    name_in: Callable[[AdminRequest], Any]
 
 
 class Logged(NamedTuple):
     """`kept` lists the body's fields whose values are logged: never a secret, notes or metadata."""
 
-    action: Op
-    target: Target
+    action: OperationAction
+    target: OperationTarget
     kept: tuple[str, ...] = ()
     # Of these, the log tells only that they were given.
     named: tuple[str, ...] = ()
@@ -58,7 +58,7 @@ class Logged(NamedTuple):
         return recorded(ADMIN_API, self.action, self.target.type, name, game_id=attempt.game_id, **details)
 
 
-def _read_attempt(path: dict[str, str], raw_body: bytes) -> Attempt:
+def _read_attempt(path: dict[str, str], raw_body: bytes) -> AdminRequest:
     body = None
     with suppress(Invalid):
         body = parse_json(raw_body)
@@ -66,30 +66,30 @@ def _read_attempt(path: dict[str, str], raw_body: bytes) -> Attempt:
     path = {name: value for name, value in path.items() if not flaw_in(value)}
     # An id that names no game is left out: a game's keys can read the entries that carry its id.
     game = Game.objects.filter(id=str(path.get("game_id", body.get("gameId"))))
-    return Attempt(game.values_list("id", flat=True).first(), path, body)
+    return AdminRequest(game.values_list("id", flat=True).first(), path, body)
 
 
 def _cut(value: Any) -> Any:
     return value[:MAX_DETAIL_LENGTH] if isinstance(value, str) else value
 
 
-def _looked_up(rows: QuerySet[Any], game: str, parameter: str, field: str) -> Callable[[Attempt], Any]:
-    def name_in(attempt: Attempt) -> Any:
+def _looked_up(rows: QuerySet[Any], game: str, parameter: str, field: str) -> Callable[[AdminRequest], Any]:
+    def name_in(attempt: AdminRequest) -> Any:
         row = rows.filter(**{game: attempt.game_id}, id=attempt.path.get(parameter))
         return row.values_list(field, flat=True).first()
 
     return name_in
 
 
-NEW_GAME = Target("game", lambda attempt: attempt.body.get("name"))
-API_KEY = Target("apikey", _looked_up(ApiKey.objects.all(), "game", "key_id", "prefix"))
-GROUP = Target("group", _looked_up(Group.objects.all(), "game", "group_id", "name"))
-NEW_ROLE = Target("role", lambda attempt: attempt.body.get("name"))
-ROLE = Target("role", _looked_up(Role.objects.all(), "group__game", "role_id", "name"))
-PLAYER = Target("player", lambda attempt: attempt.path.get("user_id"))
+NEW_GAME = OperationTarget("game", lambda attempt: attempt.body.get("name"))
+API_KEY = OperationTarget("apikey", _looked_up(ApiKey.objects.all(), "game", "key_id", "prefix"))
+GROUP = OperationTarget("group", _looked_up(Group.objects.all(), "game", "group_id", "name"))
+NEW_ROLE = OperationTarget("role", lambda attempt: attempt.body.get("name"))
+ROLE = OperationTarget("role", _looked_up(Role.objects.all(), "group__game", "role_id", "name"))
+PLAYER = OperationTarget("player", lambda attempt: attempt.path.get("user_id"))
 # The entry is written after the erasure, and must not bring the id back.
-ERASED_PLAYER = Target("player", lambda attempt: "(erased)")
-LINKED_PLAYER = Target("player", lambda attempt: attempt.body.get("externalUserId"))
-APPLICANT = Target(
+ERASED_PLAYER = OperationTarget("player", lambda attempt: "(erased)")
+LINKED_PLAYER = OperationTarget("player", lambda attempt: attempt.body.get("externalUserId"))
+APPLICANT = OperationTarget(
     "player", _looked_up(JoinRequest.objects.all(), "group__game", "request_id", "player__user_id")
 )

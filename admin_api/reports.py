@@ -9,7 +9,7 @@ from analytics.activity import Activity, member_activity
 from analytics.churn import Churn, group_churn
 from analytics.growth import Growth, group_growth
 from analytics.rankings import PermissionUsage, RoleDistribution, permission_usage, role_distribution
-from groups.counts import Stats, deployment_stats
+from groups.queries.counts import Stats, deployment_stats
 from junjo.http import fields
 from junjo.http.inputs import Query, query_values
 

@@ -8,11 +8,11 @@ from rest_framework.response import Response
 
 from admin_api.recording import ERASED_PLAYER, LINKED_PLAYER, Logged
 from admin_api.views import AdminViewSet
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from games import identities
 from games.games import get_game
 from groups.api.players import PlayerViewSet
-from groups.counts import players_of_user
+from groups.queries.counts import players_of_user
 from junjo.http import fields
 from junjo.http.inputs import Body
 
@@ -49,8 +49,8 @@ def user_games_wire(junjo_user_id: str) -> UserGamesWire:
 
 class AdminUserViewSet(AdminViewSet):
     logged = {
-        "link": Logged(Op.PLAYER_LINK, LINKED_PLAYER),
-        "unlink": Logged(Op.PLAYER_UNLINK, LINKED_PLAYER),
+        "link": Logged(OperationAction.PLAYER_LINK, LINKED_PLAYER),
+        "unlink": Logged(OperationAction.PLAYER_UNLINK, LINKED_PLAYER),
     }
 
     @extend_schema(responses=UserGamesWire)
@@ -74,4 +74,4 @@ class AdminUserViewSet(AdminViewSet):
 
 
 class AdminPlayerViewSet(AdminViewSet, PlayerViewSet):
-    logged = {"erase": Logged(Op.PLAYER_ERASE, ERASED_PLAYER)}
+    logged = {"erase": Logged(OperationAction.PLAYER_ERASE, ERASED_PLAYER)}

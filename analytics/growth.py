@@ -8,8 +8,8 @@ from django.db.models import Count, OuterRef, QuerySet, Value
 from django.db.models.functions import Greatest
 
 from analytics.expressions import EpochMs, epoch_ms
-from groups.counts import count_of
 from groups.models import Group, Member
+from groups.queries.counts import count_of
 from junjo import clock
 from junjo.errors import Invalid
 from junjo.http.wire import Time

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, TypedDict
 from django.db import connection
 from django.db.models import Count, F, OuterRef, QuerySet, Value
 
-from groups.counts import count_of
 from groups.models import Grant, Group, Override, Role, RoleAssignment
+from groups.queries.counts import count_of
 
 TOP_ROLES = 10
 TOP_PERMISSIONS = 15

@@ -23,7 +23,7 @@ HISTORY_MS = DAYS_OF_HISTORY * 86_400_000
 ACTIONS = ["member.joined"] * 6 + ["member.left", "member.kicked", "role.assigned", "member.invited"]
 
 
-class Generator:
+class DatasetBuilder:
     def __init__(self, game_id: str, now: datetime) -> None:
         self.game_id, self.chance = game_id, random.Random(2027)
         self.group_ids: list[str] = []

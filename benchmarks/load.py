@@ -15,7 +15,7 @@ GROUPS_AT_A_TIME = 100
 
 
 def load(group_count: int) -> dict[str, Any]:
-    from benchmarks.dataset import Generator
+    from benchmarks.dataset import DatasetBuilder
     from games.games import create_game
     from games.keys import issue_key
     from junjo import clock
@@ -26,7 +26,7 @@ def load(group_count: int) -> dict[str, Any]:
             cursor.execute("PRAGMA cache_size=-2000000")
         with transaction.atomic():
             game = create_game(name="Benchmark")
-            generator = Generator(game.id, clock.now())
+            generator = DatasetBuilder(game.id, clock.now())
             with tqdm(total=group_count, desc="Loading", unit=" groups", mininterval=1) as progress:
                 for first in range(0, group_count, GROUPS_AT_A_TIME):
                     for model, rows in generator.groups(range(first, first + GROUPS_AT_A_TIME)).items():

@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from audit.models import Operation
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console import htmx
 from console.forms import ActionForm
@@ -36,7 +36,7 @@ class Action(Screen):
 
     role = OperatorRole.OWNER
     template = "action"
-    op: Op
+    op: OperationAction
     target_type: str
     form_class: type[ActionForm] = ActionForm
     # The words and icon of the button that opens the form, and of the one that sends it.

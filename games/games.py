@@ -2,7 +2,7 @@
 
 from games.models import Game
 from junjo import clock
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
 from junjo.errors import NotFound
 from junjo.http import fields
 from junjo.http.inputs import Body
@@ -26,5 +26,5 @@ def create_game(*, name: str) -> Game:
 
 def rename_game(game: Game, *, name: str) -> Game:
     if name != game.name:
-        update(game, name=name, updated_at=clock.now())
+        save_fields(game, name=name, updated_at=clock.now())
     return game

@@ -4,7 +4,7 @@ from django.db import IntegrityError, transaction
 
 from games.models import Game, Player
 from junjo.db.fields import new_id
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
 from junjo.errors import JunjoError, NotFound
 
 
@@ -28,7 +28,7 @@ def link_player(junjo_user_id: str, game: Game, user_id: str) -> bool:
             )
             if player.junjo_user_id == junjo_user_id:
                 return is_new
-            update(player, junjo_user_id=junjo_user_id)
+            save_fields(player, junjo_user_id=junjo_user_id)
             return True
     except IntegrityError:
         raise IdentityConflict("this user already has another player in that game; unlink it first") from None
@@ -45,4 +45,4 @@ def unlink_player(junjo_user_id: str, game: Game, user_id: str) -> None:
         # Players who were linked to this one keep that id.
         if Player.objects.filter(junjo_user_id=own).exclude(id=player.id).exists():
             own = new_id()
-        update(player, junjo_user_id=own, own_junjo_user_id=own)
+        save_fields(player, junjo_user_id=own, own_junjo_user_id=own)

@@ -1,1 +1,7 @@
+import sys
+
+from junjo.moved import MovedModules
+
 __version__ = "1.0.0"
+
+sys.meta_path.append(MovedModules())

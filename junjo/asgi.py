@@ -7,6 +7,6 @@ import django
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "junjo.settings")
 django.setup(set_prefix=False)
 
-from junjo.server.application import Application  # noqa: E402 - needs the apps loaded
+from deployment.application import Application  # noqa: E402 - needs the apps loaded
 
 application = Application()

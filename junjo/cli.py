@@ -11,7 +11,7 @@ from django.db import OperationalError
 from junjo import __version__
 from junjo.environment import SettingError
 from junjo.errors import JunjoError
-from junjo.server.metrics_folder import metrics_folder
+from junjo.metrics_folder import metrics_folder
 
 
 def main() -> None:

@@ -2,11 +2,11 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import include, path, re_path
 
 from admin_api.views import UnknownAdminRoute
+from deployment.status import StatusViewSet
 from games.views import UnknownGameRoute
 from junjo.errors import NotFound
 from junjo.http.errors import error_response
 from junjo.http.views import route
-from junjo.server.status import StatusViewSet
 
 urlpatterns = [
     path("v1/", include("groups.api.urls")),
@@ -21,7 +21,7 @@ urlpatterns = [
     path("", include("audit.operations.urls")),
     path("", include("console.urls")),
     path("", include("junjo.openapi.urls")),
-    path("", include("junjo.server.monitoring")),
+    path("", include("deployment.monitoring")),
 ]
 
 

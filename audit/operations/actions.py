@@ -1,7 +1,7 @@
 from enum import StrEnum
 
 
-class Op(StrEnum):
+class OperationAction(StrEnum):
     """What the operations log records."""
 
     # Game servers report these. Junjo records its operators' kicks and bans under the same names.
@@ -70,16 +70,18 @@ class Op(StrEnum):
 
 # What a game server may report. The rest would pass for Junjo's own doing.
 REPORTABLE = (
-    Op.SERVER_CREATE,
-    Op.SERVER_DELETE,
-    Op.SERVER_START,
-    Op.SERVER_STOP,
-    Op.SERVER_RESTART,
-    Op.PLAYER_WHITELIST_ADD,
-    Op.PLAYER_WHITELIST_REMOVE,
-    Op.PLAYER_BAN,
-    Op.PLAYER_UNBAN,
-    Op.PLAYER_OP,
-    Op.PLAYER_DEOP,
-    Op.PLAYER_KICK,
+    OperationAction.SERVER_CREATE,
+    OperationAction.SERVER_DELETE,
+    OperationAction.SERVER_START,
+    OperationAction.SERVER_STOP,
+    OperationAction.SERVER_RESTART,
+    OperationAction.PLAYER_WHITELIST_ADD,
+    OperationAction.PLAYER_WHITELIST_REMOVE,
+    OperationAction.PLAYER_BAN,
+    OperationAction.PLAYER_UNBAN,
+    OperationAction.PLAYER_OP,
+    OperationAction.PLAYER_DEOP,
+    OperationAction.PLAYER_KICK,
 )
+
+Op = OperationAction  # Its released name.

@@ -14,7 +14,7 @@ from rest_framework.authentication import BaseAuthentication, CSRFCheck
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.callers import ADMIN, DEVELOPER, Caller, KeyCaller, OperatorCaller
 from audit.operations.errors import Unauthorized
 from audit.operations.mtls import certified_name
@@ -98,7 +98,9 @@ def _failed_sign_in_recorded(username: str, request: HttpRequest) -> AbstractCon
     is_known = not flaw_in(username) and Operator.objects.filter(username=username).exists()
     name = username if is_known else "(unknown)"
     details = {"address": request.META.get("REMOTE_ADDR"), "via": "basic"}
-    return failure_recorded(new_entry(Actor.console(name), Op.OPERATOR_LOGIN, "operator", name, **details))
+    return failure_recorded(
+        new_entry(Actor.console(name), OperationAction.OPERATOR_LOGIN, "operator", name, **details)
+    )
 
 
 def _decode(credentials: bytes) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 
 from audit.models import Operation
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import append, failure_recorded, last_number, new_entry
 from games.actors import Actor
 from junjo import clock
@@ -44,7 +44,7 @@ def refusal_recorded(actor: Actor, *, dry_run: bool = False) -> AbstractContextM
 
 
 def _purge_entry(actor: Actor, **details: Any) -> Operation:
-    return new_entry(actor, Op.AUDIT_PURGE, "audit", "audit-logs", **details)
+    return new_entry(actor, OperationAction.AUDIT_PURGE, "audit", "audit-logs", **details)
 
 
 def apply_retention() -> None:

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from typing import Any, TypedDict
 
 from django.db.models import Count, QuerySet
+from rest_framework import serializers
 
 from audit.models import Operation, OperationStatus
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.errors import InvalidChoice
 from audit.operations.scrubbing import safe_text
 from audit.operations.wire import OperationWire, operation_wire
@@ -38,19 +39,31 @@ class PeriodFilters(Filters):
     game_id = Filter(fields.Text())
 
 
-class OperationFilters(PeriodFilters):
-    action = Filter(FilterChoice(Op, "action"))
-    actor = Filter(fields.Text())
-    target_name = Filter(fields.Text())
-    target_type = Filter(fields.Text())
-    status = Filter(FilterChoice(OperationStatus.values, "status"))
+def exact_fields() -> dict[str, serializers.Field]:
+    """The columns that the list and the stream alike can ask to equal a value."""
+    return {
+        "action": FilterChoice(OperationAction, "action", required=False),
+        "actor": fields.Text(required=False),
+        "target_name": fields.Text(required=False),
+        "target_type": fields.Text(required=False),
+        "status": FilterChoice(OperationStatus.values, "status", required=False),
+        "game_id": fields.Text(required=False),
+    }
+
+
+_ExactFilters: Any = type(
+    "ExactFilters", (PeriodFilters,), {name: Filter(field) for name, field in exact_fields().items()}
+)
+
+
+class OperationFilters(_ExactFilters):
     reported_by = Filter(fields.Text())
     reported = Filter(
         fields.QueryFlag(), using=lambda rows, wanted: rows.filter(reported_by__isnull=not wanted)
     )
 
 
-class OffsetQuery(Query):
+class OperationPageQuery(Query):
     limit = fields.QueryInteger(1, MAX_LIMIT, default=50)
     offset = fields.QueryInteger(0, 2**53 - 1, default=0)
 
@@ -71,7 +84,7 @@ class OperationStatsWire(TypedDict):
     byStatus: dict[str, int]
 
 
-def page_of(entries: QuerySet[Operation], *, limit: int, offset: int) -> OperationPageWire:
+def operation_page(entries: QuerySet[Operation], *, limit: int, offset: int) -> OperationPageWire:
     """One page, newest first."""
     total = entries.count()
     # The page is found by number alone, so that skipped entries are read only from an index.

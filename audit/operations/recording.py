@@ -8,12 +8,12 @@ from typing import Any
 from django.db import Error, transaction
 
 from audit.models import Operation, OperationCounter, OperationStatus
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.scrubbing import scrub
 from events.streams.wakeups import announce
 from games.actors import Actor
 from junjo import clock
-from junjo.db.prepared import insert, update
+from junjo.db.saving import save_fields
 from junjo.errors import JunjoError
 
 FEED_NAME = "operations"
@@ -24,7 +24,7 @@ logger = logging.getLogger("junjo.operations")
 @contextmanager
 def recorded(
     actor: Actor,
-    action: Op,
+    action: OperationAction,
     target_type: str,
     target_name: str = "",
     *,
@@ -44,7 +44,7 @@ def recorded(
 
 def new_entry(
     actor: Actor,
-    action: Op,
+    action: OperationAction,
     target_type: str,
     target_name: str = "",
     *,
@@ -88,8 +88,8 @@ def append(entries: Sequence[Operation]) -> None:
         now = clock.now()
         for number, entry in enumerate(entries, start=counter.last_number + 1):
             entry.number, entry.timestamp = number, now
-        insert(*entries)
-        update(counter, last_number=counter.last_number + len(entries))
+        Operation.objects.bulk_create(entries)
+        save_fields(counter, last_number=counter.last_number + len(entries))
         announce(FEED_NAME)
 
 

@@ -7,11 +7,10 @@ from datetime import timedelta
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
-from audit.models import Operation, OperationStatus
-from audit.operations.actions import Op
+from audit.models import Operation
 from audit.operations.callers import Caller
 from audit.operations.errors import Unauthorized, error_body
-from audit.operations.queries import FilterChoice
+from audit.operations.queries import exact_fields
 from audit.operations.recording import FEED_NAME, last_number
 from audit.operations.views import OperationsApiViewSet
 from audit.operations.wire import operation_wire
@@ -19,7 +18,6 @@ from events.streams.feed import Feed, Subscription, sse_frame
 from events.streams.resuming import RESUMING, last_event_id
 from junjo import clock
 from junjo.errors import JunjoError, NotFound
-from junjo.http import fields
 from junjo.http.inputs import Query
 
 # Pairs of a column and the value that it must have.
@@ -29,13 +27,7 @@ Conditions = frozenset[tuple[str, str]]
 _ENTRY_ID = re.compile(r"(0[0-9a-f]{7})-([0-9a-f]{4})-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
 
 
-class StreamQuery(Query):
-    action = FilterChoice(Op, "action", required=False)
-    actor = fields.Text(required=False)
-    target_name = fields.Text(required=False)
-    target_type = fields.Text(required=False)
-    status = FilterChoice(OperationStatus.values, "status", required=False)
-    game_id = fields.Text(required=False)
+StreamQuery: type[Query] = type("StreamQuery", (Query,), exact_fields())
 
 
 class OperationsFeed(Feed):
@@ -70,7 +62,7 @@ class OperationStreamViewSet(OperationsApiViewSet):
         after, opening = None, b""
         if last_id and (after := _resume_point(self.caller, last_id)) is None:
             opening = _error_frame(NotFound("the last event id names no entry; only new entries follow"))
-        subscription = Subscription(
+        return Subscription(
             OPERATIONS,
             head=last_number(),
             after=after,
@@ -78,8 +70,6 @@ class OperationStreamViewSet(OperationsApiViewSet):
             credential=self.caller,
             opening=opening,
         )
-        subscription["Connection"] = "keep-alive"
-        return subscription
 
 
 def _resume_point(caller: Caller, entry_id: str) -> int | None:

@@ -15,12 +15,12 @@ from audit.operations.callers import Caller
 from audit.operations.errors import ROOT, OperationsErrorWire, response_for
 from audit.operations.purge import PurgeQuery, purge, refusal_recorded
 from audit.operations.queries import (
-    OffsetQuery,
     OperationFilters,
+    OperationPageQuery,
     OperationPageWire,
     OperationStatsWire,
     PeriodFilters,
-    page_of,
+    operation_page,
     stats_of,
 )
 from audit.operations.recording import append
@@ -81,14 +81,14 @@ class OperationViewSet(OperationsApiViewSet):
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         """Writes draw on the same allowance as the credential's requests to /v1."""
         environ = self.request.META
-        ratelimit.admit(offered_token(environ) or self.caller.actor.name, environ["REMOTE_ADDR"])
+        ratelimit.take_token(offered_token(environ) or self.caller.actor.name, environ["REMOTE_ADDR"])
         return handler()
 
-    @extend_schema(parameters=[OffsetQuery, OperationFilters], responses=OperationPageWire)
+    @extend_schema(parameters=[OperationPageQuery, OperationFilters], responses=OperationPageWire)
     def list(self, request: Request) -> Response:
         """List entries of the operations log, newest first."""
         found = OperationFilters.apply(request, self.caller.entries)
-        return Response(page_of(found, **OffsetQuery.read(request)))
+        return Response(operation_page(found, **OperationPageQuery.read(request)))
 
     @extend_schema(parameters=[PeriodFilters], responses=OperationStatsWire)
     def stats(self, request: Request) -> Response:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from audit.actions import ABOUT_A_PLAYER
-from audit.feeds import feed_page
-from audit.wire import audit_entry_wire
+from audit.entries.actions import ABOUT_A_PLAYER
+from audit.entries.feeds import feed_page
+from audit.entries.wire import audit_entry_wire
 from console.activity import wording
 from console.activity.differences import Difference, differences_in, facts_in
 from console.views import url

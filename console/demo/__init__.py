@@ -1,6 +1,6 @@
 """Invented games with months of history, so that every screen of the console has something to show."""
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import GAMES, Cast
 from console.demo.guilds import plan_guilds
@@ -10,7 +10,7 @@ from console.demo.world import World
 from games.actors import COMMAND_LINE
 from games.identities import link_player
 from games.models import Game, Player
-from groups.counts import games_with_counts
+from groups.queries.counts import games_with_counts
 
 __all__ = ["add_demo_games"]
 
@@ -22,7 +22,7 @@ def add_demo_games() -> list[str]:
     demo_games = games_with_counts().filter(id__in=[cast.game_id for cast in GAMES])
     if demo_games.exists():
         return ["The demo games are already there."]
-    with recorded(COMMAND_LINE, Op.DEMO_CREATE, "demo", "demo games", games=len(GAMES)):
+    with recorded(COMMAND_LINE, OperationAction.DEMO_CREATE, "demo", "demo games", games=len(GAMES)):
         timeline = Timeline()
         worlds = [_plan(cast, timeline) for cast in GAMES]
         timeline.play()

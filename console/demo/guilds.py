@@ -3,7 +3,7 @@
 from datetime import timedelta
 from functools import partial
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES, Founding
 from console.demo.members import Guild, plan_short_visit, plan_stay
@@ -105,6 +105,8 @@ def _disband_smallest(guilds: list[Guild]) -> None:
 
 def _ban_from_game(world: World, user_id: str, lasts: timedelta | None) -> None:
     reason = world.random.choice(BAN_REASONS)
-    with recorded(ADMIN_API, Op.PLAYER_BAN, "player", user_id, game_id=world.game.id, reason=reason):
+    with recorded(
+        ADMIN_API, OperationAction.PLAYER_BAN, "player", user_id, game_id=world.game.id, reason=reason
+    ):
         until = clock.now() + lasts if lasts else None
         bans.ban_from_game(world.game.id, user_id, reason=reason, expires_at=until, actor=ADMIN_API)

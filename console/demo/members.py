@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import BAN_REASONS, KICK_REASONS, NOTES, REQUEST_MESSAGES
 from console.demo.world import World
@@ -99,7 +99,7 @@ def _depart(guild: Guild, user_id: str) -> None:
         reason = random.choice(KICK_REASONS)
         with recorded(
             ADMIN_API,
-            Op.PLAYER_KICK,
+            OperationAction.PLAYER_KICK,
             "player",
             user_id,
             game_id=group.game_id,

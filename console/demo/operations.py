@@ -5,7 +5,7 @@ from datetime import timedelta
 from functools import partial
 
 from audit.models import Operation, OperationStatus
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import append, recorded
 from console.demo.world import World
 from console.invite_links import set_template
@@ -35,7 +35,7 @@ def plan_operations(world: World) -> None:
 
 def _launch(world: World) -> None:
     cast, now = world.cast, clock.now()
-    with recorded(COMMAND_LINE, Op.GAME_CREATE, "game", cast.name, game_id=cast.game_id):
+    with recorded(COMMAND_LINE, OperationAction.GAME_CREATE, "game", cast.name, game_id=cast.game_id):
         world.game = Game.objects.create(id=cast.game_id, name=cast.name, created_at=now, updated_at=now)
     set_template(world.game, f"https://example.com/{cast.kind}s/join/{{code}}")
     world.server = Actor.game_server(_issue_key(world).prefix)
@@ -44,7 +44,7 @@ def _launch(world: World) -> None:
 def _issue_key(world: World, *, read_only: bool = False) -> ApiKey:
     """Its secret is thrown away, so the demo opens no door."""
     with recorded(
-        COMMAND_LINE, Op.APIKEY_CREATE, "apikey", game_id=world.game.id, readOnly=read_only
+        COMMAND_LINE, OperationAction.APIKEY_CREATE, "apikey", game_id=world.game.id, readOnly=read_only
     ) as entry:
         api_key = keys.issue_key(world.game, read_only=read_only).api_key
         entry.target_name = api_key.prefix
@@ -54,7 +54,7 @@ def _issue_key(world: World, *, read_only: bool = False) -> ApiKey:
 def _rotate_key(world: World) -> None:
     old = world.game.api_keys.get()
     world.server = Actor.game_server(_issue_key(world).prefix)
-    with recorded(COMMAND_LINE, Op.APIKEY_REVOKE, "apikey", old.prefix, game_id=world.game.id):
+    with recorded(COMMAND_LINE, OperationAction.APIKEY_REVOKE, "apikey", old.prefix, game_id=world.game.id):
         keys.revoke_key(old)
 
 
@@ -62,7 +62,9 @@ def _delete_a_held_role(world: World) -> None:
     """Which is refused."""
     held = Role.objects.filter(group__game=world.game, name=world.cast.ranks[-1].name)
     role = held.earliest("created_at")
-    entry = recorded(ADMIN_API, Op.ROLE_DELETE, "role", role.name, game_id=world.game.id, roleId=role.id)
+    entry = recorded(
+        ADMIN_API, OperationAction.ROLE_DELETE, "role", role.name, game_id=world.game.id, roleId=role.id
+    )
     with suppress(RoleHasMembers), entry:
         delete_role(role, actor=ADMIN_API)
 
@@ -70,7 +72,7 @@ def _delete_a_held_role(world: World) -> None:
 def _restart_a_server(world: World) -> None:
     name = f"{world.random.choice(['eu', 'na', 'apac'])}-{world.random.randint(1, 3)}"
 
-    def report(action: Op, error: str | None = None) -> Operation:
+    def report(action: OperationAction, error: str | None = None) -> Operation:
         return Operation(
             game_id=world.game.id,
             action=action.value,
@@ -84,9 +86,14 @@ def _restart_a_server(world: World) -> None:
         )
 
     if world.random.random() < 0.2:
-        append([report(Op.SERVER_RESTART, "The port is still in use"), report(Op.SERVER_START)])
+        append(
+            [
+                report(OperationAction.SERVER_RESTART, "The port is still in use"),
+                report(OperationAction.SERVER_START),
+            ]
+        )
     else:
-        append([report(Op.SERVER_RESTART)])
+        append([report(OperationAction.SERVER_RESTART)])
 
 
 def add_webhook_log(world: World) -> None:

@@ -6,8 +6,8 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
-from audit.actions import Action
-from audit.feeds import FeedQuery
+from audit.entries.actions import AuditAction
+from audit.entries.feeds import FeedQuery
 from console.activity.lines import Feed, read_feed
 from console.activity.spreadsheet import csv_chunks
 from console.fields import Day, Line, refuse_backwards
@@ -16,7 +16,7 @@ from console.paging import PAGE_SIZE
 from console.scopes import InGame, InGroup
 from console.screens.tabs import GroupTab
 from console.views import Page
-from groups.history import entries_with_names
+from groups.queries.history import entries_with_names
 from junjo import clock
 from junjo.errors import Invalid
 from junjo.http import fields
@@ -48,7 +48,9 @@ class AuditFilters(FeedPosition):
     since = Day("From")
     until = Day("To", end=True)
     actions = forms.MultipleChoiceField(
-        choices=[(name, name) for name in Action.values], required=False, widget=forms.CheckboxSelectMultiple
+        choices=[(name, name) for name in AuditAction.values],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
     actor = Line("Actor", placeholder="User id", required=False, strip=False)
     target = Line("Target", placeholder="Any id", required=False, strip=False)

@@ -4,11 +4,11 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Paragraph, Search, Tick, Until, UserId
 from console.forms import ActionForm, FilterForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGame, OfPlayer
 from console.views import Page
 from groups.api.bans import GameBanBody
@@ -31,7 +31,7 @@ class Bans(InGame, Page):
 
     def context(self) -> dict[str, Any]:
         newest = self.game.bans.with_players().order_by("-banned_at", "-id")
-        return {"page": page_of(self.request, self.filters.apply(newest))}
+        return {"page": numbered_page(self.request, self.filters.apply(newest))}
 
 
 class BanForm(ActionForm):
@@ -47,7 +47,7 @@ class BanByIdForm(BanForm):
 
 
 class BanFromGame(InGame, Action):
-    role, section, op, target_type = OperatorRole.MODERATOR, "bans", Op.PLAYER_BAN, "player"
+    role, section, op, target_type = OperatorRole.MODERATOR, "bans", OperationAction.PLAYER_BAN, "player"
     label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
     form_class: type[ActionForm] = BanByIdForm
     explanation = "They cannot enter any group of this game. They stay in those that they are already in."
@@ -73,7 +73,7 @@ class BanPlayer(OfPlayer, BanFromGame):
 
 
 class LiftGameBan(OfPlayer, Action):
-    role, op, label, icon = OperatorRole.MODERATOR, Op.PLAYER_UNBAN, "Lift ban", "undo"
+    role, op, label, icon = OperatorRole.MODERATOR, OperationAction.PLAYER_UNBAN, "Lift ban", "undo"
     explanation = "They may enter groups again. Bans from single groups stay."
 
     @property

@@ -1,27 +1,27 @@
 from typing import Any
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console import invite_links
 from console.actions import Action, Done
 from console.activity.lines import read_feed
 from console.fields import Line
 from console.forms import ActionForm
 from console.navigation import Link
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGame
 from console.views import Page, url
 from games import games
 from games.games import GameBody
-from groups.browsing import sort_groups
-from groups.counts import games_with_counts
-from groups.history import entries_with_names
+from groups.queries.browsing import sort_groups
+from groups.queries.counts import games_with_counts
+from groups.queries.history import entries_with_names
 
 
 class Games(Page):
     section, template, title = "games", "games", "Games"
 
     def context(self) -> dict[str, Any]:
-        return {"page": page_of(self.request, games_with_counts())}
+        return {"page": numbered_page(self.request, games_with_counts())}
 
 
 class GameOverview(InGame, Page):
@@ -51,7 +51,7 @@ class GameForm(ActionForm):
 
 
 class CreateGame(Action):
-    section, op, target_type, form_class = "games", Op.GAME_CREATE, "game", GameForm
+    section, op, target_type, form_class = "games", OperationAction.GAME_CREATE, "game", GameForm
     label, icon, submit = "New game", "add", "Create game"
     explanation = "A game has its own groups, players, keys and webhooks."
 
@@ -63,7 +63,7 @@ class CreateGame(Action):
 
 
 class GameAction(InGame, Action):
-    op, target_type, submit = Op.GAME_UPDATE, "game", "Save"
+    op, target_type, submit = OperationAction.GAME_UPDATE, "game", "Save"
 
     def target_name(self) -> str:
         return self.game.name

@@ -4,16 +4,16 @@ from typing import Any
 
 from django import forms
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Line, Metadata, Pick, Search, Tick, UserId, as_json
 from console.forms import ActionForm, FilterForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGame, InGroup
 from console.views import Page, url
 from groups.api.groups import GroupChangesBody, NewGroupBody
-from groups.browsing import sort_groups
 from groups.models import Visibility
+from groups.queries.browsing import sort_groups
 from groups.services import groups, lifecycle
 from junjo.errors import Invalid
 from junjo.http.inputs import Input
@@ -57,7 +57,7 @@ class Groups(InGame, Page):
     section, template, title, filter_form = "groups", "groups", "Groups", GroupFilters
 
     def context(self) -> dict[str, Any]:
-        return {"page": page_of(self.request, self.filters.apply(self.game.groups.order_by("id")))}
+        return {"page": numbered_page(self.request, self.filters.apply(self.game.groups.order_by("id")))}
 
 
 class GroupForm(ActionForm):
@@ -113,7 +113,7 @@ class GroupChangesForm(GroupForm):
 
 
 class CreateGroup(InGame, Action):
-    section, op, target_type, form_class = "groups", Op.GROUP_CREATE, "group", NewGroupForm
+    section, op, target_type, form_class = "groups", OperationAction.GROUP_CREATE, "group", NewGroupForm
     label, icon, submit = "New group", "add", "Create group"
 
     def perform(self, **values: Any) -> Done:
@@ -124,7 +124,7 @@ class CreateGroup(InGame, Action):
 
 
 class EditGroup(InGroup, Action):
-    op, form_class = Op.GROUP_UPDATE, GroupChangesForm
+    op, form_class = OperationAction.GROUP_UPDATE, GroupChangesForm
     label, icon, submit, title = "Edit", "edit", "Save", "Edit group"
 
     def initial(self) -> dict[str, Any]:
@@ -142,7 +142,13 @@ class EditGroup(InGroup, Action):
 
 
 class DeleteGroup(InGroup, Action):
-    op, label, icon, submit, destructive = Op.GROUP_DELETE, "Delete", "delete", "Delete group", True
+    op, label, icon, submit, destructive = (
+        OperationAction.GROUP_DELETE,
+        "Delete",
+        "delete",
+        "Delete group",
+        True,
+    )
     explanation = (
         f"It vanishes from the game at once. You can restore it for {lifecycle.RESTORE_WINDOW.days} days; "
         "after that it is gone for good."
@@ -158,7 +164,7 @@ class DeleteGroup(InGroup, Action):
 
 
 class RestoreGroup(InGroup, Action):
-    op, label, icon, for_deleted_groups = Op.GROUP_RESTORE, "Restore", "restore_from_trash", True
+    op, label, icon, for_deleted_groups = OperationAction.GROUP_RESTORE, "Restore", "restore_from_trash", True
     explanation = "It comes back with its members, roles and invitations."
 
     @property
@@ -171,7 +177,7 @@ class RestoreGroup(InGroup, Action):
 
 
 class PurgeGroup(InGroup, Action):
-    op, label, icon = Op.GROUP_PURGE, "Delete for good", "delete_forever"
+    op, label, icon = OperationAction.GROUP_PURGE, "Delete for good", "delete_forever"
     destructive = for_deleted_groups = True
     explanation = "Its members, roles and invitations go with it; its audit log stays. This cannot be undone."
 

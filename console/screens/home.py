@@ -6,8 +6,8 @@ from django.shortcuts import render
 from console.activity.lines import read_feed
 from console.views import Page
 from games.models import ApiKey, Game
-from groups.counts import deployment_stats, games_with_counts
-from groups.history import entries_with_names
+from groups.queries.counts import deployment_stats, games_with_counts
+from groups.queries.history import entries_with_names
 
 FEED_LENGTH = 20
 GAMES_SHOWN = 6

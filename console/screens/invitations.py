@@ -4,13 +4,13 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console import invite_links
 from console.actions import Action, Done, Shown
 from console.fields import Pick, Tick, UserId
 from console.forms import FilterForm, RoleChoiceForm
 from console.navigation import Link
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
 from console.views import url
@@ -54,7 +54,7 @@ class Invitations(GroupTab):
     tab, template, filter_form = "invitations", "group/invitations", InvitationFilters
 
     def context(self) -> dict[str, Any]:
-        page = page_of(
+        page = numbered_page(
             self.request, self.filters.apply(self.group.invitations.order_by("-created_at", "-id"))
         )
         roles, template = self.group.roles.in_bulk(), invite_links.template_of(self.game)
@@ -102,7 +102,12 @@ class ListForm(RoleChoiceForm):
 
 
 class Inviting(InGroup, Action):
-    role, tab, template, op = OperatorRole.MODERATOR, "invitations", "invite", Op.INVITATION_CREATE
+    role, tab, template, op = (
+        OperatorRole.MODERATOR,
+        "invitations",
+        "invite",
+        OperationAction.INVITATION_CREATE,
+    )
     label, icon, submit = "Invite", "mail", "Create invitation"
 
     @property
@@ -151,7 +156,7 @@ class InviteByLink(Inviting):
 
 
 class InviteList(Inviting):
-    op, form_class, submit = Op.INVITATION_BULK, ListForm, "Invite them"
+    op, form_class, submit = OperationAction.INVITATION_BULK, ListForm, "Invite them"
 
     def perform(self, **values: Any) -> Shown:
         result = invitations.bulk_invite(
@@ -163,7 +168,12 @@ class InviteList(Inviting):
 
 
 class RevokeInvitation(InGroup, Action):
-    role, tab, op, destructive = OperatorRole.MODERATOR, "invitations", Op.INVITATION_REVOKE, True
+    role, tab, op, destructive = (
+        OperatorRole.MODERATOR,
+        "invitations",
+        OperationAction.INVITATION_REVOKE,
+        True,
+    )
     label, submit, title = "Revoke", "Revoke invitation", "Revoke this invitation?"
     explanation = "Its code stops working. Those who have already come in by it stay."
 

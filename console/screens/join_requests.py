@@ -1,11 +1,11 @@
 from functools import cached_property
 from typing import Any
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Paragraph, Pick
 from console.forms import ActionForm, FilterForm, RoleChoiceForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
 from groups.api.join_requests import RejectBody
@@ -26,7 +26,7 @@ class Requests(GroupTab):
 
     def context(self) -> dict[str, Any]:
         newest = self.group.join_requests.select_related("player").order_by("-created_at", "-id")
-        return {"page": page_of(self.request, self.filters.apply(newest))}
+        return {"page": numbered_page(self.request, self.filters.apply(newest))}
 
 
 class Decision(InGroup, Action):
@@ -52,7 +52,7 @@ class Decision(InGroup, Action):
 
 
 class Approve(Decision):
-    op, label, form_class = Op.JOINREQUEST_APPROVE, "Approve", RoleChoiceForm
+    op, label, form_class = OperationAction.JOINREQUEST_APPROVE, "Approve", RoleChoiceForm
 
     def perform(self, role_id: str | None) -> Done:
         join_requests.approve_request(self.group, self.asked.id, role_id=role_id, actor=self.actor)
@@ -65,7 +65,7 @@ class RejectForm(ActionForm):
 
 
 class Reject(Decision):
-    op, label, destructive, form_class = Op.JOINREQUEST_REJECT, "Reject", True, RejectForm
+    op, label, destructive, form_class = OperationAction.JOINREQUEST_REJECT, "Reject", True, RejectForm
 
     def perform(self, reason: str | None) -> Done:
         self.note(reason=reason)

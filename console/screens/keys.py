@@ -1,11 +1,11 @@
 from functools import cached_property
 from typing import Any
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done, Shown
 from console.fields import Tick
 from console.forms import ActionForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGame
 from console.views import Page
 from games import keys
@@ -16,7 +16,7 @@ class Keys(InGame, Page):
     section, template, title = "keys", "keys", "API keys"
 
     def context(self) -> dict[str, Any]:
-        return {"page": page_of(self.request, self.game.api_keys.order_by("-created_at", "-id"))}
+        return {"page": numbered_page(self.request, self.game.api_keys.order_by("-created_at", "-id"))}
 
 
 class KeyForm(ActionForm):
@@ -26,7 +26,7 @@ class KeyForm(ActionForm):
 
 
 class IssueKey(InGame, Action):
-    section, op, target_type, form_class = "keys", Op.APIKEY_CREATE, "apikey", KeyForm
+    section, op, target_type, form_class = "keys", OperationAction.APIKEY_CREATE, "apikey", KeyForm
     label, icon = "Issue key", "add"
     explanation = "A key gives a server full use of this game. Never ship one in a game client."
 
@@ -37,7 +37,7 @@ class IssueKey(InGame, Action):
 
 
 class RevokeKey(InGame, Action):
-    section, op, target_type = "keys", Op.APIKEY_REVOKE, "apikey"
+    section, op, target_type = "keys", OperationAction.APIKEY_REVOKE, "apikey"
     label, submit, destructive = "Revoke", "Revoke key", True
     explanation = "Every request with this key is refused from now on. This cannot be undone."
 

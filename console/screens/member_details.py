@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Line, Metadata, Paragraph, Pick, as_json
 from console.forms import ActionForm
@@ -33,7 +33,7 @@ class RoleForm(ActionForm):
 
 
 class AssignRole(MemberAction):
-    op, label, icon, form_class = Op.PLAYER_ROLE_ASSIGN, "Assign role", "add", RoleForm
+    op, label, icon, form_class = OperationAction.PLAYER_ROLE_ASSIGN, "Assign role", "add", RoleForm
 
     @cached_property
     def offered(self) -> list[tuple[str, str]]:
@@ -50,7 +50,7 @@ class AssignRole(MemberAction):
 
 
 class UnassignRole(MemberAction):
-    op, label, icon, form_class = Op.PLAYER_ROLE_UNASSIGN, "Remove role", "remove", RoleForm
+    op, label, icon, form_class = OperationAction.PLAYER_ROLE_UNASSIGN, "Remove role", "remove", RoleForm
 
     @cached_property
     def offered(self) -> list[tuple[str, str]]:
@@ -73,7 +73,7 @@ class NotesForm(ActionForm):
 
 class EditMember(MemberAction):
     op, label, icon, submit, form_class = (
-        Op.PLAYER_UPDATE,
+        OperationAction.PLAYER_UPDATE,
         "Edit notes and metadata",
         "edit",
         "Save",
@@ -106,7 +106,7 @@ class OverrideForm(ActionForm):
 
 
 class SetOverride(MemberAction):
-    op, label, icon, form_class = Op.PLAYER_OVERRIDE_SET, "Set override", "add", OverrideForm
+    op, label, icon, form_class = OperationAction.PLAYER_OVERRIDE_SET, "Set override", "add", OverrideForm
     explanation = "An override decides one key for this member, whatever their roles say."
 
     def perform(self, permission: str, effect: str) -> Done:
@@ -117,7 +117,7 @@ class SetOverride(MemberAction):
 
 
 class ClearOverride(MemberAction):
-    op, label, submit, destructive = Op.PLAYER_OVERRIDE_CLEAR, "Clear", "Clear override", True
+    op, label, submit, destructive = OperationAction.PLAYER_OVERRIDE_CLEAR, "Clear", "Clear override", True
     explanation = "Their roles will decide this key again."
 
     @cached_property

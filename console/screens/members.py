@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from console.activity.lines import read_feed
 from console.fields import Pick, Search, Tick
 from console.forms import FilterForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import OfMember
 from console.screens.tabs import GroupTab
 from console.verdicts import with_names
 from console.views import Page
-from groups.browsing import roles_of, roster_of
-from groups.checks import effective_permissions
-from groups.footprint import Footprint
-from groups.history import entries_with_names
 from groups.models import Status
+from groups.privacy.footprint import Footprint
+from groups.queries.browsing import roles_of, roster_of
+from groups.queries.checks import effective_permissions
+from groups.queries.history import entries_with_names
 
 STATUSES = [choice for choice in Status.choices if choice[0] != Status.INVITED]
 WAYS_IN = {
@@ -46,7 +46,7 @@ class Members(GroupTab):
     template, filter_form = "group/members", MemberFilters
 
     def context(self) -> dict[str, Any]:
-        page = page_of(self.request, self.filters.apply(roster_of(self.group)))
+        page = numbered_page(self.request, self.filters.apply(roster_of(self.group)))
         return {"page": page, "rows": [(member, roles_of(member)) for member in page]}
 
 
@@ -64,7 +64,7 @@ class MemberPage(OfMember, Page):
     def context(self) -> dict[str, Any]:
         group, member = self.group, self.member
         about = Footprint(self.game.id, member.user_id).entries_about.filter(group_id=group.id)
-        joined = about.filter(action=Action.MEMBER_JOINED).order_by("-created_at").first()
+        joined = about.filter(action=AuditAction.MEMBER_JOINED).order_by("-created_at").first()
         inherit = self.filters.chosen.get("inherit", False)
         verdicts = (
             [] if group.soft_deleted_at else effective_permissions(group, member.user_id, inherit=inherit)

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Paragraph, UserId
 from console.forms import ActionForm, RoleChoiceForm
@@ -29,7 +29,7 @@ class AddMemberForm(RoleChoiceForm):
 
 
 class AddMember(Moderation):
-    op, label, icon, form_class = Op.PLAYER_ADD, "Add member", "person_add", AddMemberForm
+    op, label, icon, form_class = OperationAction.PLAYER_ADD, "Add member", "person_add", AddMemberForm
     explanation = "They are put in at once, whatever the visibility or passcode. Bans and the cap apply."
 
     def perform(self, user_id: str, role_id: str | None) -> Done:
@@ -44,7 +44,13 @@ class KickForm(ActionForm):
 
 
 class Kick(OfMember, Moderation):
-    op, label, icon, destructive, form_class = Op.PLAYER_KICK, "Kick", "person_remove", True, KickForm
+    op, label, icon, destructive, form_class = (
+        OperationAction.PLAYER_KICK,
+        "Kick",
+        "person_remove",
+        True,
+        KickForm,
+    )
     explanation = "They lose their permissions here at once, but may come back."
 
     @property
@@ -60,7 +66,7 @@ class Kick(OfMember, Moderation):
 
 
 class BanFromGroup(Moderation):
-    op, label, icon, submit, destructive = Op.PLAYER_BAN, "Ban by id", "block", "Ban", True
+    op, label, icon, submit, destructive = OperationAction.PLAYER_BAN, "Ban by id", "block", "Ban", True
     form_class: type[ActionForm] = BanByIdForm
     explanation = "They are put out of this group if they are in it, and cannot enter until the ban ends."
 
@@ -89,7 +95,7 @@ class BanMember(OfMember, BanFromGroup):
 
 
 class Unban(OfMember, Moderation):
-    op, label, icon = Op.PLAYER_UNBAN, "Lift ban", "undo"
+    op, label, icon = OperationAction.PLAYER_UNBAN, "Lift ban", "undo"
     explanation = "They are not put back in, but may enter again like anyone else."
 
     @property

@@ -8,13 +8,13 @@ from django import forms
 
 from audit.models import Operation, OperationStatus
 from audit.operations import purge
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.queries import NEWEST_FIRST, stats_of
 from console.actions import Action, Done, Shown
 from console.fields import Day, Line, Pick, refuse_backwards
 from console.forms import ActionForm, FilterForm
 from console.navigation import Link
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import OfOne
 from console.views import Page, url
 from games.models import Game
@@ -23,7 +23,7 @@ LEADERS_SHOWN = 5
 
 
 class OperationFilters(FilterForm):
-    action = Pick("Action", [("", "Any"), *((op.value, op.value) for op in sorted(Op))])
+    action = Pick("Action", [("", "Any"), *((op.value, op.value) for op in sorted(OperationAction))])
     status = Pick("Status", [("", "Any"), *OperationStatus.choices])
     actor = Line("Actor", placeholder="web:admin", required=False, max_length=255)
     target_name = Line("Target", required=False, max_length=255)
@@ -53,7 +53,7 @@ class Operations(Page):
     def context(self) -> dict[str, Any]:
         found = self.filters.apply(Operation.objects.order_by(*NEWEST_FIRST))
         page, stats, only_game = (
-            page_of(self.request, found),
+            numbered_page(self.request, found),
             stats_of(found),
             self.filters.chosen.get("game_id"),
         )
@@ -93,7 +93,7 @@ class PurgeForm(ActionForm):
 
 
 class Purge(Action):
-    section, op, form_class = "operations", Op.AUDIT_PURGE, PurgeForm
+    section, op, form_class = "operations", OperationAction.AUDIT_PURGE, PurgeForm
     label, icon, submit, title = "Purge", "delete_sweep", "Preview", "Purge old entries"
     explanation = "You will see how many would go before anything is deleted. Groups' audit logs stay."
 

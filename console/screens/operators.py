@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.contrib.auth import authenticate, update_session_auth_hash
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Line, Password, Pick
 from console.forms import ActionForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import OfOne
 from console.views import Page
 from junjo.errors import Invalid
@@ -27,7 +27,7 @@ class Operators(Page):
     role, section, template, title = OperatorRole.OWNER, "operators", "operators", "Operators"
 
     def context(self) -> dict[str, Any]:
-        return {"page": page_of(self.request, Operator.objects.order_by("username"))}
+        return {"page": numbered_page(self.request, Operator.objects.order_by("username"))}
 
 
 class RoleForm(ActionForm):
@@ -76,7 +76,7 @@ class OperatorAction(Action):
 
 
 class AddOperator(OperatorAction):
-    op, label, icon, form_class = Op.OPERATOR_CREATE, "Add operator", "add", NewOperatorForm
+    op, label, icon, form_class = OperationAction.OPERATOR_CREATE, "Add operator", "add", NewOperatorForm
 
     def perform(self, username: str, role: str, password_hash: str, **_: Any) -> Done:
         self.note(username, role=role)
@@ -98,7 +98,7 @@ class OfOperator(OfOne, OperatorAction):
 
 
 class ChangeOperatorRole(OfOperator):
-    op, label, submit, form_class = Op.OPERATOR_UPDATE, "Change role", "Save", RoleForm
+    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Change role", "Save", RoleForm
 
     def initial(self) -> dict[str, Any]:
         return {"role": self.subject.role}
@@ -110,7 +110,7 @@ class ChangeOperatorRole(OfOperator):
 
 
 class SetOperatorPassword(OfOperator):
-    op, label, form_class = Op.OPERATOR_PASSWORD, "Set password", PasswordForm
+    op, label, form_class = OperationAction.OPERATOR_PASSWORD, "Set password", PasswordForm
     explanation = "This signs them out everywhere, and ends any lockout."
 
     def perform(self, password_hash: str, **_: Any) -> Done:
@@ -119,7 +119,7 @@ class SetOperatorPassword(OfOperator):
 
 
 class RemoveOperator(OfOperator):
-    op, label, destructive = Op.OPERATOR_DELETE, "Remove", True
+    op, label, destructive = OperationAction.OPERATOR_DELETE, "Remove", True
     explanation = "They are signed out at once. What they did stays in the operations log."
 
     def perform(self) -> Done:
@@ -129,7 +129,12 @@ class RemoveOperator(OfOperator):
 
 class ChangeOwnPassword(OperatorAction):
     role, section = OperatorRole.VIEWER, ""
-    op, label, icon, form_class = Op.OPERATOR_PASSWORD, "Change password", "password", OwnPasswordForm
+    op, label, icon, form_class = (
+        OperationAction.OPERATOR_PASSWORD,
+        "Change password",
+        "password",
+        OwnPasswordForm,
+    )
     explanation = "This signs you out everywhere else."
 
     def target_name(self) -> str:

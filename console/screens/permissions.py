@@ -4,18 +4,18 @@ from typing import Any
 
 from django.http import HttpResponse
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done, Shown
 from console.fields import Line, Pick, Search
 from console.forms import ActionForm, FilterForm
 from console.htmx import is_htmx
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.roles import OfRole
 from console.screens.tabs import GroupTab
 from groups.api.fields import PermissionBody
-from groups.lookups import get_role
 from groups.models import Grant
+from groups.queries.lookups import get_role
 from groups.services import roles
 
 
@@ -30,7 +30,7 @@ class Permissions(GroupTab):
     tab, template, filter_form = "permissions", "group/permissions", KeyFilters
 
     def context(self) -> dict[str, Any]:
-        page = page_of(self.request, self.filters.apply(self.game.permission_keys.order_by("key")))
+        page = numbered_page(self.request, self.filters.apply(self.game.permission_keys.order_by("key")))
         ranked = list(self.group.roles.ranked())
         grants = Grant.objects.filter(role__group=self.group, permission__in=[row.key for row in page])
         granted = set(grants.values_list("role_id", "permission"))
@@ -63,11 +63,11 @@ class Toggle(OfRole):
 
 
 class GrantPermission(Toggle):
-    op, label, grants = Op.ROLE_GRANT, "Grant", True
+    op, label, grants = OperationAction.ROLE_GRANT, "Grant", True
 
 
 class RevokePermission(Toggle):
-    op, label, grants = Op.ROLE_REVOKE, "Revoke", False
+    op, label, grants = OperationAction.ROLE_REVOKE, "Revoke", False
 
 
 class NewKeyForm(ActionForm):
@@ -80,7 +80,7 @@ class NewKeyForm(ActionForm):
 
 
 class AddKey(InGroup, Action):
-    tab, op, target_type, form_class = "permissions", Op.ROLE_GRANT, "role", NewKeyForm
+    tab, op, target_type, form_class = "permissions", OperationAction.ROLE_GRANT, "role", NewKeyForm
     label, icon = "Add key", "add"
     explanation = "A key is any text that your game checks. Its first grant adds it to the game's catalog."
 

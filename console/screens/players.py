@@ -4,21 +4,21 @@ import orjson
 from django.db.models import OuterRef, Q
 from django.http import HttpResponse
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Line, Search
 from console.forms import ActionForm, FilterForm
-from console.paging import PAGE_SIZE, page_of
+from console.paging import PAGE_SIZE, numbered_page
 from console.scopes import OfPlayer
 from console.screens.audit import FeedPosition
 from console.views import Page, url
 from games.models import Player
-from groups.counts import count_of
-from groups.export import export_player
-from groups.footprint import Footprint
-from groups.history import entries_with_names
 from groups.models import Member
-from groups.services.erasure import erase_player
+from groups.privacy.erasure import erase_player
+from groups.privacy.export import export_player
+from groups.privacy.footprint import Footprint
+from groups.queries.counts import count_of
+from groups.queries.history import entries_with_names
 
 BANS_SHOWN = 20
 
@@ -64,7 +64,7 @@ class PlayerPage(OfPlayer, Page):
         involved = held.entries_about.values("id").union(held.entries_by.values("id"))
         return {
             "games": _with_games(alike).order_by("game__name", "id")[:PAGE_SIZE],
-            "page": page_of(
+            "page": numbered_page(
                 self.request, player.memberships.select_related("group").order_by("-joined_at", "id")
             ),
             "ban": self.game.bans.unexpired().filter(player=player).first(),
@@ -92,7 +92,13 @@ class EraseForm(ActionForm):
 
 
 class ErasePlayer(OfPlayer, Action):
-    op, label, icon, submit, destructive = Op.PLAYER_ERASE, "Erase", "person_off", "Erase player", True
+    op, label, icon, submit, destructive = (
+        OperationAction.PLAYER_ERASE,
+        "Erase",
+        "person_off",
+        "Erase player",
+        True,
+    )
     form_class = EraseForm
     explanation = (
         "They leave every group of this game, and an alias replaces their id in all history. Their notes "

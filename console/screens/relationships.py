@@ -3,11 +3,11 @@ from typing import Any
 
 from django.db.models import OuterRef, Subquery
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import GroupName, Line, Pick, Tick
 from console.forms import ActionForm, FilterForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
 from groups.api.relationships import RelationshipBody
@@ -27,7 +27,10 @@ class Relationships(GroupTab):
         rows = self.group.incoming_relationships if incoming else self.group.relationships
         returned = Relationship.objects.filter(group=OuterRef("other"), other=OuterRef("group"))
         both_ways = rows.select_related("group", "other").annotate(returned=Subquery(returned.values("type")))
-        return {"page": page_of(self.request, both_ways.order_by("-since", "-id")), "incoming": incoming}
+        return {
+            "page": numbered_page(self.request, both_ways.order_by("-since", "-id")),
+            "incoming": incoming,
+        }
 
 
 class RelationshipForm(ActionForm):
@@ -41,7 +44,7 @@ class RelationshipForm(ActionForm):
 
 
 class SetRelationship(InGroup, Action):
-    tab, op, form_class = "relationships", Op.RELATIONSHIP_SET, RelationshipForm
+    tab, op, form_class = "relationships", OperationAction.RELATIONSHIP_SET, RelationshipForm
     label, icon, submit = "Set relationship", "add", "Save"
 
     def perform(self, other: Group, type: str, mutual: bool) -> Done:
@@ -86,7 +89,7 @@ class ClearForm(ActionForm):
 
 
 class ClearRelationship(OfRelationship, Action):
-    op, form_class = Op.RELATIONSHIP_CLEAR, ClearForm
+    op, form_class = OperationAction.RELATIONSHIP_CLEAR, ClearForm
     label, submit, destructive = "Clear", "Clear relationship", True
 
     @property

@@ -4,16 +4,16 @@ from typing import Any
 from django import forms
 from django.db.models import OuterRef
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import Line, Tick
 from console.forms import ActionForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
 from groups.api.roles import NewRoleBody, RoleChangesBody
-from groups.counts import count_of
 from groups.models import Grant, Group, Role, RoleAssignment, Status
+from groups.queries.counts import count_of
 from groups.services import roles
 from junjo.http.inputs import Input
 
@@ -28,7 +28,7 @@ class Roles(GroupTab):
             former_holders=count_of(holders.exclude(member__status=Status.ACTIVE)),
             keys=count_of(Grant.objects.filter(role=OuterRef("pk"))),
         )
-        return {"page": page_of(self.request, counted)}
+        return {"page": numbered_page(self.request, counted)}
 
 
 class RoleForm(ActionForm):
@@ -46,7 +46,7 @@ class RoleChangesForm(RoleForm):
 
 
 class CreateRole(InGroup, Action):
-    tab, op, target_type, form_class = "roles", Op.ROLE_CREATE, "role", RoleForm
+    tab, op, target_type, form_class = "roles", OperationAction.ROLE_CREATE, "role", RoleForm
     label, icon, submit = "New role", "add", "Create role"
 
     def target_name(self) -> str:
@@ -78,7 +78,13 @@ class OfRole(InGroup, Action):
 
 
 class EditRole(OfRole):
-    op, label, submit, title, form_class = Op.ROLE_UPDATE, "Edit", "Save", "Edit role", RoleChangesForm
+    op, label, submit, title, form_class = (
+        OperationAction.ROLE_UPDATE,
+        "Edit",
+        "Save",
+        "Edit role",
+        RoleChangesForm,
+    )
 
     def initial(self) -> dict[str, Any]:
         return {name: getattr(self.subject, name) for name in RoleForm.base_fields}
@@ -90,7 +96,7 @@ class EditRole(OfRole):
 
 
 class DeleteRole(OfRole):
-    op, label, submit, destructive = Op.ROLE_DELETE, "Delete", "Delete role", True
+    op, label, submit, destructive = OperationAction.ROLE_DELETE, "Delete", "Delete role", True
     explanation = "Its permissions go with it. A role that anyone holds cannot be deleted."
 
     @property

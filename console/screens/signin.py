@@ -12,7 +12,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views import View
 from django.views.decorators.cache import never_cache
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.fields import Password
 from console.forms import ConsoleForm
@@ -57,7 +57,7 @@ class SignIn(View):
         with suppress(NotFound):
             name = get_operator(username).username
         address = self.request.META.get("REMOTE_ADDR")
-        with recorded(Actor.console(name), Op.OPERATOR_LOGIN, "operator", name, address=address):
+        with recorded(Actor.console(name), OperationAction.OPERATOR_LOGIN, "operator", name, address=address):
             if is_locked_out(self.request):
                 wait = settings.AXES_COOLOFF_TIME.total_seconds()
                 raise RateLimited(
@@ -82,6 +82,6 @@ class SignIn(View):
 class SignOut(View):
     def post(self, request: HttpRequest, **_: Any) -> HttpResponse:
         name = request.user.get_username()
-        with recorded(Actor.console(name), Op.OPERATOR_LOGOUT, "operator", name):
+        with recorded(Actor.console(name), OperationAction.OPERATOR_LOGOUT, "operator", name):
             auth.logout(request)
         return HttpResponseRedirect(url("login"))

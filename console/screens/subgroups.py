@@ -1,14 +1,14 @@
 from typing import Any
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done
 from console.fields import GroupName
 from console.forms import ActionForm
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
-from groups.browsing import sort_groups
 from groups.models import Group
+from groups.queries.browsing import sort_groups
 from groups.services.hierarchy import set_parent
 
 
@@ -16,7 +16,7 @@ class Subgroups(GroupTab):
     tab, template = "subgroups", "group/subgroups"
 
     def context(self) -> dict[str, Any]:
-        return {"page": page_of(self.request, sort_groups(self.group.children.live()))}
+        return {"page": numbered_page(self.request, sort_groups(self.group.children.live()))}
 
 
 class OtherGroupForm(ActionForm):
@@ -27,7 +27,7 @@ class OtherGroupForm(ActionForm):
 
 
 class TreeAction(InGroup, Action):
-    tab, op = "subgroups", Op.GROUP_PARENT_SET
+    tab, op = "subgroups", OperationAction.GROUP_PARENT_SET
 
     def move(self, child: Group, parent: Group | None) -> Done:
         parent_id = parent.id if parent else None

@@ -5,9 +5,9 @@ from console.forms import FilterForm
 from console.scopes import InGame
 from console.verdicts import with_names
 from console.views import Page
-from groups import checks
 from groups.api.fields import PermissionBody
-from groups.lookups import find_member
+from groups.queries import checks
+from groups.queries.lookups import find_member
 
 
 class QuestionForm(FilterForm):

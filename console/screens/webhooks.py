@@ -5,12 +5,12 @@ from django import forms
 from django.db.models import OuterRef
 from django.http import QueryDict
 
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from console.actions import Action, Done, Shown
 from console.fields import Line, Pick, Tick
 from console.forms import ActionForm, FilterForm
 from console.navigation import Link
-from console.paging import page_of
+from console.paging import numbered_page
 from console.scopes import InGame
 from console.views import Page, url
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
@@ -19,7 +19,7 @@ from events.webhooks import services
 from events.webhooks.addresses import without_secrets
 from events.webhooks.api import EndpointChangesBody, NewEndpointBody
 from games.models import Game
-from groups.counts import count_of
+from groups.queries.counts import count_of
 from junjo.http.inputs import Input
 
 
@@ -29,7 +29,7 @@ class Webhooks(InGame, Page):
     def context(self) -> dict[str, Any]:
         waiting = Delivery.objects.filter(endpoint=OuterRef("pk"), next_attempt_at__isnull=False)
         endpoints = self.game.webhook_endpoints.annotate(waiting=count_of(waiting))
-        return {"page": page_of(self.request, endpoints.order_by("-created_at", "-id"))}
+        return {"page": numbered_page(self.request, endpoints.order_by("-created_at", "-id"))}
 
 
 class OfEndpoint(InGame):
@@ -73,7 +73,7 @@ class Webhook(OfEndpoint, Page):
 
     def context(self) -> dict[str, Any]:
         deliveries = self.filters.apply(self.endpoint.deliveries.order_by("-created_at", "-id"))
-        return {"endpoint": self.endpoint, "page": page_of(self.request, deliveries)}
+        return {"endpoint": self.endpoint, "page": numbered_page(self.request, deliveries)}
 
 
 class EndpointForm(ActionForm):
@@ -109,7 +109,7 @@ class EndpointChangesForm(EndpointForm):
 
 
 class AddWebhook(InGame, Action):
-    section, op, target_type, form_class = "webhooks", Op.WEBHOOK_CREATE, "webhook", EndpointForm
+    section, op, target_type, form_class = "webhooks", OperationAction.WEBHOOK_CREATE, "webhook", EndpointForm
     label, icon = "Add endpoint", "add"
 
     def perform(self, **values: Any) -> Done | Shown:
@@ -121,7 +121,7 @@ class AddWebhook(InGame, Action):
 
 
 class EditWebhook(OfEndpoint, Action):
-    op, form_class = Op.WEBHOOK_UPDATE, EndpointChangesForm
+    op, form_class = OperationAction.WEBHOOK_UPDATE, EndpointChangesForm
     label, icon, submit, title = "Edit", "edit", "Save", "Edit endpoint"
 
     def initial(self) -> dict[str, Any]:
@@ -135,7 +135,7 @@ class EditWebhook(OfEndpoint, Action):
 
 
 class DeleteWebhook(OfEndpoint, Action):
-    op, destructive = Op.WEBHOOK_DELETE, True
+    op, destructive = OperationAction.WEBHOOK_DELETE, True
     label, icon, submit, title = "Delete", "delete", "Delete endpoint", "Delete this endpoint?"
     explanation = "Its delivery log goes with it, and so does whatever is still waiting to be sent."
 
@@ -145,7 +145,7 @@ class DeleteWebhook(OfEndpoint, Action):
 
 
 class SendTest(OfEndpoint, Action):
-    op, label, icon = Op.WEBHOOK_TEST, "Send test", "send"
+    op, label, icon = OperationAction.WEBHOOK_TEST, "Send test", "send"
     explanation = "This sends a webhook.test event to this endpoint alone. The delivery log shows its answer."
 
     def perform(self) -> Done:
@@ -154,7 +154,7 @@ class SendTest(OfEndpoint, Action):
 
 
 class RetryDelivery(OfEndpoint, Action):
-    op, label, submit, title = Op.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
+    op, label, submit, title = OperationAction.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
     explanation = "It keeps its event id, so a receiver that has already had it can tell."
 
     @cached_property

@@ -47,7 +47,7 @@ _NEXT_EVENTS = """
 """
 
 
-class Row(NamedTuple):
+class EventRow(NamedTuple):
     number: int
     event_id: str
     type: str
@@ -63,8 +63,10 @@ class Audience(NamedTuple):
 class GroupEvents(Feed):
     name = "events"
 
-    def read(self, topic: str, after: int, limit: int) -> Sequence[Row]:
-        return list(map(Row._make, run(_NEXT_EVENTS, [topic, after, topic, limit, _PAGE_CHARACTERS, topic])))
+    def read(self, topic: str, after: int, limit: int) -> Sequence[EventRow]:
+        return list(
+            map(EventRow._make, run(_NEXT_EVENTS, [topic, after, topic, limit, _PAGE_CHARACTERS, topic]))
+        )
 
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
         refused = set(credentials)
@@ -92,10 +94,10 @@ class GroupEvents(Feed):
         written = dict(run("SELECT id, group_id FROM events_event WHERE id > %s", [mark]))
         return max(written, default=mark), set(written.values())
 
-    def has_more(self, rows: Sequence[Row], limit: int) -> bool:
+    def has_more(self, rows: Sequence[EventRow], limit: int) -> bool:
         return rows[-1].number < rows[-1].head
 
-    def frame(self, row: Row, variant: Audience) -> bytes:
+    def frame(self, row: EventRow, variant: Audience) -> bytes:
         if row.type == EventType.MEMBER_INVITED and not variant.may_see_codes:
             body = orjson.loads(row.json)
             body["invitation"]["code"] = None

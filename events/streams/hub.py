@@ -12,10 +12,9 @@ from django.conf import settings
 
 from events.streams import wakeups
 from events.streams.feed import Feed
-from events.streams.pages import RETRY_SECONDS, Page, log_failure, query
+from events.streams.pages import RETRY_SECONDS, StreamPage, log_failure, query
 from events.streams.subscriber import Subscriber
-from junjo.http.bridge import STREAMS
-from junjo.http.pools import Pool
+from junjo.http.pools import STREAMS, Pool
 
 SWEEP_SECONDS = 5
 TOPICS_PER_READ = 32
@@ -137,8 +136,8 @@ class Hub:
             self._wake(feed, await query(STREAMS, feed.moved_past, positions))
 
 
-def _next_pages(topics: list[Topic]) -> list[Page]:
-    return [Page(topic.feed, topic.name, topic.position, topic.position) for topic in topics]
+def _next_pages(topics: list[Topic]) -> list[StreamPage]:
+    return [StreamPage(topic.feed, topic.name, topic.position, topic.position) for topic in topics]
 
 
 async def _repeat(step: Callable[[], Awaitable[None]]) -> None:

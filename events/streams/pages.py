@@ -18,7 +18,7 @@ RETRY_SECONDS = 0.5
 DATABASE_AWAY = (InterfaceError, OperationalError)
 
 
-class Page:
+class StreamPage:
     """All that is left of a topic's rows beyond `after`, as far as `through`. Making one reads them."""
 
     def __init__(self, feed: Feed, topic: str, after: int, known_head: int) -> None:

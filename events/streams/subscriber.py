@@ -6,8 +6,8 @@ from collections.abc import Awaitable, Callable
 from django.conf import settings
 
 from events.streams.feed import Subscription
-from events.streams.pages import DATABASE_AWAY, RETRY_SECONDS, Page, query
-from junjo.http.bridge import STREAMS
+from events.streams.pages import DATABASE_AWAY, RETRY_SECONDS, StreamPage, query
+from junjo.http.pools import STREAMS
 
 # Too slow is staying this far behind for this long, or having had no room for a heartbeat by the next.
 MAX_LAG_BYTES = 1024 * 1024
@@ -24,13 +24,13 @@ class Subscriber:
         # Its result is the last frame to send.
         self.ended: asyncio.Future[bytes] = self._loop.create_future()
         self._work = asyncio.Event()
-        self._offered: Page | None = None
+        self._offered: StreamPage | None = None
         self._heartbeat_due = False
         self._blocked = False
         self._lag_bytes = 0
         self._last_chance: asyncio.TimerHandle | None = None
 
-    def offer(self, page: Page) -> None:
+    def offer(self, page: StreamPage) -> None:
         """Take note of the topic's newest rows. It never waits, so no client can delay another."""
         self._offered, self.head = page, max(self.head, page.through)
         self._work.set()
@@ -67,7 +67,7 @@ class Subscriber:
         if page is None or not page.after <= self.position < page.through:
             try:
                 page = await query(
-                    STREAMS, Page, subscription.feed, subscription.topic, self.position, self.head
+                    STREAMS, StreamPage, subscription.feed, subscription.topic, self.position, self.head
                 )
             except DATABASE_AWAY:
                 await asyncio.sleep(RETRY_SECONDS)

@@ -9,7 +9,7 @@ from django.db import transaction
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
 from events.webhooks.transport import Outcome
 from junjo import clock
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
 
 RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 2 * 60, 8 * 60)]
 DISABLE_AFTER_FAILURES = 25
@@ -63,8 +63,8 @@ def _count_against(endpoint: WebhookEndpoint, outcome: Outcome) -> bool:
     """True if this outcome disables the endpoint."""
     failures = 0 if outcome.succeeded else endpoint.failures_in_a_row + 1
     if failures != endpoint.failures_in_a_row:
-        update(endpoint, failures_in_a_row=failures)
+        save_fields(endpoint, failures_in_a_row=failures)
     if failures < DISABLE_AFTER_FAILURES or endpoint.disabled_at:
         return False
-    update(endpoint, disabled_at=clock.now())
+    save_fields(endpoint, disabled_at=clock.now())
     return True

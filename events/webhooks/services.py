@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
+from typing import TypedDict, Unpack
 
 from django.conf import settings
 from django.db import transaction
@@ -14,8 +14,15 @@ from events.webhooks.addresses import parse_url
 from events.webhooks.queue import TEST_EVENT
 from junjo import clock
 from junjo.db.batches import delete_in_batches
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
+
+
+class EndpointChanges(TypedDict, total=False):
+    url: str
+    events: list[str]
+    format: str
+    failures_in_a_row: int
 
 
 def get_endpoint(game_id: str, endpoint_id: str) -> WebhookEndpoint:
@@ -42,17 +49,17 @@ def create_endpoint(
 
 
 def update_endpoint(
-    endpoint: WebhookEndpoint, *, disabled: bool | None = None, **wanted: Any
+    endpoint: WebhookEndpoint, *, disabled: bool | None = None, **wanted: Unpack[EndpointChanges]
 ) -> WebhookEndpoint:
-    """Change any of `url`, `events` and `format`. Enabling does not reset the count of failures."""
+    """Enabling does not reset the count of failures."""
     with transaction.atomic():
         endpoint = _locked(endpoint)
         if wanted.get("url", endpoint.url) != endpoint.url:
             _check_url(wanted["url"])
         if disabled is not None:
-            wanted["disabled_at"] = (endpoint.disabled_at or clock.now()) if disabled else None
+            save_fields(endpoint, disabled_at=(endpoint.disabled_at or clock.now()) if disabled else None)
         if wanted:
-            update(endpoint, **wanted)
+            save_fields(endpoint, **wanted)
     return endpoint
 
 
@@ -86,7 +93,7 @@ def retry_delivery(endpoint: WebhookEndpoint, delivery_id: str) -> Delivery:
             raise NotFound("delivery not found")
         now = clock.now()
         due_at = min(delivery.next_attempt_at or now, now)
-        update(delivery, status=DeliveryStatus.PENDING.value, next_attempt_at=due_at)
+        save_fields(delivery, status=DeliveryStatus.PENDING.value, next_attempt_at=due_at)
     return delivery
 
 

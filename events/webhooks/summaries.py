@@ -8,7 +8,7 @@ from events.types import EventType
 from events.webhooks.queue import TEST_EVENT
 
 
-class Color(IntEnum):
+class ChatColor(IntEnum):
     GAINED = 0x4ADE80
     LOST = 0xEF4444
     CHANGED = 0x3B82F6
@@ -18,37 +18,45 @@ class Color(IntEnum):
 class Summary(NamedTuple):
     title: str
     line: str
-    color: Color
+    color: ChatColor
     facts: dict[str, str]
 
 
 # A line may name any fact of its event. Plain events tell nothing about the player.
-_WORDING: dict[str, tuple[str, str, Color]] = {
-    EventType.MEMBER_JOINED: ("Member joined", "User {User} joined the group.", Color.GAINED),
-    EventType.MEMBER_LEFT: ("Member left", "User {User} is no longer in the group.", Color.LOST),
-    EventType.MEMBER_INVITED: ("Member invited", "An invitation to the group was made.", Color.CHANGED),
-    EventType.MEMBER_BANNED: ("Member banned", "A user was banned from the group.", Color.PLAIN),
-    EventType.MEMBER_UNBANNED: ("Member unbanned", "A ban from the group was lifted.", Color.PLAIN),
-    EventType.ROLE_CREATED: ("Role created", "The role {Name} was created.", Color.GAINED),
-    EventType.ROLE_CHANGED: ("Roles changed", "The roles of user {User} changed.", Color.CHANGED),
-    EventType.ROLE_DELETED: ("Role deleted", "The role {Role} was deleted.", Color.LOST),
-    EventType.PERMISSION_GRANTED: ("Permission granted", "A role was granted {Permission}.", Color.GAINED),
-    EventType.PERMISSION_REVOKED: ("Permission revoked", "A role lost {Permission}.", Color.LOST),
-    EventType.GROUP_UPDATED: ("Group updated", "The group {Name} was updated.", Color.CHANGED),
-    EventType.GROUP_DELETED: ("Group deleted", "The group {Group} was deleted.", Color.LOST),
+_WORDING: dict[str, tuple[str, str, ChatColor]] = {
+    EventType.MEMBER_JOINED: ("Member joined", "User {User} joined the group.", ChatColor.GAINED),
+    EventType.MEMBER_LEFT: ("Member left", "User {User} is no longer in the group.", ChatColor.LOST),
+    EventType.MEMBER_INVITED: ("Member invited", "An invitation to the group was made.", ChatColor.CHANGED),
+    EventType.MEMBER_BANNED: ("Member banned", "A user was banned from the group.", ChatColor.PLAIN),
+    EventType.MEMBER_UNBANNED: ("Member unbanned", "A ban from the group was lifted.", ChatColor.PLAIN),
+    EventType.ROLE_CREATED: ("Role created", "The role {Name} was created.", ChatColor.GAINED),
+    EventType.ROLE_CHANGED: ("Roles changed", "The roles of user {User} changed.", ChatColor.CHANGED),
+    EventType.ROLE_DELETED: ("Role deleted", "The role {Role} was deleted.", ChatColor.LOST),
+    EventType.PERMISSION_GRANTED: (
+        "Permission granted",
+        "A role was granted {Permission}.",
+        ChatColor.GAINED,
+    ),
+    EventType.PERMISSION_REVOKED: ("Permission revoked", "A role lost {Permission}.", ChatColor.LOST),
+    EventType.GROUP_UPDATED: ("Group updated", "The group {Name} was updated.", ChatColor.CHANGED),
+    EventType.GROUP_DELETED: ("Group deleted", "The group {Group} was deleted.", ChatColor.LOST),
     EventType.GROUP_RELATIONSHIP_CHANGED: (
         "Relationship changed",
         "The relationship with group {Other group} changed.",
-        Color.CHANGED,
+        ChatColor.CHANGED,
     ),
-    EventType.JOIN_REQUEST_CREATED: ("Join request created", "User {User} asks to join.", Color.GAINED),
-    EventType.JOIN_REQUEST_APPROVED: ("Join request approved", "User {User} was let in.", Color.GAINED),
-    EventType.JOIN_REQUEST_REJECTED: ("Join request rejected", "User {User} was turned down.", Color.LOST),
-    EventType.JOIN_REQUEST_WITHDRAWN: ("Join request withdrawn", "User {User} withdrew.", Color.LOST),
-    EventType.GAME_USER_BANNED: ("User banned", "A user was banned from the game.", Color.PLAIN),
-    EventType.GAME_USER_UNBANNED: ("User unbanned", "A ban from the game was lifted.", Color.PLAIN),
-    EventType.GAME_USER_ERASED: ("User erased", "A user's data was erased.", Color.PLAIN),
-    TEST_EVENT: ("Test delivery", "This endpoint receives Junjo's webhooks.", Color.PLAIN),
+    EventType.JOIN_REQUEST_CREATED: ("Join request created", "User {User} asks to join.", ChatColor.GAINED),
+    EventType.JOIN_REQUEST_APPROVED: ("Join request approved", "User {User} was let in.", ChatColor.GAINED),
+    EventType.JOIN_REQUEST_REJECTED: (
+        "Join request rejected",
+        "User {User} was turned down.",
+        ChatColor.LOST,
+    ),
+    EventType.JOIN_REQUEST_WITHDRAWN: ("Join request withdrawn", "User {User} withdrew.", ChatColor.LOST),
+    EventType.GAME_USER_BANNED: ("User banned", "A user was banned from the game.", ChatColor.PLAIN),
+    EventType.GAME_USER_UNBANNED: ("User unbanned", "A ban from the game was lifted.", ChatColor.PLAIN),
+    EventType.GAME_USER_ERASED: ("User erased", "A user's data was erased.", ChatColor.PLAIN),
+    TEST_EVENT: ("Test delivery", "This endpoint receives Junjo's webhooks.", ChatColor.PLAIN),
 }
 
 # Where in an event each fact may be. An invitation's code is left out: it would let any reader in.
@@ -74,7 +82,7 @@ _PLAIN_FACTS = {"Type": ("type",), "Event id": ("id",), "Group": ("groupId",)}
 def summarize(event: dict[str, Any], escape: Callable[[str], str]) -> Summary:
     """Every value from the event passes through `escape`. Blank facts are dropped, as chats refuse them."""
     title, line, color = _WORDING[event["type"]]
-    wanted = _PLAIN_FACTS if color is Color.PLAIN else _FACTS
+    wanted = _PLAIN_FACTS if color is ChatColor.PLAIN else _FACTS
     facts = {label: escape(_first_found(event, paths)) for label, paths in wanted.items()}
     shown = {label: value for label, value in facts.items() if value}
     return Summary(title, line.format_map(facts), color, shown)

@@ -4,9 +4,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from audit.feeds import FeedQuery, GroupFeedFilters, feed_page
+from audit.entries.feeds import FeedQuery, GroupFeedFilters, feed_page
+from audit.entries.wire import AuditEntryWire, audit_entry_wire
 from audit.models import AuditEntry
-from audit.wire import AuditEntryWire, audit_entry_wire
 from groups.api.base import GroupsViewSet
 from junjo.http.paging import Page
 

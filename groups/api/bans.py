@@ -6,8 +6,8 @@ from games.models import Player
 from groups.api.base import GroupsViewSet
 from groups.api.fields import ActorBody, ExpiryFilters
 from groups.api.members import BanBody
-from groups.lookups import get_game_ban
 from groups.models import GameBan
+from groups.queries.lookups import get_game_ban
 from groups.services import bans
 from groups.wire import BanRecordWire, BanWire, ban_record_wire, ban_wire
 from junjo.errors import Invalid

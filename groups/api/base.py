@@ -2,8 +2,8 @@ from typing import Any
 
 from games.actors import Actor
 from games.views import GameViewSet
-from groups.lookups import get_group
 from groups.models import Group
+from groups.queries.lookups import get_group
 
 
 class GroupsViewSet(GameViewSet):

@@ -4,10 +4,10 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from groups import checks
 from groups.api.base import GroupsViewSet
 from groups.api.fields import PermissionField
-from groups.checks import EffectivePermissionWire, Question, VerdictWire
+from groups.queries import checks
+from groups.queries.checks import EffectivePermissionWire, Question, VerdictWire
 from junjo.errors import NotFound
 from junjo.http import fields
 from junjo.http.inputs import Body, Query

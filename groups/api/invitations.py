@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
 from groups.api.fields import ExpiryFilters, UserBody
-from groups.lookups import get_invitation
+from groups.queries.lookups import get_invitation
 from groups.roster import read_roster
 from groups.services import invitations
 from groups.services.invitations import BulkInviteWire

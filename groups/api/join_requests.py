@@ -4,8 +4,8 @@ from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
 from groups.api.fields import ActorBody, UserBody
-from groups.lookups import get_join_request
 from groups.models import JoinRequestStatus
+from groups.queries.lookups import get_join_request
 from groups.services import join_requests
 from groups.wire import JoinRequestWire, join_request_wire
 from junjo.http import fields

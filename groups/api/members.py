@@ -9,8 +9,8 @@ from rest_framework.response import Response
 from games.views import GameIdQuery
 from groups.api.base import GroupsViewSet
 from groups.api.fields import ActorBody, Passcode, UserBody
-from groups.lookups import get_member
 from groups.models import Member, Status
+from groups.queries.lookups import get_member
 from groups.services import assignments, bans, entry, members
 from groups.wire import MemberWire, member_wire
 from junjo.db.prepared import Param, Prepared
@@ -18,7 +18,7 @@ from junjo.errors import NotFound
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Body, query_values
-from junjo.http.paging import Page, PageQuery, cursor_page, newest, page_of
+from junjo.http.paging import Page, PageQuery, as_page, cursor_page, newest
 
 MAX_MEMBERSHIPS_LISTED = 1000
 
@@ -72,7 +72,7 @@ class MemberViewSet(GroupsViewSet):
         if paging["cursor"] is None:
             status, *_ = query_values(request).get("status", [""])
             found = _first_page(status, paging["limit"]).all(group=group.id)
-            return Response(page_of(found, member_wire, paging["limit"]))
+            return Response(as_page(found, member_wire, paging["limit"]))
         scope = group.members.all()
         rows = MemberFilters.apply(request, scope).with_role_ids()
         return Response(cursor_page(rows, member_wire, scope=scope, by="joined_at", **paging))

@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
 from groups.api.fields import PermissionBody
-from groups.lookups import get_member
+from groups.queries.lookups import get_member
 from groups.services import overrides
 from groups.wire import OverrideWire, override_wire
 from junjo.http import fields

@@ -4,8 +4,8 @@ from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
 from groups.api.fields import UserBody
-from groups.export import PlayerExportWire, export_player
-from groups.services.erasure import erase_player
+from groups.privacy.erasure import erase_player
+from groups.privacy.export import PlayerExportWire, export_player
 
 
 class PlayerViewSet(GroupsViewSet):

@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
 from groups.api.fields import Color, PermissionBody
-from groups.lookups import get_role
+from groups.queries.lookups import get_role
 from groups.services import roles
 from groups.wire import RoleWire, role_wire
 from junjo.http import fields

@@ -1,0 +1,1 @@
+"""Writes. Each runs inside `change.changing`, which audits and announces it."""

@@ -1,10 +1,10 @@
 """Which roles a member holds."""
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.lookups import get_member, get_role
 from groups.models import Group, Member, Role, RoleAssignment
+from groups.queries.lookups import get_member, get_role
 from groups.services.change import GroupChange, changing
 from junjo.db.prepared import insert
 from junjo.errors import RoleGroupMismatch
@@ -35,7 +35,7 @@ def give_role(change: GroupChange, member: Member, role_id: str) -> None:
     if role_id not in member.role_ids:
         insert(RoleAssignment(member=member, role_id=role_id))
         member.role_ids.append(role_id)
-        change.audit(Action.ROLE_ASSIGNED, member.user_id, memberId=member.id, roleId=role_id)
+        change.audit(AuditAction.ROLE_ASSIGNED, member.user_id, memberId=member.id, roleId=role_id)
         _emit_role_changed(change, member, added=[role_id], removed=[])
 
 
@@ -43,7 +43,7 @@ def take_role(change: GroupChange, member: Member, role_id: str) -> None:
     if role_id in member.role_ids:
         member.assignments.filter(role_id=role_id).delete()
         member.role_ids.remove(role_id)
-        change.audit(Action.ROLE_UNASSIGNED, member.user_id, memberId=member.id, roleId=role_id)
+        change.audit(AuditAction.ROLE_UNASSIGNED, member.user_id, memberId=member.id, roleId=role_id)
         _emit_role_changed(change, member, added=[], removed=[role_id])
 
 

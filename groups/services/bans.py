@@ -2,13 +2,13 @@
 
 from datetime import datetime
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.models import Player
 from games.players import ensure_player
-from groups.lookups import find_member, get_game_ban, get_member
 from groups.models import BanKind, BanRecord, GameBan, Group, Member, Status
+from groups.queries.lookups import find_member, get_game_ban, get_member
 from groups.services.change import Change, changing, changing_game
 from groups.services.standing import new_member, set_status
 from junjo.clock import iso, to_milliseconds
@@ -31,7 +31,7 @@ def ban_member(
             )
         _add_history(change, player, group, BanKind.SET, reason, expires_at)
         change.audit(
-            Action.MEMBER_BANNED, user_id, memberId=member.id, reason=reason, bannedUntil=iso(expires_at)
+            AuditAction.MEMBER_BANNED, user_id, memberId=member.id, reason=reason, bannedUntil=iso(expires_at)
         )
         change.emit(EventType.MEMBER_BANNED, userId=user_id, reason=reason, bannedUntil=iso(expires_at))
     return member
@@ -45,7 +45,7 @@ def unban_member(group: Group, user_id: str, *, actor: Actor) -> Member:
             raise NotFound("this user is not banned from the group")
         set_status(change, member, Status.LEFT, banned_until=None)
         _add_history(change, member.player, group, BanKind.LIFTED)
-        change.audit(Action.MEMBER_UNBANNED, user_id, memberId=member.id)
+        change.audit(AuditAction.MEMBER_UNBANNED, user_id, memberId=member.id)
         change.emit(EventType.MEMBER_UNBANNED, userId=user_id)
     return member
 
@@ -72,7 +72,7 @@ def ban_from_game(
         ban.save()
         _add_history(change, player, None, BanKind.SET, reason, expires_at)
         until = iso(expires_at)
-        change.audit(Action.GAME_USER_BANNED, user_id, gameBanId=ban.id, reason=reason, expiresAt=until)
+        change.audit(AuditAction.GAME_USER_BANNED, user_id, gameBanId=ban.id, reason=reason, expiresAt=until)
         change.emit(
             EventType.GAME_USER_BANNED, junjoUserId=player.junjo_user_id, reason=reason, expiresAt=until
         )
@@ -84,7 +84,7 @@ def unban_from_game(game_id: str, user_id: str, *, actor: Actor) -> None:
         _lock_bans_of(game_id, user_id)
         ban = get_game_ban(game_id, user_id, expired_too=True)
         _add_history(change, ban.player, None, BanKind.LIFTED)
-        change.audit(Action.GAME_USER_UNBANNED, user_id, gameBanId=ban.id)
+        change.audit(AuditAction.GAME_USER_UNBANNED, user_id, gameBanId=ban.id)
         change.emit(EventType.GAME_USER_UNBANNED, junjoUserId=ban.player.junjo_user_id)
         ban.delete()
 

@@ -3,7 +3,7 @@
 Locks are taken in this order: the game's row (if needed), groups by id, then players.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from events.log import new_event, publish
 from events.models import Event
@@ -43,7 +43,7 @@ class Change:
         return None if self.actor.user_id is None else ensure_player(self.game_id, self.actor.user_id)
 
     def audit(
-        self, action: Action, target_id: str | None, /, *, by: Player | None = None, **payload: Any
+        self, action: AuditAction, target_id: str | None, /, *, by: Player | None = None, **payload: Any
     ) -> None:
         """`by` is a player who acts for themselves; otherwise the change's actor is named."""
         by = by or self.acting_player
@@ -146,7 +146,7 @@ def lock_all(groups: QuerySet[Group]) -> None:
     list(groups.select_for_update(no_key=True).order_by("id").values_list("id"))
 
 
-def differences(row: Any, wanted: dict[str, Any]) -> dict[str, Any]:
+def differences(row: Any, wanted: Mapping[str, Any]) -> dict[str, Any]:
     """Which of the wanted values are changes. Metadata always is, as the protocol has it."""
     return {
         name: value for name, value in wanted.items() if name == "metadata" or getattr(row, name) != value

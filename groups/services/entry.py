@@ -1,14 +1,14 @@
 """Coming into a group. Every way in ends at `admit`, so bans and the cap cannot be missed."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.models import Player
 from games.players import ensure_player
-from groups.lookups import find_member
 from groups.models import Group, JoinRequestStatus, Member, Status, Visibility
+from groups.queries.lookups import find_member
 from groups.services.assignments import give_role, role_of_group, take_role
 from groups.services.change import GroupChange, changing
 from groups.services.decisions import decide
@@ -17,6 +17,14 @@ from groups.services.passcodes import check_passcode
 from groups.services.standing import new_member, refuse_if_banned, set_status
 from groups.wire import member_wire
 from junjo.errors import AlreadyMember, GroupFull, NotFound, PermissionDenied
+
+
+class WayIn(TypedDict, total=False):
+    """What the audit entry says of how a player came in."""
+
+    via: str
+    code: str
+    requestId: str
 
 
 class Added(NamedTuple):
@@ -56,7 +64,7 @@ def admit(
     role_id: str | None = None,
     invitation_id: str | None = None,
     placed: bool = False,
-    **how: Any,
+    **how: Unpack[WayIn],
 ) -> Member:
     """Make the player an active member; `how` goes into the audit entry.
 
@@ -77,9 +85,10 @@ def admit(
         set_status(
             change, member, Status.ACTIVE, left_at=None, banned_until=None, invitation_id=invitation_id
         )
-    if invitation_id:
-        how = {"invitationId": invitation_id, **how}
-    change.audit(Action.MEMBER_JOINED, user_id, by=None if placed else player, memberId=member.id, **how)
+    told = {"invitationId": invitation_id, **how} if invitation_id else how
+    change.audit(
+        AuditAction.MEMBER_JOINED, user_id, by=None if placed else player, memberId=member.id, **told
+    )
     change.emit(EventType.MEMBER_JOINED, userId=user_id, member=member_wire(member))
 
     if role is None and not member.role_ids and group.default_role_id:

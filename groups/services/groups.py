@@ -1,10 +1,10 @@
 """Making and editing groups."""
 
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from django.db import transaction
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Visibility
@@ -13,8 +13,18 @@ from groups.services.entry import admit
 from groups.services.passcodes import hash_passcode
 from groups.wire import group_wire
 from junjo import clock
-from junjo.db.prepared import insert, update
+from junjo.db.saving import save_fields
 from junjo.text import fold
+
+
+class GroupChanges(TypedDict, total=False):
+    name: str
+    visibility: str
+    metadata: dict[str, Any]
+    default_role_id: str | None
+    max_members: int | None
+    accepts_requests: bool
+    passcode: str | None
 
 
 def create_group(
@@ -51,10 +61,10 @@ def create_group(
     # Left out unless used, so that the original protocol's payload stays as it is.
     extras: dict[str, Any] = {"maxMembers": max_members, "acceptsRequests": accepts_requests}
     with transaction.atomic():
-        insert(group)
+        group.save(force_insert=True)
         with changing(group, actor) as change:
             change.audit(
-                Action.GROUP_CREATED,
+                AuditAction.GROUP_CREATED,
                 group.id,
                 kind=kind,
                 name=name,
@@ -69,8 +79,7 @@ def create_group(
     return group
 
 
-def update_group(group: Group, *, actor: Actor, **wanted: Any) -> Group:
-    """Set any of name, visibility, metadata, default_role_id, max_members, accepts_requests and passcode."""
+def update_group(group: Group, *, actor: Actor, **wanted: Unpack[GroupChanges]) -> Group:
     touches_passcode = "passcode" in wanted
     passcode_hash = hash_passcode(wanted.pop("passcode", None))
     with changing(group, actor) as change:
@@ -81,11 +90,13 @@ def update_group(group: Group, *, actor: Actor, **wanted: Any) -> Group:
             shown["has_passcode"], stored["passcode_hash"] = passcode_hash is not None, passcode_hash
         if not stored:
             return group
-        change.audit(Action.GROUP_UPDATED, group.id, **before_and_after(group, shown))
+        change.audit(AuditAction.GROUP_UPDATED, group.id, **before_and_after(group, shown))
         if shown.get("has_passcode"):
-            change.audit(Action.GROUP_PASSCODE_SET, group.id, transition="rotated" if had_passcode else "set")
+            change.audit(
+                AuditAction.GROUP_PASSCODE_SET, group.id, transition="rotated" if had_passcode else "set"
+            )
         elif "has_passcode" in shown:
-            change.audit(Action.GROUP_PASSCODE_CLEARED, group.id, transition="cleared")
-        update(group, **stored, folded_name=fold(stored.get("name", group.name)), updated_at=change.now)
+            change.audit(AuditAction.GROUP_PASSCODE_CLEARED, group.id, transition="cleared")
+        save_fields(group, **stored, folded_name=fold(stored.get("name", group.name)), updated_at=change.now)
         change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
     return group

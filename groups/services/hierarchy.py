@@ -1,15 +1,15 @@
 """Parents and children."""
 
-from django.db import transaction
+from django.db import connection, transaction
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.lookups import get_group
 from groups.models import Group
+from groups.queries.lookups import get_group
 from groups.services.change import changing, lock_game
 from groups.wire import group_wire
-from junjo.db.prepared import run, update
+from junjo.db.saving import save_fields
 from junjo.errors import NotFound, ParentCycle
 
 # To the root, however far: the tree never holds a cycle, so this ends.
@@ -33,9 +33,9 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
             if parent_group_id is not None:
                 _check_parent(group, parent_group_id)
             if parent_group_id != group.parent_id:
-                action = Action.GROUP_PARENT_SET if parent_group_id else Action.GROUP_PARENT_CLEARED
+                action = AuditAction.GROUP_PARENT_SET if parent_group_id else AuditAction.GROUP_PARENT_CLEARED
                 change.audit(action, parent_group_id, before=group.parent_id, after=parent_group_id)
-                update(group, parent_id=parent_group_id, updated_at=change.now)
+                save_fields(group, parent_id=parent_group_id, updated_at=change.now)
                 change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
     return group
 
@@ -45,5 +45,7 @@ def _check_parent(group: Group, parent_id: str) -> None:
         get_group(group.game_id, parent_id)
     except NotFound:
         raise NotFound("parent group not found") from None
-    if run(_IS_ANCESTOR_OR_SELF, [parent_id, group.id]):
-        raise ParentCycle("that group is already below this one")
+    with connection.cursor() as cursor:
+        cursor.execute(_IS_ANCESTOR_OR_SELF, [parent_id, group.id])
+        if cursor.fetchone():
+            raise ParentCycle("that group is already below this one")

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, TypedDict
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.players import ensure_player
-from groups.lookups import get_invitation
 from groups.models import GameBan, Group, Invitation, Member
+from groups.queries.lookups import get_invitation
 from groups.roster import Roster
 from groups.services.change import GroupChange, changing
 from groups.services.entry import admit
 from groups.services.standing import BANNED_FROM_GAME, BANNED_FROM_GROUP
 from groups.wire import invitation_wire
 from junjo.clock import iso
-from junjo.db.prepared import insert, update
+from junjo.db.saving import save_fields
 from junjo.errors import InvitationExpired, InvitationUsed, PermissionDenied
 
 
@@ -92,9 +92,9 @@ def accept_invitation(invitation: Invitation, user_id: str, *, actor: Actor) -> 
         member = admit(
             change, user_id, role_id=invitation.role_id, invitation_id=invitation.id, code=invitation.code
         )
-        update(invitation, use_count=invitation.use_count + 1)
+        save_fields(invitation, use_count=invitation.use_count + 1)
         if invitation.use_count == invitation.max_uses:
-            update(invitation, used_at=change.now, used_by=member.player.junjo_user_id)
+            save_fields(invitation, used_at=change.now, used_by=member.player.junjo_user_id)
     return member
 
 
@@ -104,7 +104,7 @@ def decline_invitation(invitation: Invitation, user_id: str | None = None, *, ac
         invitation = _still_usable(change, invitation, user_id)
         if invitation.target_user_id is not None or invitation.max_uses == 1:
             used_by = None if user_id is None else ensure_player(change.game_id, user_id).junjo_user_id
-            update(invitation, used_at=change.now, used_by=used_by)
+            save_fields(invitation, used_at=change.now, used_by=used_by)
 
 
 def revoke_invitation(invitation: Invitation, *, actor: Actor) -> None:
@@ -126,13 +126,13 @@ def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | No
 
 
 def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
-    insert(*invitations)
+    Invitation.objects.bulk_create(invitations)
     for invitation in invitations:
         extras: dict[str, Any] = {"source": source} if source else {}
         if invitation.max_uses != 1:
             extras["maxUses"] = invitation.max_uses
         change.audit(
-            Action.MEMBER_INVITED,
+            AuditAction.MEMBER_INVITED,
             invitation.target_user_id,
             invitationId=invitation.id,
             code=invitation.code,

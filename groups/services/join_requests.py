@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.players import ensure_player
-from groups.lookups import find_member, get_join_request
 from groups.models import Group, JoinRequest, JoinRequestStatus, Visibility
+from groups.queries.lookups import find_member, get_join_request
 from groups.services.change import changing
 from groups.services.decisions import decide
 from groups.services.entry import admit, refuse_entry
@@ -35,7 +35,7 @@ def request_to_join(group: Group, user_id: str, *, message: str | None = None, a
         refuse_entry(change, player, member)
         join_request = group.join_requests.create(player=player, message=message, created_at=change.now)
         change.audit(
-            Action.JOIN_REQUEST_CREATED, user_id, by=player, requestId=join_request.id, message=message
+            AuditAction.JOIN_REQUEST_CREATED, user_id, by=player, requestId=join_request.id, message=message
         )
         change.emit(EventType.JOIN_REQUEST_CREATED, userId=user_id, request=join_request_wire(join_request))
     return Requested(join_request, is_new=True)

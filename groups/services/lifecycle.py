@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Q
 
-from audit.actions import Action
-from audit.operations.actions import Op
+from audit.entries.actions import AuditAction
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from events.types import EventType
 from games.actors import Actor
@@ -15,7 +15,7 @@ from groups.models import DeletedGroup, Group
 from groups.services.change import changing, lock_all, lock_game
 from groups.wire import group_wire
 from junjo import clock
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
 from junjo.errors import NotFound, RestoreWindowExpired
 
 RESTORE_WINDOW = timedelta(days=7)
@@ -24,9 +24,9 @@ RESTORE_WINDOW = timedelta(days=7)
 def soft_delete_group(group: Group, *, actor: Actor) -> Group:
     with changing(group, actor, deleted_too=True) as change:
         if group.soft_deleted_at is None:
-            update(group, soft_deleted_at=change.now, updated_at=change.now)
+            save_fields(group, soft_deleted_at=change.now, updated_at=change.now)
             change.audit(
-                Action.GROUP_DELETED,
+                AuditAction.GROUP_DELETED,
                 group.id,
                 kind="soft",
                 softDeletedAt=clock.iso(change.now),
@@ -42,9 +42,9 @@ def restore_group(group: Group, *, actor: Actor) -> Group:
             if _is_overdue(group, change.now):
                 raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
             change.audit(
-                Action.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
+                AuditAction.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
             )
-            update(group, soft_deleted_at=None, updated_at=change.now)
+            save_fields(group, soft_deleted_at=None, updated_at=change.now)
             change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
     return group
 
@@ -58,7 +58,7 @@ def hard_delete_group(group: Group, *, only_if_overdue: bool = False, actor: Act
         with changing(group, actor, deleted_too=True) as change:
             if only_if_overdue and not _is_overdue(group, change.now):
                 raise NotFound("the group was restored just in time")
-            change.audit(Action.GROUP_DELETED, group.id, kind="hard")
+            change.audit(AuditAction.GROUP_DELETED, group.id, kind="hard")
             if group.soft_deleted_at is None:
                 change.emit(EventType.GROUP_DELETED)
         DeletedGroup.objects.create(
@@ -74,7 +74,12 @@ def sweep_deleted_groups() -> None:
     while batch := list(overdue[:100]):
         for group in batch:
             entry = recorded(
-                actor, Op.GROUP_PURGE, "group", group.name, game_id=group.game_id, groupId=group.id
+                actor,
+                OperationAction.GROUP_PURGE,
+                "group",
+                group.name,
+                game_id=group.game_id,
+                groupId=group.id,
             )
             with suppress(NotFound), entry:
                 hard_delete_group(group, only_if_overdue=True, actor=actor)

@@ -1,15 +1,21 @@
 """Leaving a group, and what is noted about a member."""
 
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.lookups import get_member
 from groups.models import Group, Member, Status
+from groups.queries.lookups import get_member
 from groups.services.change import before_and_after, changing, differences
 from groups.services.standing import set_status
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
+
+
+class MemberChanges(TypedDict, total=False):
+    metadata: dict[str, Any]
+    notes_public: str | None
+    notes_private: str | None
 
 
 def leave_group(group: Group, user_id: str, *, actor: Actor) -> Member:
@@ -18,7 +24,9 @@ def leave_group(group: Group, user_id: str, *, actor: Actor) -> Member:
         member = get_member(group, user_id)
         if member.is_active:
             set_status(change, member, Status.LEFT, left_at=change.now)
-            change.audit(Action.MEMBER_LEFT, user_id, by=member.player, memberId=member.id, reason="left")
+            change.audit(
+                AuditAction.MEMBER_LEFT, user_id, by=member.player, memberId=member.id, reason="left"
+            )
             change.emit(EventType.MEMBER_LEFT, userId=user_id, reason="left")
     return member
 
@@ -29,21 +37,21 @@ def kick_member(group: Group, user_id: str, *, reason: str | None = None, actor:
         member = get_member(group, user_id)
         if member.is_active:
             set_status(change, member, Status.KICKED, left_at=change.now)
-            change.audit(Action.MEMBER_KICKED, user_id, memberId=member.id, reason=reason)
+            change.audit(AuditAction.MEMBER_KICKED, user_id, memberId=member.id, reason=reason)
             change.emit(EventType.MEMBER_LEFT, userId=user_id, reason="kicked")
     return member
 
 
-def update_member(group: Group, user_id: str, *, actor: Actor, **wanted: Any) -> Member:
-    """Set any of metadata, notes_public and notes_private, on a member in any status."""
+def update_member(group: Group, user_id: str, *, actor: Actor, **wanted: Unpack[MemberChanges]) -> Member:
+    """Works on a member in any status."""
     with changing(group, actor) as change:
         member = get_member(group, user_id)
         changes = differences(member, wanted)
         if "metadata" in changes:
             payload = before_and_after(member, {"metadata": changes["metadata"]})
-            change.audit(Action.MEMBER_METADATA_UPDATED, user_id, **payload)
+            change.audit(AuditAction.MEMBER_METADATA_UPDATED, user_id, **payload)
         if notes := {name: value for name, value in changes.items() if name != "metadata"}:
-            change.audit(Action.MEMBER_NOTES_UPDATED, user_id, **before_and_after(member, notes))
+            change.audit(AuditAction.MEMBER_NOTES_UPDATED, user_id, **before_and_after(member, notes))
         if changes:
-            update(member, **changes)
+            save_fields(member, **changes)
     return member

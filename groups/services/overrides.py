@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from games.actors import Actor
-from groups.lookups import get_member
 from groups.models import Group, Override
+from groups.queries.lookups import get_member
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, changing
 
@@ -23,7 +23,7 @@ def set_override(group: Group, user_id: str, permission: str, *, grant: bool, ac
         override.granted, override.set_at = grant, change.now
         override.save()
         register_key(change, permission)
-        change.audit(Action.PERMISSION_OVERRIDE_SET, user_id, **payload)
+        change.audit(AuditAction.PERMISSION_OVERRIDE_SET, user_id, **payload)
     return override
 
 
@@ -36,7 +36,7 @@ def clear_override(group: Group, user_id: str, permission: str, *, actor: Actor)
 def remove_override(change: GroupChange, override: Override) -> None:
     override.delete()
     change.audit(
-        Action.PERMISSION_OVERRIDE_CLEARED,
+        AuditAction.PERMISSION_OVERRIDE_CLEARED,
         override.member.user_id,
         memberId=override.member_id,
         permission=override.permission,

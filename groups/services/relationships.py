@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Relationship
@@ -50,7 +50,7 @@ def _set(change: GroupChange, other: Group, type: str, mutual: bool) -> Relation
     relationship = existing or Relationship(group=change.group, other=other)
     relationship.type, relationship.since = type, change.now
     relationship.save()
-    change.audit(Action.GROUP_RELATIONSHIP_SET, other.id, **payload)
+    change.audit(AuditAction.GROUP_RELATIONSHIP_SET, other.id, **payload)
     change.emit(
         EventType.GROUP_RELATIONSHIP_CHANGED,
         otherGroupId=other.id,
@@ -63,7 +63,7 @@ def _clear(change: GroupChange, other: Group, mutual: bool) -> None:
     if existing := change.group.relationships.filter(other=other).first():
         existing.delete()
         change.audit(
-            Action.GROUP_RELATIONSHIP_CLEARED,
+            AuditAction.GROUP_RELATIONSHIP_CLEARED,
             other.id,
             groupAId=change.group.id,
             groupBId=other.id,

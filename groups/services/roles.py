@@ -2,17 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Role
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, before_and_after, changing, differences
 from groups.wire import role_wire
-from junjo.db.prepared import update
+from junjo.db.saving import save_fields
 from junjo.errors import NotFound, RoleHasMembers, RoleNameTaken
+
+
+class RoleChanges(TypedDict, total=False):
+    name: str
+    priority: int
+    color: str | None
+    is_default: bool
 
 
 def create_role(
@@ -29,19 +36,18 @@ def create_role(
         role = group.roles.create(
             name=name, priority=priority, color=color, is_default=is_default, created_at=change.now
         )
-        change.audit(Action.ROLE_CREATED, role.id, **_snapshot(role))
+        change.audit(AuditAction.ROLE_CREATED, role.id, **_snapshot(role))
         change.emit(EventType.ROLE_CREATED, role=role_wire(role))
     return role
 
 
-def update_role(role: Role, *, actor: Actor, **wanted: Any) -> Role:
-    """Set any of name, priority, color and is_default."""
+def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> Role:
     with _changing_role(role, actor) as change:
         if changes := differences(role, wanted):
             if "name" in changes:
                 _refuse_taken_name(change.group, changes["name"])
-            change.audit(Action.ROLE_UPDATED, role.id, **before_and_after(role, changes))
-            update(role, **changes)
+            change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
+            save_fields(role, **changes)
     return role
 
 
@@ -49,7 +55,7 @@ def delete_role(role: Role, *, actor: Actor) -> None:
     with _changing_role(role, actor) as change:
         if role.assignments.exists():
             raise RoleHasMembers("members, or former members, still hold this role; unassign it first")
-        change.audit(Action.ROLE_DELETED, role.id, **_snapshot(role))
+        change.audit(AuditAction.ROLE_DELETED, role.id, **_snapshot(role))
         change.emit(EventType.ROLE_DELETED, roleId=role.id)
         Role.objects.filter(id=role.id).delete()
 
@@ -59,7 +65,7 @@ def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:
         if not role.grants.filter(permission=permission).exists():
             role.grants.create(permission=permission)
             register_key(change, permission)
-            change.audit(Action.PERMISSION_GRANTED, role.id, roleId=role.id, permission=permission)
+            change.audit(AuditAction.PERMISSION_GRANTED, role.id, roleId=role.id, permission=permission)
             change.emit(EventType.PERMISSION_GRANTED, roleId=role.id, permission=permission)
     return role
 
@@ -67,7 +73,7 @@ def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:
 def revoke_permission(role: Role, permission: str, *, actor: Actor) -> Role:
     with _changing_role(role, actor) as change:
         if role.grants.filter(permission=permission).delete()[0]:
-            change.audit(Action.PERMISSION_REVOKED, role.id, roleId=role.id, permission=permission)
+            change.audit(AuditAction.PERMISSION_REVOKED, role.id, roleId=role.id, permission=permission)
             change.emit(EventType.PERMISSION_REVOKED, roleId=role.id, permission=permission)
     return role
 

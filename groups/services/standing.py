@@ -1,6 +1,7 @@
 """A member's status. All changes to it go through here, which keeps the group's count true."""
 
-from typing import Any
+from datetime import datetime
+from typing import TypedDict, Unpack
 
 from games.models import Player
 from groups.models import GameBan, Member, Status
@@ -15,7 +16,15 @@ BANNED_FROM_GROUP = "user is banned from this group"
 _GAME_BAN = Prepared(GameBan.objects.filter(player_id=Param("player")))
 
 
-def new_member(change: GroupChange, player: Player, status: Status, **fields: Any) -> Member:
+class StandingFields(TypedDict, total=False):
+    left_at: datetime | None
+    banned_until: datetime | None
+    invitation_id: str | None
+
+
+def new_member(
+    change: GroupChange, player: Player, status: Status, **fields: Unpack[StandingFields]
+) -> Member:
     member = Member(
         group_id=change.group.id,
         player=player,
@@ -31,7 +40,7 @@ def new_member(change: GroupChange, player: Player, status: Status, **fields: An
     return member
 
 
-def set_status(change: GroupChange, member: Member, status: Status, **fields: Any) -> None:
+def set_status(change: GroupChange, member: Member, status: Status, **fields: Unpack[StandingFields]) -> None:
     change.group.member_count += (status == Status.ACTIVE) - member.is_active
     update(member, status=status.value, **fields)
 

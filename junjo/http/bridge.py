@@ -14,12 +14,9 @@ from django.http import HttpResponse, HttpResponseBase
 
 from junjo.errors import Invalid
 from junjo.http.exchange import Exchange
-from junjo.http.pools import Pool, pool_for
+from junjo.http.pools import pool_for
 
 CHUNK_BYTES = 64 * 1024
-
-# Opens streams and replays to them, so that a crowd that reconnects delays no permission check.
-STREAMS = Pool("stream", 1)
 
 
 class OpenEndedResponse(HttpResponse):
@@ -32,7 +29,7 @@ class Bridge:
 
     async def ask(self, exchange: Exchange) -> HttpResponseBase:
         """Django's response to the request."""
-        return await _pool(exchange).admit(partial(self._respond, exchange))
+        return await pool_for(exchange.scope["method"], exchange.path).admit(partial(self._respond, exchange))
 
     def _respond(self, exchange: Exchange) -> HttpResponseBase:
         signals.request_started.send(sender=WSGIHandler, environ=exchange.environ)
@@ -58,7 +55,7 @@ async def send_response(exchange: Exchange, response: Any) -> None:
         return
     # A hop for each chunk, so that a slow download holds no thread. The chunks may be made on
     # different threads: a streamed response must not keep a database cursor open between them.
-    pool, parts = _pool(exchange), iter(response)
+    pool, parts = pool_for(exchange.scope["method"], exchange.path), iter(response)
     try:
         await exchange.start_response(response)
         while chunk := await pool.run(partial(_next_chunk, parts)):
@@ -74,12 +71,6 @@ async def start_open_ended(exchange: Exchange, response: OpenEndedResponse) -> N
     if exchange.scope["http_version"] == "1.1" and not wants_to_close:
         response["Connection"] = "keep-alive"
     await exchange.start_response(response)
-
-
-def _pool(exchange: Exchange) -> Pool:
-    if exchange.path.startswith("/v1/events/"):
-        return STREAMS
-    return pool_for(exchange.scope["method"], exchange.path)
 
 
 def _next_chunk(parts: Iterator[bytes]) -> bytes:

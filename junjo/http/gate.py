@@ -52,6 +52,6 @@ class Gate:
 
     async def _answer(self, exchange: Exchange) -> HttpResponseBase:
         if is_versioned_api(exchange.path):
-            ratelimit.admit(bearer_token(exchange.environ), exchange.environ["REMOTE_ADDR"])
+            ratelimit.take_token(bearer_token(exchange.environ), exchange.environ["REMOTE_ADDR"])
         await exchange.read_body()
         return await self.bridge.ask(exchange)

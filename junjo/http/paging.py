@@ -53,7 +53,7 @@ def cursor_page(
         if moment is None:
             raise Invalid({"cursor": "is not the id of an item in this list"})
         rows = older_than(rows, by, moment, cursor)
-    return page_of(list(newest(rows, by, limit)), present, limit)
+    return as_page(list(newest(rows, by, limit)), present, limit)
 
 
 def newest(rows: QuerySet[M], by: str, limit: int) -> QuerySet[M]:
@@ -66,7 +66,7 @@ def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet
     return rows.filter(Q(**{f"{by}__lte": moment}), Q(**{f"{by}__lt": moment}) | Q(pk__lt=row_id))
 
 
-def page_of(found: list[M], present: Callable[[M], T], limit: int) -> Page[T]:
+def as_page(found: list[M], present: Callable[[M], T], limit: int) -> Page[T]:
     return {
         "items": [present(row) for row in found[:limit]],
         "nextCursor": found[limit - 1].pk if len(found) > limit else None,

@@ -66,6 +66,8 @@ class Pool:
 READS = Pool("read", 1 if connection.vendor == "sqlite" else 3)
 WRITES = Pool("write", 4)
 OPERATORS = Pool("operator", 3)
+# Opens streams and replays to them, so that a crowd that reconnects delays no permission check.
+STREAMS = Pool("stream", 1)
 # /healthz must answer even when all the others are stuck on the database.
 HEALTH = Pool("healthz", 2)
 
@@ -73,6 +75,8 @@ HEALTH = Pool("healthz", 2)
 def pool_for(method: str, path: str) -> Pool:
     if path == "/healthz":
         return HEALTH
+    if path.startswith("/v1/events/"):
+        return STREAMS
     if not path.startswith("/v1/") or path.startswith("/v1/admin/") or path.endswith("/export"):
         return OPERATORS
     return READS if method in ("GET", "HEAD") or path == "/v1/permissions/check-batch" else WRITES

@@ -17,7 +17,7 @@ SLOTS = 1 << 18
 _full_at = memoryview(mmap.mmap(-1, 2 * SLOTS * 8)).cast("d")
 
 
-def admit(token: str | None, address: str) -> None:
+def take_token(token: str | None, address: str) -> None:
     """Take a token from both buckets, or raise and take none."""
     per_minute, burst = settings.RATE_LIMIT_PER_MINUTE, settings.RATE_LIMIT_BURST
     if not per_minute or not burst:

@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "analytics",
     "admin_api",
     "console",
+    "deployment",
     "axes",
     # These two leave the default admin site alone and look for no models: the console has its own.
     "unfold.apps.BasicAppConfig",

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 from django.db import OperationalError, connection
 
-from audit.feeds import feed_page
+from audit.entries.feeds import feed_page
 from audit.models import AuditEntry
 from groups.models import Member
 from junjo import clock

@@ -7,7 +7,7 @@ import pytest
 from django.db import OperationalError
 
 from audit.operations import views
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games.actors import ADMIN_API
 from junjo.clock import iso
@@ -87,7 +87,7 @@ def test_stats_of_nothing_name_both_statuses(admin):
 def test_a_key_sees_only_its_game(api, outsider, admin):
     own, foreign = report(api, targetName="own"), report(outsider, targetName="foreign")
     report(admin, targetName="of no game")
-    with recorded(ADMIN_API, Op.PLAYER_KICK, "player", "kicked", game_id=api.game_id):
+    with recorded(ADMIN_API, OperationAction.PLAYER_KICK, "player", "kicked", game_id=api.game_id):
         pass
     assert names(api) == ["kicked", "own"]
     assert names(api, f"gameId={outsider.game_id}") == []
@@ -113,7 +113,7 @@ def test_a_bad_action_is_told_the_valid_ones(admin):
     assert admin.get(f"{LOGS}?action=nap").body["error"] == {
         "code": "INVALID_PARAMETER",
         "message": "Invalid action filter: nap",
-        "details": {"parameter": "action", "validValues": list(Op)},
+        "details": {"parameter": "action", "validValues": list(OperationAction)},
     }
     assert blamed(admin.get(f"{LOGS}/stats?to=soon")) == "to"
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit.models import Operation
-from audit.operations.actions import REPORTABLE, Op
+from audit.operations.actions import REPORTABLE, OperationAction
 from audit.operations.recording import recorded
 from games.actors import ADMIN_API, Actor
 from games.games import create_game
@@ -41,7 +41,7 @@ def test_details_and_message_are_optional(api):
 
 def test_a_claimed_actor_is_told_from_a_real_one(api, admin):
     report(api, actor="api:admin", targetName="claimed")
-    with recorded(ADMIN_API, Op.PLAYER_KICK, "player", "real"):
+    with recorded(ADMIN_API, OperationAction.PLAYER_KICK, "player", "real"):
         pass
     assert names(admin, "actor=api:admin&reported=true") == ["claimed"]
     assert names(admin, "actor=api:admin&reported=false") == ["real"]
@@ -120,7 +120,7 @@ def test_no_secret_is_stored(api):
     ("error", "message"), [(NotFound("no such game"), "no such game"), (KeyError("private"), "KeyError")]
 )
 def test_a_failure_is_recorded_and_its_action_undone(admin, error, message):
-    with pytest.raises(type(error)), recorded(ADMIN_API, Op.GAME_CREATE, "game", "Undone"):
+    with pytest.raises(type(error)), recorded(ADMIN_API, OperationAction.GAME_CREATE, "game", "Undone"):
         create_game(name="Undone")
         raise error
     [found] = logs(admin)
@@ -140,7 +140,9 @@ awkward_values = st.recursive(
 
 @given(text=awkward_text, value=awkward_values)
 def test_anything_can_be_recorded(db, text, value):
-    recording = recorded(Actor.console(text), Op.GAME_UPDATE, text, text, game_id=text, value=value, small=1)
+    recording = recorded(
+        Actor.console(text), OperationAction.GAME_UPDATE, text, text, game_id=text, value=value, small=1
+    )
     with pytest.raises(NotFound), recording as written:
         raise NotFound(text)
     stored = Operation.objects.get(id=written.id)
@@ -150,7 +152,7 @@ def test_anything_can_be_recorded(db, text, value):
 
 
 def test_huge_details_keep_what_fits(admin):
-    with recorded(ADMIN_API, Op.GROUP_UPDATE, "group", "a\0b", huge="x" * 20_000, name="Otters"):
+    with recorded(ADMIN_API, OperationAction.GROUP_UPDATE, "group", "a\0b", huge="x" * 20_000, name="Otters"):
         pass
     [found] = logs(admin)
     assert (found["targetName"], found["details"]) == ("a\ufffdb", {"name": "Otters", "truncated": True})

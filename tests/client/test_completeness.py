@@ -7,13 +7,15 @@ from typing import get_type_hints, is_typeddict
 import pytest
 from django.urls import resolve
 
-from audit import wire as audit_wire
+from audit.entries import wire as audit_wire
 from events.types import EventType
 from events.webhooks import urls as webhook_urls
 from events.webhooks import wire as webhook_wire
 from games import views
-from groups import checks, export, wire
+from groups import wire
 from groups.api import streams, urls
+from groups.privacy import export
+from groups.queries import checks
 from groups.services import invitations
 from junjo.text import camel_case
 from junjo_client import models

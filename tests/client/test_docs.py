@@ -2,7 +2,7 @@
 
 import re
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from groups.api.urls import urlpatterns
 from junjo import errors
 from junjo_client import Junjo
@@ -48,4 +48,4 @@ def test_the_api_page_names_every_route_and_no_other():
 
 def test_the_api_page_names_every_action_and_error_code():
     codes = {kind.code for kind in vars(errors).values() if isinstance(kind, type)} - {"invalid_admin_token"}
-    assert [name for name in (*Action.values, *codes) if f"`{name}`" not in API_PAGE] == []
+    assert [name for name in (*AuditAction.values, *codes) if f"`{name}`" not in API_PAGE] == []

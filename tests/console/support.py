@@ -9,7 +9,7 @@ from django.db import transaction
 from django.test import Client
 
 from audit.models import Operation
-from audit.operations.actions import Op
+from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.invite_links import set_template
 from console.views import url
@@ -77,7 +77,7 @@ class World:
         self._people(text)
         self.operator = Operator.objects.create_user("colleague").id
         with recorded(
-            COMMAND_LINE, Op.GAME_UPDATE, f"game{text}", text, game_id=self.game, note=text
+            COMMAND_LINE, OperationAction.GAME_UPDATE, f"game{text}", text, game_id=self.game, note=text
         ) as entry:
             self.operation = entry.id
 

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from audit.actions import Action
+from audit.entries.actions import AuditAction
 from console.activity import spreadsheet, wording
 from console.activity.differences import differences_in
 from console.views import url
@@ -19,7 +19,7 @@ def exported(visitor, game, **query):
 
 
 def test_every_action_has_a_sentence():
-    assert all(wording.icon_of(action) for action in Action.values)
+    assert all(wording.icon_of(action) for action in AuditAction.values)
 
 
 def test_entries_read_as_sentences_with_names_for_ids(world, viewer):

@@ -14,8 +14,8 @@ from console.demo.cast import GAMES
 from events.models import Delivery, WebhookEndpoint
 from games.games import rename_game
 from games.models import ApiKey, Game, Player
-from groups.counts import deployment_stats
 from groups.models import GameBan, Group, Invitation, JoinRequest, Member, Relationship
+from groups.queries.counts import deployment_stats
 from junjo import clock
 
 

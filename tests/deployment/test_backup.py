@@ -9,7 +9,7 @@ from shutil import copyfile
 
 import pytest
 
-from junjo.db.backup import back_up
+from deployment.backup import back_up
 from junjo.errors import BadRequest
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import Deployment, wait_for

@@ -102,7 +102,7 @@ def test_every_worker_is_counted_and_a_dead_one_keeps_its_requests_but_not_its_s
 def test_a_server_removes_its_own_folder_and_those_of_the_killed(tmp_path):
     script = """
 import sys
-from junjo.server.metrics_folder import metrics_folder
+from junjo.metrics_folder import metrics_folder
 with metrics_folder():
     import junjo.metrics
     print(flush=True)

@@ -7,7 +7,7 @@ from events.models import Event
 from events.retention import prune_events
 from events.streams.feed import sse_frame
 from events.streams.groups import GROUP_EVENTS, Audience
-from events.streams.pages import Page
+from events.streams.pages import StreamPage
 from tests.support.streams import Frame
 
 
@@ -31,7 +31,7 @@ def write(api, group, count):
 def replay(api, group, after, head):
     frames = []
     while after < head:
-        page = Page(GROUP_EVENTS, group, after, head)
+        page = StreamPage(GROUP_EVENTS, group, after, head)
         frames += page.encoded(Audience(api.game_id, True), after).split(b"\n\n")[:-1]
         after = page.through
     return [Frame.parse(frame).id for frame in frames]
@@ -100,7 +100,7 @@ def test_events_pruned_during_a_replay_become_a_reset(api, group):
 def test_a_page_of_large_events_is_short(api, group):
     for letter in "abcdef":
         api.patch(f"/v1/groups/{group}", {"metadata": {"text": letter * 16_000}}).ok()
-    first, second = Page(GROUP_EVENTS, group, 0, 0), Page(GROUP_EVENTS, group, 4, 4)
+    first, second = StreamPage(GROUP_EVENTS, group, 0, 0), StreamPage(GROUP_EVENTS, group, 4, 4)
     assert (first.through, first.has_more, second.through, second.has_more) == (4, True, 6, False)
 
 

@@ -14,11 +14,11 @@ def test_another_workers_later_request_is_not_taken_for_debt(settings, monkeypat
 
     def stall_after_reading_the_clock():
         clock.monotonic = lambda: 110.0
-        ratelimit.admit("jk_a.secret", "127.0.0.1")
+        ratelimit.take_token("jk_a.secret", "127.0.0.1")
         return 100.0
 
     clock.monotonic = stall_after_reading_the_clock
-    ratelimit.admit("jk_a.secret", "127.0.0.1")
+    ratelimit.take_token("jk_a.secret", "127.0.0.1")
 
     with pytest.raises(RateLimited):  # Both were counted.
-        ratelimit.admit("jk_a.secret", "127.0.0.1")
+        ratelimit.take_token("jk_a.secret", "127.0.0.1")

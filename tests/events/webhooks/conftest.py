@@ -1,8 +1,8 @@
 import pytest
 
+from deployment.background import record_disabling
 from events.webhooks import resolver
 from events.webhooks.senders import Senders
-from junjo.server.background import record_disabling
 from tests.support.deliveries import Courier
 from tests.support.receivers import Receiver
 

@@ -3,11 +3,11 @@ from datetime import datetime, timedelta
 import pytest
 
 from audit.models import Operation
+from deployment.background import record_disabling
 from events.models import Delivery, Event
 from events.webhooks import dispatcher
 from events.webhooks.leases import LEASE
 from junjo import clock
-from junjo.server.background import record_disabling
 from tests.support.deliveries import Courier, log_of
 from tests.support.receivers import Receiver, hang
 from tests.support.servers import wait_for

@@ -1,0 +1,98 @@
+"""Reading audit entries, newest first, without ever skipping or repeating one."""
+
+import heapq
+import re
+import uuid
+from collections.abc import Callable, Collection
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from django.db.models import Q, QuerySet
+from rest_framework import serializers
+
+from audit.entries.actions import AuditAction
+from audit.models import AuditEntry
+from games.models import Player
+from junjo.clock import iso
+from junjo.errors import Invalid
+from junjo.http import fields
+from junjo.http.filters import Filter, Filters
+from junjo.http.inputs import Query
+from junjo.http.paging import Page, newest, older_than
+
+T = TypeVar("T")
+
+# A page that ends inside a millisecond says where in further digits: the last entry's id as a number.
+_POSITION = re.compile(r"(?P<time>.{19}\.[0-9]{3})000(?P<id>[0-9]{39})Z")
+
+
+class FeedQuery(Query):
+    limit = fields.Limit()
+    before = fields.Id(default=None, help_text="The previous page's nextCursor, any time, or an entry's id.")
+
+
+class FeedFilters(Filters):
+    actions = Filter(serializers.ListField(child=fields.Choice(AuditAction.values)), "action", "in")
+    since = Filter(fields.Timestamp(), "created_at", "gte")
+    target_id = Filter(fields.Id())
+    actor_user_id = Filter(fields.Id(help_text="An internal id, as entries show it."))
+
+
+def _acted_by(entries: QuerySet[AuditEntry], user_id: str) -> QuerySet[AuditEntry]:
+    return entries.filter(Q(actor_user_id=user_id) | Q(actor__in=Player.objects.filter(user_id=user_id)))
+
+
+class GroupFeedFilters(FeedFilters):
+    actor_user_id = Filter(fields.Id(help_text="An internal id, or the game's own id."), using=_acted_by)
+
+
+def feed_page(
+    entries: QuerySet[AuditEntry],
+    present: Callable[[AuditEntry], T],
+    *,
+    scope: QuerySet[AuditEntry],
+    limit: int,
+    before: str | None,
+    actions: Collection[str] = (),
+) -> Page[T]:
+    """`scope` is the feed before filtering, in which an entry's id is looked up.
+
+    A game's feed names the `actions` that it is filtered by, and each is read from the index by
+    itself. Asked for several rare ones at once, the database would walk the game's whole log.
+    """
+    if before is not None:
+        entries = _before(entries, scope, before)
+    parts = [entries.filter(action=action) for action in set(actions)] or [entries]
+    candidates = (entry for part in parts for entry in newest(part, "created_at", limit))
+    found = heapq.nlargest(limit + 1, candidates, key=attrgetter("created_at", "id"))
+    return {
+        "items": [present(entry) for entry in found[:limit]],
+        "nextCursor": _cursor(*found[-2:]) if len(found) > limit else None,
+    }
+
+
+def _cursor(last: AuditEntry, following: AuditEntry) -> str:
+    time = iso(last.created_at)
+    if following.created_at < last.created_at:
+        return time
+    return f"{time[:-1]}000{uuid.UUID(last.id).int:039d}Z"
+
+
+def _before(entries: QuerySet[AuditEntry], scope: QuerySet[AuditEntry], before: str) -> QuerySet[AuditEntry]:
+    if (position := _POSITION.fullmatch(before)) and int(position["id"]) < 2**128:
+        entry_id = str(uuid.UUID(int=int(position["id"])))
+        return older_than(entries, "created_at", _time(position["time"]), entry_id)
+    if re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", before):
+        return entries.filter(created_at__lt=_time(before))
+    moment = scope.filter(id=before).values_list("created_at", flat=True).first()
+    if moment is None:
+        raise Invalid({"before": "must be an ISO 8601 time or the id of an entry in this log"})
+    return older_than(entries, "created_at", moment, before)
+
+
+class _BeforeTime(Query):
+    before = fields.Timestamp()
+
+
+def _time(text: str) -> Any:
+    return _BeforeTime.check({"before": text})["before"]

@@ -1,0 +1,47 @@
+import asyncio
+
+from django.conf import settings
+
+from audit.operations.errors import response_for
+from deployment.background import Background
+from events.streams.consumer import StreamConsumer
+from events.streams.feed import Subscription
+from events.streams.hub import Hub
+from junjo.http.exchange import Exchange, Message, Receive, Send
+from junjo.http.gate import Gate
+
+
+class Application:
+    """The ASGI application: HTTP, and the background work that lives as long as the process."""
+
+    def __init__(self) -> None:
+        self.hub = Hub()
+        self.gate = Gate(word_error=response_for, stream=self.stream)
+        self.background = Background()
+        self.started = False
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        # Not at import, since threads do not survive a fork; not only at lifespan, which daphne lacks.
+        if not self.started:
+            self.started = True
+            if settings.RUN_BACKGROUND_WORK:
+                self.background.start()
+        if scope["type"] == "http":
+            await self.gate(scope, receive, send)
+        elif scope["type"] == "lifespan":
+            await receive()
+            await send({"type": "lifespan.startup.complete"})
+            await receive()
+            self.hub.close()
+            await asyncio.to_thread(self.background.stop)
+            await send({"type": "lifespan.shutdown.complete"})
+        else:
+            await send({"type": "websocket.close"})
+
+    async def stream(self, exchange: Exchange, subscription: Subscription) -> None:
+        await StreamConsumer(self.hub, subscription)(exchange.scope, exchange.receive, exchange.send)
+
+    def begin_shutdown(self) -> None:
+        """Called on the event loop when the server is told to stop, before it waits for open requests."""
+        self.hub.close()
+        self.background.stopping.set()

@@ -1,0 +1,63 @@
+"""Everything that runs without a request, inside `junjo serve` or alone as `junjo worker`."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from audit.operations.actions import OperationAction
+from audit.operations.purge import apply_retention
+from audit.operations.recording import recorded
+from events.models import WebhookEndpoint
+from events.retention import prune_events
+from events.webhooks.addresses import without_secrets
+from events.webhooks.dispatcher import deliver_forever
+from events.webhooks.services import prune_deliveries
+from games.actors import Actor
+from games.idempotency import forget_old_answers
+from groups.services.lifecycle import sweep_deleted_groups
+from junjo import tasks
+from junjo.limits import forget_full_buckets
+from junjo.tasks import Task
+
+STOP_WITHIN_SECONDS = 3
+
+TASKS = [
+    Task("group-sweep", sweep_deleted_groups),
+    Task("idempotency-expiry", forget_old_answers),
+    Task("allowance-expiry", forget_full_buckets),
+    Task("delivery-expiry", prune_deliveries),
+    Task("event-expiry", prune_events),
+    Task("operations-retention", apply_retention),
+]
+
+
+def record_disabling(endpoint: WebhookEndpoint) -> None:
+    actor, name = Actor.system("webhook-delivery"), without_secrets(endpoint.url)
+    with recorded(actor, OperationAction.WEBHOOK_DISABLE, "webhook", name, game_id=endpoint.game_id) as entry:
+        entry.details = {"webhookId": endpoint.id, "failuresInARow": endpoint.failures_in_a_row}
+
+
+# Each runs on a thread of its own until the event that it is given is set.
+LOOPS: dict[str, Callable[[threading.Event], None]] = {
+    "tasks": partial(tasks.run_forever, TASKS),
+    "webhooks": partial(deliver_forever, record_disabling),
+}
+
+
+class Background:
+    def __init__(self) -> None:
+        self.stopping = threading.Event()
+        self.threads: list[threading.Thread] = []
+
+    def start(self) -> None:
+        for name, loop in LOOPS.items():
+            self.threads.append(threading.Thread(target=loop, args=[self.stopping], name=name, daemon=True))
+            self.threads[-1].start()
+
+    def stop(self) -> None:
+        """Work that does not finish in time is left to whoever holds its lease next."""
+        self.stopping.set()
+        deadline = time.monotonic() + STOP_WITHIN_SECONDS
+        for thread in self.threads:
+            thread.join(max(0, deadline - time.monotonic()))

@@ -1,0 +1,37 @@
+"""What `junjo serve` does, in order."""
+
+import sys
+
+from console.demo import add_demo_games
+from deployment.first_run import create_first_game, create_first_operator
+from deployment.listener import address_of, listen
+from junjo import __version__
+from junjo.db.setup import migrated_database
+from junjo.settings.operations import check_operations_auth
+
+
+def serve(*, host: str, port: int, workers: int, demo: bool = False) -> None:
+    check_operations_auth(host)
+    listener = listen(host, port)
+    address = address_of(listener)
+    with migrated_database():
+        # Each is printed as soon as it exists: a secret would be lost if a later step failed.
+        _tell(create_first_game(address))
+        _tell(create_first_operator())
+        if demo:
+            _tell(add_demo_games())
+    _tell([f"The console is at {address}/console/", f"Junjo {__version__} is listening on {address}"])
+
+    if sys.platform == "win32":
+        from deployment.uvicorn import serve_alone
+
+        serve_alone(listener)
+    else:
+        from deployment.gunicorn import serve_with_workers
+
+        serve_with_workers(listener, workers)
+
+
+def _tell(lines: list[str]) -> None:
+    for line in lines:
+        print(line, flush=True)
