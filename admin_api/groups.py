@@ -6,7 +6,7 @@ from admin_api.recording import GROUP, Logged
 from admin_api.views import AdminViewSet
 from audit.operations.actions import OperationAction
 from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
-from groups.api.relationships import RelationshipViewSet
+from groups.api.relationships import MutualQuery, RelationshipViewSet
 from groups.queries.browsing import GROUP_SORTS, sort_groups
 from groups.wire import GroupWire, group_wire
 from junjo.http import fields
@@ -46,7 +46,12 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
         return Response(offset_page(ordered, group_wire, **OffsetQuery.read(request)))
 
 
+class ExactMutualQuery(MutualQuery):
+    mutual = fields.QueryFlag(default=False, exact=True)
+
+
 class AdminRelationshipViewSet(AdminViewSet, RelationshipViewSet):
+    mutual_query = ExactMutualQuery
     logged = {
         "set": Logged(OperationAction.RELATIONSHIP_SET, GROUP, kept=("type", "mutual")),
         "clear": Logged(OperationAction.RELATIONSHIP_CLEAR, GROUP),

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
+from rest_framework.request import Request
 
 from audit.models import Operation
 from audit.operations.actions import OperationAction
@@ -14,12 +15,14 @@ from games.models import ApiKey, Game
 from groups.models import Group, JoinRequest, Role
 from junjo.errors import Invalid
 from junjo.http.fields import MAX_ID_LENGTH
-from junjo.http.json import parse_json
+from junjo.http.inputs import json_body
+from junjo.http.spelling import name_key
 from junjo.text import camel_case, flaw_in
 
 MAX_DETAIL_LENGTH = 500
 # These name the target, or in the case of a mistyped key id could be a secret.
 _NOT_DETAILS = ("game_id", "user_id", "key_id")
+_NAMING_THE_TARGET = ("gameId", "name", "externalUserId")
 
 
 class AdminRequest(NamedTuple):
@@ -44,8 +47,8 @@ class Logged(NamedTuple):
     # Of these, the log tells only that they were given.
     named: tuple[str, ...] = ()
 
-    def recording(self, path: dict[str, str], raw_body: bytes) -> AbstractContextManager[Operation]:
-        attempt = _read_attempt(path, raw_body)
+    def recording(self, path: dict[str, str], request: Request) -> AbstractContextManager[Operation]:
+        attempt = _read_attempt(path, request, [*self.kept, *self.named, *_NAMING_THE_TARGET])
         details: dict[str, Any] = {
             camel_case(name): value for name, value in attempt.path.items() if name not in _NOT_DETAILS
         }
@@ -58,15 +61,22 @@ class Logged(NamedTuple):
         return recorded(ADMIN_API, self.action, self.target.type, name, game_id=attempt.game_id, **details)
 
 
-def _read_attempt(path: dict[str, str], raw_body: bytes) -> AdminRequest:
+def _read_attempt(path: dict[str, str], request: Request, names: list[str]) -> AdminRequest:
     body = None
     with suppress(Invalid):
-        body = parse_json(raw_body)
-    body = body if isinstance(body, dict) else {}
+        body = json_body(request)
+    given = {name_key(name): value for name, value in body.items()} if isinstance(body, dict) else {}
+    body = {name: _as_read(name, given[name_key(name)]) for name in names if name_key(name) in given}
     path = {name: value for name, value in path.items() if not flaw_in(value)}
     # An id that names no game is left out: a game's keys can read the entries that carry its id.
     game = Game.objects.filter(id=str(path.get("game_id", body.get("gameId"))))
     return AdminRequest(game.values_list("id", flat=True).first(), path, body)
+
+
+def _as_read(name: str, value: Any) -> Any:
+    """A player's id is text however it was sent, or erasure would not find it."""
+    is_number = type(value) in (int, float) and value == int(value)
+    return str(int(value)) if is_number and name.lower().endswith("userid") else value
 
 
 def _cut(value: Any) -> Any:

@@ -12,6 +12,7 @@ from analytics.rankings import PermissionUsage, RoleDistribution, permission_usa
 from groups.queries.counts import Stats, deployment_stats
 from junjo.http import fields
 from junjo.http.inputs import Query, query_values
+from junjo.times import with_plus_restored
 
 
 class WindowQuery(Query):
@@ -37,8 +38,9 @@ class ActivityWire(WindowWire, Activity):
 
 
 def window_as_given(request: Request) -> WindowWire:
-    given = {name: values[0] for name, values in query_values(request).items()}
-    return {"from": given.get("from"), "to": given.get("to")}
+    query = query_values(request)
+    start, end = (with_plus_restored(query[name][0]) if name in query else None for name in ("from", "to"))
+    return {"from": start, "to": end}
 
 
 class AdminReportViewSet(AdminViewSet):

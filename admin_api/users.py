@@ -19,7 +19,7 @@ from junjo.http.inputs import Body
 
 class IdentityBody(Body):
     game_id = fields.Text()
-    external_user_id = fields.Id()
+    external_user_id = fields.UserId()
 
 
 class UserGameWire(TypedDict):

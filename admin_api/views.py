@@ -14,12 +14,13 @@ from games.actors import ADMIN_API, Actor
 from games.authentication import AdminTokenAuthentication
 from games.games import get_game
 from games.models import Game
-from junjo.errors import Invalid, NotFound
+from junjo.errors import Invalid
 from junjo.http.views import ApiViewSet, Handler, decode_segments
 
 
 class AdminViewSet(ApiViewSet):
     authentication_classes: Any = [AdminTokenAuthentication]
+    takes_blanks = False
     # For each action that writes, its entry in the operations log. One that is missing here cannot run.
     logged: dict[str, Logged] = {}
     # That entry, while the action runs, for what the request itself does not say.
@@ -52,15 +53,15 @@ class AdminViewSet(ApiViewSet):
             try:
                 decode_segments(self.kwargs)
             except Invalid:
-                with self.logged[self.action].recording(self.kwargs, request.body):
+                with self.logged[self.action].recording(self.kwargs, request):
                     raise
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
-        with self.logged[self.action].recording(self.kwargs, self.request.body) as self.operation:
+        with self.logged[self.action].recording(self.kwargs, self.request) as self.operation:
             return handler()
 
 
 @extend_schema(exclude=True)
 class UnknownAdminRoute(AdminViewSet):
     def refuse(self, request: Request) -> Response:
-        raise NotFound("there is no such route")
+        raise self.no_such_route()

@@ -11,18 +11,19 @@ from games.actors import Actor
 from games.authentication import GameKeyAuthentication
 from games.idempotency import perform_once
 from games.keys import Credential
-from junjo.errors import Invalid, NotFound, PermissionDenied
+from junjo.errors import Invalid, PermissionDenied
 from junjo.http import fields
 from junjo.http.inputs import Query
 from junjo.http.views import ApiViewSet, Handler
 
 
 class GameIdQuery(Query):
-    game_id = fields.Text(default=None)
+    game_id = fields.Text(default=None, blank_is_unset=True)
 
 
 class GameViewSet(ApiViewSet):
     authentication_classes: Any = [GameKeyAuthentication]
+    takes_blanks = True
 
     @property
     def credential(self) -> Credential:
@@ -68,4 +69,4 @@ class WhoAmIViewSet(GameViewSet):
 @extend_schema(exclude=True)
 class UnknownGameRoute(GameViewSet):
     def refuse(self, request: Request) -> Response:
-        raise NotFound("there is no such route")
+        raise self.no_such_route()

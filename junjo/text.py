@@ -1,9 +1,25 @@
 """Rules about users' text that every surface shares."""
 
+import codecs
 import re
 import unicodedata
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+# Python also has codecs that are not character sets, and would rewrite an id.
+_NOT_CHARSETS = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape")
+
+
+def text_encoding(charset: str) -> str:
+    """The codec for a charset that a caller names. Raises ValueError if there is none."""
+    try:
+        name = codecs.lookup(charset).name
+        b"\0\0\0\0".decode(name, "ignore")
+    except LookupError:
+        raise ValueError(charset) from None
+    if name in _NOT_CHARSETS:
+        raise ValueError(charset)
+    # Windows labels its own code page Latin-1, and the two differ only where Latin-1 has no letters.
+    return "cp1252" if name == "iso8859-1" else name
 
 
 def wire_length(text: str) -> int:
@@ -17,7 +33,7 @@ def flaw_in(text: str) -> str | None:
         return None
     if found[0] == "\0":
         return "must not contain a NUL character"
-    return "must be valid Unicode, with no lone surrogate or broken UTF-8"
+    return "must be valid Unicode, with no lone surrogate or broken UTF-8; send text as UTF-8"
 
 
 def fold(text: str) -> str:

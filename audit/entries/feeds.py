@@ -28,13 +28,17 @@ _POSITION = re.compile(r"(?P<time>.{19}\.[0-9]{3})000(?P<id>[0-9]{39})Z")
 
 class FeedQuery(Query):
     limit = fields.Limit()
-    before = fields.Id(default=None, help_text="The previous page's nextCursor, any time, or an entry's id.")
+    before = fields.Id(
+        default=None,
+        blank_is_unset=True,
+        help_text="The previous page's nextCursor, any time, or an entry's id.",
+    )
 
 
 class FeedFilters(Filters):
     actions = Filter(serializers.ListField(child=fields.Choice(AuditAction.values)), "action", "in")
-    since = Filter(fields.Timestamp(), "created_at", "gte")
-    target_id = Filter(fields.Id())
+    since = Filter(fields.Timestamp(blank_is_unset=True), "created_at", "gte")
+    target_id = Filter(fields.Id(blank_is_unset=True))
     actor_user_id = Filter(fields.Id(help_text="An internal id, as entries show it."))
 
 
@@ -43,7 +47,9 @@ def _acted_by(entries: QuerySet[AuditEntry], user_id: str) -> QuerySet[AuditEntr
 
 
 class GroupFeedFilters(FeedFilters):
-    actor_user_id = Filter(fields.Id(help_text="An internal id, or the game's own id."), using=_acted_by)
+    actor_user_id = Filter(
+        fields.Id(blank_is_unset=True, help_text="An internal id, or the game's own id."), using=_acted_by
+    )
 
 
 def feed_page(

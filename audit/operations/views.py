@@ -31,8 +31,7 @@ from junjo.clock import iso
 from junjo.errors import NotFound, PermissionDenied
 from junjo.http import ratelimit
 from junjo.http.errors import as_junjo_error
-from junjo.http.inputs import query_values
-from junjo.http.json import parse_json
+from junjo.http.inputs import json_body, query_values
 from junjo.http.views import ApiViewSet, Handler
 from junjo.http.wire import Time
 from junjo.limits import Window, count_use
@@ -113,7 +112,7 @@ class OperationViewSet(OperationsApiViewSet):
         """Report an entry, or an array of up to 100, which is stored whole or not at all."""
         if not self.caller.may_report:
             raise PermissionDenied("a read-only key or a viewer cannot report entries")
-        body = parse_json(request.body)
+        body = json_body(request)
         entries = reported_entries(body, self.caller)
 
         def store() -> Response:
@@ -128,7 +127,8 @@ class OperationViewSet(OperationsApiViewSet):
     def purge(self, request: Request) -> Response:
         """Delete the entries from before a date, or with dryRun only count them."""
         actor = self.caller.actor
-        with refusal_recorded(actor, dry_run=query_values(request).get("dryRun") == ["true"]):
+        dry_run = query_values(request).get("dryRun", [""])[0].lower() == "true"
+        with refusal_recorded(actor, dry_run=dry_run):
             if not self.caller.may_purge:
                 raise PermissionDenied("only the admin token and owners can purge")
             query = PurgeQuery.read(request)
@@ -139,4 +139,4 @@ class OperationViewSet(OperationsApiViewSet):
 @extend_schema(exclude=True)
 class UnknownOperationsRoute(OperationsApiViewSet):
     def refuse(self, request: Request) -> Response:
-        raise NotFound("there is no such route")
+        raise self.no_such_route()

@@ -18,7 +18,7 @@ from junjo.http.paging import Page, PageQuery, cursor_page
 
 class GameBanBody(BanBody):
     strict, optional = True, False
-    user_id = fields.Id()
+    user_id = fields.UserId()
 
 
 class LiftGameBanBody(ActorBody):
@@ -26,8 +26,8 @@ class LiftGameBanBody(ActorBody):
 
 
 class HistoryQuery(Query):
-    scope = fields.Choice(["game", "group"], default=None)
-    group_id = fields.Text(default=None)
+    scope = fields.Choice(["game", "group"], default=None, blank_is_unset=True)
+    group_id = fields.Text(default=None, blank_is_unset=True)
 
 
 class BanViewSet(GroupsViewSet):

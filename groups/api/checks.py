@@ -20,7 +20,7 @@ class InheritQuery(Query):
 
 
 class QuestionQuery(Query):
-    user_id = fields.Text()
+    user_id = fields.UserId(max_length=None)
     group_id = fields.Text()
     permission = PermissionField()
 
@@ -31,7 +31,7 @@ class CheckQuery(QuestionQuery, InheritQuery):
 
 class CheckBody(Body):
     strict = True
-    user_id = fields.Text()
+    user_id = fields.UserId(max_length=None)
     group_id = fields.Text()
     permission = PermissionField()
 

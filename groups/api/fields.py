@@ -26,7 +26,7 @@ class Color(fields.Text):
 
 
 class UserBody(Body):
-    user_id = fields.Id()
+    user_id = fields.UserId()
 
 
 class PermissionBody(Body):
@@ -35,7 +35,7 @@ class PermissionBody(Body):
 
 class ActorBody(Body):
     optional = True
-    actor_user_id = fields.Id(default=None, help_text="The player who does this, for the audit log.")
+    actor_user_id = fields.ActorId()
 
 
 class ExpiryFilters(Filters):

@@ -32,11 +32,13 @@ class GroupChangesBody(Body):
 
 
 class NewGroupBody(GroupChangesBody):
+    needs_a_field = False
     kind = fields.Text(64)
     name = fields.Text(120)
-    default_role_id = fields.Id(required=False)
+    visibility = fields.Choice(Visibility.values, required=False, blank_is_unset=True)
+    default_role_id = fields.Id(required=False, blank_is_unset=True)
     passcode = Passcode()
-    creator_user_id = fields.Id(required=False)
+    creator_user_id = fields.UserId(required=False)
 
 
 class ParentBody(Body):
@@ -52,9 +54,12 @@ class DeleteQuery(Query):
 
 
 class GroupSearchFilters(Filters):
-    q = Filter(fields.Text(120, help_text="Part of the name, in any case."), using=GroupQuerySet.search)
+    q = Filter(
+        fields.Text(120, blank_is_unset=True, help_text="Part of the name, in any case."),
+        using=GroupQuerySet.search,
+    )
     kind = Filter(fields.Text(64))
-    visibility = Filter(fields.Choice(Visibility.values))
+    visibility = Filter(fields.Choice(Visibility.values, blank_is_unset=True))
     has_room = Filter(fields.QueryFlag(), using=GroupQuerySet.with_room)
 
 
@@ -97,7 +102,7 @@ class GroupViewSet(GroupsViewSet):
     @extend_schema(parameters=[DeleteQuery], responses={200: GroupWire, 204: None})
     def destroy(self, request: Request, group_id: str) -> Response:
         """Delete a group. It can be restored for 7 days, unless the delete is hard."""
-        hard = DeleteQuery.read(request)["hard"] == "true"
+        hard = DeleteQuery.read(request)["hard"].lower() == "true"
         group = self.group(group_id, deleted_too=True)
         if hard:
             lifecycle.hard_delete_group(group, actor=self.actor)

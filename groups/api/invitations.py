@@ -20,7 +20,7 @@ from junjo.http.paging import Page, PageQuery, cursor_page
 
 
 class NewInvitationBody(Body):
-    target_user_id = fields.Id(required=False)
+    target_user_id = fields.UserId(required=False)
     role_id = fields.Id(required=False)
     expires_in = fields.Duration(required=False)
     max_uses = fields.Integer(1, required=False)
@@ -28,7 +28,7 @@ class NewInvitationBody(Body):
 
 class DeclineBody(Body):
     optional = True
-    user_id = fields.Id(required=False)
+    user_id = fields.UserId(required=False)
 
 
 class BulkInviteQuery(Query):

@@ -18,7 +18,7 @@ class NewJoinRequestBody(UserBody):
 
 
 class ApproveBody(ActorBody):
-    role_id = fields.Text(required=False)
+    role_id = fields.Text(required=False, blank_is_unset=True)
 
 
 class RejectBody(ActorBody):

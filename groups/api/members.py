@@ -25,12 +25,12 @@ MAX_MEMBERSHIPS_LISTED = 1000
 
 class AddMemberBody(UserBody):
     strict = True
-    role_id = fields.Text(required=False)
-    actor_user_id = fields.Id(default=None)
+    role_id = fields.Text(required=False, blank_is_unset=True)
+    actor_user_id = fields.ActorId()
 
 
 class JoinBody(UserBody):
-    passcode = Passcode()
+    passcode = Passcode(blank_is_unset=True)
 
 
 class KickBody(Body):
@@ -40,7 +40,7 @@ class KickBody(Body):
 
 class BanBody(ActorBody):
     reason = fields.Reason()
-    expires_at = fields.Timestamp(allow_null=True, default=None)
+    expires_at = fields.Expiry(blank_is_unset=True)
 
 
 class MemberChangesBody(Body):
@@ -70,7 +70,7 @@ class MemberViewSet(GroupsViewSet):
         """List a group's members in every status, newest first."""
         group, paging = self.group(group_id), PageQuery.read(request)
         if paging["cursor"] is None:
-            status, *_ = query_values(request).get("status", [""])
+            status = ",".join(query_values(request).get("status", []))
             found = _first_page(status, paging["limit"]).all(group=group.id)
             return Response(as_page(found, member_wire, paging["limit"]))
         scope = group.members.all()

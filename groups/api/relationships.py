@@ -23,6 +23,8 @@ class MutualQuery(Query):
 
 
 class RelationshipViewSet(GroupsViewSet):
+    mutual_query = MutualQuery
+
     def pair(self, group_id: str, other_id: str) -> tuple[Group, Group]:
         relationships.refuse_same_group(group_id, other_id)
         return self.group(group_id), self.group(other_id)
@@ -54,6 +56,6 @@ class RelationshipViewSet(GroupsViewSet):
     @extend_schema(parameters=[MutualQuery], responses={204: None})
     def clear(self, request: Request, group_id: str, other_id: str) -> Response:
         """Clear one group's stance towards another, or both ways."""
-        query = MutualQuery.read(request)
+        query = self.mutual_query.read(request)
         relationships.clear_relationship(*self.pair(group_id, other_id), **query, actor=self.actor)
         return Response(status=204)

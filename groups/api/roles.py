@@ -17,7 +17,7 @@ from junjo.http.paging import Page
 class NewRoleBody(Body):
     name = fields.Text(64)
     priority = fields.Integer()
-    color = Color(required=False)
+    color = Color(required=False, blank_is_unset=True)
     is_default = fields.Flag(required=False)
 
 

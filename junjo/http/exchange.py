@@ -14,6 +14,7 @@ from django.conf import settings
 from django.http import HttpResponseBase
 
 from junjo.errors import PayloadTooLarge, RequestTimeout, Unavailable
+from junjo.http.methods import intended_method
 
 Message = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
@@ -27,6 +28,7 @@ MAX_HELD_BYTES = 32 * MAX_BODY_BYTES
 SMALL_BODY_BYTES = 32 * 1024
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,128}")
+_BASE = re.compile(rb"\A/+(v1/+)?")
 _TOO_LARGE = f"the request body must be at most {MAX_BODY_BYTES} bytes"
 
 
@@ -40,6 +42,8 @@ class Exchange:
     def __init__(self, scope: Message, receive: Receive, send: Send) -> None:
         self.scope, self.receive, self.send = scope, receive, send
         self.started = time.monotonic()
+        if b"//" in scope["raw_path"]:
+            _drop_doubled_slashes(scope)
         self.path: str = scope["path"]
         self.environ = _wsgi_environ(scope)
         offered = self.environ.get("HTTP_X_REQUEST_ID", "")
@@ -48,6 +52,10 @@ class Exchange:
         self.route = "unmatched"
         self.status = 0
         self._held = 0
+
+    def follow_method_override(self) -> None:
+        """From here on nothing can tell that the request was sent as a POST."""
+        self.scope["method"] = self.environ["REQUEST_METHOD"] = intended_method(self.environ)
 
     @property
     def has_body(self) -> bool:
@@ -97,6 +105,12 @@ class Exchange:
 
     async def send_body(self, body: bytes, *, more: bool = False) -> None:
         await self.send({"type": "http.response.body", "body": body, "more_body": more})
+
+
+def _drop_doubled_slashes(scope: Message) -> None:
+    """Those left by joining a base URL and a path. Further on, one may stand for an empty id."""
+    scope["raw_path"] = _BASE.sub(lambda base: b"/v1/" if base[1] else b"/", scope["raw_path"])
+    scope["path"] = unquote_to_bytes(scope["raw_path"]).decode(errors="replace")
 
 
 def _wsgi_environ(scope: Message) -> dict[str, Any]:

@@ -1,7 +1,7 @@
-"""Serializer fields that take input as the protocol does: no coercion and no trimming."""
+"""Serializer fields that take input as the protocol does: no trimming, and no guessing at a type."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any, NoReturn
 
 import orjson
@@ -10,8 +10,10 @@ from rest_framework import serializers
 from rest_framework.fields import empty
 
 from junjo.text import flaw_in, wire_length
+from junjo.times import read_time
 
 MAX_INT32 = 2**31 - 1
+MAX_EXACT_NUMBER = 2**53
 MAX_JSON_DEPTH = 32
 MAX_ID_LENGTH = 255
 
@@ -20,7 +22,18 @@ def refuse(problem: str) -> NoReturn:
     raise serializers.ValidationError(problem)
 
 
-class Text(serializers.CharField):
+class WireField(serializers.Field):
+    """With `blank_is_unset`, the game API takes "" for leaving it out, which Unity cannot do.
+
+    Never use it where leaving the field out lets a player see or do more.
+    """
+
+    def __init__(self, *args: Any, blank_is_unset: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.blank_is_unset = blank_is_unset
+
+
+class Text(WireField, serializers.CharField):
     def __init__(self, max_length: int | None = None, *, min_length: int = 1, **kwargs: Any) -> None:
         super().__init__(min_length=min_length, allow_blank=not min_length, **kwargs)
         self.max_length = max_length
@@ -33,7 +46,8 @@ class Text(serializers.CharField):
             refuse(flaw)
         length = wire_length(data)
         if self.min_length and length < self.min_length:
-            refuse(f"must be at least {self.min_length} characters" if data else "must not be empty")
+            cure = "" if self.required else "; leave it out if there is none"
+            refuse(f"must be at least {self.min_length} characters" if data else f"must not be empty{cure}")
         if self.max_length and length > self.max_length:
             refuse(f"must be at most {self.max_length} characters")
         return self.to_internal_value(data)
@@ -43,10 +57,30 @@ class Text(serializers.CharField):
 
 
 class Id(Text):
-    """An id that will be stored, such as a player's. One that is only looked up is plain `Text`."""
+    """An id that will be stored. One that is only looked up is plain `Text`."""
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(MAX_ID_LENGTH, **kwargs)
+
+
+class UserId(Text):
+    """A player's id, which may be a whole number, as Roblox has it. Any length can be looked up."""
+
+    def __init__(self, max_length: int | None = MAX_ID_LENGTH, **kwargs: Any) -> None:
+        super().__init__(max_length, **kwargs)
+
+    def run_validation(self, data: Any = empty) -> Any:
+        if type(data) in (int, float):
+            if abs(data) > MAX_EXACT_NUMBER:
+                refuse("is a number above 2^53, so it may have been rounded; send the id as a string")
+            data = str(int(data)) if data == int(data) else refuse("must be a string or a whole number")
+        return super().run_validation(data)
+
+
+class ActorId(UserId):
+    def __init__(self) -> None:
+        told = "The player who does this, for the audit log."
+        super().__init__(default=None, blank_is_unset=True, help_text=told)
 
 
 class Reason(Text):
@@ -54,7 +88,7 @@ class Reason(Text):
         super().__init__(500, min_length=0, allow_null=True, default=None)
 
 
-class Choice(serializers.ChoiceField):
+class Choice(WireField, serializers.ChoiceField):
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, str) or data not in self.choices:
             refuse(f"must be one of {', '.join(self.choices)}")
@@ -67,11 +101,18 @@ class Flag(serializers.BooleanField):
 
 
 class QueryFlag(Flag):
+    """In any case, as C# and Python write `True`, unless the protocol wants it `exact`."""
+
+    def __init__(self, *, exact: bool = False, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.exact = exact
+
     def to_internal_value(self, data: Any) -> bool:
-        return super().to_internal_value({"true": True, "false": False}.get(data))
+        word = data if self.exact else str(data).lower()
+        return super().to_internal_value({"true": True, "false": False}.get(word))
 
 
-class Integer(serializers.IntegerField):
+class Integer(WireField, serializers.IntegerField):
     def __init__(self, min_value: int = -MAX_INT32 - 1, max_value: int = MAX_INT32, **kwargs: Any) -> None:
         super().__init__(min_value=min_value, max_value=max_value, **kwargs)
         self.bounds = range(min_value, max_value + 1)
@@ -86,31 +127,38 @@ class Integer(serializers.IntegerField):
 
 class QueryInteger(Integer):
     def to_internal_value(self, data: Any) -> int:
-        return super().to_internal_value(int(data) if re.fullmatch(r"-?[0-9]{1,18}", data) else None)
+        # Lua and GDScript write a whole number as 10.0.
+        whole = re.fullmatch(r"(-?[0-9]{1,18})(?:\.0+)?", data)
+        return super().to_internal_value(int(whole[1]) if whole else None)
 
 
 class Limit(QueryInteger):
     """A page size, up to the deployment's maximum."""
 
     def __init__(self, default: int = 50) -> None:
-        super().__init__(1, settings.MAX_PAGE_SIZE, default=min(default, settings.MAX_PAGE_SIZE))
+        most = settings.MAX_PAGE_SIZE
+        super().__init__(1, most, default=min(default, most), blank_is_unset=True)
 
 
-class Timestamp(serializers.DateTimeField):
-    """An ISO 8601 date or date-time, as UTC. Without an offset it is UTC already."""
+class Timestamp(WireField, serializers.DateTimeField):
+    def to_internal_value(self, value: Any) -> datetime:
+        moment = read_time(value) if isinstance(value, str) else None
+        if moment is None:
+            refuse("must be an ISO 8601 time in the years 1 to 9999, such as 2027-02-03T08:15:00Z")
+        return moment
 
-    # Python's parser alone would take any character between the date and the time.
-    SHAPE = re.compile(r"[0-9]{4}[-0-9W]*(?:[T ][0-9][-+0-9:.,]*Z?)?", re.IGNORECASE)
+
+class Expiry(Timestamp):
+    """When something runs out. Go and C# write an unset time as the year 1, and others as 1970."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(allow_null=True, default=None, **kwargs)
 
     def to_internal_value(self, value: Any) -> datetime:
-        try:
-            if not isinstance(value, str) or not self.SHAPE.fullmatch(value):
-                raise ValueError
-            whole_date = {4: f"{value}-01-01", 7: f"{value}-01"}.get(len(value), value)
-            moment = datetime.fromisoformat(whole_date.upper())
-            return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-        except (ValueError, OverflowError):
-            refuse("must be an ISO 8601 time in the years 1 to 9999, such as 2027-02-03T08:15:00Z")
+        moment = super().to_internal_value(value)
+        if moment.year <= 1970:
+            refuse("is in 1970 or earlier, like a time that was never set; for no expiry send null")
+        return moment
 
 
 class Duration(Text):
@@ -135,7 +183,7 @@ class JsonObject(serializers.DictField):
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
         if not isinstance(data, dict):
-            refuse("must be a JSON object")
+            return {} if data == [] else refuse("must be a JSON object")  # Lua has one kind of empty table.
         if _nests_deeper(data, MAX_JSON_DEPTH):
             refuse(f"must be nested at most {MAX_JSON_DEPTH} levels deep")
         if self.max_length and wire_length(orjson.dumps(data).decode()) > self.max_length:
@@ -171,6 +219,7 @@ class Many(serializers.ListField):
         self.lengths = range(min_length, max_length + 1)
 
     def to_internal_value(self, data: Any) -> list[Any]:
+        data = [] if data == {} else data  # Lua has one kind of empty table.
         if not isinstance(data, list) or len(data) not in self.lengths:
             refuse(f"must be an array of {self.min_length} to {self.max_length} items")
         return super().to_internal_value(data)

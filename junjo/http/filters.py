@@ -1,6 +1,6 @@
 """django-filter, reading its parameters with the same strict fields as bodies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import django_filters
@@ -11,7 +11,7 @@ from rest_framework.fields import SkipField, empty
 from rest_framework.request import Request
 
 from junjo.errors import Invalid
-from junjo.http.inputs import pick, problems_in, query_values
+from junjo.http.inputs import is_unset_blank, pick, problems_in, query_values
 from junjo.text import camel_case
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
@@ -55,10 +55,15 @@ class Filters(django_filters.FilterSet):
 
     @classmethod
     def apply(cls, request: Request, queryset: Rows) -> Rows:
-        return cls.narrow(queryset, query_values(request))
+        query, given = query_values(request), {}
+        for name, each in cls.base_filters.items():
+            values = query.get(camel_case(name))
+            if values and not is_unset_blank(values[0], each.extra["wire_field"], request):
+                given[camel_case(name)] = values
+        return cls.narrow(queryset, given)
 
     @classmethod
-    def narrow(cls, queryset: Rows, query: dict[str, list[str]]) -> Rows:
+    def narrow(cls, queryset: Rows, query: Mapping[str, list[str]]) -> Rows:
         given = {name: query.get(camel_case(name)) for name in cls.base_filters}
         if not any(given.values()) and not any(each.has_default for each in cls.base_filters.values()):
             return queryset  # Building the form costs more than most queries do.

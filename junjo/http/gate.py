@@ -1,4 +1,4 @@
-"""What every request passes, in order: request id, rate limit, body cap, Django, access log."""
+"""What every request passes, in order: request id, method override, rate limit, body cap, Django, log."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -51,6 +51,7 @@ class Gate:
             observe(exchange)
 
     async def _answer(self, exchange: Exchange) -> HttpResponseBase:
+        exchange.follow_method_override()
         if is_versioned_api(exchange.path):
             ratelimit.take_token(bearer_token(exchange.environ), exchange.environ["REMOTE_ADDR"])
         await exchange.read_body()

@@ -1,17 +1,18 @@
 """Bodies and queries. Declare fields in snake_case; on the wire they are camelCase."""
 
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, Self
-from urllib.parse import unquote_to_bytes
 
+from django.utils.functional import cached_property
 from rest_framework import serializers
 from rest_framework.fields import SkipField, empty
 from rest_framework.request import Request
 
 from junjo.errors import Invalid
-from junjo.http.fields import refuse
+from junjo.http.fields import Choices, refuse
 from junjo.http.json import parse_json
+from junjo.http.spelling import QueryString, disagreement, name_key
 from junjo.text import camel_case
 
 MAX_PROBLEMS_TOLD = 10
@@ -26,22 +27,46 @@ class Input(serializers.Serializer):
             # A trailing underscore frees a reserved word: `from_` is `from`.
             wire_name = camel_case(name)
             field.source = name if wire_name != name else None
-            field.error_messages.update(required="is required", null="must not be null")
+            null = (
+                "must not be null" if field.required else "must not be null; leave it out to keep its value"
+            )
+            field.error_messages.update(required="is required", null=null)
             fields[wire_name] = field
         return fields
 
     def run_validation(self, data: Any = empty) -> Any:
         if not isinstance(data, dict):
             is_empty, data = self.validate_empty_values(data)
-            return data if is_empty else refuse("must be a JSON object")
-        return self.validate(self.to_internal_value(data))
+            if is_empty:
+                return data
+            data = {} if data == [] else refuse("must be a JSON object")  # Lua has one kind of empty table.
+        return self.validate(self.to_internal_value(self.respelled(data)))
+
+    def respelled(self, data: dict[str, Any]) -> dict[str, Any]:
+        """The same values, under the names that the fields have."""
+        if data.keys() <= self.fields.fields.keys():
+            return data
+        if "_method" in data:
+            raise serializers.ValidationError({"_method": "belongs in the X-HTTP-Method-Override header"})
+        values: dict[str, Any] = {}
+        spellings: dict[str, str] = {}
+        for spelling, value in data.items():
+            name = self._names.get(name_key(spelling), spelling)
+            # By type too, since True equals 1.
+            if name in values and (values[name] != value or type(values[name]) is not type(value)):
+                raise serializers.ValidationError({name: disagreement(spellings[name], spelling)})
+            values[name], spellings[name] = value, spelling
+        return values
 
     def to_internal_value(self, data: dict[str, Any]) -> dict[str, Any]:
         """DRF's loop, less its care for HTML forms and dotted sources: a batch runs it 100 times."""
         values, problems = {}, {}
         for name, source, field in self._plan:
+            value = data.get(name, empty)
+            if value is None and self.null_is_unset and not (field.allow_null or field.required):
+                value = empty
             try:
-                values[source] = field.run_validation(data.get(name, empty))
+                values[source] = field.run_validation(value)
             except serializers.ValidationError as error:
                 problems[name] = error.detail
             except SkipField:
@@ -50,9 +75,18 @@ class Input(serializers.Serializer):
             raise serializers.ValidationError(problems)
         return values
 
+    @property
+    def null_is_unset(self) -> bool:
+        """.NET writes null for whatever is not set."""
+        return True
+
     @cached_property
     def _plan(self) -> list[tuple[str, str, serializers.Field]]:
         return [(name, str(field.source), field) for name, field in self.fields.items()]
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {name_key(name): name for name, _, _ in self._plan}
 
     @classmethod
     @cache
@@ -75,10 +109,25 @@ class Body(Input):
 
     @classmethod
     def read(cls, request: Request) -> dict[str, Any]:
-        data = parse_json(request.body)
+        data = json_body(request)
         if data is None and not cls.optional:
             raise Invalid({"body": "is required, and must be a JSON object"})
+        if isinstance(data, dict) and "" in data.values():
+            data = cls.shared()._without_blanks(data, request)
         return cls.check({} if data is None else data)
+
+    def _without_blanks(self, data: dict[str, Any], request: Request) -> dict[str, Any]:
+        fields = {name_key(name): field for name, field in self.fields.items()}
+        return {
+            name: value
+            for name, value in data.items()
+            if not is_unset_blank(value, fields.get(name_key(name)), request)
+        }
+
+    @property
+    def null_is_unset(self) -> bool:
+        """In a PATCH null clears a value, so one that cannot be cleared must say so."""
+        return not self.needs_a_field
 
     def to_internal_value(self, data: dict[str, Any]) -> dict[str, Any]:
         if self.strict and (unknown := data.keys() - self.fields.fields):
@@ -94,33 +143,33 @@ class Body(Input):
 class Query(Input):
     @classmethod
     def read(cls, request: Request) -> dict[str, Any]:
-        given = query_values(request)
-        fields = cls.shared().fields
-        return cls.check(
-            {name: pick(fields[name], values) for name, values in given.items() if name in fields}
-        )
+        given, data = query_values(request), {}
+        for name, _, field in cls.shared()._plan:
+            if name in given and not is_unset_blank(value := pick(field, given[name]), field, request):
+                data[name] = value
+        return cls.check(data)
 
 
-def query_values(request: Request) -> dict[str, list[str]]:
-    """The query string. Django would put U+FFFD for broken UTF-8, and so alter an id in silence."""
-    values: dict[str, list[str]] = {}
-    for pair in request.META.get("QUERY_STRING", "").replace("+", " ").split("&"):
-        name, _, value = pair.partition("=")
-        values.setdefault(percent_decode(name), []).append(percent_decode(value))
-    return values
+def json_body(request: Request) -> Any:
+    return parse_json(request.body, (request.content_params or {}).get("charset"))
 
 
-def percent_decode(text: str) -> str:
-    """Decode a piece of a WSGI string. Broken UTF-8 becomes surrogates, which the fields refuse."""
-    if text.isascii() and "%" not in text:
-        return text
-    return unquote_to_bytes(text.encode("latin-1")).decode(errors="surrogateescape")
+def query_values(request: Request) -> QueryString:
+    return QueryString(request.META.get("QUERY_STRING", ""))
+
+
+def is_unset_blank(value: Any, field: serializers.Field | None, request: Request) -> bool:
+    if value != "" or not getattr(field, "blank_is_unset", False):
+        return False
+    return request.parser_context is not None and request.parser_context["view"].takes_blanks
 
 
 def pick(field: serializers.Field, values: list[str] | None) -> Any:
-    """A list field takes every repeat of its parameter; any other takes the first."""
+    """A field for a list takes every repeat of its parameter; any other takes the first."""
     if not values:
         return empty
+    if isinstance(field, Choices):
+        return ",".join(values)
     return values if isinstance(field, serializers.ListField) else values[0]
 
 

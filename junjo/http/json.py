@@ -1,8 +1,7 @@
 """JSON in and out, whatever the request's headers say."""
 
-import codecs
 import json
-import math
+import re
 from collections.abc import Iterable
 from typing import IO, Any
 
@@ -12,59 +11,49 @@ from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 
 from junjo.errors import Invalid
-from junjo.text import flaw_in
+from junjo.http.flaws import refuse_unstorable
+from junjo.text import text_encoding
+
+_SAVE_AS_UTF8 = "send it as UTF-8, or name its encoding, as in `application/json; charset=windows-1252`"
+_FORM = re.compile(rb"\s*(%7[bB]|%5[bB]|[\w.%-]{1,100}=|--)")
 
 
-def parse_json(raw: bytes) -> Any:
+def parse_json(raw: bytes, charset: str | None = None) -> Any:
     """Parse a body, refusing what could not be stored. A blank body is None."""
-    raw = raw.removeprefix(codecs.BOM_UTF8)  # As some Windows tools write.
-    if not raw.strip():
-        return None
     try:
         value = orjson.loads(raw)
-    except orjson.JSONDecodeError as error:
-        _blame_a_field(raw)
-        raise Invalid({"body": f"must be valid JSON ({error})"}) from None
+    except orjson.JSONDecodeError:
+        return _parse_other_encodings(raw, charset)
     if b"\\u0000" in raw:
-        _refuse_unstorable(value)
+        refuse_unstorable(raw.decode())
     return value
 
 
-def _blame_a_field(raw: bytes) -> None:
-    """Python's parser accepts NaN and lone surrogates, and so can tell where they are."""
+def _parse_other_encodings(raw: bytes, charset: str | None) -> Any:
+    text = _decoded(raw, charset)
+    if not text.strip():
+        return None
+    if _FORM.match(raw):
+        raise Invalid({"body": "must be JSON, not a form or percent-encoded text; send the JSON as it is"})
+    refuse_unstorable(text)
     try:
-        value = json.loads(raw.decode(errors="surrogateescape"))
-    except RecursionError:
-        raise Invalid({"body": "is nested too deeply"}) from None
+        return orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        raise Invalid({"body": f"must be valid JSON ({error})"}) from None
+
+
+def _decoded(raw: bytes, charset: str | None) -> str:
+    """UTF-16 and UTF-32 show in JSON's first bytes. A charset counts only for what is not UTF-8."""
+    encoding = json.detect_encoding(raw)
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise Invalid({"body": f"is not valid {encoding.upper()}; {_SAVE_AS_UTF8}"}) from None
+    try:
+        return raw.decode(text_encoding(charset or "utf-8"), "surrogateescape")
     except ValueError:
-        return
-    _refuse_unstorable(value)
-
-
-def _refuse_unstorable(body: Any) -> None:
-    # Paths are chains of (parent, step), so that a deep body costs no more than a flat one.
-    pending: list[tuple[Any, Any]] = [(None, body)]
-    while pending:
-        path, value = pending.pop()
-        if isinstance(value, dict):
-            pending += [(path, key) for key in value] + [
-                ((path, f".{key}"), item) for key, item in value.items()
-            ]
-        elif isinstance(value, list):
-            pending += [((path, f"[{index}]"), item) for index, item in enumerate(value)]
-        elif isinstance(value, float) and not math.isfinite(value):
-            raise Invalid({_spell(path): "must be a finite number"})
-        elif isinstance(value, str) and (flaw := flaw_in(value)):
-            raise Invalid({_spell(path): flaw})
-
-
-def _spell(path: Any) -> str:
-    steps = []
-    while path:
-        path, step = path
-        steps.append(step)
-    spelled = "".join(reversed(steps)).removeprefix(".")[:200]
-    return spelled.encode(errors="replace").decode().replace("\0", "?") or "body"
+        raise Invalid({"body": f"is not in the charset that it names; {_SAVE_AS_UTF8}"}) from None
 
 
 class JsonParser(BaseParser):

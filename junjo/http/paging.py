@@ -30,7 +30,7 @@ class Items(TypedDict, Generic[T]):
 
 class PageQuery(Query):
     limit = fields.Limit()
-    cursor = fields.Text(default=None)
+    cursor = fields.Text(default=None, blank_is_unset=True)
 
 
 class OffsetQuery(Query):

@@ -10,7 +10,9 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.viewsets import ViewSet
 
 from junjo.errors import Invalid, NotFound
-from junjo.http.inputs import percent_decode
+from junjo.http.compression import inflated
+from junjo.http.exchange import MAX_BODY_BYTES
+from junjo.http.spelling import percent_decode
 from junjo.text import camel_case, flaw_in
 
 Handler = Callable[[], HttpResponseBase]
@@ -19,6 +21,8 @@ Handler = Callable[[], HttpResponseBase]
 class ApiViewSet(ViewSet):
     # Actions that change nothing although their method is POST.
     reading_actions: tuple[str, ...] = ()
+    # Whether `blank_is_unset` counts. The admin API's protocol refuses every blank.
+    takes_blanks = False
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         """DRF's dispatch, with decoded path segments and a hook around writes."""
@@ -27,7 +31,8 @@ class ApiViewSet(ViewSet):
         try:
             self.initial(self.request)
             if self.action not in self.action_map.values():
-                raise NotFound("there is no such route")
+                raise self.no_such_route()
+            inflate_body(request)
             self.kwargs = decode_segments(kwargs)
             handler = partial(getattr(self, self.action), self.request, **self.handler_arguments())
             response: Any = self.perform_write(handler) if self.is_write else handler()
@@ -39,11 +44,26 @@ class ApiViewSet(ViewSet):
     def is_write(self) -> bool:
         return self.request.method not in SAFE_METHODS and self.action not in self.reading_actions
 
+    def no_such_route(self) -> NotFound:
+        path = self.request.META.get("RAW_URI", self.request.path).partition("?")[0]
+        if path.endswith("/") or "//" in path:
+            return NotFound("there is no such route: the path has a slash too many, or an id that is empty")
+        if methods := [name.upper() for name, action in self.action_map.items() if action != "refuse"]:
+            return NotFound(f"there is no such route: this path takes {', '.join(methods)}")
+        return NotFound("there is no such route")
+
     def handler_arguments(self) -> dict[str, str]:
         return self.kwargs
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         return handler()
+
+
+def inflate_body(request: HttpRequest) -> None:
+    """After the credential is checked, and before anything reads the body: idempotency and logs too."""
+    if request.method not in SAFE_METHODS:
+        encoding = request.META.get("HTTP_CONTENT_ENCODING", "")
+        request._body = inflated(request.body, encoding, limit=MAX_BODY_BYTES)
 
 
 def decode_segments(segments: dict[str, str]) -> dict[str, str]:
