@@ -17,7 +17,8 @@ from console.views import url
 from groups.api.invitations import NewInvitationBody
 from groups.models import Group, Invitation
 from groups.roster import Roster, read_roster
-from groups.roster.reading import MAX_BYTES, MAX_ROWS
+from groups.roster.json_list import MAX_ROWS
+from groups.roster.reading import MAX_BYTES
 from groups.services import invitations
 from junjo.errors import BadRequest, Invalid
 from operators.models import OperatorRole
@@ -80,7 +81,7 @@ class OpenForm(InvitationForm):
 
 class ListForm(RoleChoiceForm):
     file = forms.FileField(
-        help_text=f"One user id a line, or a sheet saved as CSV. Up to {MAX_ROWS:,} ids.",
+        help_text=f"One user id a line, or a sheet saved as .xlsx or CSV. Up to {MAX_ROWS:,} ids.",
     )
     encoding = Pick("Encoding", ENCODINGS)
     plain = Tick("Each line is one id", help_text="For ids that hold commas or quotes. No columns are read.")

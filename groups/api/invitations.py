@@ -9,6 +9,7 @@ from groups.api.base import GroupsViewSet
 from groups.api.fields import ExpiryFilters, UserBody
 from groups.queries.lookups import get_invitation
 from groups.roster import read_roster
+from groups.roster.json_list import RosterBody
 from groups.services import invitations
 from groups.services.invitations import BulkInviteWire
 from groups.wire import InvitationWire, MemberWire, invitation_wire, member_wire
@@ -17,6 +18,13 @@ from junjo.http import fields
 from junjo.http.filters import Filter
 from junjo.http.inputs import Body, Query
 from junjo.http.paging import Page, PageQuery, cursor_page
+
+ROSTER_TYPES = {
+    "text/csv": str,
+    "text/plain": str,
+    "application/json": RosterBody,
+    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet": bytes,
+}
 
 
 class NewInvitationBody(Body):
@@ -62,11 +70,9 @@ class InvitationViewSet(GroupsViewSet):
         found = InvitationFilters.apply(request, scope)
         return Response(cursor_page(found, present, scope=scope, **PageQuery.read(request)))
 
-    @extend_schema(
-        parameters=[BulkInviteQuery], request={"text/csv": str, "text/plain": str}, responses=BulkInviteWire
-    )
+    @extend_schema(parameters=[BulkInviteQuery], request=ROSTER_TYPES, responses=BulkInviteWire)
     def bulk_invite(self, request: Request, group_id: str) -> Response:
-        """Invite up to 1,000 players from a list or a spreadsheet saved as CSV."""
+        """Invite up to 1,000 players from a list, a CSV file or a workbook."""
         query = BulkInviteQuery.read(request)
         sent_as = request._request
         if str(sent_as.content_type).startswith("multipart/"):

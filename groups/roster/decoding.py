@@ -2,8 +2,11 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
+from groups.roster.headings import Cell
 from junjo.errors import Invalid
+from junjo.text import text_encoding
 
 # UTF-32 first, since its little-endian mark begins like UTF-16's.
 _BYTE_ORDER_MARKS = {
@@ -13,26 +16,38 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Python also has codecs that are not character sets, and would rewrite an id.
-_NOT_CHARSETS = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape")
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 
 
-def decode_lines(data: bytes, charset: str | None) -> list[str]:
-    if data.startswith(_WORKBOOK_MARKS):
-        raise Invalid({"body": "is a spreadsheet workbook; save it as CSV (UTF-8) and send that"})
+class DecodedFile(NamedTuple):
+    lines: list[str]
+    # False for a file in some code page, of which only the ASCII can be trusted.
+    is_exact: bool
+
+    def refuse_unreadable(self, id_cells: list[Cell]) -> None:
+        for line, text in id_cells:
+            if not self.is_exact and not text.isascii():
+                raise _wrong_encoding(line, "utf-8")
+
+
+def decode_lines(data: bytes, charset: str | None) -> DecodedFile:
     encoding = _encoding_of(data, charset)
     try:
-        text = data.decode(encoding)
+        text, is_exact = data.decode(encoding), True
     except UnicodeDecodeError as error:
-        line = len(_LINE_END.split(data[: error.start].decode(encoding, "replace")))
-        cure = "save the file as CSV UTF-8, or name its encoding, as in `text/csv; charset=windows-1252`"
-        raise Invalid({"body": f"line {line} is not valid {encoding.upper()}; {cure}"}) from None
-    except (LookupError, ValueError):
-        raise Invalid({"charset": "is not a known text encoding"}) from None
+        if encoding != "utf-8":
+            line = len(_LINE_END.split(data[: error.start].decode(encoding, "replace")))
+            raise _wrong_encoding(line, encoding) from None
+        text, is_exact = data.decode(encoding, "replace"), False
     # Files that were joined together carry a mark at each seam; DOS ends a file with Ctrl-Z.
-    return [line.lstrip("\ufeff") for line in _LINE_END.split(text.removesuffix("\x1a"))]
+    return DecodedFile(
+        [line.lstrip("\ufeff") for line in _LINE_END.split(text.removesuffix("\x1a"))], is_exact
+    )
+
+
+def _wrong_encoding(line: int, encoding: str) -> Invalid:
+    cure = "save the file as CSV UTF-8, or name its encoding, as in `text/csv; charset=windows-1252`"
+    return Invalid({"body": f"line {line} is not valid {encoding.upper()}; {cure}"})
 
 
 def _encoding_of(data: bytes, charset: str | None) -> str:
@@ -40,15 +55,10 @@ def _encoding_of(data: bytes, charset: str | None) -> str:
         if data.startswith(mark):
             return encoding
     try:
-        declared = codecs.lookup(charset or "utf-8").name
-    except (LookupError, ValueError):
-        declared = "undefined"
-    if declared in _NOT_CHARSETS:
-        raise Invalid({"charset": "is not a known text encoding"})
-    if declared in ("utf-8", "utf-16"):
-        return _unmarked_utf16(data) or declared
-    # Windows labels its own code page Latin-1, and the two differ only where Latin-1 has no letters.
-    return "cp1252" if declared == "iso8859-1" else declared
+        declared = text_encoding(charset or "utf-8")
+    except ValueError:
+        raise Invalid({"charset": "is not a known text encoding"}) from None
+    return (_unmarked_utf16(data) or declared) if declared in ("utf-8", "utf-16") else declared
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -1,22 +1,18 @@
-import re
+from collections.abc import Callable
 from typing import NamedTuple
 
+from groups.roster.cells import NotAnId, problem_with_any_id, problem_with_cell, unwrapped
 from groups.roster.decoding import decode_lines
-from groups.roster.table import Cell, id_cells
+from groups.roster.headings import Cell, Fit, IdColumn, Row, fit_of, is_total
+from groups.roster.json_list import MAX_ROWS, json_cells
+from groups.roster.table import table_column
+from groups.roster.workbook import is_workbook, workbook_column
 from junjo.errors import Invalid
-from junjo.http.fields import MAX_ID_LENGTH
-from junjo.text import flaw_in, wire_length
+from junjo.text import flaw_in
 
 MAX_BYTES = 512 * 1024
-MAX_ROWS = 1000
 # Room for a title, a header and cells of several lines, without parsing a file that is plainly too long.
 _MAX_LINES_PARSED = 20 * MAX_ROWS
-
-_ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{2,3}")
-# How a spreadsheet is told to keep a long number as text.
-_TEXT_FORMULA = re.compile(r'="([^"]*)"')
-# What copying from a web page or a chat leaves around a word.
-_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 
 class Roster(NamedTuple):
@@ -24,49 +20,58 @@ class Roster(NamedTuple):
 
     entries: list[Cell]
     errors: list[Cell]
+    # A cell that was taken for the column's heading, though it could have been an id.
+    heading: str | None = None
 
 
 def read_roster(data: bytes, *, charset: str | None = None, plain: bool = False) -> Roster:
-    """With `plain`, each line is one id, whatever it holds. Otherwise the file may be a table."""
+    """With `plain`, each line is one id, whatever it holds. Otherwise the file may be a table, or JSON."""
     if len(data) > MAX_BYTES:
         raise Invalid({"body": f"must be at most {MAX_BYTES // 1024} KiB"})
-    lines = decode_lines(data, charset)
-    cells = [(number, line.strip()) for number, line in enumerate(lines, start=1) if line.strip()]
-    if not plain and len(cells) <= _MAX_LINES_PARSED:
-        cells = [(number, _unwrapped(text)) for number, text in id_cells(lines)]
+    if is_workbook(data):
+        return _read_column(workbook_column(data))
+    text = decode_lines(data, charset)
+    written = [(number, line.strip()) for number, line in enumerate(text.lines, start=1) if line.strip()]
+    if plain or len(written) > _MAX_LINES_PARSED:
+        text.refuse_unreadable(written)
+        return _sorted_out(written, lambda _, user_id: problem_with_any_id(user_id))
+    if (listed := json_cells("\n".join(text.lines))) is not None:
+        text.refuse_unreadable(written)
+        return _sorted_out(listed, lambda _, user_id: problem_with_any_id(user_id))
+    column = table_column(text.lines)
+    text.refuse_unreadable(column.cells)
+    return _read_column(column)
+
+
+def _read_column(column: IdColumn) -> Roster:
+    heading = column.header.text if column.header else None
+    is_certain = heading is not None and fit_of(heading) == Fit.CERTAIN
+    # Files that were joined together repeat their header.
+    cells = [(line, text) for line, text in column.cells if not (is_certain and fit_of(text) == Fit.CERTAIN)]
+    last_row = column.last_row or (Row(cells[-1][0], [cells[-1][1]]) if cells else None)
+    total_line = last_row.line if last_row and is_total(last_row) else None
+    ruled_out = {line: str(text) for line, text in cells if isinstance(text, NotAnId)}
+
+    def problem_at(line: int, user_id: str) -> str | None:
+        if line == total_line:
+            return "the last row is a total, not an id; if it is an id, send it as JSON or text/plain"
+        if user_id == heading:
+            return "the row repeats the heading; if it is an id, send it as JSON or text/plain"
+        return ruled_out.get(line) or problem_with_cell(user_id)
+
+    roster = _sorted_out([(line, unwrapped(text)) for line, text in cells], problem_at)
+    return roster._replace(heading=None if is_certain else heading)
+
+
+def _sorted_out(cells: list[Cell], problem_at: Callable[[int, str], str | None]) -> Roster:
     if len(cells) > MAX_ROWS:
         raise Invalid({"body": f"must hold at most {MAX_ROWS} user ids; split the list"})
     roster = Roster([], [])
-    for number, text in cells:
+    for line, text in cells:
         if flaw := flaw_in(text):
-            raise Invalid({"body": f"line {number} {flaw}; save the file as CSV UTF-8"})
-        if problem := _problem_with(text, plain):
-            roster.errors.append((number, problem))
+            raise Invalid({"body": f"line {line} {flaw}; save the file as CSV UTF-8"})
+        if problem := problem_at(line, text):
+            roster.errors.append((line, problem))
         else:
-            roster.entries.append((number, text))
+            roster.entries.append((line, text))
     return roster
-
-
-def _unwrapped(text: str) -> str:
-    formula = _TEXT_FORMULA.fullmatch(text)
-    return (formula[1] if formula else text).strip(_INVISIBLE)
-
-
-def _problem_with(user_id: str, plain: bool) -> str | None:
-    if wire_length(user_id) > MAX_ID_LENGTH:
-        return f"userId exceeds {MAX_ID_LENGTH} characters"
-    if not user_id:
-        return "the userId cell is empty"
-    if "\n" in user_id:
-        return "the userId cell holds a line break"
-    if "\ufffd" in user_id:
-        return (
-            "the userId holds a character that was lost when the file was saved; save it again as CSV UTF-8"
-        )
-    if not plain and "\t" in user_id:
-        return "the line has several columns; add a header row that names them all"
-    if not plain and _ROUNDED.fullmatch(user_id):
-        return (
-            f"a spreadsheet rounded this id to {user_id}; format the column as text and enter the ids again"
-        )
-    return None

@@ -4,42 +4,44 @@ import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
+from groups.roster.headings import (
+    ADD_A_HEADER,
+    HEADER_WITHIN_ROWS,
+    Cell,
+    Fit,
+    Header,
+    IdColumn,
+    Row,
+    column_under,
+    find_header,
+    fit_of,
+)
 from junjo.errors import Invalid
-from junjo.text import fold
 
-Cell = tuple[int, str]  # The line on which it starts, and its text.
-
-HEADER_WITHIN_ROWS = 10
 _DELIMITERS = (",", ";", "\t")
-_HEADERS = {"userid", "playerid", "userids", "playerids"}
 _SEP_LINE = re.compile(r'"?sep=([^"])"?[,;\t ]*', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"```\w*")  # Around a list copied from a chat.
 _QUOTED_LINE = re.compile(r'[^\S\n]*"((?:[^"]|"")*+)"[^\S\n]*\n')
-_ADD_A_HEADER = "add a header row with `userId` above the ids, or send one id a line as text/plain"
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    delimiter: str
-
-    @property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
-
-
-def id_cells(lines: list[str]) -> list[Cell]:
+def table_column(lines: list[str]) -> IdColumn:
     lines = ["" if _CODE_FENCE.fullmatch(line) else line for line in lines]
     if declared := _SEP_LINE.fullmatch(lines[0]):
         lines[0] = ""
     delimiters = (declared[1],) if declared else _DELIMITERS
-    # A header may also be set off by bars, though a line of ids never is: ids often hold one.
-    header = _find_header(lines, delimiters if declared else (*delimiters, "|"))
-    if header is None:
-        return _only_column(lines, delimiters)
-    return [cell for cell in _under(header, lines) if not _is_header(cell[1])]
+    readings = [_first_rows(lines, delimiter) for delimiter in delimiters]
+    # A header may also be set off by bars, but ids often hold one too: steam|76561197960287930.
+    if not declared and any(
+        fit_of(cell) == Fit.CERTAIN for row in _first_rows(lines, "|") for cell in row.cells
+    ):
+        readings.append(_first_rows(lines, "|"))
+    header = find_header(readings)
+    return _under(header, lines) if header else IdColumn(_only_column(lines, delimiters))
+
+
+def _first_rows(lines: list[str], delimiter: str) -> list[Row]:
+    return list(islice(_rows(lines, delimiter), HEADER_WITHIN_ROWS))
 
 
 def _rows(lines: list[str], delimiter: str, *, first: int = 1, strict: bool = False) -> Iterator[Row]:
@@ -57,33 +59,21 @@ def _rows(lines: list[str], delimiter: str, *, first: int = 1, strict: bool = Fa
         raise Invalid({"body": f"line {start} has a quote that is not closed where its cell ends"}) from None
 
 
-def _is_header(cell: str) -> bool:
-    return re.sub(r"[\W_]", "", fold(cell)) in _HEADERS
-
-
-def _find_header(lines: list[str], delimiters: tuple[str, ...]) -> Row | None:
-    """Of the rows that could be the header, the widest: a title can spell "Player IDs" too."""
-    rows = (row for delimiter in delimiters for row in islice(_rows(lines, delimiter), HEADER_WITHIN_ROWS))
-    headers = [row for row in rows if any(map(_is_header, row.cells))]
-    return max(headers, key=lambda row: (len(row.filled), len(row.cells)), default=None)
-
-
-def _under(header: Row, lines: list[str]) -> list[Cell]:
-    column, *others = [column for column, cell in enumerate(header.cells) if _is_header(cell)]
-    if others:
-        raise Invalid({"body": f"line {header.line} names more than one id column; keep just one"})
-    below = [""] * header.line + lines[header.line :]
-    if len(header.cells) == 1:
-        return _lone_ids(below)
+def _under(header: Header, lines: list[str]) -> IdColumn:
+    width, delimiter = len(header.row.cells), header.row.delimiter
+    below = [""] * header.row.line + lines[header.row.line :]
+    if width == 1:
+        # Any other word above a table is its title.
+        is_certain = fit_of(header.text) == Fit.CERTAIN
+        return IdColumn(_lone_ids(below) if is_certain else _only_column(below, _DELIMITERS), header)
     # Padding after a closing quote is harmless. Any other stray quote could swallow the rows after it.
-    padding = re.compile(rf'(?<=") +(?={re.escape(header.delimiter)}|$)')
-    cells = []
-    for row in _rows([padding.sub("", line) for line in below], header.delimiter, strict=True):
-        if any(row.cells[len(header.cells) :]):
-            cure = f"quote cells that hold {header.delimiter!r}"
+    padding = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
+    rows = list(_rows([padding.sub("", line) for line in below], delimiter, strict=True))
+    for row in rows:
+        if any(row.cells[width:]):
+            cure = f"quote cells that hold {delimiter!r}"
             raise Invalid({"body": f"line {row.line} has more columns than the header; {cure}"})
-        cells.append((row.line, row.cells[column] if column < len(row.cells) else ""))
-    return cells
+    return column_under(header, rows)
 
 
 def _only_column(lines: list[str], delimiters: tuple[str, ...]) -> list[Cell]:
@@ -96,7 +86,7 @@ def _only_column(lines: list[str], delimiters: tuple[str, ...]) -> list[Cell]:
         if not wide and any(len(row.cells) > 1 for row in rows):
             return [(row.line, row.filled[0]) for row in rows]  # One column, among empty ones.
         if wide and _is_a_table(rows, [lines[row.line - 1] for row in wide]):
-            raise Invalid({"body": f"the lines have several columns; {_ADD_A_HEADER}"})
+            raise Invalid({"body": f"the lines have several columns; {ADD_A_HEADER}"})
     return _lone_ids(lines)
 
 

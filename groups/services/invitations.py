@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from audit.entries.actions import AuditAction
 from events.types import EventType
@@ -29,6 +29,8 @@ class BulkInviteWire(TypedDict):
     invited: int
     skipped: int
     errors: list[RowErrorWire]
+    # Only when a first line that could have been an id was taken for a heading.
+    heading: NotRequired[str]
 
 
 def create_invitation(
@@ -82,7 +84,8 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
                 )
         _issue(change, invitations, source="bulk-invite")
     skipped = len(roster.entries) + len(roster.errors) - len(invitations) - len(errors)
-    return {"invited": len(invitations), "skipped": skipped, "errors": errors}
+    result = BulkInviteWire(invited=len(invitations), skipped=skipped, errors=errors)
+    return {**result, "heading": roster.heading} if roster.heading else result
 
 
 def accept_invitation(invitation: Invitation, user_id: str, *, actor: Actor) -> Member:

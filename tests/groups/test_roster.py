@@ -66,6 +66,7 @@ def test_a_cell_of_two_lines_is_one_error_and_not_two_ids():
     assert read_roster(b'kit\n"two\nlines"\nlee') == (
         [(1, "kit"), (4, "lee")],
         [(2, "the userId cell holds a line break")],
+        None,
     )
 
 
@@ -99,7 +100,7 @@ def test_rows_are_the_lines_of_the_file_as_sent():
         (b'userId,note\nkit,"the great\nlee,x\njo,"the small\nal,y', "line 2 has a quote"),
         (b"kit\tScout\nlee\tHealer", "`userId`"),
         (b"kit\r\n\r\nren\xe9", "line 3 is not valid UTF-8"),
-        (b"PK\x03\x04rest of a workbook", "save it as CSV"),
+        (b"PK\x03\x04rest of a workbook", "not a workbook that can be read"),
         (b"kit\nl\0ee\nmore text", "line 2 must not contain a NUL"),
         (b"userId,playerId\n1,2", "more than one id column"),
         (b"name,userId\nLee, Jo,7", "line 2 has more columns"),

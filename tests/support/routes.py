@@ -32,6 +32,7 @@ SAMPLES = {
     "targetType": "server",
     "type": "rival",
     "events": [],
+    "userIds": ["4000000009"],
     "url": "https://example.com/hook",
 }
 # Where the usual ids will not do: a member cannot join, and a role that is held cannot be deleted.
@@ -93,6 +94,19 @@ class Route:
         return {each["name"] for each in self._parameters} | {*self._body_or_its_items.get("properties", {})}
 
     @property
+    def body_fields(self):
+        """The schema of each field of the body."""
+        return self._body.get("properties", {})
+
+    @property
+    def optional_body_fields(self):
+        return [name for name in self.body_fields if name not in self._body.get("required", [])]
+
+    @property
+    def query_fields(self):
+        return [each["name"] for each in self._parameters if each["in"] == "query"]
+
+    @property
     def required(self):
         in_body = self._body_or_its_items.get("required", [])
         return {each["name"] for each in self._parameters if each.get("required")} | {*in_body}
@@ -149,15 +163,16 @@ def is_admin_route(route):
 class FurnishedGame:
     """A game with one of everything. `ids` is keyed by the names of the fields that take them."""
 
-    def __init__(self, name):
+    def __init__(self, name, player=None):
+        player = player or (lambda part: f"{name}-{part}")
         api = self.api = new_game(name)
         webhook = api.post("/v1/webhooks", {"url": SAMPLES["url"], "events": ["group.deleted"]}).ok()["id"]
         group, other = api.group(acceptsRequests=True), api.group()
-        user, outlaw = f"{name}-member", f"{name}-outlaw"
+        user, outlaw = player("member"), player("outlaw")
         api.put(f"/v1/groups/{group}/relationships/{other}", {"type": "ally"}).ok()
         api.post(f"/v1/groups/{group}/members/{outlaw}/ban").ok()
         api.post("/v1/bans", {"userId": outlaw}).ok()
-        request = api.post(f"/v1/groups/{group}/join-requests", {"userId": f"{name}-applicant"}).ok()
+        request = api.post(f"/v1/groups/{group}/join-requests", {"userId": player("applicant")}).ok()
         report = {name: SAMPLES[name] for name in ("action", "actor", "targetType", "targetName", "status")}
         self.ids = {
             "code": api.invitation(group)["code"],
@@ -169,7 +184,7 @@ class FurnishedGame:
             "memberId": api.member(group, user)["id"],
             "junjoUserId": Player.objects.get(user_id=user).junjo_user_id,
             "keyId": issue_key(Game.objects.get(id=api.game_id)).api_key.id,
-            "newcomer": f"{name}-newcomer",
+            "newcomer": player("newcomer"),
             "otherId": other,
             "outlaw": outlaw,
             "parentGroupId": other,

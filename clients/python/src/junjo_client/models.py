@@ -101,6 +101,8 @@ class BulkInviteResult:
     invited: int
     skipped: int
     errors: list[RowError]
+    # A first line that was taken for a heading, though it could have been an id.
+    heading: str | None = None
 
 
 @model

@@ -59,7 +59,7 @@ class Invitations(Resource[Transport]):
         role_id: str | None = None,
         idempotency_key: str | None = None,
     ) -> Call[BulkInviteResult]:
-        """Invite the players in a CSV file. `charset` is for files that are neither UTF-8 nor UTF-16."""
+        """Invite the players in an .xlsx or CSV file. `charset` is for CSV in neither UTF-8 nor UTF-16."""
         content_type = f"text/csv; charset={charset}" if charset else "text/csv"
         return _bulk(group_id, content, content_type, role_id, idempotency_key)
 

@@ -1,0 +1,63 @@
+"""What a spreadsheet can do to an id. Each is told as an error of its row, and never undone by a guess."""
+
+import re
+
+from junjo.http.fields import MAX_ID_LENGTH
+from junjo.text import wire_length
+
+_AS_TEXT = "format the column as text and enter the ids again"
+_DAMAGE = [
+    (r"[0-9](?:[.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{2,3}", f"a spreadsheet rounded this id to {{}}; {_AS_TEXT}"),
+    (
+        r"[1-9][0-9]{0,2}(?P<mark>[,.'’ \u00a0\u202f])[0-9]{3}(?:(?P=mark)[0-9]{3})*(?:[.,]0+)?",
+        f"a spreadsheet put thousands separators into {{}}; {_AS_TEXT}",
+    ),
+    (r"-?[0-9]+[.,]0+", f"a spreadsheet wrote this id as the decimal number {{}}; {_AS_TEXT}"),
+    (
+        r"#[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0_]+[!?]|#[NН]/[A-ZД]|#NV|#{3,}|Err:[0-9]{3}",
+        "{} is a spreadsheet's error, not an id; mend the cell",
+    ),
+    (r"N/A|NaN|NULL|\\N", "{} stands for a missing value; if it is an id, send it as JSON or text/plain"),
+]
+_PATTERNS = [(re.compile(pattern), problem) for pattern, problem in _DAMAGE]
+# The two ways of telling a spreadsheet to keep a long number as text.
+_KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([0-9]+)""")
+# What copying from a web page or a chat leaves around a word.
+_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+
+
+class NotAnId(str):
+    """A workbook's cell whose type rules it out. Its text is the reason."""
+
+    @classmethod
+    def because(cls, what: str) -> "NotAnId":
+        return cls(f"the cell holds {what}; {_AS_TEXT}")
+
+
+def unwrapped(text: str) -> str:
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return (kept[1] or kept[2] or "" if kept else text).strip(_INVISIBLE)
+
+
+def problem_with_any_id(user_id: str) -> str | None:
+    if wire_length(user_id) > MAX_ID_LENGTH:
+        return f"userId exceeds {MAX_ID_LENGTH} characters"
+    if not user_id:
+        return "the userId cell is empty"
+    if "\n" in user_id:
+        return "the userId cell holds a line break"
+    if "\ufffd" in user_id:
+        return (
+            "the userId holds a character that was lost when the file was saved; save it again as CSV UTF-8"
+        )
+    return None
+
+
+def problem_with_cell(user_id: str) -> str | None:
+    if problem := problem_with_any_id(user_id):
+        return problem
+    if "\t" in user_id:
+        return "the line has several columns; add a header row that names them all"
+    return next(
+        (problem.format(user_id) for pattern, problem in _PATTERNS if pattern.fullmatch(user_id)), None
+    )

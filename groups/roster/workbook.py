@@ -1,0 +1,92 @@
+"""From an .xlsx workbook's first sheet to the column that holds the ids."""
+
+import io
+import re
+import warnings
+import zipfile
+from typing import Any
+
+from groups.roster.cells import NotAnId
+from groups.roster.headings import ADD_A_HEADER, HEADER_WITHIN_ROWS, IdColumn, Row, column_under, find_header
+from junjo.errors import Invalid
+
+MAX_UNPACKED_BYTES = 8 * 1024 * 1024
+# Each costs the parser some hundred bytes, however few it takes in the file.
+MAX_ELEMENTS = 150_000
+# Empty rows and cells count too: the library fills every gap before a far-off cell.
+_MAX_CELLS_VISITED = 2_000_000
+# All that Excel keeps of a number.
+_EXACT_DIGITS = 15
+
+_ZIP_MARK, _OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SAVE_AGAIN = "save it as .xlsx without a password, or as CSV (UTF-8)"
+_TOO_LARGE = "is a workbook that is too large once unpacked; copy the ids to a new one, or save it as CSV"
+
+# It warns of every feature that it would drop on saving, and nothing is saved here.
+warnings.filterwarnings("ignore", module="openpyxl")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP_MARK, _OLD_OFFICE_MARK))
+
+
+def workbook_column(data: bytes) -> IdColumn:
+    try:
+        rows = _first_sheet(_unpacked(data))
+    except Invalid:
+        raise
+    except Exception:  # A damaged file can make the libraries raise anything.
+        raise Invalid({"body": f"is not a workbook that can be read; {_SAVE_AGAIN}"}) from None
+    if header := find_header([rows[:HEADER_WITHIN_ROWS]]):
+        return column_under(header, [row for row in rows if row.line > header.row.line])
+    if len({column for row in rows for column, cell in enumerate(row.cells) if cell}) > 1:
+        raise Invalid({"body": f"the sheet has several columns; {ADD_A_HEADER}"})
+    return IdColumn([(row.line, row.filled[0]) for row in rows])
+
+
+def _unpacked(data: bytes) -> io.BytesIO:
+    """The same archive, uncompressed. The sizes that it declares are not believed."""
+    copy, room, elements = io.BytesIO(), MAX_UNPACKED_BYTES, 0
+    with zipfile.ZipFile(io.BytesIO(data)) as packed, zipfile.ZipFile(copy, "w") as plain:
+        for member in {member.filename: member for member in packed.infolist()}.values():
+            # Python inflates the other methods without a bound.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
+            with packed.open(member) as part:
+                content = part.read(room + 1)
+            room -= len(content)
+            elements += content.count(b"<") - content.count(b"</")
+            if room < 0 or elements > MAX_ELEMENTS:
+                raise Invalid({"body": _TOO_LARGE})
+            plain.writestr(member.filename, content)
+    return copy
+
+
+def _first_sheet(file: io.BytesIO) -> list[Row]:
+    """Its rows that hold anything."""
+    from openpyxl import load_workbook  # Here, so that a worker that reads no workbook is spared its memory.
+
+    workbook = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    sheet = next(sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible")
+    sheet.reset_dimensions()  # Some programs state them wrongly.
+    rows, visited = [], 0
+    for number, cells in enumerate(sheet.iter_rows(), start=1):
+        if (visited := visited + 1 + len(cells)) > _MAX_CELLS_VISITED:
+            raise Invalid({"body": _TOO_LARGE})
+        if cells and any(texts := ["" if cell.value is None else _text_of(cell) for cell in cells]):
+            rows.append(Row(number, texts))
+    return rows
+
+
+def _text_of(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str):
+        return value.strip()
+    if type(value) not in (int, float):
+        return NotAnId.because("true or false" if isinstance(value, bool) else "a date or a time")
+    if not abs(value) < 10**_EXACT_DIGITS:
+        return NotAnId.because(f"a number of over {_EXACT_DIGITS} digits, which may have been rounded")
+    if value != int(value):
+        return NotAnId.because("a decimal number")
+    # A format of zeros is how a sheet shows an id such as 00042.
+    return str(int(value)).zfill(len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0)
