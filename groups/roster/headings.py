@@ -90,10 +90,10 @@ def find_header(readings: Sequence[Sequence[Row]]) -> Header | None:
     return _header(first, fit)
 
 
-def is_total(row: Row) -> bool:
-    """A label and its figures. Beside any other text, the word is a name."""
-    words = [cell for cell in row.filled if not re.fullmatch(r"[-0-9.,%\s]+", cell)]
-    return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
+def is_total(row: Row, id_cell: str) -> bool:
+    """It starts with the label, and has that or a figure in place of an id."""
+    label = next(iter(row.filled), "")
+    return bool(_TOTAL.fullmatch(label) and (id_cell == label or re.fullmatch(r"[0-9]{0,4}", id_cell)))
 
 
 def _width(row: Row) -> tuple[int, int]:

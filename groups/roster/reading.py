@@ -49,11 +49,10 @@ def _read_column(column: IdColumn) -> Roster:
     # Files that were joined together repeat their header.
     cells = [(line, text) for line, text in column.cells if not (is_certain and fit_of(text) == Fit.CERTAIN)]
     last_row = column.last_row or (Row(cells[-1][0], [cells[-1][1]]) if cells else None)
-    total_line = last_row.line if last_row and is_total(last_row) else None
     ruled_out = {line: str(text) for line, text in cells if isinstance(text, NotAnId)}
 
     def problem_at(line: int, user_id: str) -> str | None:
-        if line == total_line:
+        if last_row and line == last_row.line and is_total(last_row, user_id):
             return "the last row is a total, not an id; if it is an id, send it as JSON or text/plain"
         if user_id == heading:
             return "the row repeats the heading; if it is an id, send it as JSON or text/plain"

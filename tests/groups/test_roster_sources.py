@@ -121,7 +121,8 @@ def test_a_damaged_cell_is_an_error_of_its_row(layout, cell, told):
 
 
 def test_a_total_is_known_by_its_label_in_another_column():
-    assert read_roster(b"name,userId\nAda,7\nTotal,1").entries == [(2, "7")]
+    assert read_roster(b"name,userId,note\nAda,7,\nTotal,1,so far").entries == [(2, "7")]
+    assert ids_in("name,userId\nTotal,4000000001") == ["4000000001"]
 
 
 @pytest.mark.parametrize(
