@@ -1,11 +1,11 @@
 """The one way in which the console writes: check the role, check the form, call a service, log it."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.utils.functional import cached_property
 
 from audit.models import Operation
 from audit.operations.actions import OperationAction
@@ -31,7 +31,7 @@ class Shown(NamedTuple):
     context: dict[str, Any]
 
 
-class Action(Screen):
+class ActionView(Screen):
     """GET shows the form, which is also the question before anything destructive. POST does it."""
 
     role = OperatorRole.OWNER

@@ -16,7 +16,7 @@ from junjo.http.json import parse_json
 from junjo.text import fold
 
 
-class Line(forms.CharField):
+class LineField(forms.CharField):
     """One line of text, or None."""
 
     def __init__(self, label: str, *, placeholder: str = "", **kwargs: Any) -> None:
@@ -54,16 +54,16 @@ class Metadata(Paragraph):
             raise forms.ValidationError(as_sentence(str(error).removeprefix("body: "))) from None
 
 
-def as_json(value: Any) -> str:
+def pretty_json(value: Any) -> str:
     return orjson.dumps(value, option=orjson.OPT_INDENT_2).decode()
 
 
-class UserId(Line):
+class UserIdField(LineField):
     def __init__(self, label: str = "User id", **kwargs: Any) -> None:
         super().__init__(label, max_length=MAX_ID_LENGTH, **kwargs)
 
 
-class Search(Line):
+class Search(LineField):
     def __init__(self, placeholder: str, label: str = "Search") -> None:
         widget = forms.SearchInput
         super().__init__(label, placeholder=placeholder, required=False, max_length=255, widget=widget)
@@ -123,7 +123,7 @@ class Until(forms.DateTimeField):
         return moment and moment.isoformat()
 
 
-class GroupName(Line):
+class GroupName(LineField):
     """One of a game's live groups, by name or by id."""
 
     game: Game

@@ -8,7 +8,7 @@ from games.models import Game
 from operators.models import Operator, OperatorRole
 
 
-class Link(NamedTuple):
+class NavLink(NamedTuple):
     text: str
     url: str = ""
     icon: str = ""
@@ -17,7 +17,7 @@ class Link(NamedTuple):
 
 class Section(NamedTuple):
     title: str
-    links: list[Link]
+    links: list[NavLink]
 
 
 _EVERYWHERE = [
@@ -40,9 +40,9 @@ _FOR_OWNERS = [("operators", "Operators", "badge")]
 
 
 def sidebar(operator: Operator, game: Game | None, current: str) -> list[Section]:
-    def links(routes: list[tuple[str, str, str]], *ids: str) -> list[Link]:
+    def links(routes: list[tuple[str, str, str]], *ids: str) -> list[NavLink]:
         return [
-            Link(text, reverse(f"console:{name}", args=ids), icon, name == current)
+            NavLink(text, reverse(f"console:{name}", args=ids), icon, name == current)
             for name, text, icon in routes
         ]
 

@@ -1,13 +1,13 @@
 """Screens about one thing, which the address names by its row's id."""
 
-from functools import cached_property
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet
 from django.forms import Field
+from django.utils.functional import cached_property
 
 from console.fields import GroupName
-from console.navigation import Link
+from console.navigation import NavLink
 from console.views import Screen, url
 from games.models import Game, Player
 from groups.models import Group, Member
@@ -37,8 +37,8 @@ class InGame(OfOne):
     def scope(self) -> dict[str, Any]:
         return {"game": self.game}
 
-    def trail(self) -> list[Link]:
-        return [Link("Games", url("games")), Link(self.game.name, url("game", self.game.id))]
+    def trail(self) -> list[NavLink]:
+        return [NavLink("Games", url("games")), NavLink(self.game.name, url("game", self.game.id))]
 
     def back(self) -> str:
         return url(self.section, self.game.id)
@@ -66,8 +66,8 @@ class OfPlayer(InGame):
     def scope(self) -> dict[str, Any]:
         return super().scope() | {"player": self.player}
 
-    def trail(self) -> list[Link]:
-        return [Link("Players", url("players"))]
+    def trail(self) -> list[NavLink]:
+        return [NavLink("Players", url("players"))]
 
     def back(self) -> str:
         return url("player", self.player.id)
@@ -92,8 +92,8 @@ class InGroup(InGame):
     def scope(self) -> dict[str, Any]:
         return super().scope() | {"group": self.group}
 
-    def trail(self) -> list[Link]:
-        return [*super().trail(), Link("Groups", url("groups", self.game.id))]
+    def trail(self) -> list[NavLink]:
+        return [*super().trail(), NavLink("Groups", url("groups", self.game.id))]
 
     def back(self) -> str:
         return url(self.tab, self.group.id)
@@ -122,8 +122,8 @@ class OfMember(InGroup):
     def scope(self) -> dict[str, Any]:
         return super().scope() | {"member": self.member}
 
-    def trail(self) -> list[Link]:
-        return [*super().trail(), Link(self.group.name, url("members", self.group.id))]
+    def trail(self) -> list[NavLink]:
+        return [*super().trail(), NavLink(self.group.name, url("members", self.group.id))]
 
     def back(self) -> str:
         return url("member", self.member.id)

@@ -5,10 +5,9 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
-from django.urls import URLPattern, path, re_path
 from unfold.sites import UnfoldAdminSite
 
-from console.errors import error_page, unknown_page
+from console.errors import error_page
 from console.htmx import is_htmx, refresh
 from operators.models import Operator
 
@@ -24,18 +23,6 @@ CONTENT_POLICY = (
 class ConsoleSite(UnfoldAdminSite):
     def has_permission(self, request: HttpRequest) -> bool:
         return isinstance(request.user, Operator) and request.user.is_active
-
-    def get_urls(self) -> list[URLPattern]:
-        # The screens need this site for their context, so they cannot be imported before it exists.
-        from console.routes import ROUTES
-        from console.screens.signin import SignIn, SignOut
-
-        return [
-            path("login/", guarded(SignIn.as_view()), name="login"),
-            path("logout/", self.admin_view(SignOut.as_view()), name="logout"),
-            *(path(at, self.admin_view(view.as_view()), name=name) for name, (at, view) in ROUTES.items()),
-            re_path(r"", self.admin_view(unknown_page)),
-        ]
 
     def admin_view(self, view: ViewFunction, cacheable: bool = False) -> ViewFunction:
         for_operators = super().admin_view(view, cacheable)

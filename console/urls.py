@@ -1,9 +1,19 @@
-from django.urls import path
+from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
-from console.site import site
+from console.errors import unknown_page
+from console.routes import ROUTES
+from console.screens.signin import SignIn, SignOut
+from console.site import guarded, site
+
+screens = [
+    path("login/", guarded(SignIn.as_view()), name="login"),
+    path("logout/", site.admin_view(SignOut.as_view()), name="logout"),
+    *(path(at, site.admin_view(view.as_view()), name=name) for name, (at, view) in ROUTES.items()),
+    re_path(r"", site.admin_view(unknown_page)),
+]
 
 urlpatterns = [
     path("console", RedirectView.as_view(pattern_name="console:index")),
-    path("console/", site.urls),
+    path("console/", include((screens, "admin"), namespace=site.name)),
 ]

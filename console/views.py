@@ -1,15 +1,15 @@
 """What every screen is built on."""
 
-from functools import cached_property
 from typing import Any, cast
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.functional import cached_property
 from django.views import View
 
 from console.forms import FilterForm
-from console.navigation import Link, sidebar
+from console.navigation import NavLink, sidebar
 from console.site import site
 from games.models import Game
 from junjo.errors import PermissionDenied
@@ -48,7 +48,7 @@ class Screen(View):
     def current_game(self) -> Game | None:
         return None
 
-    def trail(self) -> list[Link]:
+    def trail(self) -> list[NavLink]:
         """The pages above this one."""
         return []
 
@@ -68,7 +68,7 @@ class Screen(View):
         return render(self.request, f"console/{template}.html", shared | context)
 
 
-class Page(Screen):
+class PageView(Screen):
     """A screen that only reads."""
 
     filter_form: type[FilterForm] = FilterForm

@@ -26,7 +26,7 @@ class Part(NamedTuple):
 
 
 @dataclass
-class Line:
+class ActivityLine:
     entry: Any
     parts: list[Part]
     payload: dict[str, Any]
@@ -52,8 +52,8 @@ class Line:
         return facts_in(self.payload)
 
 
-class Feed(NamedTuple):
-    lines: list[Line]
+class ActivityFeed(NamedTuple):
+    lines: list[ActivityLine]
     older: str | None
 
 
@@ -64,7 +64,7 @@ def read_feed(
     before: str | None = None,
     actions: Collection[str] = (),
     with_codes: bool,
-) -> Feed:
+) -> ActivityFeed:
     """`entries` are some of `entries_with_names()`."""
     page = feed_page(
         entries.select_related("actor"),
@@ -76,10 +76,12 @@ def read_feed(
     )
     names = _Names(page["items"])
     lines = [
-        Line(entry, list(names.parts_of(entry)), audit_entry_wire(entry, with_code=with_codes)["payload"])
+        ActivityLine(
+            entry, list(names.parts_of(entry)), audit_entry_wire(entry, with_code=with_codes)["payload"]
+        )
         for entry in page["items"]
     ]
-    return Feed(lines, page["nextCursor"])
+    return ActivityFeed(lines, page["nextCursor"])
 
 
 class _Names:

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 from django.db.models import QuerySet
 
-from console.activity.lines import Line, read_feed
+from console.activity.lines import ActivityLine, read_feed
 from junjo.clock import iso
 
 BATCH = 500
@@ -45,7 +45,7 @@ def csv_chunks(entries: QuerySet[Any], *, with_codes: bool) -> Iterator[str]:
             return
 
 
-def _row(line: Line) -> list[str]:
+def _row(line: ActivityLine) -> list[str]:
     entry = line.entry
     return [
         iso(entry.created_at),

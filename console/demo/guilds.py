@@ -6,7 +6,7 @@ from functools import partial
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES, Founding
-from console.demo.members import Guild, plan_short_visit, plan_stay
+from console.demo.members import DemoGuild, plan_short_visit, plan_stay
 from console.demo.world import World
 from games.actors import ADMIN_API
 from groups.models import Visibility
@@ -20,7 +20,7 @@ _SECRET_BELOW = 10
 
 def plan_guilds(world: World) -> None:
     timeline = world.timeline
-    guilds: list[Guild] = []
+    guilds: list[DemoGuild] = []
     for founding in world.cast.groups:
         timeline.at(timeline.ago(days=founding.days_ago), partial(_found, world, guilds, founding))
     timeline.at(timeline.ago(days=20), partial(_take_sides, world, guilds))
@@ -31,7 +31,7 @@ def plan_guilds(world: World) -> None:
         )
 
 
-def _found(world: World, guilds: list[Guild], founding: Founding) -> None:
+def _found(world: World, guilds: list[DemoGuild], founding: Founding) -> None:
     name, _, size, kind = founding
     actor, cast, timeline, position = world.server, world.cast, world.timeline, len(guilds)
     founder, *others = world.random.sample(HANDLES, size + 7)
@@ -47,7 +47,7 @@ def _found(world: World, guilds: list[Guild], founding: Founding) -> None:
         creator_user_id=founder,
         actor=actor,
     )
-    guild = Guild(world, group, founder, role_ids=[])
+    guild = DemoGuild(world, group, founder, role_ids=[])
     permissions: list[str] = []
     for number, rank in enumerate(cast.ranks):
         role = roles.create_role(
@@ -75,7 +75,7 @@ def _found(world: World, guilds: list[Guild], founding: Founding) -> None:
         plan_short_visit(guild, others[size + 1], timeline.ago(minutes=world.random.uniform(15, 60)))
 
 
-def _queue_up(guild: Guild, user_ids: list[str]) -> None:
+def _queue_up(guild: DemoGuild, user_ids: list[str]) -> None:
     """Leave invitations and requests that still wait for an answer."""
     group, actor = guild.group, guild.world.server
     if group.soft_deleted_at:
@@ -91,14 +91,14 @@ def _queue_up(guild: Guild, user_ids: list[str]) -> None:
         join_requests.reject_request(group, asked[-1].id, reason="Try again next season", actor=guild.leader)
 
 
-def _take_sides(world: World, guilds: list[Guild]) -> None:
+def _take_sides(world: World, guilds: list[DemoGuild]) -> None:
     first, second, third = (guild.group for guild in guilds[:3])
     set_relationship(first, second, type="ally", mutual=True, actor=world.server)
     set_relationship(first, third, type="rival", mutual=True, actor=world.server)
     set_relationship(third, second, type="trade", actor=world.server)
 
 
-def _disband_smallest(guilds: list[Guild]) -> None:
+def _disband_smallest(guilds: list[DemoGuild]) -> None:
     guild = min(guilds, key=lambda guild: guild.group.member_count)
     lifecycle.soft_delete_group(guild.group, actor=guild.leader)
 

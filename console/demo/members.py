@@ -17,7 +17,7 @@ from groups.services import assignments, bans, entry, invitations, join_requests
 _STAYS = {(0.1, 1): 5, (1, 24): 8, (24, 168): 11, (168, 720): 11, (720, 1500): 12, None: 53}
 
 
-class Guild(NamedTuple):
+class DemoGuild(NamedTuple):
     world: World
     group: Group
     founder: str
@@ -29,7 +29,7 @@ class Guild(NamedTuple):
         return self.world.server.for_player(self.founder)
 
 
-def plan_stay(guild: Guild, user_id: str, arrival: datetime) -> None:
+def plan_stay(guild: DemoGuild, user_id: str, arrival: datetime) -> None:
     world, random = guild.world, guild.world.random
     hours = random.choices(list(_STAYS), list(_STAYS.values()))[0]
     departure = arrival + timedelta(hours=random.uniform(*hours)) if hours else world.timeline.now
@@ -51,12 +51,12 @@ def plan_stay(guild: Guild, user_id: str, arrival: datetime) -> None:
     plan(departure, _depart)
 
 
-def plan_short_visit(guild: Guild, user_id: str, arrival: datetime) -> None:
+def plan_short_visit(guild: DemoGuild, user_id: str, arrival: datetime) -> None:
     for minutes, step in ((0, _arrive), (10, _depart)):
         guild.world.timeline.at(arrival + timedelta(minutes=minutes), partial(step, guild, user_id))
 
 
-def _arrive(guild: Guild, user_id: str) -> None:
+def _arrive(guild: DemoGuild, user_id: str) -> None:
     group, server, random = guild.group, guild.world.server, guild.world.random
     if group.visibility == Visibility.PUBLIC:
         entry.join_group(group, user_id, actor=server)
@@ -69,12 +69,12 @@ def _arrive(guild: Guild, user_id: str) -> None:
         invitations.accept_invitation(invitation, user_id, actor=server)
 
 
-def _promote(guild: Guild, user_id: str, rank: int) -> None:
+def _promote(guild: DemoGuild, user_id: str, rank: int) -> None:
     assignments.assign_role(guild.group, user_id, guild.role_ids[rank], actor=guild.leader)
     assignments.unassign_role(guild.group, user_id, guild.role_ids[rank - 1], actor=guild.leader)
 
 
-def _override(guild: Guild, user_id: str) -> None:
+def _override(guild: DemoGuild, user_id: str) -> None:
     """Take away something that everyone may do, or allow something of a higher rank."""
     random, ranks = guild.world.random, guild.world.cast.ranks
     rank = random.choice(ranks)
@@ -82,7 +82,7 @@ def _override(guild: Guild, user_id: str) -> None:
     overrides.set_override(guild.group, user_id, permission, grant=rank != ranks[0], actor=guild.leader)
 
 
-def _annotate(guild: Guild, user_id: str) -> None:
+def _annotate(guild: DemoGuild, user_id: str) -> None:
     random = guild.world.random
     note = {random.choice(["notes_public", "notes_private"]): random.choice(NOTES)}
     members.update_member(
@@ -90,7 +90,7 @@ def _annotate(guild: Guild, user_id: str) -> None:
     )
 
 
-def _depart(guild: Guild, user_id: str) -> None:
+def _depart(guild: DemoGuild, user_id: str) -> None:
     group, random = guild.group, guild.world.random
     fate = random.random()
     if fate < 0.7:

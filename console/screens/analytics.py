@@ -7,9 +7,9 @@ from analytics.growth import group_growth
 from analytics.rankings import permission_usage, role_distribution
 from console.fields import Day, refuse_backwards
 from console.forms import FilterForm
-from console.navigation import Link
+from console.navigation import NavLink
 from console.scopes import InGame
-from console.views import Page
+from console.views import PageView
 from junjo import clock
 from junjo.errors import Invalid
 
@@ -35,14 +35,14 @@ class RangeForm(FilterForm):
         return self.cleaned_data
 
 
-class Analytics(InGame, Page):
+class Analytics(InGame, PageView):
     section, template, title, filter_form = "analytics", "analytics", "Analytics", RangeForm
 
     def context(self) -> dict[str, Any]:
         shown = {name: self.filters.data[name] for name in self.filters.fields}
         ranges = {text: last_days(days) for text, days in PRESETS.items()}
         presets = [
-            Link(text, "?since={since}&until={until}".format(**days), current=days == shown)
+            NavLink(text, "?since={since}&until={until}".format(**days), current=days == shown)
             for text, days in ranges.items()
         ]
         if not self.filters.is_valid():

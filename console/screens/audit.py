@@ -8,14 +8,14 @@ from django.http import StreamingHttpResponse
 
 from audit.entries.actions import AuditAction
 from audit.entries.feeds import FeedQuery
-from console.activity.lines import Feed, read_feed
+from console.activity.lines import ActivityFeed, read_feed
 from console.activity.spreadsheet import csv_chunks
-from console.fields import Day, Line, refuse_backwards
+from console.fields import Day, LineField, refuse_backwards
 from console.forms import FilterForm
 from console.paging import PAGE_SIZE
 from console.scopes import InGame, InGroup
 from console.screens.tabs import GroupTab
-from console.views import Page
+from console.views import PageView
 from groups.queries.history import entries_with_names
 from junjo import clock
 from junjo.errors import Invalid
@@ -24,7 +24,7 @@ from junjo.http.inputs import Query
 
 
 class FeedPosition(FilterForm):
-    def feed(self, entries: QuerySet[Any], *, limit: int = PAGE_SIZE) -> Feed:
+    def feed(self, entries: QuerySet[Any], *, limit: int = PAGE_SIZE) -> ActivityFeed:
         """The page of entries that the address asks for with `before`."""
         rows, with_codes = self.apply(entries), self.view.may_see_codes
         try:
@@ -35,7 +35,7 @@ class FeedPosition(FilterForm):
             )
         except Invalid as refusal:
             self.add_refusal(refusal)
-            return Feed([], None)
+            return ActivityFeed([], None)
 
 
 class AuditIds(Query):
@@ -52,8 +52,8 @@ class AuditFilters(FeedPosition):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
-    actor = Line("Actor", placeholder="User id", required=False, strip=False)
-    target = Line("Target", placeholder="Any id", required=False, strip=False)
+    actor = LineField("Actor", placeholder="User id", required=False, strip=False)
+    target = LineField("Target", placeholder="Any id", required=False, strip=False)
 
     def clean(self) -> dict[str, Any]:
         refuse_backwards(self, "since", "until")
@@ -75,7 +75,7 @@ class AuditFilters(FeedPosition):
         return rows.filter(actor=player) if player else rows.filter(actor_user_id=user_id)
 
 
-class OfGameLog(InGame, Page):
+class OfGameLog(InGame, PageView):
     filter_form = AuditFilters
     filters: AuditFilters
 

@@ -1,16 +1,17 @@
 """Bans from a whole game. A ban from one group is among the member's actions."""
 
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
+from django.utils.functional import cached_property
+
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Paragraph, Search, Tick, Until, UserId
+from console.actions import ActionView, Done
+from console.fields import Paragraph, Search, Tick, Until, UserIdField
 from console.forms import ActionForm, FilterForm
 from console.paging import numbered_page
 from console.scopes import InGame, OfPlayer
-from console.views import Page
+from console.views import PageView
 from groups.api.bans import GameBanBody
 from groups.api.members import BanBody
 from groups.services import bans
@@ -26,7 +27,7 @@ class BanFilters(FilterForm):
         return (rows if expired else rows.unexpired()).filter(player__user_id__icontains=q)
 
 
-class Bans(InGame, Page):
+class BanList(InGame, PageView):
     section, template, title, filter_form = "bans", "bans", "Bans", BanFilters
 
     def context(self) -> dict[str, Any]:
@@ -42,11 +43,11 @@ class BanForm(ActionForm):
 
 class BanByIdForm(BanForm):
     rules = GameBanBody
-    user_id = UserId()
+    user_id = UserIdField()
     field_order = ["user_id"]
 
 
-class BanFromGame(InGame, Action):
+class BanFromGame(InGame, ActionView):
     role, section, op, target_type = OperatorRole.MODERATOR, "bans", OperationAction.PLAYER_BAN, "player"
     label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
     form_class: type[ActionForm] = BanByIdForm
@@ -72,7 +73,7 @@ class BanPlayer(OfPlayer, BanFromGame):
         return self.ban(self.player.user_id, **values)
 
 
-class LiftGameBan(OfPlayer, Action):
+class LiftGameBan(OfPlayer, ActionView):
     role, op, label, icon = OperatorRole.MODERATOR, OperationAction.PLAYER_UNBAN, "Lift ban", "undo"
     explanation = "They may enter groups again. Bans from single groups stay."
 

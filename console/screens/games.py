@@ -2,14 +2,14 @@ from typing import Any
 
 from audit.operations.actions import OperationAction
 from console import invite_links
-from console.actions import Action, Done
+from console.actions import ActionView, Done
 from console.activity.lines import read_feed
-from console.fields import Line
+from console.fields import LineField
 from console.forms import ActionForm
-from console.navigation import Link
+from console.navigation import NavLink
 from console.paging import numbered_page
 from console.scopes import InGame
-from console.views import Page, url
+from console.views import PageView, url
 from games import games
 from games.games import GameBody
 from groups.queries.browsing import sort_groups
@@ -17,21 +17,21 @@ from groups.queries.counts import games_with_counts
 from groups.queries.history import entries_with_names
 
 
-class Games(Page):
+class Games(PageView):
     section, template, title = "games", "games", "Games"
 
     def context(self) -> dict[str, Any]:
         return {"page": numbered_page(self.request, games_with_counts())}
 
 
-class GameOverview(InGame, Page):
+class GameOverview(InGame, PageView):
     template = "game"
 
     @property
     def title(self) -> str:
         return self.game.name
 
-    def trail(self) -> list[Link]:
+    def trail(self) -> list[NavLink]:
         return super().trail()[:-1]
 
     def context(self) -> dict[str, Any]:
@@ -47,10 +47,10 @@ class GameOverview(InGame, Page):
 
 class GameForm(ActionForm):
     rules = GameBody
-    name = Line("Name")
+    name = LineField("Name")
 
 
-class CreateGame(Action):
+class CreateGame(ActionView):
     section, op, target_type, form_class = "games", OperationAction.GAME_CREATE, "game", GameForm
     label, icon, submit = "New game", "add", "Create game"
     explanation = "A game has its own groups, players, keys and webhooks."
@@ -62,7 +62,7 @@ class CreateGame(Action):
         return Done(f"{name} was created. Issue it a key to connect its server.", url("keys", game.id))
 
 
-class GameAction(InGame, Action):
+class GameAction(InGame, ActionView):
     op, target_type, submit = OperationAction.GAME_UPDATE, "game", "Save"
 
     def target_name(self) -> str:
@@ -82,7 +82,7 @@ class RenameGame(GameAction):
 
 
 class InviteTemplateForm(ActionForm):
-    template = Line(
+    template = LineField(
         "URL template",
         placeholder="https://example.com/join/{code}",
         required=False,

@@ -5,12 +5,12 @@ from typing import Any
 from django import forms
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Line, Metadata, Pick, Search, Tick, UserId, as_json
+from console.actions import ActionView, Done
+from console.fields import LineField, Metadata, Pick, Search, Tick, UserIdField, pretty_json
 from console.forms import ActionForm, FilterForm
 from console.paging import numbered_page
 from console.scopes import InGame, InGroup
-from console.views import Page, url
+from console.views import PageView, url
 from groups.api.groups import GroupChangesBody, NewGroupBody
 from groups.models import Visibility
 from groups.queries.browsing import sort_groups
@@ -30,9 +30,9 @@ SORTS = {
 }
 
 
-class GroupFilters(FilterForm):
+class GroupListFilters(FilterForm):
     q = Search("Part of a name")
-    kind = Line("Kind", placeholder="Any", required=False, max_length=64)
+    kind = LineField("Kind", placeholder="Any", required=False, max_length=64)
     visibility = Pick("Visibility", [("", "Any"), *VISIBILITIES])
     room = Pick("Room", [("", "Any"), ("yes", "Has room"), ("no", "Full")])
     show = Pick("Show", [("live", "Live"), ("deleted", "Deleted")], initial="live")
@@ -53,28 +53,28 @@ class GroupFilters(FilterForm):
         return sort_groups(rows, sort=by, order=order)
 
 
-class Groups(InGame, Page):
-    section, template, title, filter_form = "groups", "groups", "Groups", GroupFilters
+class GroupList(InGame, PageView):
+    section, template, title, filter_form = "groups", "groups", "Groups", GroupListFilters
 
     def context(self) -> dict[str, Any]:
         return {"page": numbered_page(self.request, self.filters.apply(self.game.groups.order_by("id")))}
 
 
 class GroupForm(ActionForm):
-    name = Line("Name")
+    name = LineField("Name")
     visibility = Pick("Visibility", VISIBILITIES, required=True, initial=Visibility.INVITE_ONLY.value)
     max_members = forms.IntegerField(
         label="Member cap", required=False, help_text="Empty for none. Lowering it removes no one."
     )
     accepts_requests = Tick("Takes join requests")
-    passcode = Line("Passcode", required=False, help_text="Asked of those who join a public group.")
+    passcode = LineField("Passcode", required=False, help_text="Asked of those who join a public group.")
     metadata = Metadata()
 
 
 class NewGroupForm(GroupForm):
     rules: type[Input] = NewGroupBody
-    kind = Line("Kind", placeholder="guild, clan, party…", help_text="It cannot be changed later.")
-    creator_user_id = UserId("Founder's user id", required=False)
+    kind = LineField("Kind", placeholder="guild, clan, party…", help_text="It cannot be changed later.")
+    creator_user_id = UserIdField("Founder's user id", required=False)
     field_order = ["name", "kind", "visibility", "max_members", "accepts_requests", "creator_user_id"]
 
     def prepare(self) -> None:
@@ -112,7 +112,7 @@ class GroupChangesForm(GroupForm):
             del self.fields["remove_passcode"]
 
 
-class CreateGroup(InGame, Action):
+class CreateGroup(InGame, ActionView):
     section, op, target_type, form_class = "groups", OperationAction.GROUP_CREATE, "group", NewGroupForm
     label, icon, submit = "New group", "add", "Create group"
 
@@ -123,14 +123,14 @@ class CreateGroup(InGame, Action):
         return Done(f"{group.name} was created.", url("members", group.id))
 
 
-class EditGroup(InGroup, Action):
+class EditGroup(InGroup, ActionView):
     op, form_class = OperationAction.GROUP_UPDATE, GroupChangesForm
     label, icon, submit, title = "Edit", "edit", "Save", "Edit group"
 
     def initial(self) -> dict[str, Any]:
         names = ("name", "visibility", "max_members", "accepts_requests", "default_role_id")
         return {name: getattr(self.group, name) for name in names} | {
-            "metadata": as_json(self.group.metadata)
+            "metadata": pretty_json(self.group.metadata)
         }
 
     def perform(self, remove_passcode: bool = False, **changes: Any) -> Done:
@@ -141,7 +141,7 @@ class EditGroup(InGroup, Action):
         return Done(f"{self.group.name} was saved." if changes else "Nothing was changed.")
 
 
-class DeleteGroup(InGroup, Action):
+class DeleteGroup(InGroup, ActionView):
     op, label, icon, submit, destructive = (
         OperationAction.GROUP_DELETE,
         "Delete",
@@ -163,7 +163,7 @@ class DeleteGroup(InGroup, Action):
         return Done(f"{self.group.name} was deleted.")
 
 
-class RestoreGroup(InGroup, Action):
+class RestoreGroup(InGroup, ActionView):
     op, label, icon, for_deleted_groups = OperationAction.GROUP_RESTORE, "Restore", "restore_from_trash", True
     explanation = "It comes back with its members, roles and invitations."
 
@@ -176,7 +176,7 @@ class RestoreGroup(InGroup, Action):
         return Done(f"{self.group.name} was restored.")
 
 
-class PurgeGroup(InGroup, Action):
+class PurgeGroup(InGroup, ActionView):
     op, label, icon = OperationAction.GROUP_PURGE, "Delete for good", "delete_forever"
     destructive = for_deleted_groups = True
     explanation = "Its members, roles and invitations go with it; its audit log stays. This cannot be undone."

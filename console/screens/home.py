@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from console.activity.lines import read_feed
-from console.views import Page
+from console.views import PageView
 from games.models import ApiKey, Game
 from groups.queries.counts import deployment_stats, games_with_counts
 from groups.queries.history import entries_with_names
@@ -13,11 +13,11 @@ FEED_LENGTH = 20
 GAMES_SHOWN = 6
 
 
-def _recent(page: Page) -> Any:
+def _recent(page: PageView) -> Any:
     return read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=page.may_see_codes)
 
 
-class RecentActivity(Page):
+class RecentActivity(PageView):
     """The feed alone, which the home page asks for every few seconds."""
 
     def context(self) -> dict[str, Any]:
@@ -27,7 +27,7 @@ class RecentActivity(Page):
         return render(self.request, "console/activity/recent.html", self.context())
 
 
-class Home(Page):
+class Home(PageView):
     section, template, title = "index", "home", "Home"
 
     def context(self) -> dict[str, Any]:

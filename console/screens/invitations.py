@@ -1,15 +1,15 @@
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console import invite_links
-from console.actions import Action, Done, Shown
-from console.fields import Pick, Tick, UserId
+from console.actions import ActionView, Done, Shown
+from console.fields import Pick, Tick, UserIdField
 from console.forms import FilterForm, RoleChoiceForm
-from console.navigation import Link
+from console.navigation import NavLink
 from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
@@ -44,15 +44,15 @@ ENCODINGS = [
 ]
 
 
-class InvitationFilters(FilterForm):
+class InvitationListFilters(FilterForm):
     show = Pick("Show", [("open", "Open"), ("all", "Used and expired too")], initial="open")
 
     def narrow(self, rows: Any, show: str = "open") -> Any:
         return rows.unused().unexpired() if show == "open" else rows
 
 
-class Invitations(GroupTab):
-    tab, template, filter_form = "invitations", "group/invitations", InvitationFilters
+class InvitationsTab(GroupTab):
+    tab, template, filter_form = "invitations", "group/invitations", InvitationListFilters
 
     def context(self) -> dict[str, Any]:
         page = numbered_page(
@@ -71,7 +71,7 @@ class InvitationForm(RoleChoiceForm):
 
 
 class DirectForm(InvitationForm):
-    target_user_id = UserId(help_text="Only this player can accept it.")
+    target_user_id = UserIdField(help_text="Only this player can accept it.")
     field_order = ["target_user_id"]
 
 
@@ -102,7 +102,7 @@ class ListForm(RoleChoiceForm):
             raise forms.ValidationError({"file": f"This file: {message}."}) from None
 
 
-class Inviting(InGroup, Action):
+class Inviting(InGroup, ActionView):
     role, tab, template, op = (
         OperatorRole.MODERATOR,
         "invitations",
@@ -121,7 +121,7 @@ class Inviting(InGroup, Action):
 
     def scope(self) -> dict[str, Any]:
         here = self.request.resolver_match and self.request.resolver_match.url_name
-        ways = [Link(text, url(name, self.group.id), current=name == here) for name, text in WAYS.items()]
+        ways = [NavLink(text, url(name, self.group.id), current=name == here) for name, text in WAYS.items()]
         return super().scope() | {"ways": ways}
 
     def perform(self, **values: Any) -> Shown:
@@ -168,7 +168,7 @@ class InviteList(Inviting):
         return Shown("invited_list", {"result": result, "problems": problems})
 
 
-class RevokeInvitation(InGroup, Action):
+class RevokeInvitation(InGroup, ActionView):
     role, tab, op, destructive = (
         OperatorRole.MODERATOR,
         "invitations",

@@ -1,8 +1,9 @@
-from functools import cached_property
 from typing import Any
 
+from django.utils.functional import cached_property
+
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
+from console.actions import ActionView, Done
 from console.fields import Paragraph, Pick
 from console.forms import ActionForm, FilterForm, RoleChoiceForm
 from console.paging import numbered_page
@@ -21,7 +22,7 @@ class RequestFilters(FilterForm):
         return rows if status == "all" else rows.filter(status=status)
 
 
-class Requests(GroupTab):
+class RequestsTab(GroupTab):
     tab, template, filter_form = "requests", "group/requests", RequestFilters
 
     def context(self) -> dict[str, Any]:
@@ -29,7 +30,7 @@ class Requests(GroupTab):
         return {"page": numbered_page(self.request, self.filters.apply(newest))}
 
 
-class Decision(InGroup, Action):
+class Decision(InGroup, ActionView):
     role, tab, target_type = OperatorRole.MODERATOR, "requests", "player"
 
     @cached_property

@@ -1,18 +1,19 @@
-from functools import cached_property
 from typing import Any
 
+from django.utils.functional import cached_property
+
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done, Shown
+from console.actions import ActionView, Done, Shown
 from console.fields import Tick
 from console.forms import ActionForm
 from console.paging import numbered_page
 from console.scopes import InGame
-from console.views import Page
+from console.views import PageView
 from games import keys
 from games.models import ApiKey, Game
 
 
-class Keys(InGame, Page):
+class Keys(InGame, PageView):
     section, template, title = "keys", "keys", "API keys"
 
     def context(self) -> dict[str, Any]:
@@ -25,7 +26,7 @@ class KeyForm(ActionForm):
     )
 
 
-class IssueKey(InGame, Action):
+class IssueKey(InGame, ActionView):
     section, op, target_type, form_class = "keys", OperationAction.APIKEY_CREATE, "apikey", KeyForm
     label, icon = "Issue key", "add"
     explanation = "A key gives a server full use of this game. Never ship one in a game client."
@@ -36,7 +37,7 @@ class IssueKey(InGame, Action):
         return Shown("secret", {"title": "Your new API key", "secret": plain_text, "what": "key"})
 
 
-class RevokeKey(InGame, Action):
+class RevokeKey(InGame, ActionView):
     section, op, target_type = "keys", OperationAction.APIKEY_REVOKE, "apikey"
     label, submit, destructive = "Revoke", "Revoke key", True
     explanation = "Every request with this key is refused from now on. This cannot be undone."

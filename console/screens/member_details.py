@@ -1,13 +1,13 @@
 """A member's roles, notes, metadata and overrides."""
 
-from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Line, Metadata, Paragraph, Pick, as_json
+from console.actions import ActionView, Done
+from console.fields import LineField, Metadata, Paragraph, Pick, pretty_json
 from console.forms import ActionForm
 from console.scopes import OfMember
 from groups.api.fields import PermissionBody
@@ -17,7 +17,7 @@ from groups.services import assignments, members, overrides
 from operators.models import OperatorRole
 
 
-class MemberAction(OfMember, Action):
+class MemberAction(OfMember, ActionView):
     role = OperatorRole.MODERATOR
 
     @property
@@ -25,7 +25,7 @@ class MemberAction(OfMember, Action):
         return f"{self.label}: {self.member.user_id}"
 
 
-class RoleForm(ActionForm):
+class MemberRoleForm(ActionForm):
     role_id = Pick("Role", required=True)
 
     def prepare(self) -> None:
@@ -33,7 +33,7 @@ class RoleForm(ActionForm):
 
 
 class AssignRole(MemberAction):
-    op, label, icon, form_class = OperationAction.PLAYER_ROLE_ASSIGN, "Assign role", "add", RoleForm
+    op, label, icon, form_class = OperationAction.PLAYER_ROLE_ASSIGN, "Assign role", "add", MemberRoleForm
 
     @cached_property
     def offered(self) -> list[tuple[str, str]]:
@@ -50,7 +50,12 @@ class AssignRole(MemberAction):
 
 
 class UnassignRole(MemberAction):
-    op, label, icon, form_class = OperationAction.PLAYER_ROLE_UNASSIGN, "Remove role", "remove", RoleForm
+    op, label, icon, form_class = (
+        OperationAction.PLAYER_ROLE_UNASSIGN,
+        "Remove role",
+        "remove",
+        MemberRoleForm,
+    )
 
     @cached_property
     def offered(self) -> list[tuple[str, str]]:
@@ -82,7 +87,7 @@ class EditMember(MemberAction):
 
     def initial(self) -> dict[str, Any]:
         notes = {name: getattr(self.member, name) for name in ("notes_public", "notes_private")}
-        return notes | {"metadata": as_json(self.member.metadata)}
+        return notes | {"metadata": pretty_json(self.member.metadata)}
 
     def perform(self, **changes: Any) -> Done:
         self.note(changed=list(changes))
@@ -92,7 +97,7 @@ class EditMember(MemberAction):
 
 class OverrideForm(ActionForm):
     rules = PermissionBody
-    permission = Line("Permission key", placeholder="chat.post")
+    permission = LineField("Permission key", placeholder="chat.post")
     effect = Pick(
         "Effect",
         [("grant", "Grant"), ("deny", "Deny")],

@@ -10,7 +10,7 @@ from console.paging import numbered_page
 from console.scopes import OfMember
 from console.screens.tabs import GroupTab
 from console.verdicts import with_names
-from console.views import Page
+from console.views import PageView
 from groups.models import Status
 from groups.privacy.footprint import Footprint
 from groups.queries.browsing import roles_of, roster_of
@@ -26,7 +26,7 @@ WAYS_IN = {
 }
 
 
-class MemberFilters(FilterForm):
+class RosterFilters(FilterForm):
     q = Search("Part of a user id")
     status = Pick("Status", [*STATUSES, ("all", "All")], initial=Status.ACTIVE.value)
     role = Pick("Role")
@@ -42,8 +42,8 @@ class MemberFilters(FilterForm):
         return rows.search(q) if q else rows
 
 
-class Members(GroupTab):
-    template, filter_form = "group/members", MemberFilters
+class MembersTab(GroupTab):
+    template, filter_form = "group/members", RosterFilters
 
     def context(self) -> dict[str, Any]:
         page = numbered_page(self.request, self.filters.apply(roster_of(self.group)))
@@ -54,7 +54,7 @@ class InheritFilter(FilterForm):
     inherit = Tick("Include parent groups")
 
 
-class MemberPage(OfMember, Page):
+class MemberPage(OfMember, PageView):
     template, filter_form = "member", InheritFilter
 
     @property

@@ -4,8 +4,8 @@ from datetime import datetime
 from typing import Any
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Paragraph, UserId
+from console.actions import ActionView, Done
+from console.fields import Paragraph, UserIdField
 from console.forms import ActionForm, RoleChoiceForm
 from console.scopes import InGroup, OfMember
 from console.screens.bans import BanByIdForm, BanForm
@@ -15,7 +15,7 @@ from junjo.errors import BadRequest
 from operators.models import OperatorRole
 
 
-class Moderation(InGroup, Action):
+class Moderation(InGroup, ActionView):
     role, target_type = OperatorRole.MODERATOR, "player"
 
     def target_name(self) -> str:
@@ -24,7 +24,7 @@ class Moderation(InGroup, Action):
 
 class AddMemberForm(RoleChoiceForm):
     rules = AddMemberBody
-    user_id = UserId()
+    user_id = UserIdField()
     field_order = ["user_id"]
 
 

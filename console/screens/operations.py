@@ -1,37 +1,37 @@
 """The operations log. It can be read and, by age, purged; nothing edits it."""
 
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.utils.functional import cached_property
 
 from audit.models import Operation, OperationStatus
 from audit.operations import purge
 from audit.operations.actions import OperationAction
 from audit.operations.queries import NEWEST_FIRST, stats_of
-from console.actions import Action, Done, Shown
-from console.fields import Day, Line, Pick, refuse_backwards
+from console.actions import ActionView, Done, Shown
+from console.fields import Day, LineField, Pick, refuse_backwards
 from console.forms import ActionForm, FilterForm
-from console.navigation import Link
+from console.navigation import NavLink
 from console.paging import numbered_page
 from console.scopes import OfOne
-from console.views import Page, url
+from console.views import PageView, url
 from games.models import Game
 
 LEADERS_SHOWN = 5
 
 
-class OperationFilters(FilterForm):
+class OperationLogFilters(FilterForm):
     action = Pick("Action", [("", "Any"), *((op.value, op.value) for op in sorted(OperationAction))])
     status = Pick("Status", [("", "Any"), *OperationStatus.choices])
-    actor = Line("Actor", placeholder="web:admin", required=False, max_length=255)
-    target_name = Line("Target", required=False, max_length=255)
-    target_type = Line("Target type", placeholder="player", required=False, max_length=255)
+    actor = LineField("Actor", placeholder="web:admin", required=False, max_length=255)
+    target_name = LineField("Target", required=False, max_length=255)
+    target_type = LineField("Target type", placeholder="player", required=False, max_length=255)
     since = Day("From")
     until = Day("To", end=True)
     # Set by following a link, since no drop-down could hold every game.
-    game_id = Line("Game", required=False, max_length=255, widget=forms.HiddenInput)
+    game_id = LineField("Game", required=False, max_length=255, widget=forms.HiddenInput)
     live = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
     @property
@@ -47,8 +47,8 @@ class OperationFilters(FilterForm):
         return rows.filter(**{lookups.get(name, name): value for name, value in chosen.items()})
 
 
-class Operations(Page):
-    section, template, title, filter_form = "operations", "operations", "Operations log", OperationFilters
+class Operations(PageView):
+    section, template, title, filter_form = "operations", "operations", "Operations log", OperationLogFilters
 
     def context(self) -> dict[str, Any]:
         found = self.filters.apply(Operation.objects.order_by(*NEWEST_FIRST))
@@ -69,7 +69,7 @@ class Operations(Page):
         }
 
 
-class OperationPage(OfOne, Page):
+class OperationPage(OfOne, PageView):
     section, template = "operations", "operation"
 
     @cached_property
@@ -80,8 +80,8 @@ class OperationPage(OfOne, Page):
     def title(self) -> str:
         return self.entry.action
 
-    def trail(self) -> list[Link]:
-        return [Link("Operations log", url("operations"))]
+    def trail(self) -> list[NavLink]:
+        return [NavLink("Operations log", url("operations"))]
 
     def context(self) -> dict[str, Any]:
         return {"entry": self.entry, "its_game": Game.objects.filter(id=self.entry.game_id or "").first()}
@@ -92,7 +92,7 @@ class PurgeForm(ActionForm):
     confirmed = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
 
-class Purge(Action):
+class Purge(ActionView):
     section, op, form_class = "operations", OperationAction.AUDIT_PURGE, PurgeForm
     label, icon, submit, title = "Purge", "delete_sweep", "Preview", "Purge old entries"
     explanation = "You will see how many would go before anything is deleted. Groups' audit logs stay."

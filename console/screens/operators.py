@@ -1,16 +1,16 @@
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.contrib.auth import authenticate, update_session_auth_hash
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Line, Password, Pick
+from console.actions import ActionView, Done
+from console.fields import LineField, Password, Pick
 from console.forms import ActionForm
 from console.paging import numbered_page
 from console.scopes import OfOne
-from console.views import Page
+from console.views import PageView
 from junjo.errors import Invalid
 from operators import services
 from operators.lockout import is_locked_out
@@ -23,14 +23,14 @@ ROLES = [
 ]
 
 
-class Operators(Page):
+class Operators(PageView):
     role, section, template, title = OperatorRole.OWNER, "operators", "operators", "Operators"
 
     def context(self) -> dict[str, Any]:
         return {"page": numbered_page(self.request, Operator.objects.order_by("username"))}
 
 
-class RoleForm(ActionForm):
+class OperatorRoleForm(ActionForm):
     role = Pick("Role", ROLES, required=True, widget=forms.RadioSelect, initial=OperatorRole.VIEWER.value)
 
 
@@ -52,8 +52,8 @@ class PasswordForm(ActionForm):
         return self.cleaned_data | {"password_hash": password_hash}
 
 
-class NewOperatorForm(RoleForm, PasswordForm):
-    username = Line("Username", max_length=150)
+class NewOperatorForm(OperatorRoleForm, PasswordForm):
+    username = LineField("Username", max_length=150)
     field_order = ["username", "password", "again", "role"]
 
 
@@ -71,7 +71,7 @@ class OwnPasswordForm(PasswordForm):
             )
 
 
-class OperatorAction(Action):
+class OperatorAction(ActionView):
     section, target_type = "operators", "operator"
 
 
@@ -98,7 +98,7 @@ class OfOperator(OfOne, OperatorAction):
 
 
 class ChangeOperatorRole(OfOperator):
-    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Change role", "Save", RoleForm
+    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Change role", "Save", OperatorRoleForm
 
     def initial(self) -> dict[str, Any]:
         return {"role": self.subject.role}

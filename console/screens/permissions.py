@@ -5,8 +5,8 @@ from typing import Any
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done, Shown
-from console.fields import Line, Pick, Search
+from console.actions import ActionView, Done, Shown
+from console.fields import LineField, Pick, Search
 from console.forms import ActionForm, FilterForm
 from console.htmx import is_htmx
 from console.paging import numbered_page
@@ -26,7 +26,7 @@ class KeyFilters(FilterForm):
         return rows.filter(key__icontains=q)
 
 
-class Permissions(GroupTab):
+class PermissionsTab(GroupTab):
     tab, template, filter_form = "permissions", "group/permissions", KeyFilters
 
     def context(self) -> dict[str, Any]:
@@ -40,7 +40,7 @@ class Permissions(GroupTab):
 
 class CellForm(ActionForm):
     rules = PermissionBody
-    permission = Line("Permission key", strip=False)
+    permission = LineField("Permission key", strip=False)
 
 
 class Toggle(OfRole):
@@ -72,14 +72,14 @@ class RevokePermission(Toggle):
 
 class NewKeyForm(ActionForm):
     rules = PermissionBody
-    permission = Line("Permission key", placeholder="bank.withdraw")
+    permission = LineField("Permission key", placeholder="bank.withdraw")
     role_id = Pick("Grant it to", required=True)
 
     def prepare(self) -> None:
         self.choose_from("role_id", self.view.role_choices())
 
 
-class AddKey(InGroup, Action):
+class AddKey(InGroup, ActionView):
     tab, op, target_type, form_class = "permissions", OperationAction.ROLE_GRANT, "role", NewKeyForm
     label, icon = "Add key", "add"
     explanation = "A key is any text that your game checks. Its first grant adds it to the game's catalog."

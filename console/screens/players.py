@@ -5,13 +5,13 @@ from django.db.models import OuterRef, Q
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Line, Search
+from console.actions import ActionView, Done
+from console.fields import LineField, Search
 from console.forms import ActionForm, FilterForm
 from console.paging import PAGE_SIZE, numbered_page
 from console.scopes import OfPlayer
 from console.screens.audit import FeedPosition
-from console.views import Page, url
+from console.views import PageView, url
 from games.models import Player
 from groups.models import Member
 from groups.privacy.erasure import erase_player
@@ -35,7 +35,7 @@ class PlayerSearch(FilterForm):
         return rows.filter(user_id__gte=q, user_id__lt=q + "\U0010ffff")
 
 
-class Players(Page):
+class Players(PageView):
     section, template, title, filter_form = "players", "players", "Players", PlayerSearch
 
     def context(self) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def _with_games(players: Any) -> Any:
     return players.annotate(joined_group_count=count_of(joined)).select_related("game", "game_ban")
 
 
-class PlayerPage(OfPlayer, Page):
+class PlayerPage(OfPlayer, PageView):
     template, filter_form = "player", FeedPosition
     filters: FeedPosition
 
@@ -73,7 +73,7 @@ class PlayerPage(OfPlayer, Page):
         }
 
 
-class ExportPlayer(OfPlayer, Page):
+class ExportPlayer(OfPlayer, PageView):
     def respond(self) -> HttpResponse:
         held = export_player(self.game.id, self.player.user_id, with_codes=self.may_see_codes)
         return HttpResponse(
@@ -84,14 +84,14 @@ class ExportPlayer(OfPlayer, Page):
 
 
 class EraseForm(ActionForm):
-    confirmation = Line("Type the word erase to confirm")
+    confirmation = LineField("Type the word erase to confirm")
 
     def clean_confirmation(self) -> None:
         if self.cleaned_data["confirmation"].lower() != "erase":
             self.add_error("confirmation", "That is not the word.")
 
 
-class ErasePlayer(OfPlayer, Action):
+class ErasePlayer(OfPlayer, ActionView):
     op, label, icon, submit, destructive = (
         OperationAction.PLAYER_ERASE,
         "Erase",

@@ -1,11 +1,11 @@
-from functools import cached_property
 from typing import Any
 
 from django.db.models import OuterRef, Subquery
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import GroupName, Line, Pick, Tick
+from console.actions import ActionView, Done
+from console.fields import GroupName, LineField, Pick, Tick
 from console.forms import ActionForm, FilterForm
 from console.paging import numbered_page
 from console.scopes import InGroup
@@ -19,7 +19,7 @@ class DirectionFilter(FilterForm):
     direction = Pick("Show", [("out", "Set by this group"), ("in", "Set by other groups")], initial="out")
 
 
-class Relationships(GroupTab):
+class RelationshipsTab(GroupTab):
     tab, template, filter_form = "relationships", "group/relationships", DirectionFilter
 
     def context(self) -> dict[str, Any]:
@@ -36,14 +36,14 @@ class Relationships(GroupTab):
 class RelationshipForm(ActionForm):
     rules = RelationshipBody
     other = GroupName("Other group")
-    type = Line("Type", placeholder="ally, rival, at-war…")
+    type = LineField("Type", placeholder="ally, rival, at-war…")
     mutual = Tick("Mutual", help_text="Also set the other group's stance towards this one.")
 
     def prepare(self) -> None:
         self.view.offer_groups(self.fields["other"])
 
 
-class SetRelationship(InGroup, Action):
+class SetRelationship(InGroup, ActionView):
     tab, op, form_class = "relationships", OperationAction.RELATIONSHIP_SET, RelationshipForm
     label, icon, submit = "Set relationship", "add", "Save"
 
@@ -88,7 +88,7 @@ class ClearForm(ActionForm):
     mutual = Tick("Both ways", help_text="Also clear the other group's stance towards this one.")
 
 
-class ClearRelationship(OfRelationship, Action):
+class ClearRelationship(OfRelationship, ActionView):
     op, form_class = OperationAction.RELATIONSHIP_CLEAR, ClearForm
     label, submit, destructive = "Clear", "Clear relationship", True
 

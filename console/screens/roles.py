@@ -1,12 +1,12 @@
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.db.models import OuterRef
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
-from console.fields import Line, Tick
+from console.actions import ActionView, Done
+from console.fields import LineField, Tick
 from console.forms import ActionForm
 from console.paging import numbered_page
 from console.scopes import InGroup
@@ -18,7 +18,7 @@ from groups.services import roles
 from junjo.http.inputs import Input
 
 
-class Roles(GroupTab):
+class RolesTab(GroupTab):
     tab, template = "roles", "group/roles"
 
     def context(self) -> dict[str, Any]:
@@ -33,9 +33,11 @@ class Roles(GroupTab):
 
 class RoleForm(ActionForm):
     rules: type[Input] = NewRoleBody
-    name = Line("Name")
+    name = LineField("Name")
     priority = forms.IntegerField(initial=0, help_text="Higher ranks first.")
-    color = Line("Colour", placeholder="#ff5050", required=False, widget=forms.TextInput({"data-colour": ""}))
+    color = LineField(
+        "Colour", placeholder="#ff5050", required=False, widget=forms.TextInput({"data-colour": ""})
+    )
     is_default = Tick(
         "Flag as default", help_text="A label for your game. The role that newcomers get is set on the group."
     )
@@ -45,7 +47,7 @@ class RoleChangesForm(RoleForm):
     rules, changes_only = RoleChangesBody, True
 
 
-class CreateRole(InGroup, Action):
+class CreateRole(InGroup, ActionView):
     tab, op, target_type, form_class = "roles", OperationAction.ROLE_CREATE, "role", RoleForm
     label, icon, submit = "New role", "add", "Create role"
 
@@ -59,7 +61,7 @@ class CreateRole(InGroup, Action):
         return Done(f"The role {role.name} was created.")
 
 
-class OfRole(InGroup, Action):
+class OfRole(InGroup, ActionView):
     tab, target_type = "roles", "role"
 
     @cached_property

@@ -1,7 +1,7 @@
 from typing import Any
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done
+from console.actions import ActionView, Done
 from console.fields import GroupName
 from console.forms import ActionForm
 from console.paging import numbered_page
@@ -12,7 +12,7 @@ from groups.queries.browsing import sort_groups
 from groups.services.hierarchy import set_parent
 
 
-class Subgroups(GroupTab):
+class SubgroupsTab(GroupTab):
     tab, template = "subgroups", "group/subgroups"
 
     def context(self) -> dict[str, Any]:
@@ -26,7 +26,7 @@ class OtherGroupForm(ActionForm):
         self.view.offer_groups(self.fields["other"])
 
 
-class TreeAction(InGroup, Action):
+class TreeAction(InGroup, ActionView):
     tab, op = "subgroups", OperationAction.GROUP_PARENT_SET
 
     def move(self, child: Group, parent: Group | None) -> Done:

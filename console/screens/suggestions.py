@@ -8,7 +8,7 @@ from django.http import JsonResponse
 from console.fields import Search
 from console.forms import FilterForm
 from console.scopes import InGame
-from console.views import Page
+from console.views import PageView
 
 MOST = 12
 
@@ -17,7 +17,7 @@ class Typed(FilterForm):
     q = Search("")
 
 
-class Suggestions(InGame, Page):
+class Suggestions(InGame, PageView):
     filter_form = Typed
 
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from console.navigation import Link
+from console.navigation import NavLink
 from console.scopes import InGroup
-from console.views import Page, url
+from console.views import PageView, url
 from groups.models import JoinRequestStatus
 from groups.services.lifecycle import RESTORE_WINDOW
 
@@ -20,7 +20,7 @@ TABS = {
 }
 
 
-class GroupTab(InGroup, Page):
+class GroupTab(InGroup, PageView):
     @property
     def title(self) -> str:
         return self.group.name
@@ -29,7 +29,7 @@ class GroupTab(InGroup, Page):
         group = self.group
         return super().scope() | {
             "tabs": [
-                Link(text, url(name, group.id), current=name == self.tab) for name, text in TABS.items()
+                NavLink(text, url(name, group.id), current=name == self.tab) for name, text in TABS.items()
             ],
             "pending_requests": group.join_requests.filter(status=JoinRequestStatus.PENDING).count(),
             "restorable_until": group.soft_deleted_at and group.soft_deleted_at + RESTORE_WINDOW,

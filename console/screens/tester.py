@@ -1,10 +1,10 @@
 from typing import Any
 
-from console.fields import GroupName, Line, Tick, UserId
+from console.fields import GroupName, LineField, Tick, UserIdField
 from console.forms import FilterForm
 from console.scopes import InGame
 from console.verdicts import with_names
-from console.views import Page
+from console.views import PageView
 from groups.api.fields import PermissionBody
 from groups.queries import checks
 from groups.queries.lookups import find_member
@@ -12,9 +12,9 @@ from groups.queries.lookups import find_member
 
 class QuestionForm(FilterForm):
     rules = PermissionBody
-    user = UserId(strip=False)
+    user = UserIdField(strip=False)
     group = GroupName("Group")
-    permission = Line("Permission key", placeholder="bank.withdraw", strip=False)
+    permission = LineField("Permission key", placeholder="bank.withdraw", strip=False)
     inherit = Tick("Also ask the parent groups", help_text="As a check with inherit=true does.")
 
     def prepare(self) -> None:
@@ -22,7 +22,7 @@ class QuestionForm(FilterForm):
         self.view.suggest(self.fields["permission"], "keys")
 
 
-class Tester(InGame, Page):
+class Tester(InGame, PageView):
     section, template, title, filter_form = "tester", "tester", "Permission tester", QuestionForm
 
     def context(self) -> dict[str, Any]:

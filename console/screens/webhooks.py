@@ -1,18 +1,18 @@
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.db.models import OuterRef
 from django.http import QueryDict
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import Action, Done, Shown
-from console.fields import Line, Pick, Tick
+from console.actions import ActionView, Done, Shown
+from console.fields import LineField, Pick, Tick
 from console.forms import ActionForm, FilterForm
-from console.navigation import Link
+from console.navigation import NavLink
 from console.paging import numbered_page
 from console.scopes import InGame
-from console.views import Page, url
+from console.views import PageView, url
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.types import EventType
 from events.webhooks import services
@@ -23,7 +23,7 @@ from groups.queries.counts import count_of
 from junjo.http.inputs import Input
 
 
-class Webhooks(InGame, Page):
+class WebhookList(InGame, PageView):
     section, template, title = "webhooks", "webhooks", "Webhooks"
 
     def context(self) -> dict[str, Any]:
@@ -43,8 +43,8 @@ class OfEndpoint(InGame):
     def game(self) -> Game:
         return self.endpoint.game
 
-    def trail(self) -> list[Link]:
-        return [*super().trail(), Link("Webhooks", url("webhooks", self.game.id))]
+    def trail(self) -> list[NavLink]:
+        return [*super().trail(), NavLink("Webhooks", url("webhooks", self.game.id))]
 
     def back(self) -> str:
         return url("webhook", self.endpoint.id)
@@ -57,15 +57,15 @@ class OfEndpoint(InGame):
         return {"webhookId": self.endpoint.id}
 
 
-class DeliveryFilters(FilterForm):
+class DeliveryListFilters(FilterForm):
     status = Pick("Status", [("", "Any"), *DeliveryStatus.choices])
 
     def narrow(self, rows: Any, **chosen: Any) -> Any:
         return rows.filter(**chosen)
 
 
-class Webhook(OfEndpoint, Page):
-    template, filter_form = "webhook", DeliveryFilters
+class Webhook(OfEndpoint, PageView):
+    template, filter_form = "webhook", DeliveryListFilters
 
     @property
     def title(self) -> str:
@@ -78,7 +78,7 @@ class Webhook(OfEndpoint, Page):
 
 class EndpointForm(ActionForm):
     rules: type[Input] = NewEndpointBody
-    url = Line("URL", placeholder="https://example.com/hooks/junjo")
+    url = LineField("URL", placeholder="https://example.com/hooks/junjo")
     format = Pick(
         "Format",
         WebhookFormat.choices,
@@ -108,7 +108,7 @@ class EndpointChangesForm(EndpointForm):
             self.data = data
 
 
-class AddWebhook(InGame, Action):
+class AddWebhook(InGame, ActionView):
     section, op, target_type, form_class = "webhooks", OperationAction.WEBHOOK_CREATE, "webhook", EndpointForm
     label, icon = "Add endpoint", "add"
 
@@ -120,7 +120,7 @@ class AddWebhook(InGame, Action):
         return Shown("secret", {"title": "The signing secret", "secret": endpoint.secret, "what": "secret"})
 
 
-class EditWebhook(OfEndpoint, Action):
+class EditWebhook(OfEndpoint, ActionView):
     op, form_class = OperationAction.WEBHOOK_UPDATE, EndpointChangesForm
     label, icon, submit, title = "Edit", "edit", "Save", "Edit endpoint"
 
@@ -134,7 +134,7 @@ class EditWebhook(OfEndpoint, Action):
         return Done("The endpoint was saved.")
 
 
-class DeleteWebhook(OfEndpoint, Action):
+class DeleteWebhook(OfEndpoint, ActionView):
     op, destructive = OperationAction.WEBHOOK_DELETE, True
     label, icon, submit, title = "Delete", "delete", "Delete endpoint", "Delete this endpoint?"
     explanation = "Its delivery log goes with it, and so does whatever is still waiting to be sent."
@@ -144,7 +144,7 @@ class DeleteWebhook(OfEndpoint, Action):
         return Done("The endpoint was deleted.", url("webhooks", self.game.id))
 
 
-class SendTest(OfEndpoint, Action):
+class SendTest(OfEndpoint, ActionView):
     op, label, icon = OperationAction.WEBHOOK_TEST, "Send test", "send"
     explanation = "This sends a webhook.test event to this endpoint alone. The delivery log shows its answer."
 
@@ -153,7 +153,7 @@ class SendTest(OfEndpoint, Action):
         return Done("A test event is on its way.", self.back())
 
 
-class RetryDelivery(OfEndpoint, Action):
+class RetryDelivery(OfEndpoint, ActionView):
     op, label, submit, title = OperationAction.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
     explanation = "It keeps its event id, so a receiver that has already had it can tell."
 

@@ -6,14 +6,14 @@ from django.template import Context
 from django.utils.html import format_html
 from django.utils.timesince import timesince
 
-from console.fields import as_json
+from console.fields import pretty_json
 from console.routes import ROUTES
 from console.views import url
 from events.webhooks.addresses import without_secrets
 from junjo import clock
 
 register = template.Library()
-register.filter(as_json)
+register.filter(pretty_json)
 register.filter(without_secrets)
 
 

@@ -11,6 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from audit.models import AuditEntry, Operation
 from console.routes import ROUTES
 from console.site import site
+from console.urls import screens
 from console.views import url
 from groups.models import Member
 from tests.console.support import ACTIONS, HOOK_SECRET, PAGES, Visitor, World, body, last_operation, undone
@@ -43,7 +44,7 @@ def stored():
 
 def test_these_tests_know_every_route_and_there_is_no_stock_one():
     assert set(ROUTES) == set(PAGES) | set(ACTIONS)
-    assert {pattern.name for pattern in site.get_urls()} == {*ROUTES, "login", "logout", None}
+    assert {pattern.name for pattern in screens} == {*ROUTES, "login", "logout", None}
     assert not site._registry
 
 
