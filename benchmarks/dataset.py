@@ -77,7 +77,7 @@ class DatasetBuilder:
         left = chance.randrange(joined, HISTORY_MS) if chance.random() < 0.1 else None
         rows[Player].append(
             dict(id=player_id, game_id=self.game_id, user_id=user_id, junjo_user_id=person,
-                 own_junjo_user_id=person, created_at=self._time(joined))
+                 folded_user_id=user_id, own_junjo_user_id=person, created_at=self._time(joined))
         )  # fmt: skip
         rows[Member].append(
             dict(id=member_id, group_id=group_id, player_id=player_id, user_id=user_id,

@@ -2,16 +2,26 @@
 
 from django.contrib.auth.hashers import make_password
 
+from admin_api.commands import find_game
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games.actors import COMMAND_LINE
+from junjo.errors import NotFound
 from operators import services
 
 
-def create_operator_by_command(username: str, role: str, password: str) -> None:
+def create_operator_by_command(username: str, role: str, password: str, *, game: str | None = None) -> None:
+    """`game` is the name or id of the one game in which the role holds."""
     password_hash = make_password(password)
     with recorded(COMMAND_LINE, OperationAction.OPERATOR_CREATE, "operator", role=role) as entry:
-        operator = services.create_operator(username=username, role=role, password_hash=password_hash)
+        only_game = None
+        if game is not None:
+            if (only_game := find_game(game)) is None:
+                raise NotFound("no game has that name or id; `junjo listapikeys` shows the games")
+            entry.details["inGame"] = only_game.id
+        operator = services.create_operator(
+            username=username, role=role, password_hash=password_hash, game=only_game
+        )
         entry.target_name = operator.username
 
 

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from datetime import timedelta
 from functools import partial
 
 from audit.operations.actions import OperationAction
@@ -14,6 +15,7 @@ from events.webhooks.addresses import without_secrets
 from events.webhooks.dispatcher import deliver_forever
 from events.webhooks.services import prune_deliveries
 from games.actors import Actor
+from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
 from groups.services.lifecycle import sweep_deleted_groups
 from junjo import tasks
@@ -24,6 +26,7 @@ STOP_WITHIN_SECONDS = 3
 
 TASKS = [
     Task("group-sweep", sweep_deleted_groups),
+    Task("game-purge", purge_deleted_games, every=timedelta(minutes=1)),
     Task("idempotency-expiry", forget_old_answers),
     Task("allowance-expiry", forget_full_buckets),
     Task("delivery-expiry", prune_deliveries),

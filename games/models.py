@@ -1,13 +1,30 @@
+from typing import Self
+
 from django.db import models
 
 from junjo import clock
-from junjo.db.fields import ExactTextField, Identified, JsonTextField
+from junjo.db.fields import ExactTextField, FoldedCopyField, Identified, JsonTextField
+
+
+class GameQuerySet(models.QuerySet["Game"]):
+    def deleted(self) -> Self:
+        return self.filter(deleted_at__isnull=False)
+
+
+class LiveGameManager(models.Manager["Game"]):
+    def get_queryset(self) -> models.QuerySet["Game"]:
+        return super().get_queryset().filter(deleted_at=None)
 
 
 class Game(Identified):
     name = ExactTextField()
     created_at = models.DateTimeField(default=clock.now)
     updated_at = models.DateTimeField(default=clock.now)
+    # From then on it is hidden, until its rows are gone and it goes too.
+    deleted_at = models.DateTimeField(null=True, editable=False)
+
+    objects = LiveGameManager()
+    with_deleted = GameQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.name
@@ -34,6 +51,7 @@ class Player(Identified):
 
     game = models.ForeignKey(Game, models.CASCADE, related_name="players", db_index=False)
     user_id = ExactTextField()
+    folded_user_id = FoldedCopyField(of="user_id", default="")
     junjo_user_id = ExactTextField()
     # The one that they started with, to which unlinking returns them.
     own_junjo_user_id = ExactTextField()

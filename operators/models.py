@@ -1,7 +1,13 @@
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
+from django.utils.functional import cached_property
+
+from games.models import Game
+from games.ownership import game_lookup, is_extra_app
+
+Rows = TypeVar("Rows", bound=models.QuerySet[Any])
 
 
 class OperatorRole(models.TextChoices):
@@ -10,6 +16,9 @@ class OperatorRole(models.TextChoices):
     VIEWER = "viewer"
     MODERATOR = "moderator"
     OWNER = "owner"
+
+    def is_met_by(self, role: str) -> bool:
+        return role in OperatorRole.values[OperatorRole.values.index(self) :]
 
 
 class OperatorManager(UserManager["Operator"]):
@@ -23,13 +32,54 @@ class OperatorManager(UserManager["Operator"]):
 class Operator(AbstractUser):
     """Someone who signs in to run the deployment."""
 
-    role = models.CharField(max_length=16, choices=OperatorRole, default=OperatorRole.VIEWER)
+    # In every game, and over the deployment itself. Empty for one who has only roles in single games.
+    role = models.CharField(max_length=16, choices=OperatorRole, blank=True, default=OperatorRole.VIEWER)
 
     objects: ClassVar[OperatorManager] = OperatorManager()
 
     class Meta:
         verbose_name = "operator"
 
-    def has_role(self, needed: OperatorRole) -> bool:
-        ranks = OperatorRole.values
-        return self.is_active and ranks.index(self.role) >= ranks.index(needed)
+    @cached_property
+    def roles_by_game(self) -> dict[str, str]:
+        return dict(self.game_roles.filter(game__deleted_at=None).values_list("game_id", "role"))
+
+    @property
+    def confined_to(self) -> frozenset[str] | None:
+        """The ids of the only games that they may know of, or None if they may know of all."""
+        return None if self.role else frozenset(self.roles_by_game)
+
+    def has_role(self, needed: OperatorRole, game_id: str | None = None) -> bool:
+        """In this game, or without one over the whole deployment."""
+        return self.is_active and (
+            needed.is_met_by(self.role)
+            or (game_id is not None and needed.is_met_by(self.roles_by_game.get(game_id, "")))
+        )
+
+    def has_role_anywhere(self, needed: OperatorRole) -> bool:
+        return self.has_role(needed) or any(self.has_role(needed, game_id) for game_id in self.roles_by_game)
+
+    def visible(self, rows: Rows) -> Rows:
+        """Those of the rows that belong to a game that they may know of."""
+        in_games = f"{game_lookup(rows.model)}__in"
+        if self.confined_to is None:
+            return rows.exclude(**{in_games: Game.with_deleted.deleted().values("id")})
+        return rows.filter(**{in_games: self.confined_to})
+
+    def has_module_perms(self, app_label: str) -> bool:
+        """Django's permissions open only a studio's own apps, and only to owners of the deployment."""
+        return self.has_role(OperatorRole.OWNER) and is_extra_app(app_label)
+
+    def has_perm(self, perm: str, obj: Any = None) -> bool:
+        return self.has_module_perms(perm.partition(".")[0])
+
+
+class GameRole(models.Model):
+    """An operator's role in one game. Where they also have one in every game, the higher counts."""
+
+    operator = models.ForeignKey(Operator, models.CASCADE, related_name="game_roles", db_index=False)
+    game = models.ForeignKey(Game, models.CASCADE, related_name="+")
+    role = models.CharField(max_length=16, choices=OperatorRole)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["operator", "game"], name="operator_one_role_a_game")]

@@ -8,10 +8,11 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
+from games.models import Game
 from junjo.errors import BadRequest, Invalid, NotFound
 from junjo.text import flaw_in
 from operators.lockout import counted_name
-from operators.models import Operator, OperatorRole
+from operators.models import GameRole, Operator, OperatorRole
 
 
 def random_password() -> str:
@@ -34,12 +35,16 @@ def get_operator(username: str) -> Operator:
     return operator
 
 
-def create_operator(*, username: str, role: str, password_hash: str) -> Operator:
-    operator = Operator(username=Operator.normalize_username(username), role=role, password=password_hash)
+def create_operator(*, username: str, role: str, password_hash: str, game: Game | None = None) -> Operator:
+    """With a game, the role holds in that game alone."""
+    username = Operator.normalize_username(username)
+    operator = Operator(username=username, role="" if game else role, password=password_hash)
     try:
         operator.clean_fields()
         with transaction.atomic():
             operator.save()
+            if game:
+                set_game_role(operator, game, role)
     except ValidationError as error:
         raise Invalid({field: problems[0] for field, problems in error.message_dict.items()}) from None
     except IntegrityError:
@@ -55,10 +60,19 @@ def set_password(operator: Operator, password_hash: str) -> None:
 
 
 def set_role(operator: Operator, role: str) -> None:
+    """Their role in every game. An empty one leaves them only their roles in single games."""
     with transaction.atomic():
         if role != OperatorRole.OWNER:
             _refuse_if_last_owner(operator)
         Operator.objects.filter(id=operator.id).update(role=role)
+
+
+def set_game_role(operator: Operator, game: Game, role: str) -> None:
+    """An empty role takes away the one that they have in this game."""
+    if role:
+        GameRole.objects.update_or_create(operator=operator, game=game, defaults={"role": role})
+    else:
+        GameRole.objects.filter(operator=operator, game=game).delete()
 
 
 def remove_operator(operator: Operator) -> None:

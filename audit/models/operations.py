@@ -11,6 +11,9 @@ class OperationStatus(models.TextChoices):
 class Operation(Identified):
     """An entry of the operations log: who operated the deployment or a game server, failures included."""
 
+    # Who deleted a game, and what they did before, must stay on record.
+    outlives_game = True
+
     # Counts from 1 in commit order, so that a stream can resume.
     number = models.BigIntegerField(unique=True)
     game_id = ExactTextField(null=True)

@@ -22,6 +22,7 @@ class OperationAction(StrEnum):
     AUDIT_PURGE = "audit.purge"
     GAME_CREATE = "game.create"
     GAME_UPDATE = "game.update"
+    GAME_DELETE = "game.delete"
     APIKEY_CREATE = "apikey.create"
     APIKEY_REVOKE = "apikey.revoke"
     GROUP_CREATE = "group.create"

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from audit.models import Operation
+from audit.operations.queries import operations_within
 from games.actors import ADMIN_API, Actor
 from games.keys import Credential
 from games.models import ApiKey
@@ -21,13 +22,14 @@ class Caller:
     mode: str
     may_report: bool = True
     may_purge: bool = True
-    # The one game that they are confined to, if any.
+    # A key's game, to which what it reports belongs.
     game_id: str | None = None
+    # The ids of the only games whose entries they may read, or None for the whole log.
+    confined_to: frozenset[str] | None = None
 
     @property
     def entries(self) -> QuerySet[Operation]:
-        everything = Operation.objects.all()
-        return everything if self.game_id is None else everything.filter(game_id=self.game_id)
+        return operations_within(self.confined_to)
 
     def is_still_valid(self) -> bool:
         """Asked while a stream is open. A setting cannot change under a running server."""
@@ -46,6 +48,7 @@ class KeyCaller(Caller):
             may_report=not key.read_only,
             may_purge=False,
             game_id=key.game_id,
+            confined_to=frozenset([key.game_id]),
             key_id=key.key_id,
         )
 
@@ -66,6 +69,7 @@ class OperatorCaller(Caller):
             mode=mode,
             may_report=operator.has_role(OperatorRole.MODERATOR),
             may_purge=operator.has_role(OperatorRole.OWNER),
+            confined_to=operator.confined_to,
             operator_id=operator.pk,
             password_hash=operator.password,
             session_key=session_key,
@@ -74,7 +78,12 @@ class OperatorCaller(Caller):
     def is_still_valid(self) -> bool:
         unchanged = Operator.objects.filter(pk=self.operator_id, is_active=True, password=self.password_hash)
         session = Session.objects.filter(session_key=self.session_key, expire_date__gt=timezone.now())
-        return unchanged.exists() and (self.session_key is None or session.exists())
+        operator = unchanged.first()
+        return (
+            operator is not None
+            and operator.confined_to == self.confined_to
+            and (self.session_key is None or session.exists())
+        )
 
 
 ADMIN = Caller(actor=ADMIN_API, mode="token")

@@ -1,7 +1,7 @@
 """Reading the operations log, for its API and the console."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, TypedDict
 
 from django.db.models import Count, QuerySet
@@ -82,6 +82,11 @@ class OperationStatsWire(TypedDict):
     byAction: dict[str, int]
     byActor: dict[str, int]
     byStatus: dict[str, int]
+
+
+def operations_within(game_ids: Collection[str] | None) -> QuerySet[Operation]:
+    """The entries about these games, or with None the whole log."""
+    return Operation.objects.all() if game_ids is None else Operation.objects.filter(game_id__in=game_ids)
 
 
 def operation_page(entries: QuerySet[Operation], *, limit: int, offset: int) -> OperationPageWire:

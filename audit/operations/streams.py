@@ -20,8 +20,8 @@ from junjo import clock
 from junjo.errors import JunjoError, NotFound
 from junjo.http.inputs import Query
 
-# Pairs of a column and the value that it must have.
-Conditions = frozenset[tuple[str, str]]
+# Pairs of a column and the values that it may have.
+Conditions = frozenset[tuple[str, frozenset[str]]]
 
 # A version 7 UUID starts with the Unix time, in milliseconds, at which it was made.
 _ENTRY_ID = re.compile(r"(0[0-9a-f]{7})-([0-9a-f]{4})-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
@@ -41,7 +41,7 @@ class OperationsFeed(Feed):
         return {caller: last_frame for caller in credentials if not caller.is_still_valid()}
 
     def frame(self, row: Operation, variant: Conditions) -> bytes:
-        wanted = all(getattr(row, column) == value for column, value in variant)
+        wanted = all(getattr(row, column) in values for column, values in variant)
         return sse_frame("audit-log", operation_wire(row), row.id) if wanted else b""
 
     def heartbeat(self) -> bytes:
@@ -55,9 +55,9 @@ class OperationStreamViewSet(OperationsApiViewSet):
     @extend_schema(parameters=[StreamQuery, *RESUMING], responses={(200, "text/event-stream"): str})
     def listen(self, request: Request) -> Subscription:
         """Stream entries as they are recorded."""
-        conditions = set(StreamQuery.read(request).items())
-        if self.caller.game_id is not None:
-            conditions.add(("game_id", self.caller.game_id))
+        conditions = {(column, frozenset([value])) for column, value in StreamQuery.read(request).items()}
+        if self.caller.confined_to is not None:
+            conditions.add(("game_id", self.caller.confined_to))
         last_id = last_event_id(request)
         after, opening = None, b""
         if last_id and (after := _resume_point(self.caller, last_id)) is None:

@@ -19,8 +19,8 @@ LINKED_PLAYERS = 12
 
 def add_demo_games() -> list[str]:
     """Add all of it or nothing, and only once. Returns lines to print."""
-    demo_games = games_with_counts().filter(id__in=[cast.game_id for cast in GAMES])
-    if demo_games.exists():
+    ids = [cast.game_id for cast in GAMES]
+    if Game.with_deleted.filter(id__in=ids).exists():
         return ["The demo games are already there."]
     with recorded(COMMAND_LINE, OperationAction.DEMO_CREATE, "demo", "demo games", games=len(GAMES)):
         timeline = Timeline()
@@ -31,7 +31,7 @@ def add_demo_games() -> list[str]:
         _link_some_players(worlds[0].game, worlds[1].game)
     return [
         f"Demo game {game.name}: {game.group_count} groups, {game.active_member_count} members"
-        for game in demo_games
+        for game in games_with_counts().filter(id__in=ids)
     ]
 
 

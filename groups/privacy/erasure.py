@@ -53,7 +53,12 @@ def erase_player(game_id: str, user_id: str, *, actor: Actor) -> str:
         )
         # A new internal id too, which cuts any link to the same person in other games.
         nobody = scrubber.internal_alias
-        held.players.update(user_id=scrubber.alias, junjo_user_id=nobody, own_junjo_user_id=nobody)
+        held.players.update(
+            user_id=scrubber.alias,
+            folded_user_id=scrubber.alias,
+            junjo_user_id=nobody,
+            own_junjo_user_id=nobody,
+        )
         if player or found_any:
             change.audit(AuditAction.GAME_USER_ERASED, scrubber.alias)
             change.emit(EventType.GAME_USER_ERASED, userId=scrubber.alias)

@@ -19,12 +19,15 @@ class Stats(TypedDict):
     totalAuditEntriesLast24h: int
 
 
-def deployment_stats() -> Stats:
-    live = Group.objects.live().aggregate(groups=Count("*"), members=Sum("member_count", default=0))
+def deployment_stats(games: QuerySet[Game] | None = None) -> Stats:
+    """Of these games, or else of all."""
+    ids = (Game.objects.all() if games is None else games).values("id")
+    groups = Group.objects.live().filter(game_id__in=ids)
+    live = groups.aggregate(groups=Count("*"), members=Sum("member_count", default=0))
     # No upper bound: the entries of a bulk write can run ahead of the clock.
-    recent = AuditEntry.objects.filter(created_at__gte=clock.now() - timedelta(hours=24))
+    recent = AuditEntry.objects.filter(game_id__in=ids, created_at__gte=clock.now() - timedelta(hours=24))
     return {
-        "totalGames": Game.objects.count(),
+        "totalGames": ids.count(),
         "totalGroups": live["groups"],
         "totalActiveMembers": live["members"],
         "totalAuditEntriesLast24h": recent.count(),
@@ -45,7 +48,7 @@ def games_with_counts() -> QuerySet[Any]:
 def players_of_user(junjo_user_id: str) -> QuerySet[Any]:
     """A person's player in each game, by game id, with `joined_group_count`."""
     joined = Member.objects.active().filter(player=OuterRef("pk"), group__soft_deleted_at=None)
-    players = Player.objects.filter(junjo_user_id=junjo_user_id)
+    players = Player.objects.filter(junjo_user_id=junjo_user_id, game__deleted_at=None)
     return players.annotate(joined_group_count=count_of(joined)).order_by("game_id")
 
 

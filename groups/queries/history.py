@@ -17,7 +17,8 @@ def entries_with_names() -> QuerySet[Any]:
     """
     group = Group.objects.filter(id=OuterRef("group_id"))
     gone = DeletedGroup.objects.filter(id=OuterRef("group_id"))
-    return AuditEntry.objects.order_by("-created_at", "-id").annotate(
+    entries = AuditEntry.objects.exclude(game_id__in=Game.with_deleted.deleted().values("id"))
+    return entries.order_by("-created_at", "-id").annotate(
         game_name=Subquery(Game.objects.filter(id=OuterRef("game_id")).values("name")),
         group_name=Coalesce(Subquery(group.values("name")), Subquery(gone.values("name"))),
         group_deleted=ExpressionWrapper(Q(group_id__isnull=False) & ~Exists(group.live()), BooleanField()),

@@ -37,7 +37,8 @@ def get_role(game_id: str, role_id: str) -> Role:
 
 def get_invitation(game_id: str | None, code: str, *, deleted_too: bool = False) -> Invitation:
     """Without a game, in any game: the code is the credential."""
-    invitation = Invitation.objects.select_related("group").filter(code=code).first()
+    found = Invitation.objects.select_related("group").filter(code=code)
+    invitation = (found if game_id else found.filter(group__game__deleted_at=None)).first()
     if (
         invitation is None
         or game_id not in (None, invitation.group.game_id)

@@ -7,6 +7,8 @@ from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from uuid_utils import uuid7
 
+from junjo.text import fold
+
 
 def new_id() -> str:
     return str(uuid7())
@@ -22,6 +24,22 @@ class ExactTextField(models.TextField):
     def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
         collation = "C" if connection.vendor == "postgresql" else None
         return {**super().db_parameters(connection), "collation": collation}
+
+
+class FoldedCopyField(ExactTextField):
+    """Another column's text as it is searched. `save` and `bulk_create` fill it in; `update` does not."""
+
+    def __init__(self, *, of: str, **kwargs: Any) -> None:
+        self.source = of
+        super().__init__(**kwargs)
+
+    def deconstruct(self) -> Any:
+        name, path, args, kwargs = super().deconstruct()
+        return name, path, args, {**kwargs, "of": self.source}
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> str:
+        setattr(model_instance, self.attname, folded := fold(getattr(model_instance, self.source)))
+        return folded
 
 
 class JsonTextField(models.Field):

@@ -1,6 +1,15 @@
 """What Django loads."""
 
 import sys
+from importlib.util import find_spec
+
+from junjo import environment as env
+
+# A studio's own apps, whose models appear in the console.
+EXTRA_APPS = env.items("JUNJO_EXTRA_APPS")
+for _package in (app.partition(".")[0] for app in EXTRA_APPS):
+    if not (_package.isidentifier() and find_spec(_package)):
+        raise env.SettingError(f"JUNJO_EXTRA_APPS: cannot import {_package!r}; install it, or set PYTHONPATH")
 
 INSTALLED_APPS = [
     # It provides `runserver`. Loading it would add a third to every other command's start.
@@ -26,6 +35,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    *EXTRA_APPS,
 ]
 
 MIDDLEWARE = [

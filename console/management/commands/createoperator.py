@@ -14,9 +14,10 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
         parser.add_argument("--role", choices=OperatorRole.values, default=OperatorRole.VIEWER.value)
+        parser.add_argument("--game", help="Give the role in this game alone: its name or id.")
 
-    def handle(self, *args: Any, username: str, role: str, **options: Any) -> None:
+    def handle(self, *args: Any, username: str, role: str, game: str | None, **options: Any) -> None:
         password = random_password()
         with migrated_database():
-            create_operator_by_command(username, role, password)
+            create_operator_by_command(username, role, password, game=game)
         self.stdout.write(password)
