@@ -4,6 +4,7 @@ import re
 
 from django.db.models import Q
 
+from admin_api.keys import NewKeyBody
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games import games, keys
@@ -27,11 +28,15 @@ def find_game(name_or_id: str) -> Game | None:
     return named[0] if named else None
 
 
-def issue_key_by_command(name_or_id: str, *, read_only: bool = False) -> IssuedKey:
+def issue_key_by_command(
+    name_or_id: str, *, read_only: bool = False, name: str | None = None, expires_at: str | None = None
+) -> IssuedKey:
     """Issue a key, creating the game if there is none of that name."""
     with recorded(COMMAND_LINE, OperationAction.APIKEY_CREATE, "apikey", readOnly=read_only) as entry:
+        given = NewKeyBody.check({"name": name, "expiresAt": expires_at})
+        entry.details |= {key: value for key, value in (("name", name), ("expiresAt", expires_at)) if value}
         game = find_game(name_or_id) or _create_game(name_or_id)
-        issued = keys.issue_key(game, read_only=read_only)
+        issued = keys.issue_key(game, read_only=read_only, name=given["name"], expires_at=given["expires_at"])
         entry.game_id, entry.target_name = game.id, issued.api_key.prefix
     return issued
 

@@ -29,6 +29,7 @@ urlpatterns = [
     route("admin/games", AdminGameViewSet, get="list", post="create"),
     route(GAME, AdminGameViewSet, get="retrieve"),
     route(f"{GAME}/api-keys", AdminKeyViewSet, get="list", post="create"),
+    route(f"{GAME}/api-keys/<key_id>", AdminKeyViewSet, patch="partial_update"),
     route(f"{GAME}/api-keys/<key_id>/revoke", AdminKeyViewSet, post="revoke"),
     route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
     route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),

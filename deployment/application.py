@@ -7,6 +7,7 @@ from deployment.background import Background
 from events.streams.consumer import StreamConsumer
 from events.streams.feed import Subscription
 from events.streams.hub import Hub
+from games import key_usage
 from junjo.http.exchange import Exchange, Message, Receive, Send
 from junjo.http.gate import Gate
 
@@ -18,12 +19,15 @@ class Application:
         self.hub = Hub()
         self.gate = Gate(word_error=response_for, stream=self.stream)
         self.background = Background()
+        # Every worker has uses of its own to store, whoever does the other background work.
+        self.key_usage = Background({"key-usage": key_usage.store_forever})
         self.started = False
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         # Not at import, since threads do not survive a fork; not only at lifespan, which daphne lacks.
         if not self.started:
             self.started = True
+            self.key_usage.start()
             if settings.RUN_BACKGROUND_WORK:
                 self.background.start()
         if scope["type"] == "http":
@@ -33,7 +37,9 @@ class Application:
             await send({"type": "lifespan.startup.complete"})
             await receive()
             self.hub.close()
-            await asyncio.to_thread(self.background.stop)
+            await asyncio.gather(
+                *(asyncio.to_thread(work.stop) for work in (self.background, self.key_usage))
+            )
             await send({"type": "lifespan.shutdown.complete"})
         else:
             await send({"type": "websocket.close"})

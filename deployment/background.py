@@ -49,12 +49,13 @@ LOOPS: dict[str, Callable[[threading.Event], None]] = {
 
 
 class Background:
-    def __init__(self) -> None:
+    def __init__(self, loops: dict[str, Callable[[threading.Event], None]] = LOOPS) -> None:
+        self.loops = loops
         self.stopping = threading.Event()
         self.threads: list[threading.Thread] = []
 
     def start(self) -> None:
-        for name, loop in LOOPS.items():
+        for name, loop in self.loops.items():
             self.threads.append(threading.Thread(target=loop, args=[self.stopping], name=name, daemon=True))
             self.threads[-1].start()
 

@@ -3,19 +3,26 @@
 import hashlib
 import hmac
 import secrets
-from typing import NamedTuple
+from datetime import UTC, datetime
+from typing import NamedTuple, TypedDict, Unpack
 
 from games.hashing import Scrypt
+from games.key_usage import note_use
 from games.models import ApiKey, Game
 from junjo import clock
 from junjo.db.prepared import run
-from junjo.errors import InvalidApiKey, NotFound
+from junjo.errors import BadRequest, Invalid, InvalidApiKey, NotFound
 from junjo.text import flaw_in
 
 
 class IssuedKey(NamedTuple):
     api_key: ApiKey
     plain_text: str
+
+
+class KeyChanges(TypedDict, total=False):
+    name: str | None
+    expires_at: datetime | None
 
 
 class Credential(NamedTuple):
@@ -31,16 +38,43 @@ class Credential(NamedTuple):
 _hasher = Scrypt(work_factor=2**8)
 # For each stored hash, a fast digest of the secret that this process has seen match it.
 _verified: dict[str, bytes] = {}
-_USABLE_KEY = (
-    "SELECT id, game_id, read_only, secret_hash FROM games_apikey WHERE prefix = %s AND revoked_at IS NULL"
+_UNREVOKED_KEY = (
+    "SELECT id, game_id, read_only, secret_hash, expires_at FROM games_apikey"
+    " WHERE prefix = %s AND revoked_at IS NULL"
 )
 
 
-def issue_key(game: Game, *, read_only: bool = False) -> IssuedKey:
+def issue_key(
+    game: Game, *, read_only: bool = False, name: str | None = None, expires_at: datetime | None = None
+) -> IssuedKey:
+    _refuse_if_past(expires_at)
     prefix, secret = f"jk_{secrets.token_urlsafe(12)}", secrets.token_urlsafe(32)
-    secret_hash = _hasher.hash(secret)
-    api_key = ApiKey.objects.create(game=game, prefix=prefix, secret_hash=secret_hash, read_only=read_only)
+    api_key = ApiKey.objects.create(
+        game=game,
+        name=name,
+        prefix=prefix,
+        secret_hash=_hasher.hash(secret),
+        read_only=read_only,
+        expires_at=expires_at,
+    )
     return IssuedKey(api_key, f"{prefix}.{secret}")
+
+
+def update_key(api_key: ApiKey, **changes: Unpack[KeyChanges]) -> ApiKey:
+    """Any key can be renamed, but one that has stopped working is never brought back."""
+    keys = ApiKey.objects.filter(id=api_key.id)
+    if "expires_at" in changes:
+        _refuse_if_past(changes["expires_at"])
+        keys = keys.usable()
+    if changes and not keys.update(**changes):
+        raise BadRequest("this key has expired or been revoked; issue a new one")
+    api_key.refresh_from_db()
+    return api_key
+
+
+def _refuse_if_past(expires_at: datetime | None) -> None:
+    if expires_at is not None and expires_at <= clock.now():
+        raise Invalid({"expiresAt": "must be in the future"})
 
 
 def get_key(game_id: str, key_id: str) -> ApiKey:
@@ -63,8 +97,12 @@ def verify_key(token: str | None) -> Credential:
         raise InvalidApiKey("send an API key as `Authorization: Bearer <key>`")
     prefix, _, secret = token.partition(".")
     if secret and not flaw_in(token):
-        for key_id, game_id, read_only, secret_hash in run(_USABLE_KEY, [prefix]):
+        for key_id, game_id, read_only, secret_hash, expires_at in run(_UNREVOKED_KEY, [prefix]):
             if secret_matches(secret, secret_hash):
+                # SQLite's driver leaves the zone off.
+                if expires_at is not None and expires_at.replace(tzinfo=UTC) <= clock.now():
+                    raise InvalidApiKey("the API key has expired")
+                note_use(key_id)
                 return Credential(key_id, game_id, prefix, bool(read_only))
     raise InvalidApiKey("the API key is malformed, unknown or revoked")
 

@@ -1,6 +1,7 @@
 from typing import Self
 
 from django.db import models
+from django.db.models import Q
 
 from junjo import clock
 from junjo.db.fields import ExactTextField, FoldedCopyField, Identified, JsonTextField
@@ -30,16 +31,33 @@ class Game(Identified):
         return self.name
 
 
+class ApiKeyQuerySet(models.QuerySet["ApiKey"]):
+    def usable(self) -> Self:
+        return self.filter(Q(expires_at=None) | Q(expires_at__gt=clock.now()), revoked_at=None)
+
+
 class ApiKey(Identified):
     game = models.ForeignKey(Game, models.CASCADE, related_name="api_keys")
+    name = ExactTextField(null=True)
     prefix = ExactTextField(unique=True)
     secret_hash = models.TextField()
     read_only = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=clock.now)
+    expires_at = models.DateTimeField(null=True)
+    # A few seconds behind: see games.key_usage.
+    last_used_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+
+    objects = ApiKeyQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.prefix
+
+    @property
+    def state(self) -> str:
+        if self.revoked_at:
+            return "revoked"
+        return "expired" if self.expires_at and self.expires_at <= clock.now() else "active"
 
 
 class Player(Identified):

@@ -53,7 +53,7 @@ class KeyCaller(Caller):
         )
 
     def is_still_valid(self) -> bool:
-        return ApiKey.objects.filter(id=self.key_id, revoked_at=None).exists()
+        return ApiKey.objects.usable().filter(id=self.key_id).exists()
 
 
 @dataclass(frozen=True, kw_only=True)

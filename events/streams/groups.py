@@ -71,7 +71,7 @@ class GroupEvents(Feed):
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
         refused = set(credentials)
         for batch in _batches(credentials):
-            refused -= set(ApiKey.objects.filter(id__in=batch, revoked_at=None).values_list("id", flat=True))
+            refused -= set(ApiKey.objects.usable().filter(id__in=batch).values_list("id", flat=True))
         return dict.fromkeys(refused, b"")
 
     def moved_past(self, positions: Mapping[str, int]) -> list[str]:

@@ -41,7 +41,7 @@ def games_with_counts() -> QuerySet[Any]:
     return Game.objects.order_by("-created_at", "-id").annotate(
         group_count=count_of(groups),
         active_member_count=Coalesce(Subquery(groups.values(total=members)), 0),
-        api_key_count=count_of(ApiKey.objects.filter(game=OuterRef("pk"), revoked_at=None)),
+        api_key_count=count_of(ApiKey.objects.usable().filter(game=OuterRef("pk"))),
     )
 
 

@@ -54,3 +54,11 @@ def test_listing_and_revoking():
     assert row.split()[:3] == [prefix, "read-write", "revoked"]
     assert [Api(token).get("/v1/whoami").status for token in (key, other)] == [401, 200]
     assert tables_holding(secret) == []
+
+
+def test_a_key_is_named_and_given_an_expiry():
+    with pytest.raises(JunjoError, match="in the future"):
+        run("createapikey", "--game", "Wyrm", "--expires-at", "2001-01-01T00:00:00Z")
+    assert not Game.objects.exists()
+    run("createapikey", "--game", "Wyrm", "--name", "Bot", "--expires-at", "2999-01-01T00:00:00Z")
+    assert run("listapikeys").split()[-4:] == ["Wyrm", "2999-01-01T00:00:00.000Z", "never", "Bot"]

@@ -14,9 +14,15 @@ class Command(BaseCommand):
         parser.add_argument(
             "--read-only", action="store_true", help="for dashboards and bots: it cannot write"
         )
+        parser.add_argument("--name", help="what the key is for")
+        parser.add_argument("--expires-at", metavar="TIME", help="such as 2028-01-31T00:00:00Z")
 
-    def handle(self, *args: Any, game: str, read_only: bool, **options: Any) -> None:
+    def handle(
+        self, *args: Any, game: str, read_only: bool, name: str | None, expires_at: str | None, **options: Any
+    ) -> None:
         with migrated_database():
-            api_key, plain_text = issue_key_by_command(game, read_only=read_only)
+            api_key, plain_text = issue_key_by_command(
+                game, read_only=read_only, name=name, expires_at=expires_at
+            )
         self.stderr.write(f"Issued {api_key.prefix} for the game {api_key.game_id}", style_func=str)
         self.stdout.write(plain_text)

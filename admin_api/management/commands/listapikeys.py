@@ -7,7 +7,8 @@ from games.models import ApiKey
 from junjo.clock import iso
 from junjo.db.setup import migrated_database
 
-ROW = "{:<19}  {:<10}  {:<7}  {:<24}  {:<36}  {}"
+HEADINGS = ("PREFIX", "ACCESS", "STATE", "CREATED", "GAME ID", "GAME", "EXPIRES", "LAST USED", "NAME")
+ROW = "{:<19}  {:<10}  {:<7}  {:<24}  {:<36}  {:<24}  {:<24}  {:<24}  {}"
 
 
 class Command(BaseCommand):
@@ -23,9 +24,21 @@ class Command(BaseCommand):
                 if (found := find_game(game)) is None:
                     raise CommandError("no game has that name or id")
                 api_keys = api_keys.filter(game=found)
-        self.stdout.write(ROW.format("PREFIX", "ACCESS", "STATE", "CREATED", "GAME ID", "GAME"))
+        self.stdout.write(ROW.format(*HEADINGS))
         for key in api_keys:
-            access = "read-only" if key.read_only else "read-write"
-            state = "revoked" if key.revoked_at else "active"
-            name = key.game.name if key.game.name.isprintable() else repr(key.game.name)
-            self.stdout.write(ROW.format(key.prefix, access, state, iso(key.created_at), key.game_id, name))
+            row = ROW.format(
+                key.prefix,
+                "read-only" if key.read_only else "read-write",
+                key.state,
+                iso(key.created_at),
+                key.game_id,
+                _printable(key.game.name),
+                iso(key.expires_at) or "never",
+                iso(key.last_used_at) or "never",
+                _printable(key.name or ""),
+            )
+            self.stdout.write(row.rstrip())
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)
