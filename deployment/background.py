@@ -11,9 +11,9 @@ from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
 from events.models import WebhookEndpoint
 from events.retention import prune_events
+from events.webhooks import upkeep
 from events.webhooks.addresses import without_secrets
 from events.webhooks.dispatcher import deliver_forever
-from events.webhooks.services import prune_deliveries
 from games.actors import Actor
 from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
@@ -29,7 +29,8 @@ TASKS = [
     Task("game-purge", purge_deleted_games, every=timedelta(minutes=1)),
     Task("idempotency-expiry", forget_old_answers),
     Task("allowance-expiry", forget_full_buckets),
-    Task("delivery-expiry", prune_deliveries),
+    Task("delivery-expiry", upkeep.prune_deliveries),
+    Task("webhook-upkeep", upkeep.finish_work, every=timedelta(seconds=30)),
     Task("event-expiry", prune_events),
     Task("operations-retention", apply_retention),
 ]

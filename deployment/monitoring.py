@@ -33,7 +33,7 @@ class NodeCollector(Collector):
 
 def _webhook_backlog() -> list[Metric]:
     now = clock.now()
-    queue = Delivery.objects.filter(next_attempt_at__isnull=False)  # Unlike the status, this has an index.
+    queue = Delivery.objects.filter(next_attempt_at__isnull=False, endpoint__deleted_at=None)
     pending = queue.aggregate(
         count=Count("*"), due_since=Min("next_attempt_at", filter=Q(endpoint__disabled_at=None))
     )

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 
 class SettingError(Exception):
@@ -37,6 +38,16 @@ def integer(name: str, default: int, *, minimum: int = 0, maximum: int = 1_000_0
         if minimum <= int(value) <= maximum:
             return int(value)
     raise SettingError(f"{name} must be a whole number from {minimum} to {maximum}, not {value!r}")
+
+
+def http_url(name: str) -> str:
+    url = text(name)
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if not url or (parts.scheme in ("http", "https") and parts.hostname and parts.port != 0):
+            return url
+    # Not quoted, since it can hold a password.
+    raise SettingError(f"{name} must look like http://proxy.example.com:3128")
 
 
 def private_directory(name: str, default: Path) -> Path:

@@ -39,9 +39,12 @@ class Target(NamedTuple):
     authorization: str | None
 
     @property
+    def url_host(self) -> str:
+        return f"[{self.host}]" if isinstance(self.host, IPv6Address) else str(self.host)
+
+    @property
     def authority(self) -> str:
-        host = f"[{self.host}]" if isinstance(self.host, IPv6Address) else str(self.host)
-        return host if self.port == _DEFAULT_PORTS[self.scheme] else f"{host}:{self.port}"
+        return self.url_host if self.port == _DEFAULT_PORTS[self.scheme] else f"{self.url_host}:{self.port}"
 
     @property
     def is_plainly_private(self) -> bool:

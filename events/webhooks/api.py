@@ -1,3 +1,5 @@
+from functools import partial
+
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -5,16 +7,17 @@ from rest_framework.response import Response
 from events.models import DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.types import EventType
 from events.webhooks import services
+from events.webhooks.log import delivery_page
 from events.webhooks.wire import (
     DeliveryWire,
     NewWebhookEndpointWire,
+    RecoveryWire,
     WebhookEndpointWire,
     delivery_wire,
     endpoint_wire,
 )
 from games.views import GameViewSet
 from junjo.http import fields
-from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Body
 from junjo.http.paging import Page, PageQuery, cursor_page
 
@@ -31,11 +34,11 @@ class EndpointSettingsBody(Body):
         fields.Choice([*EventType.values, *FRIEND_EVENTS]), min_length=0, max_length=100, required=False
     )
     format = fields.Choice(WebhookFormat.values, required=False)
+    secret = fields.Text(256, min_length=16, required=False)
 
 
 class NewEndpointBody(EndpointSettingsBody):
     url = fields.Text(MAX_URL_LENGTH)
-    secret = fields.Text(256, min_length=16, required=False)
 
 
 class EndpointChangesBody(EndpointSettingsBody):
@@ -44,8 +47,12 @@ class EndpointChangesBody(EndpointSettingsBody):
     disabled = fields.Flag(required=False)
 
 
-class DeliveryFilters(Filters):
-    status = Filter(fields.Choices(DeliveryStatus.values), lookup_expr="in")
+class RecoveryBody(Body):
+    since = fields.Timestamp()
+
+
+class DeliveryQuery(PageQuery):
+    status = fields.Choices(DeliveryStatus.values, default=None)
 
 
 class WebhookViewSet(GameViewSet):
@@ -74,7 +81,7 @@ class WebhookViewSet(GameViewSet):
 
     @extend_schema(request=EndpointChangesBody, responses=WebhookEndpointWire)
     def partial_update(self, request: Request, webhook_id: str) -> Response:
-        """Change, disable or enable an endpoint."""
+        """Change, disable or enable an endpoint, or replace its secret."""
         endpoint = self.endpoint(webhook_id)
         return Response(self.present(services.update_endpoint(endpoint, **EndpointChangesBody.read(request))))
 
@@ -89,14 +96,19 @@ class WebhookViewSet(GameViewSet):
         """Queue a test event for an endpoint."""
         return Response(delivery_wire(services.send_test(self.endpoint(webhook_id))))
 
-    @extend_schema(parameters=[PageQuery, DeliveryFilters], responses=Page[DeliveryWire])
+    @extend_schema(parameters=[DeliveryQuery], responses=Page[DeliveryWire])
     def list_deliveries(self, request: Request, webhook_id: str) -> Response:
         """List an endpoint's deliveries, newest first."""
-        scope = self.endpoint(webhook_id).deliveries.all()
-        found = DeliveryFilters.apply(request, scope)
-        return Response(cursor_page(found, delivery_wire, scope=scope, **PageQuery.read(request)))
+        present = partial(delivery_wire, with_bodies=not self.credential.read_only)
+        return Response(delivery_page(self.endpoint(webhook_id), present, **DeliveryQuery.read(request)))
 
     @extend_schema(request=None, responses=DeliveryWire)
     def retry_delivery(self, request: Request, webhook_id: str, delivery_id: str) -> Response:
         """Send a delivery again now."""
         return Response(delivery_wire(services.retry_delivery(self.endpoint(webhook_id), delivery_id)))
+
+    @extend_schema(request=RecoveryBody, responses=RecoveryWire)
+    def recover(self, request: Request, webhook_id: str) -> Response:
+        """Queue again the failed deliveries that were made since a time."""
+        recovery = services.recover_deliveries(self.endpoint(webhook_id), **RecoveryBody.read(request))
+        return Response(RecoveryWire(queued=recovery.queued, hasMore=recovery.has_more))

@@ -1,18 +1,15 @@
-"""What follows from an attempt: the retry schedule, and disabling an endpoint that keeps failing."""
+"""Storing attempts: what each means for its delivery and for its endpoint."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.db.models import Case, TextField, Value, When
 
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
-from events.webhooks.transport import Outcome
-from junjo import clock
-from junjo.db.saving import save_fields
-
-RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 2 * 60, 8 * 60)]
-DISABLE_AFTER_FAILURES = 25
+from events.webhooks import health
+from events.webhooks.outcomes import Outcome
 
 OnDisable = Callable[[WebhookEndpoint], None]
 
@@ -29,42 +26,74 @@ def record(attempts: Sequence[Attempt], on_disable: OnDisable) -> None:
     with transaction.atomic():
         locked = WebhookEndpoint.objects.filter(id__in=ids).order_by("id").select_for_update(no_key=True)
         endpoints = {endpoint.id: endpoint for endpoint in locked}
-        disabled = []
+        enabled = [endpoint for endpoint in endpoints.values() if not endpoint.disabled_at]
         for attempt in attempts:
-            endpoint = endpoints.get(attempt.delivery.endpoint_id)
-            if endpoint and _store(attempt) and _count_against(endpoint, attempt.outcome):
-                disabled.append(endpoint)
-        for endpoint in disabled:
-            on_disable(endpoint)
+            if endpoint := endpoints.get(attempt.delivery.endpoint_id):
+                fails_alone = _fails_alone(endpoint, attempt)
+                if _store(attempt, set_aside=fails_alone) and not fails_alone:
+                    _judge(endpoint, attempt)
+        for endpoint in endpoints.values():
+            endpoint.save(update_fields=health.FIELDS)
+        for endpoint in enabled:
+            if endpoint.disabled_at:
+                on_disable(endpoint)
 
 
-def _store(attempt: Attempt) -> bool:
+def _fails_alone(endpoint: WebhookEndpoint, attempt: Attempt) -> bool:
+    """Whether it has failed again although the receiver has since dealt with others."""
+    since, responded_at = attempt.delivery.failing_since, endpoint.responded_at
+    if attempt.outcome.is_final or attempt.outcome.is_rate_limit or endpoint.backoff_until:
+        return False
+    return since is not None and responded_at is not None and responded_at >= since
+
+
+def _store(attempt: Attempt, *, set_aside: bool) -> bool:
     """False if this attempt is stored already, or one by a process that took over the lease."""
     delivery, outcome, ended_at = attempt
-    status, next_attempt_at = DeliveryStatus.FAILED, None
-    if outcome.succeeded:
-        status = DeliveryStatus.DELIVERED
-    elif not outcome.refused_for_good and delivery.attempts < len(RETRY_AFTER):
-        status, next_attempt_at = DeliveryStatus.PENDING, ended_at + RETRY_AFTER[delivery.attempts]
-    # Only these columns: erasing a player may have rewritten the event since it was read.
+    # Only these columns: erasing a player may have rewritten the event since it was read. The response
+    # could then quote what was erased.
+    body = Case(When(event=delivery.event, then=Value(outcome.body)), output_field=TextField())
     return bool(
         Delivery.objects.filter(id=delivery.id, attempts=delivery.attempts).update(
-            status=status,
             attempts=delivery.attempts + 1,
-            next_attempt_at=next_attempt_at,
             last_attempt_at=ended_at,
             last_response_status=outcome.status,
+            last_response_body=outcome.body and body,
             last_error=outcome.error,
+            **_next_step(attempt, set_aside=set_aside),
         )
     )
 
 
-def _count_against(endpoint: WebhookEndpoint, outcome: Outcome) -> bool:
-    """True if this outcome disables the endpoint."""
-    failures = 0 if outcome.succeeded else endpoint.failures_in_a_row + 1
-    if failures != endpoint.failures_in_a_row:
-        save_fields(endpoint, failures_in_a_row=failures)
-    if failures < DISABLE_AFTER_FAILURES or endpoint.disabled_at:
-        return False
-    save_fields(endpoint, disabled_at=clock.now())
-    return True
+def _next_step(attempt: Attempt, *, set_aside: bool) -> dict[str, Any]:
+    delivery, outcome, ended_at = attempt
+    failing_since = delivery.failing_since or ended_at
+    if outcome.succeeded:
+        return {"status": DeliveryStatus.DELIVERED, "next_attempt_at": None}
+    if outcome.refused_for_good or ended_at - failing_since >= health.GIVE_UP_AFTER:
+        return {"status": DeliveryStatus.FAILED, "next_attempt_at": None}
+    if set_aside:
+        since = delivery.set_aside_at or ended_at
+        return {"set_aside_at": since, "next_attempt_at": ended_at + health.pause_after(ended_at - since)}
+    # It keeps its place in the queue, and the endpoint does the waiting.
+    return {"failing_since": failing_since}
+
+
+def _judge(endpoint: WebhookEndpoint, attempt: Attempt) -> None:
+    delivery, outcome, at = attempt
+    if outcome.is_rate_limit:
+        unasked = health.pause_after(at - (delivery.failing_since or at)).total_seconds()
+        health.note_rate_limit(endpoint, at, unasked if outcome.retry_after is None else outcome.retry_after)
+    elif outcome.is_final:
+        health.note_response(endpoint, at)
+        if outcome.succeeded:
+            health.note_success(endpoint)
+        elif outcome.blames_url:
+            health.note_failure(endpoint, at)
+    else:
+        health.note_failure(endpoint, at)
+        if health.is_paused(endpoint, at):
+            health.spend_spare(endpoint)
+        else:
+            others = endpoint.deliveries.filter(next_attempt_at__lte=at).exclude(id=delivery.id)
+            health.begin_pause(endpoint, at, others_wait=others.exists())

@@ -6,7 +6,7 @@ A delivery stays due until its attempt is stored, so a crash at any point means 
 import logging
 import threading
 import time
-from collections import Counter, deque
+from collections import defaultdict, deque
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
@@ -15,9 +15,10 @@ from django.db import Error, close_old_connections, connection
 
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks import leases, pulse
-from events.webhooks.attempts import DISABLE_AFTER_FAILURES, Attempt, OnDisable, record
-from events.webhooks.senders import Senders
-from events.webhooks.transport import Outcome
+from events.webhooks.attempts import Attempt, OnDisable, record
+from events.webhooks.choosing import next_deliveries
+from events.webhooks.outcomes import Outcome
+from events.webhooks.senders import Line, Senders
 from junjo import clock
 from junjo.db.fields import new_id
 
@@ -41,24 +42,34 @@ class Dispatcher:
         self.holder = new_id()
         # The endpoint's id by the delivery's, from when it is handed over until its attempt is stored.
         self.in_flight: dict[str, str] = {}
-        self.ended: deque[Attempt] = deque()
+        # Without an attempt, if its line was halted first.
+        self.ended: deque[tuple[Delivery, Attempt | None]] = deque()
+        self.lines: dict[str, Line] = {}
         self.attempt_ended = threading.Event()
 
     def store_ended(self) -> None:
         self.attempt_ended.clear()
-        if attempts := list(self.ended.copy()):
+        ended = list(self.ended.copy())
+        if attempts := [attempt for _, attempt in ended if attempt]:
             record(attempts, self.on_disable)
-        for _ in attempts:
-            del self.in_flight[self.ended.popleft().delivery.id]
+        for _ in ended:
+            del self.in_flight[self.ended.popleft()[0].id]
+        # A halt has done its work once its cause is stored: the endpoint's row now says when to go on.
+        self.lines = {
+            endpoint_id: line
+            for endpoint_id in set(self.in_flight.values())
+            if (line := self.lines.get(endpoint_id))
+            and (not line.halted_by or line.halted_by in self.in_flight)
+        }
 
     def start_due(self) -> None:
         endpoints = leases.lease_endpoints_with_work(self.holder)
-        busy = Counter(self.in_flight.values())
+        busy = defaultdict(set)
+        for delivery_id, endpoint_id in self.in_flight.items():
+            busy[endpoint_id].add(delivery_id)
         for endpoint in sorted(endpoints, key=lambda endpoint: endpoint.failures_in_a_row):
-            room = self._allowance(endpoint, among=len(endpoints)) - busy[endpoint.id]
-            if room > 0:
-                waiting = [due for due in leases.earliest_due(endpoint) if due.id not in self.in_flight]
-                for delivery in waiting[:room]:
+            if (room := self._allowance(among=len(endpoints)) - len(busy[endpoint.id])) > 0:
+                for delivery in next_deliveries(endpoint, busy[endpoint.id], room):
                     self._start(endpoint, delivery)
 
     def finish(self) -> None:
@@ -69,19 +80,20 @@ class Dispatcher:
         self.store_ended()
         leases.release_endpoints(self.holder)
 
-    def _allowance(self, endpoint: WebhookEndpoint, *, among: int) -> int:
+    def _allowance(self, *, among: int) -> int:
         if len(self.in_flight) >= CROWDED:
             return int(len(self.in_flight) < MAX_IN_FLIGHT)
-        failures_left = DISABLE_AFTER_FAILURES - endpoint.failures_in_a_row
-        return max(1, min(MAX_PER_ENDPOINT, SHARED // among, failures_left))
+        return max(1, min(MAX_PER_ENDPOINT, SHARED // among))
 
     def _start(self, endpoint: WebhookEndpoint, delivery: Delivery) -> None:
         self.in_flight[delivery.id] = endpoint.id
-        self.senders.send(endpoint, delivery).add_done_callback(partial(self._on_end, delivery))
+        line = self.lines.setdefault(endpoint.id, Line())
+        self.senders.send(endpoint, delivery, line).add_done_callback(partial(self._on_end, delivery))
 
-    def _on_end(self, delivery: Delivery, sending: Future[Outcome]) -> None:
+    def _on_end(self, delivery: Delivery, sending: Future[Outcome | None]) -> None:
         if not sending.cancelled():
-            self.ended.append(Attempt(delivery, sending.result(), clock.now()))
+            outcome = sending.result()
+            self.ended.append((delivery, Attempt(delivery, outcome, clock.now()) if outcome else None))
             self.attempt_ended.set()
 
 

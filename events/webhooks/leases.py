@@ -1,36 +1,36 @@
 """Which process sends for which endpoint. If it dies, its leases run out and another takes over."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 
-from events.models import Delivery, WebhookEndpoint
+from events.models import Spare, WebhookEndpoint
+from events.webhooks.choosing import DUE
 from junjo import clock
-from junjo.db.prepared import Param, Prepared
+from junjo.db.prepared import Param, Prepared, time_param
 
 LEASE = timedelta(seconds=10)
 RENEW_WITH_LEFT = timedelta(seconds=7)
 
-_DUE = Delivery.objects.filter(next_attempt_at__lte=Param("now"))
+_DUE = DUE.filter(endpoint=OuterRef("id"))
+_NOT_BACKING_OFF = Q(backoff_until=None) | Q(backoff_until__lte=Param("now"))
 _WITH_WORK = Prepared(
     WebhookEndpoint.objects.filter(
-        Exists(_DUE.filter(endpoint=OuterRef("id"))),
+        (_NOT_BACKING_OFF | Q(spare=Spare.ANY)) & Exists(_DUE)
+        | Q(spare=Spare.NEW) & Exists(_DUE.filter(next_attempt_at__gt=OuterRef("backoff_from"))),
+        Q(rate_limited_until=None) | Q(rate_limited_until__lte=Param("now")),
         Q(leased_by=Param("holder")) | Q(leased_until=None) | Q(leased_until__lte=Param("now")),
         disabled_at=None,
     ).order_by("id")
-)
-READ_AHEAD = 32
-_EARLIEST = Prepared(
-    _DUE.filter(endpoint_id=Param("endpoint")).order_by("next_attempt_at", "id")[:READ_AHEAD]
 )
 
 
 def lease_endpoints_with_work(holder: str) -> list[WebhookEndpoint]:
     """The enabled endpoints with deliveries due that no one else is sending for. Idle, it only reads."""
     now = clock.now()
-    found = _WITH_WORK.all(holder=holder, now=_for_sql(now))
+    found = _WITH_WORK.all(holder=holder, now=time_param(now))
     held = [endpoint for endpoint in found if (endpoint.leased_until or now) > now + RENEW_WITH_LEFT]
     wanted = [endpoint for endpoint in found if (endpoint.leased_until or now) <= now + RENEW_WITH_LEFT]
     return held + _take(wanted, holder) if wanted else held
@@ -39,10 +39,6 @@ def lease_endpoints_with_work(holder: str) -> list[WebhookEndpoint]:
 def release_endpoints(holder: str) -> None:
     if (held := WebhookEndpoint.objects.filter(leased_by=holder)).exists():
         held.update(leased_by=None, leased_until=None)
-
-
-def earliest_due(endpoint: WebhookEndpoint) -> list[Delivery]:
-    return _EARLIEST.all(endpoint=endpoint.id, now=_for_sql(clock.now()))
 
 
 def _take(endpoints: Sequence[WebhookEndpoint], holder: str) -> list[WebhookEndpoint]:
@@ -58,7 +54,3 @@ def _take(endpoints: Sequence[WebhookEndpoint], holder: str) -> list[WebhookEndp
             leased_by=holder, leased_until=now + LEASE
         )
     return taken
-
-
-def _for_sql(moment: datetime) -> object:
-    return connection.ops.adapt_datetimefield_value(moment)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from django.db.models import Q
+
 from events.models import Delivery, Event, WebhookEndpoint
 from junjo.db.prepared import Param, Prepared, insert
 
@@ -9,14 +11,22 @@ from junjo.db.prepared import Param, Prepared, insert
 TEST_EVENT = "webhook.test"
 
 # The lock keeps an endpoint from being deleted between this read and the commit.
-_ENABLED = Prepared(WebhookEndpoint.objects.filter(game_id=Param("game"), disabled_at=None), lock="KEY SHARE")
+_LISTENING = Prepared(
+    WebhookEndpoint.objects.filter(Q(disabled_at=None) | Q(disabled_by_failures=True), game_id=Param("game")),
+    lock="KEY SHARE",
+)
 
 
 def queue_deliveries(events: Sequence[Event]) -> None:
     insert(
         *(
-            Delivery(endpoint=endpoint, event=event.body, next_attempt_at=event.created_at)
-            for endpoint in _ENABLED.all(game=events[0].game_id)
+            Delivery(
+                endpoint=endpoint,
+                event=event.body,
+                next_attempt_at=event.created_at,
+                created_at=event.created_at,
+            )
+            for endpoint in _LISTENING.all(game=events[0].game_id)
             for event in events
             if not endpoint.events or event.type in endpoint.events
         )

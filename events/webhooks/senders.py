@@ -5,13 +5,13 @@ import logging
 import threading
 from concurrent.futures import Future
 from typing import Self
-from weakref import WeakValueDictionary
 
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks.addresses import parse_url
 from events.webhooks.formats import headers_and_body
+from events.webhooks.outcomes import Outcome
 from events.webhooks.resolver import Resolver
-from events.webhooks.transport import Outcome, post
+from events.webhooks.transport import post
 
 logger = logging.getLogger("junjo.webhooks")
 
@@ -20,12 +20,19 @@ logger = logging.getLogger("junjo.webhooks")
 HEAD_START_SECONDS = 0.025
 
 
+class Line:
+    """One endpoint's attempts, which start in turn. One that must be repeated halts the rest."""
+
+    def __init__(self) -> None:
+        self.turn = asyncio.Lock()
+        self.halted_by: str | None = None
+
+
 class Senders:
     def __enter__(self) -> Self:
         self._loop = asyncio.new_event_loop()
         self._closing = asyncio.Event()
         self._resolver = Resolver()
-        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
         self._thread = threading.Thread(target=self._run, name="webhook-senders", daemon=True)
         self._thread.start()
         return self
@@ -35,20 +42,29 @@ class Senders:
         self._loop.call_soon_threadsafe(self._closing.set)
         self._thread.join()
 
-    def send(self, endpoint: WebhookEndpoint, delivery: Delivery) -> Future[Outcome]:
-        return asyncio.run_coroutine_threadsafe(self._in_turn(endpoint, delivery), self._loop)
+    def send(self, endpoint: WebhookEndpoint, delivery: Delivery, line: Line) -> Future[Outcome | None]:
+        """The result is None if the line was halted before its turn."""
+        return asyncio.run_coroutine_threadsafe(self._in_turn(endpoint, delivery, line), self._loop)
 
     def _run(self) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
             runner.run(self._closing.wait())
 
-    async def _in_turn(self, endpoint: WebhookEndpoint, delivery: Delivery) -> Outcome:
-        async with self._turns.setdefault(endpoint.id, asyncio.Lock()):
-            attempt = asyncio.create_task(self._attempt(endpoint, delivery))
+    async def _in_turn(self, endpoint: WebhookEndpoint, delivery: Delivery, line: Line) -> Outcome | None:
+        async with line.turn:
+            if line.halted_by:
+                return None
+            attempt = asyncio.create_task(self._attempt(endpoint, delivery, line))
             await asyncio.wait([attempt], timeout=HEAD_START_SECONDS)
         return await attempt
 
-    async def _attempt(self, endpoint: WebhookEndpoint, delivery: Delivery) -> Outcome:
+    async def _attempt(self, endpoint: WebhookEndpoint, delivery: Delivery, line: Line) -> Outcome:
+        outcome = await self._post(endpoint, delivery)
+        if outcome.is_rate_limit or not (outcome.is_final or delivery.set_aside_at):
+            line.halted_by = delivery.id
+        return outcome
+
+    async def _post(self, endpoint: WebhookEndpoint, delivery: Delivery) -> Outcome:
         try:
             return await post(parse_url(endpoint.url), *headers_and_body(endpoint, delivery), self._resolver)
         except Exception as error:

@@ -1,88 +1,79 @@
 """One POST to a receiver that may be slow, endless or somewhere it should not be.
 
-It follows no redirect and uses no proxy, and it connects to the very address that it has checked.
+It follows no redirect, and uses no proxy but JUNJO_WEBHOOK_PROXY.
 """
 
 import asyncio
+import codecs
+import math
 import os
 import ssl
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import aclosing, suppress
+from email.utils import parsedate_to_datetime
 from functools import cache
-from typing import NamedTuple
 
 import certifi
-import h11
+import httpcore
+import orjson
 from django.conf import settings
 
-from events.webhooks.addresses import Address, Target, is_public
+from events.webhooks.addresses import Target, parse_url
+from events.webhooks.network import AttemptError, PinnedBackend, check_without_lookup
+from events.webhooks.outcomes import Outcome
 from events.webhooks.resolver import Resolver
-from junjo import __version__
+from junjo import __version__, clock
 
 DEADLINE_SECONDS = 10.0
-# For each address but the last, so that a dead one leaves time for the next.
-CONNECT_SECONDS = 3
-MAX_REPLY_BYTES = 64 * 1024
-REPLY_BODY_SECONDS = 1
+RESPONSE_BODY_SECONDS = 1
+KEPT_RESPONSE_BYTES = 1024
 
-Streams = tuple[asyncio.StreamReader, asyncio.StreamWriter]
-
-
-class Outcome(NamedTuple):
-    """A response's status, or why there was none. The error never quotes the URL or the reply."""
-
-    status: int | None = None
-    error: str | None = None
-
-    @property
-    def succeeded(self) -> bool:
-        return self.status is not None and 200 <= self.status < 300
-
-    @property
-    def refused_for_good(self) -> bool:
-        return self.status is not None and 400 <= self.status < 500 and self.status not in (408, 429)
-
-
-class _Failure(Exception):
-    pass
+# OSError includes TimeoutError and ssl.SSLError.
+_FAILURES = (AttemptError, OSError, httpcore.NetworkError, httpcore.ProxyError, httpcore.RemoteProtocolError)
 
 
 async def post(target: Target, headers: dict[str, str], body: bytes, resolver: Resolver) -> Outcome:
     deadline = asyncio.get_running_loop().time() + DEADLINE_SECONDS
+    proxy = parse_url(settings.WEBHOOK_PROXY) if settings.WEBHOOK_PROXY else None
+    backend = PinnedBackend(proxy or target, resolver, is_proxy=proxy is not None)
     try:
-        async with asyncio.timeout_at(deadline):
-            reader, writer = await _connect(target, await _allowed_addresses(target, resolver))
-        try:
-            return Outcome(await _Conversation(reader, writer).hold(target, headers, body, deadline))
-        finally:
-            writer.transport.abort()
-    except (_Failure, OSError, h11.RemoteProtocolError) as error:
-        return Outcome(error=_explain(error))
+        check_without_lookup(target)
+        async with aclosing(backend), _pool(backend, proxy) as pool:
+            async with asyncio.timeout_at(deadline):
+                response = await pool.handle_async_request(_request(target, headers, body))
+            async with aclosing(response):
+                content = await _read_briefly(response, deadline)
+    except _FAILURES as error:
+        return Outcome(error=_explain(error, "the proxy" if proxy else None))
+    return Outcome(response.status, body=_excerpt(content), retry_after=_retry_after(response, content))
 
 
-async def _allowed_addresses(target: Target, resolver: Resolver) -> list[Address]:
-    addresses = await resolver.resolve(target.host) if isinstance(target.host, str) else [target.host]
-    if not addresses:
-        raise _Failure("the host name could not be resolved")
-    if not settings.WEBHOOK_ALLOW_PRIVATE_HOSTS and not all(map(is_public, addresses)):
-        raise _Failure("the host has a private or reserved address (see WEBHOOK_ALLOW_PRIVATE_HOSTS)")
-    return addresses
+def _pool(backend: PinnedBackend, proxy: Target | None) -> httpcore.AsyncConnectionPool:
+    through = None
+    if proxy:
+        through = httpcore.Proxy(
+            _url(proxy),
+            headers={"Proxy-Authorization": proxy.authorization} if proxy.authorization else None,
+            ssl_context=_tls() if proxy.scheme == "https" else None,
+        )
+    return httpcore.AsyncConnectionPool(ssl_context=_tls(), proxy=through, network_backend=backend)
 
 
-async def _connect(target: Target, addresses: list[Address]) -> Streams:
-    async def to(address: Address) -> Streams:
-        if target.scheme == "http":
-            return await asyncio.open_connection(str(address), target.port)
-        name = str(target.host).rstrip(".")
-        return await asyncio.open_connection(str(address), target.port, ssl=_tls(), server_hostname=name)
+def _url(target: Target) -> httpcore.URL:
+    return httpcore.URL(scheme=target.scheme, host=target.url_host, port=target.port, target=target.path)
 
-    for address in addresses[:-1]:
-        try:
-            return await asyncio.wait_for(to(address), CONNECT_SECONDS)
-        except ssl.SSLError:
-            raise
-        except OSError:
-            continue
-    return await to(addresses[-1])
+
+def _request(target: Target, headers: dict[str, str], body: bytes) -> httpcore.Request:
+    headers = {
+        "Host": target.authority,
+        "User-Agent": f"junjo/{__version__}",
+        "Content-Type": "application/json",
+        "Content-Length": str(len(body)),
+        "Connection": "close",
+        **({"Authorization": target.authorization} if target.authorization else {}),
+        **headers,
+    }
+    return httpcore.Request("POST", _url(target), headers=list(headers.items()), content=body)
 
 
 @cache
@@ -93,58 +84,60 @@ def _tls() -> ssl.SSLContext:
     return context
 
 
-class _Conversation:
-    def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self.reader, self.writer = reader, writer
-        self.http = h11.Connection(h11.CLIENT, max_incomplete_event_size=MAX_REPLY_BYTES)
-        self.bytes_left = MAX_REPLY_BYTES
-
-    async def hold(self, target: Target, headers: dict[str, str], body: bytes, deadline: float) -> int:
-        self._send(target, headers, body)
-        async with asyncio.timeout_at(deadline):
-            while not isinstance(response := await self._next_event(), h11.Response):
-                pass
-        # The status has settled it. A short body is read only to spare the receiver a broken pipe.
-        with suppress(_Failure, OSError, h11.RemoteProtocolError):
-            async with asyncio.timeout_at(deadline), asyncio.timeout(REPLY_BODY_SECONDS):
-                while isinstance(await self._next_event(), h11.Data):
-                    pass
-        return response.status_code
-
-    def _send(self, target: Target, headers: dict[str, str], body: bytes) -> None:
-        headers = {
-            "Host": target.authority,
-            "User-Agent": f"junjo/{__version__}",
-            "Content-Type": "application/json",
-            "Content-Length": str(len(body)),
-            "Connection": "close",
-            **({"Authorization": target.authorization} if target.authorization else {}),
-            **headers,
-        }
-        request = h11.Request(method="POST", target=target.path, headers=list(headers.items()))
-        self.writer.write(self.http.send(request) + self.http.send(h11.Data(body)))
-
-    async def _next_event(self) -> object:
-        while (event := self.http.next_event()) is h11.NEED_DATA:
-            if not self.bytes_left:
-                raise _Failure(f"the response's headers were longer than {MAX_REPLY_BYTES} bytes")
-            if not (received := await self.reader.read(self.bytes_left)):
-                raise _Failure("the connection was closed without a response")
-            self.bytes_left -= len(received)
-            self.http.receive_data(received)
-        return event
+async def _read_briefly(response: httpcore.Response, deadline: float) -> bytes:
+    """The status has settled it, so a body that is slow or broken is no failure."""
+    content = bytearray()
+    with suppress(*_FAILURES):
+        async with asyncio.timeout_at(deadline), asyncio.timeout(RESPONSE_BODY_SECONDS):
+            async for chunk in response.aiter_stream():
+                content += chunk
+    return bytes(content)
 
 
-def _explain(error: Exception) -> str:
-    match error:
-        case _Failure():
-            return str(error)
-        case TimeoutError():
-            return f"timed out: no response within {DEADLINE_SECONDS:g} seconds"
-        case ssl.SSLCertVerificationError():
-            return "the TLS certificate is expired, untrusted or for another host"
-        case ssl.SSLError():
-            return f"TLS failed: {error.reason}"
-        case OSError():
-            return f"the connection failed: {os.strerror(error.errno) if error.errno else 'it was lost'}"
-    return "the response was not valid HTTP"
+def _excerpt(content: bytes) -> str:
+    """As text that both databases can store. A character that the cut splits is left out."""
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(content[:KEPT_RESPONSE_BYTES])
+    return text.replace("\0", "\N{REPLACEMENT CHARACTER}")
+
+
+def _retry_after(response: httpcore.Response, content: bytes) -> float | None:
+    """Seconds, from the header as a number or a date, or else from the body as Discord writes it."""
+    header = next((value for name, value in response.headers if name.lower() == b"retry-after"), b"")
+    for read in (
+        lambda: float(header),
+        lambda: (parsedate_to_datetime(header.decode()) - clock.now()).total_seconds(),
+        lambda: float(orjson.loads(content)["retry_after"]),
+    ):
+        with suppress(LookupError, OverflowError, TypeError, ValueError):
+            if math.isfinite(seconds := read()):
+                return seconds
+    return None
+
+
+def _explain(error: Exception, peer: str | None) -> str:
+    for cause in _causes(error):
+        match cause:
+            case AttemptError():
+                return str(cause)
+            case TimeoutError():
+                return f"timed out: no response within {DEADLINE_SECONDS:g} seconds"
+            case httpcore.ProxyError():
+                return f"the proxy refused the connection with status {str(cause)[:3]}"
+            case httpcore.RemoteProtocolError():
+                return "the response was not valid HTTP"
+            case ssl.SSLCertVerificationError():
+                return f"the TLS certificate was refused: {cause.verify_message}"
+            case ssl.SSLError():
+                return (
+                    f"TLS failed: {(cause.reason or 'the connection was closed').lower().replace('_', ' ')}"
+                )
+            case OSError(errno=int(number)):
+                return f"the connection {f'to {peer} ' if peer else ''}failed: {os.strerror(number)}"
+    return "the connection failed: it was lost"
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """httpcore and anyio each wrap the error that says why."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__

@@ -7,6 +7,7 @@ urlpatterns = [
     route("webhooks", WebhookViewSet, get="list", post="create"),
     route(WEBHOOK, WebhookViewSet, get="retrieve", patch="partial_update", delete="destroy"),
     route(f"{WEBHOOK}/test", WebhookViewSet, post="send_test"),
+    route(f"{WEBHOOK}/recover", WebhookViewSet, post="recover"),
     route(f"{WEBHOOK}/deliveries", WebhookViewSet, get="list_deliveries"),
     route(f"{WEBHOOK}/deliveries/<delivery_id>/retry", WebhookViewSet, post="retry_delivery"),
 ]

@@ -1,6 +1,6 @@
-"""Endpoints and deliveries, as answers carry them."""
+"""Endpoints and deliveries, as responses carry them."""
 
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks.addresses import without_secrets
@@ -42,14 +42,21 @@ class DeliveryWire(TypedDict):
     status: str
     attempts: int
     lastResponseStatus: int | None
+    lastResponseBody: str | None
     lastError: str | None
     lastAttemptAt: Time | None
     nextAttemptAt: Time | None
     createdAt: Time
+    payload: dict[str, Any] | None
 
 
-def delivery_wire(delivery: Delivery) -> DeliveryWire:
-    # Without the event's body, which can hold an invitation's code.
+class RecoveryWire(TypedDict):
+    queued: int
+    hasMore: bool
+
+
+def delivery_wire(delivery: Delivery, *, with_bodies: bool = True) -> DeliveryWire:
+    """The payload can hold an invitation's code, and the response can quote it or the URL."""
     return {
         "id": delivery.id,
         "endpointId": delivery.endpoint_id,
@@ -58,8 +65,10 @@ def delivery_wire(delivery: Delivery) -> DeliveryWire:
         "status": delivery.status,
         "attempts": delivery.attempts,
         "lastResponseStatus": delivery.last_response_status,
+        "lastResponseBody": delivery.last_response_body if with_bodies else None,
         "lastError": delivery.last_error,
         "lastAttemptAt": iso(delivery.last_attempt_at),
-        "nextAttemptAt": iso(delivery.next_attempt_at),
+        "nextAttemptAt": iso(delivery.due_at),
         "createdAt": iso(delivery.created_at),
+        "payload": delivery.event if with_bodies else None,
     }

@@ -6,6 +6,7 @@ queryset is still the definition, but it is built once with `Param` where the va
 
 import threading
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -48,6 +49,11 @@ class Param(models.Expression):
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         return "%s", [self]
+
+
+def time_param(moment: datetime) -> object:
+    """A time, as the value of a `Param`."""
+    return connections[DEFAULT_DB_ALIAS].ops.adapt_datetimefield_value(moment)
 
 
 class _Compiled(NamedTuple):

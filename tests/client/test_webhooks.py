@@ -44,6 +44,9 @@ def test_endpoints_are_managed_and_their_requests_verified(junjo):
         ] * 4
         assert junjo.webhooks.update(made.id, disabled=True).disabled_at is not None
         assert junjo.webhooks.retry_delivery(made.id, test.id).status == "pending"
+        assert junjo.webhooks.deliveries(made.id).items[-1].payload["type"] == "webhook.test"
+        assert junjo.webhooks.recover(made.id, made.created_at).queued == 0
+        assert junjo.webhooks.update(made.id, secret=SECRET).id == made.id
         junjo.webhooks.delete(made.id)
         assert junjo.webhooks.list().items == []
 
@@ -74,6 +77,15 @@ def test_a_body_may_be_bytes_or_text_and_of_an_unknown_type():
 def test_anything_else_is_refused(body, headers, complaint):
     with pytest.raises(InvalidWebhook, match=complaint):
         verify_webhook(body, headers(), SECRET)
+
+
+def test_any_of_several_secrets_will_do():
+    assert verify_webhook(BODY, signed(), ["the old one", SECRET]).id == "e"
+    with pytest.raises(InvalidWebhook, match="does not match"):
+        verify_webhook(BODY, signed(), ["the old one", "another"])
+    for secrets in [], [SECRET, ""]:
+        with pytest.raises(ValueError, match="secret is empty"):
+            verify_webhook(BODY, signed(secret=""), secrets)
 
 
 def test_mistakes_of_the_receiver_are_named():

@@ -1,5 +1,6 @@
 """Running the delivery loop a turn at a time, on the test's own thread and transaction."""
 
+from events.models import Event
 from events.webhooks.dispatcher import Dispatcher
 from tests.support.servers import wait_for
 
@@ -15,6 +16,12 @@ class Courier(Dispatcher):
     def deliver(self):
         """Until nothing is due."""
         self.run_until(lambda: not self.in_flight)
+
+
+def invite(api, group, count):
+    first = Event.objects.count()
+    lines = "\n".join(f"u{first + number}" for number in range(count))
+    assert api.post(f"/v1/groups/{group}/bulk-invite", raw=lines.encode()).ok()["invited"] == count
 
 
 def log_of(api, endpoint, query=""):

@@ -92,3 +92,16 @@ def hang(handler):
     """An answer that comes only once the receiver's `released` is set."""
     handler.server.released.wait()
     return 200
+
+
+def reply(status, body=b"", **headers):
+    """An answer with a body and headers."""
+
+    def answer(handler):
+        handler.send_response(status)
+        for name, value in {"Content_Length": len(body), **headers}.items():
+            handler.send_header(name.replace("_", "-"), str(value))
+        handler.end_headers()
+        handler.wfile.write(body)
+
+    return answer

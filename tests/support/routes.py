@@ -27,6 +27,7 @@ SAMPLES = {
     "name": "Sample",
     "permission": "bank.open",
     "priority": 5,
+    "since": "2020-01-01T00:00:00Z",
     "status": "success",
     "targetName": "eu-1",
     "targetType": "server",

@@ -1,21 +1,13 @@
-from datetime import datetime, timedelta
-
 import pytest
 
-from audit.models import Operation
 from deployment.background import record_disabling
 from events.models import Delivery, Event
 from events.webhooks import dispatcher
 from events.webhooks.leases import LEASE
 from junjo import clock
-from tests.support.deliveries import Courier, log_of
-from tests.support.receivers import Receiver, hang
+from tests.support.deliveries import Courier, invite, log_of, try_once
+from tests.support.receivers import Receiver, hang, reply
 from tests.support.servers import wait_for
-
-
-def invite(api, group, count):
-    lines = "\n".join(f"u{Event.objects.count()}-{number}" for number in range(count))
-    assert api.post(f"/v1/groups/{group}/bulk-invite", raw=lines.encode()).ok()["invited"] == count
 
 
 def test_an_event_is_sent_signed_to_the_endpoints_that_want_it(api, outsider, group, courier, receiver):
@@ -35,34 +27,12 @@ def test_an_event_is_sent_signed_to_the_endpoints_that_want_it(api, outsider, gr
     assert (delivery["status"], delivery["attempts"], delivery["lastResponseStatus"]) == ("delivered", 1, 200)
 
 
-def test_retries_follow_the_schedule_and_then_stop(api, courier, receiver, travel):
-    receiver.answer, endpoint = 500, receiver.subscribe(api)
+def test_the_status_decides_whether_to_try_again(api, courier, receiver, travel):
     travel(to=clock.now())
-    api.post(f"/v1/webhooks/{endpoint}/test").ok()
-    for attempts, minutes in enumerate([1, 5, 30, 120, 480], start=1):
-        due_at = clock.now() + timedelta(minutes=minutes)
-        courier.deliver()
-        assert datetime.fromisoformat(log_of(api, endpoint)[0]["nextAttemptAt"]) == due_at
-        travel(to=due_at - clock.MILLISECOND)
-        courier.deliver()
-        assert len(receiver.requests) == attempts
-        travel(to=due_at)
-    courier.deliver()
-    (delivery,) = log_of(api, endpoint)
-    assert (delivery["status"], delivery["attempts"], delivery["nextAttemptAt"]) == ("failed", 6, None)
-    assert len(receiver.events) == 6
-    assert len({request.headers["x-junjo-timestamp"] for request in receiver.requests}) == 6
-    assert {request.headers["x-junjo-delivery-id"] for request in receiver.requests} == {delivery["id"]}
-
-
-def test_the_status_decides_whether_to_try_again(api, courier, receiver):
-    endpoint = receiver.subscribe(api)
     expected = {204: "delivered", 299: "delivered", 400: "failed", 410: "failed"}
-    expected |= dict.fromkeys([304, 408, 429, 503], "pending")
-    for receiver.answer in expected:
-        api.post(f"/v1/webhooks/{endpoint}/test").ok()
-        courier.deliver()
-    assert {item["lastResponseStatus"]: item["status"] for item in log_of(api, endpoint)} == expected
+    expected |= dict.fromkeys([304, 407, 408, 429, 503], "pending")
+    found = [try_once(api, courier, f"{receiver.url}/{receiver.answer}") for receiver.answer in expected]
+    assert {item["lastResponseStatus"]: item["status"] for item in found} == expected
 
 
 @pytest.mark.parametrize("first_answer", [200, 404, 500])
@@ -79,28 +49,6 @@ def test_a_retry_by_hand_uses_the_current_url_and_format(api, courier, receiver,
     assert (second.path, second.json["embeds"][0]["title"]) == ("/hook/new", "Test delivery")
     assert not [name for name in second.headers if name.startswith("x-junjo")]
     assert [(item["status"], item["attempts"]) for item in log_of(api, endpoint)] == [("delivered", 2)]
-
-
-def test_25_failures_in_a_row_disable_the_endpoint(api, group, courier, receiver):
-    endpoint = receiver.subscribe(api)
-    path = f"/v1/webhooks/{endpoint}"
-    for receiver.answer, count in (500, 24), (200, 1), (500, 24):
-        invite(api, group, count)
-        courier.deliver()
-        assert api.get(path).ok()["disabledAt"] is None
-    invite(api, group, 5)
-    courier.deliver()
-    assert api.get(path).ok()["disabledAt"]
-    assert len(receiver.requests) == 50
-    entry = Operation.objects.get(action="webhook.disable")
-    assert (entry.actor, entry.target_name) == ("system:webhook-delivery", receiver.url.removesuffix("/hook"))
-    assert entry.details == {"webhookId": endpoint, "failuresInARow": 25}
-
-    # Enabling does not reset the count, and what was waiting goes out once the receiver is well.
-    for receiver.answer, sent, stays_enabled in (500, 51, False), (200, 54, True):
-        api.patch(path, {"disabled": False}).ok()
-        courier.deliver()
-        assert (len(receiver.requests), api.get(path).ok()["disabledAt"] is None) == (sent, stays_enabled)
 
 
 def test_a_burst_is_sent_once_each(api, group, courier, receiver):
@@ -167,7 +115,11 @@ def test_a_process_that_stops_hands_over_at_once(api, courier, receiver, travel)
 
 
 def test_changes_during_an_attempt_are_not_undone(api, courier, receiver):
-    receiver.answer, kept, deleted = hang, receiver.subscribe(api), receiver.subscribe(api)
+    receiver.answer, kept, deleted = (
+        lambda handler: hang(handler) and reply(200, b"ann")(handler),
+        receiver.subscribe(api),
+        receiver.subscribe(api),
+    )
     for endpoint in kept, deleted:
         api.post(f"/v1/webhooks/{endpoint}/test").ok()
     courier.turn()
@@ -176,7 +128,9 @@ def test_changes_during_an_attempt_are_not_undone(api, courier, receiver):
     Delivery.objects.update(event={"rewritten": True})
     receiver.released.set()
     courier.deliver()
-    assert list(Delivery.objects.values_list("status", "event")) == [("delivered", {"rewritten": True})]
+    assert list(Delivery.objects.values_list("status", "event", "last_response_body")) == [
+        ("delivered", {"rewritten": True}, None)
+    ]
 
 
 def test_an_idle_turn_is_one_read(api, courier, receiver, django_assert_num_queries):
@@ -185,3 +139,14 @@ def test_an_idle_turn_is_one_read(api, courier, receiver, django_assert_num_quer
     courier.deliver()
     with django_assert_num_queries(1):
         courier.turn()
+
+
+def test_a_new_secret_signs_what_is_still_queued(api, courier, receiver):
+    endpoint, secret = receiver.subscribe(api), "another-secret-of-some-length"
+    api.post(f"/v1/webhooks/{endpoint}/test").ok()
+    assert api.patch(f"/v1/webhooks/{endpoint}", {"secret": "short"}).message.startswith("secret")
+    assert secret not in str(api.patch(f"/v1/webhooks/{endpoint}", {"secret": secret}).ok())
+    courier.deliver()
+    assert [(request.is_signed(), request.is_signed(secret)) for request in receiver.requests] == [
+        (False, True)
+    ]

@@ -6,9 +6,10 @@ import pytest
 
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks.addresses import is_public, parse_url
-from events.webhooks.services import prune_deliveries
+from events.webhooks.upkeep import finish_work, has_unfinished_work, prune_deliveries
 from junjo import clock
-from tests.support.deliveries import log_of
+from junjo.db import batches
+from tests.support.deliveries import invite, log_of
 from tests.support.games import read_only
 from tests.support.races import race
 
@@ -39,7 +40,6 @@ def test_the_secret_is_shown_once(api):
         ("url", "http://a.example/" + "p" * 2000),
         ("events", "member.left"),
         ("events", ["webhook.test"]),
-        ("events", None),
         ("format", "pigeon"),
         ("secret", "s" * 15),
     ],
@@ -109,6 +109,7 @@ def test_another_game_finds_nothing(api, outsider, endpoint):
         outsider.delete(path),
         outsider.post(f"{path}/test"),
         outsider.get(f"{path}/deliveries"),
+        outsider.post(f"{path}/recover", {"since": "2020-01-01"}),
         outsider.post(f"{path}/deliveries/{delivery}/retry"),
         outsider.post(f"/v1/webhooks/{own}/deliveries/{delivery}/retry"),
     ):
@@ -117,11 +118,15 @@ def test_another_game_finds_nothing(api, outsider, endpoint):
 
 def test_a_read_only_key_sees_no_credential(api, endpoint, group):
     code, reader = api.invitation(group)["code"], read_only(api)
+    Delivery.objects.update(last_response_body=code)
     assert reader.get(f"/v1/webhooks/{endpoint}").ok()["url"] == "https://hooks.example:8443"
     assert reader.get("/v1/webhooks").ok()["items"][0]["url"] == "https://hooks.example:8443"
     (delivery,) = log_of(reader, endpoint)
     assert delivery["eventType"] == "member.invited"
     assert code not in str(delivery)
+    assert (delivery["payload"], delivery["lastResponseBody"]) == (None, None)
+    (whole,) = log_of(api, endpoint)
+    assert (whole["payload"]["invitation"]["code"], whole["lastResponseBody"]) == (code, code)
     assert reader.post(f"/v1/webhooks/{endpoint}/test").error == (403, "permission_denied")
 
 
@@ -156,3 +161,55 @@ def test_deleting_an_endpoint_fails_no_write_that_races_it(api):
         answers = race(lambda call: api.request(*call), [*calls, ("DELETE", f"/v1/webhooks/{endpoint}")])
         assert [answer.status for answer in answers] == [201, 201, 201, 204]
     assert not Delivery.objects.exists()
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3, 8, 9])
+def test_several_statuses_page_as_one_list(api, endpoint, group, limit):
+    invite(api, group, 12)
+    ids = [item["id"] for item in log_of(api, endpoint)]
+    Delivery.objects.filter(id__in=ids[:5]).update(status="failed")
+    Delivery.objects.filter(id__in=ids[1::3]).update(status="delivered")
+    seen, cursor = [], ""
+    while cursor is not None:
+        page = api.get(
+            f"/v1/webhooks/{endpoint}/deliveries?status=failed,pending&limit={limit}&cursor={cursor}"
+        ).ok()
+        assert 0 < len(page["items"]) <= limit
+        seen, cursor = seen + [item["id"] for item in page["items"]], page["nextCursor"]
+    assert seen == [one for one in ids[::-1] if one not in ids[1::3]]
+
+
+def test_a_long_log_is_hidden_at_once_and_removed_in_the_background(api, endpoint, group, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_SIZE", 2)
+    invite(api, group, 5)
+    api.delete(f"/v1/webhooks/{endpoint}").ok()
+    api.member(group, "ann")
+    assert api.get("/v1/webhooks").ok()["items"] == []
+    for answer in api.get(f"/v1/webhooks/{endpoint}/deliveries"), api.delete(f"/v1/webhooks/{endpoint}"):
+        assert answer.error == (404, "not_found")
+    assert (Delivery.objects.count(), has_unfinished_work()) == (5, True)
+    finish_work()
+    assert (Delivery.objects.count(), WebhookEndpoint.with_deleted.count()) == (0, 0)
+
+
+def test_a_long_recovery_is_finished_in_the_background(api, endpoint, group, monkeypatch, travel):
+    monkeypatch.setattr(batches, "BATCH_SIZE", 2)
+    invite(api, group, 1)
+    travel(minutes=1)
+    since = clock.iso(clock.now())
+    invite(api, group, 6)
+    ids = [item["id"] for item in log_of(api, endpoint)]
+    Delivery.objects.update(status="failed", next_attempt_at=None, last_attempt_at=clock.now())
+    Delivery.objects.filter(id=ids[-1]).update(status="delivered")
+    assert api.post(f"/v1/webhooks/{endpoint}/recover", {}).message.startswith("since")
+    assert api.post(f"/v1/webhooks/{endpoint}/recover", {"since": since}).ok() == {
+        "queued": 2,
+        "hasMore": True,
+    }
+    travel(minutes=1)
+    Delivery.objects.filter(id=ids[2]).update(
+        status="failed", next_attempt_at=None, last_attempt_at=clock.now()
+    )
+    finish_work()
+    assert [item["id"] for item in log_of(api, endpoint, "status=pending")] == [ids[1], *ids[3:6]]
+    assert not has_unfinished_work()

@@ -12,9 +12,11 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from events.webhooks import resolver, transport
+from events.webhooks import network, resolver, transport
+from junjo import clock
 from tests.support.deliveries import log_of, try_once
-from tests.support.receivers import Receiver, hang
+from tests.support.receivers import Receiver, hang, reply
+from tests.support.tunnel import Tunnel
 
 LOOPBACK = ip_address("127.0.0.1")
 
@@ -57,7 +59,7 @@ def test_an_address_that_was_allowed_when_stored_is_checked_again(api, courier, 
 
 def test_the_address_that_was_checked_is_the_one_called(api, courier, receiver, settings, monkeypatch):
     settings.WEBHOOK_ALLOW_PRIVATE_HOSTS = False
-    monkeypatch.setattr(transport, "is_public", lambda address: address == LOOPBACK)
+    monkeypatch.setattr(network, "is_public", lambda address: address == LOOPBACK)
     # One look-up an attempt. The second has a forbidden spelling of the receiver beside the allowed one.
     answers = [[LOOPBACK], [LOOPBACK, ip_address("::ffff:127.0.0.1")]]
     monkeypatch.setattr(resolver, "look_up", lambda name: answers.pop(0))
@@ -156,14 +158,73 @@ def certificate(tmp_path):
     transport._tls.cache_clear()
 
 
-def test_the_certificate_must_be_trusted_and_for_the_name(api, courier, names, certificate, monkeypatch):
+def test_the_certificate_must_be_trusted_and_for_the_name(
+    api, courier, names, certificate, monkeypatch, travel
+):
+    travel(to=clock.now())
     names["hooks.test"] = names["other.test"] = [LOOPBACK]
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate)
     with Receiver(tls=tls) as secure:
-        assert "certificate" in try_once(api, courier, f"https://hooks.test:{secure.port}/")["lastError"]
+        assert "self-signed" in try_once(api, courier, f"https://hooks.test:{secure.port}/")["lastError"]
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
         transport._tls.cache_clear()
-        assert "certificate" in try_once(api, courier, f"https://other.test:{secure.port}/")["lastError"]
+        assert "mismatch" in try_once(api, courier, f"https://other.test:{secure.port}/")["lastError"]
         assert try_once(api, courier, f"https://hooks.test:{secure.port}/")["status"] == "delivered"
     assert len(secure.requests) == 1
+
+
+def test_tls_to_a_plain_port_says_why_it_failed(api, courier):
+    with socket.create_server(("127.0.0.1", 0)) as plain:
+
+        def greet():
+            with plain.accept()[0] as caller:
+                caller.recv(4096)
+                caller.sendall(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+
+        threading.Thread(target=greet, daemon=True).start()
+        delivery = try_once(api, courier, f"https://127.0.0.1:{plain.getsockname()[1]}/")
+    assert delivery["lastError"] in ("TLS failed: wrong version number", "TLS failed: record layer failure")
+
+
+@pytest.mark.parametrize(
+    ("body", "kept"),
+    [(b"", ""), (b"no\0\xff", "no\ufffd\ufffd"), (b"a" + "é".encode() * 9000, "a" + "é" * 511)],
+    ids=["empty", "binary", "long"],
+)
+def test_the_start_of_the_response_is_kept(api, courier, receiver, body, kept):
+    receiver.answer = reply(422, body)
+    assert try_once(api, courier, receiver.url)["lastResponseBody"] == kept
+
+
+def test_a_proxy_is_given_the_name_but_no_private_address(api, courier, receiver, settings):
+    stored = [
+        api.post("/v1/webhooks", {"url": f"http://{host}:{receiver.port}/"}).ok()["id"]
+        for host in ("127.0.0.1", "localhost")
+    ]
+    settings.WEBHOOK_ALLOW_PRIVATE_HOSTS = False
+    settings.WEBHOOK_PROXY = f"http://bot:p%40ss@127.0.0.1:{receiver.port}"
+    assert try_once(api, courier, "http://unknown.test:81/hook?a=1")["status"] == "delivered"
+    for endpoint in stored:
+        api.post(f"/v1/webhooks/{endpoint}/test").ok()
+        courier.deliver()
+        assert "private" in log_of(api, endpoint)[0]["lastError"]
+    (request,) = receiver.requests
+    assert request.path == "http://unknown.test:81/hook?a=1"
+    assert request.headers["proxy-authorization"] == "Basic Ym90OnBAc3M="
+
+
+def test_https_goes_through_a_tunnel(api, courier, certificate, monkeypatch, settings):
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    transport._tls.cache_clear()
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate)
+    with Receiver(tls=tls) as secure, Tunnel({"hooks.test:443": secure.port}) as proxy:
+        settings.WEBHOOK_ALLOW_PRIVATE_HOSTS, settings.WEBHOOK_PROXY = False, proxy.url
+        assert try_once(api, courier, "https://hooks.test/hook")["status"] == "delivered"
+        refused = try_once(api, courier, "https://other.test/hook")
+    assert (refused["status"], refused["lastError"]) == (
+        "pending",
+        "the proxy refused the connection with status 403",
+    )
+    assert [request.path for request in secure.requests] == ["/hook"]

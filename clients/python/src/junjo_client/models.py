@@ -233,6 +233,15 @@ class Delivery:
     last_attempt_at: datetime | None
     next_attempt_at: datetime | None
     created_at: datetime
+    # Both are None for a read-only key.
+    payload: dict[str, Any] | None = field(default=None, repr=False)
+    last_response_body: str | None = field(default=None, repr=False)
+
+
+@model
+class Recovery:
+    queued: int
+    has_more: bool  # The server is queueing the rest.
 
 
 @model

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Protocol
 
+from junjo_client._wire import several
 from junjo_client.errors import InvalidWebhook
 from junjo_client.events import Event, parse_event
 
@@ -16,12 +17,16 @@ class Headers(Protocol):
     def items(self) -> Iterable[tuple[str, str]]: ...
 
 
-def verify_webhook(body: bytes | str, headers: Headers, secret: str, *, tolerance: float = 300) -> Event:
+def verify_webhook(
+    body: bytes | str, headers: Headers, secret: str | Iterable[str], *, tolerance: float = 300
+) -> Event:
     """The event in a request, if it was signed with `secret` within `tolerance` seconds of now.
 
+    While a secret is being replaced, pass the old and the new in a list.
     Pass the body exactly as it came: parsing and serialising it again changes the signed bytes.
     """
-    if not secret:
+    secrets = several(secret)
+    if not secrets or not all(secrets):
         raise ValueError("the webhook secret is empty, so anyone could sign with it")
     if not isinstance(body, bytes | bytearray | str):
         raise TypeError(f"pass the request's raw body, not a {type(body).__name__}")
@@ -30,8 +35,8 @@ def verify_webhook(body: bytes | str, headers: Headers, secret: str, *, toleranc
     if not timestamp or not signature:
         raise InvalidWebhook("the x-junjo-timestamp or x-junjo-signature header is missing")
     signed = _bytes(f"{timestamp}.") + (_bytes(body) if isinstance(body, str) else body)
-    expected = f"v1={hmac.digest(secret.encode(), signed, 'sha256').hex()}"
-    if not hmac.compare_digest(_bytes(expected), _bytes(signature)):
+    expected = [f"v1={hmac.digest(one.encode(), signed, 'sha256').hex()}" for one in secrets]
+    if not any(hmac.compare_digest(_bytes(one), _bytes(signature)) for one in expected):
         raise InvalidWebhook("the signature does not match: check the secret, and pass the body unchanged")
     try:
         age = (datetime.now(UTC) - datetime.fromisoformat(timestamp)).total_seconds()

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import datetime
 from types import NoneType
 
 from junjo_client._binding import Resource, Transport, operation, walking
@@ -9,6 +10,7 @@ from junjo_client.models import (
     DeliveryStatus,
     NewWebhookEndpoint,
     Page,
+    Recovery,
     WebhookEndpoint,
     WebhookFormat,
 )
@@ -47,10 +49,11 @@ class Webhooks(Resource[Transport]):
         events: Iterable[str] | Unset = UNSET,
         format: WebhookFormat | Unset = UNSET,
         disabled: bool | Unset = UNSET,
+        secret: str | Unset = UNSET,
         idempotency_key: str | None = None,
     ) -> Call[WebhookEndpoint]:
         wanted = UNSET if events is UNSET else several(events)
-        body = changes(url=url, events=wanted, format=format, disabled=disabled)
+        body = changes(url=url, events=wanted, format=format, disabled=disabled, secret=secret)
         return write("PATCH", path(WEBHOOK, webhook_id), WebhookEndpoint, idempotency_key, body)
 
     @operation
@@ -81,6 +84,14 @@ class Webhooks(Resource[Transport]):
         """Send it again now, whatever its status."""
         where = path(WEBHOOK + "/deliveries/{}/retry", webhook_id, delivery_id)
         return write("POST", where, Delivery, idempotency_key)
+
+    @operation
+    def recover(
+        self, webhook_id: str, since: datetime, *, idempotency_key: str | None = None
+    ) -> Call[Recovery]:
+        """Queue again the failed deliveries that were made at or after `since`."""
+        where = path(f"{WEBHOOK}/recover", webhook_id)
+        return write("POST", where, Recovery, idempotency_key, given(since=since))
 
     @operation
     def list(self, *, limit: int | None = None, cursor: str | None = None) -> Call[Page[WebhookEndpoint]]:
