@@ -1,6 +1,7 @@
 """The admin API, under /v1."""
 
 from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
+from admin_api.config import AdminConfigViewSet
 from admin_api.games import AdminGameViewSet
 from admin_api.groups import AdminGroupViewSet, AdminRelationshipViewSet
 from admin_api.keys import AdminKeyViewSet
@@ -31,6 +32,7 @@ urlpatterns = [
     route(f"{GAME}/api-keys", AdminKeyViewSet, get="list", post="create"),
     route(f"{GAME}/api-keys/<key_id>", AdminKeyViewSet, patch="partial_update"),
     route(f"{GAME}/api-keys/<key_id>/revoke", AdminKeyViewSet, post="revoke"),
+    route(f"{GAME}/config", AdminConfigViewSet, get="retrieve", patch="partial_update"),
     route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
     route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),
     route(f"{GAME}/users/<user_id>/export", AdminPlayerViewSet, get="export"),

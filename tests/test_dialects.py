@@ -13,7 +13,13 @@ from tests.support.environment import ADMIN_TOKEN
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
 
 ROUTES = [route for route in all_routes() if route.path.startswith(("/v1/", "/api/"))]
-ROBLOX_IDS = {"member": "4000000001", "outlaw": "4000000002", "applicant": "4000000003", "newcomer": "-4"}
+ROBLOX_IDS = {
+    "member": "4000000001",
+    "outlaw": "4000000002",
+    "applicant": "4000000003",
+    "newcomer": "-4",
+    "friend": "5",
+}
 # What the server makes afresh for each request: times, ids, codes and secrets.
 FRESH = re.compile(r"[0-9-]{10}T[0-9:.]+Z|[0-9a-f-]{36}|[0-9a-f]{16,}|jk_[\w.-]+|[\w-]{43,}")
 # These hold the game's own names, or none at all.

@@ -18,7 +18,7 @@ PURGE = "DELETE /api/audit-logs/purge"
 # Taking away a role that is not held changes nothing, and is not refused.
 NOT_REFUSED = ("DELETE /v1/groups/{groupId}/members/{userId}/roles/{roleId}", "roleId")
 # A game names its own players, so no such name belongs to another game.
-PLAYER_NAMES = {"userId", "externalUserId"}
+PLAYER_NAMES = {"userId", "externalUserId", "otherUserId", "targetJunjoUserId"}
 # What requests change whoever sends them.
 COUNTERS = ("audit_operationcounter", "junjo_")
 

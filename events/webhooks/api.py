@@ -21,18 +21,11 @@ from junjo.http import fields
 from junjo.http.inputs import Body
 from junjo.http.paging import Page, PageQuery, cursor_page
 
-# Part of the protocol, so a filter may name them, but Junjo has no friends list to emit them.
-FRIEND_EVENTS = [
-    *(f"friend.request.{step}" for step in ("sent", "accepted", "declined", "cancelled")),
-    *(f"friend.{change}" for change in ("removed", "blocked", "unblocked")),
-]
 MAX_URL_LENGTH = 2000
 
 
 class EndpointSettingsBody(Body):
-    events = fields.Many(
-        fields.Choice([*EventType.values, *FRIEND_EVENTS]), min_length=0, max_length=100, required=False
-    )
+    events = fields.Many(fields.Choice(EventType.values), min_length=0, max_length=100, required=False)
     format = fields.Choice(WebhookFormat.values, required=False)
     secret = fields.Text(256, min_length=16, required=False)
 

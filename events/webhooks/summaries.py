@@ -56,6 +56,29 @@ _WORDING: dict[str, tuple[str, str, ChatColor]] = {
     EventType.GAME_USER_BANNED: ("User banned", "A user was banned from the game.", ChatColor.PLAIN),
     EventType.GAME_USER_UNBANNED: ("User unbanned", "A ban from the game was lifted.", ChatColor.PLAIN),
     EventType.GAME_USER_ERASED: ("User erased", "A user's data was erased.", ChatColor.PLAIN),
+    EventType.FRIEND_REQUEST_SENT: (
+        "Friend request sent",
+        "A user asked another to be friends.",
+        ChatColor.PLAIN,
+    ),
+    EventType.FRIEND_REQUEST_ACCEPTED: (
+        "Friend request accepted",
+        "Two users became friends.",
+        ChatColor.PLAIN,
+    ),
+    EventType.FRIEND_REQUEST_DECLINED: (
+        "Friend request declined",
+        "A friend request was declined.",
+        ChatColor.PLAIN,
+    ),
+    EventType.FRIEND_REQUEST_CANCELLED: (
+        "Friend request cancelled",
+        "A friend request was taken back.",
+        ChatColor.PLAIN,
+    ),
+    EventType.FRIEND_REMOVED: ("Friend removed", "A friendship was ended.", ChatColor.PLAIN),
+    EventType.FRIEND_BLOCKED: ("User blocked", "A user blocked another.", ChatColor.PLAIN),
+    EventType.FRIEND_UNBLOCKED: ("User unblocked", "A block was lifted.", ChatColor.PLAIN),
     TEST_EVENT: ("Test delivery", "This endpoint receives Junjo's webhooks.", ChatColor.PLAIN),
 }
 

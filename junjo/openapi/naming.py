@@ -10,6 +10,8 @@ _PLACEHOLDER = re.compile(r"[<{](?:\w+:)?(\w+)[>}]")
 _TOPICS = {
     **dict.fromkeys(["catalog", "check", "override"], "permissions"),
     **dict.fromkeys(["feed", "group audit"], "audit log"),
+    **dict.fromkeys(["block", "friend request", "friend tag", "friends list"], "friends"),
+    "config": "games",
     "stream": "events",
     "user": "players",
     "who am i": "keys",

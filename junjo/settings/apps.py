@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "events",
     "audit",
     "groups",
+    "friends",
     "analytics",
     "admin_api",
     "console",

@@ -11,6 +11,8 @@ from audit.entries import wire as audit_wire
 from events.types import EventType
 from events.webhooks import urls as webhook_urls
 from events.webhooks import wire as webhook_wire
+from friends import wire as friend_wire
+from friends.api import urls as friend_urls
 from games import views
 from groups import wire
 from groups.api import streams, urls
@@ -28,9 +30,10 @@ RENAMED = {
 }
 WIRE_TYPES = {
     name: shape
-    for module in (audit_wire, webhook_wire, views, checks, export, wire, invitations)
+    for module in (audit_wire, webhook_wire, views, checks, export, wire, invitations, friend_wire)
     for name, shape in vars(module).items()
-    if is_typeddict(shape)
+    # The client gives both directions of friend requests as one page.
+    if is_typeddict(shape) and name != "FriendRequestsWire"
 }
 
 
@@ -54,7 +57,7 @@ def described(method):
 def test_every_route_of_the_game_api_has_a_method():
     routes = {
         (verb.upper(), f"v1/{pattern.pattern}")
-        for module in (urls, streams, webhook_urls)
+        for module in (urls, streams, webhook_urls, friend_urls)
         for pattern in module.urlpatterns
         for verb in pattern.callback.actions
         if verb != "head"

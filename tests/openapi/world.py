@@ -39,6 +39,13 @@ class World:
                 game.post(f"{member}/permissions/{self.permission}", {"grant": True}).ok()
             case "member_join" | "member_add" | "invitation_accept" | "join_request_create":
                 self.userId = str(uuid4())
+            case "block_destroy" | "block_list":
+                game.post(f"/v1/users/{self.userId}/blocks", {"targetJunjoUserId": self.otherUserId}).ok()
+            case "friend_tag_set_on_friend" | "friend_list":
+                tagged = f"/v1/users/{self.userId}/friends/{self.otherUserId}/tags"
+                game.put(tagged, {"tagIds": [self.tagId]}).ok()
+            case "config_update":  # It may switch friends off, which the others need.
+                self.gameId = self.admin.post("/v1/admin/games", {"name": "Another"}).ok()["id"]
             case "group_restore":
                 game.delete(f"/v1/groups/{self.groupId}").ok()
 
@@ -94,6 +101,22 @@ class World:
     @cached_property
     def deliveryId(self):
         return self.game.post(f"/v1/webhooks/{self.webhookId}/test").ok()["id"]
+
+    def _ask(self, target):
+        sent = self.game.post(f"/v1/users/{self.userId}/friend-requests", {"targetJunjoUserId": target})
+        return sent.ok()["request"]["id"]
+
+    @cached_property
+    def friendRequestId(self):
+        return self._ask(str(uuid4()))
+
+    @cached_property
+    def otherUserId(self):
+        return self.game.post(f"/v1/friend-requests/{self._ask(str(uuid4()))}/accept").ok()["junjoUserId"]
+
+    @cached_property
+    def tagId(self):
+        return self.game.post(f"/v1/users/{self.userId}/friend-tags", {"name": "Raid"}).ok()["id"]
 
     externalUserId = actorUserId = creatorUserId = property(lambda self: self.userId)
     parentGroupId = property(lambda self: self.otherId)

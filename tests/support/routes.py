@@ -21,14 +21,17 @@ SAMPLES = {
     "action": "server.start",
     "actor": "cli:local",
     "before": "2020-01-01T00:00:00Z",
+    "friendsListVisibility": "friends-only",
     "grant": False,
     "kind": "guild",
     "metadata": {"rank": 1},
     "name": "Sample",
+    "networkId": "studio",
     "permission": "bank.open",
     "priority": 5,
     "since": "2020-01-01T00:00:00Z",
     "status": "success",
+    "tagIds": [],
     "targetName": "eu-1",
     "targetType": "server",
     "type": "rival",
@@ -42,6 +45,7 @@ OTHER_IDS = {
     "POST /v1/groups/{groupId}/join-requests": {"userId": "newcomer"},
     "POST /v1/invitations/{code}/accept": {"userId": "newcomer"},
     "DELETE /v1/groups/{groupId}/members/{userId}/ban": {"userId": "outlaw"},
+    "DELETE /v1/users/{userId}/blocks/{otherUserId}": {"otherUserId": "outlaw"},
     "GET /v1/bans/{userId}": {"userId": "outlaw"},
     "DELETE /v1/bans/{userId}": {"userId": "outlaw"},
 }
@@ -174,12 +178,19 @@ class FurnishedGame:
         api.post(f"/v1/groups/{group}/members/{outlaw}/ban").ok()
         api.post("/v1/bans", {"userId": outlaw}).ok()
         request = api.post(f"/v1/groups/{group}/join-requests", {"userId": player("applicant")}).ok()
+        friend, asks = player("friend"), f"/v1/users/{user}/friend-requests"
+        accepted = api.post(asks, {"targetJunjoUserId": friend}).ok()["request"]["id"]
+        api.post(f"/v1/friend-requests/{accepted}/accept").ok()
+        api.post(f"/v1/users/{user}/blocks", {"targetJunjoUserId": outlaw}).ok()
         report = {name: SAMPLES[name] for name in ("action", "actor", "targetType", "targetName", "status")}
         self.ids = {
             "code": api.invitation(group)["code"],
             "deliveryId": api.post(f"/v1/webhooks/{webhook}/test").ok()["id"],
             "entryId": api.post("/api/audit-logs", report).ok()["id"],
             "externalUserId": user,
+            "friendRequestId": api.post(asks, {"targetJunjoUserId": player("applicant")}).ok()["request"][
+                "id"
+            ],
             "gameId": api.game_id,
             "groupId": group,
             "memberId": api.member(group, user)["id"],
@@ -187,10 +198,13 @@ class FurnishedGame:
             "keyId": issue_key(Game.objects.get(id=api.game_id)).api_key.id,
             "newcomer": player("newcomer"),
             "otherId": other,
+            "otherUserId": friend,
             "outlaw": outlaw,
             "parentGroupId": other,
             "requestId": request["id"],
             "roleId": api.role(group, "Scout", SAMPLES["permission"]),
+            "tagId": api.post(f"/v1/users/{user}/friend-tags", {"name": "Raid"}).ok()["id"],
+            "targetJunjoUserId": player("newcomer"),
             "userId": user,
             "webhookId": webhook,
         }

@@ -13,6 +13,7 @@ from junjo_client._wire import decode, given
 from junjo_client.models import KeyInfo, Verdict
 from junjo_client.resources.audit import Audit
 from junjo_client.resources.bans import Bans
+from junjo_client.resources.friends import Blocks, FriendRequests, Friends, FriendTags
 from junjo_client.resources.groups import Groups
 from junjo_client.resources.invitations import Invitations
 from junjo_client.resources.join_requests import JoinRequests
@@ -34,6 +35,10 @@ class _Client(Resource[Transport]):
         super().__init__(transport)
         self.audit = Audit(transport)
         self.bans = Bans(transport)
+        self.blocks = Blocks(transport)
+        self.friend_requests = FriendRequests(transport)
+        self.friend_tags = FriendTags(transport)
+        self.friends = Friends(transport)
         self.groups = Groups(transport)
         self.invitations = Invitations(transport)
         self.join_requests = JoinRequests(transport)

@@ -127,6 +127,43 @@ class UserErased(Event):
 
 
 @model
+class FriendRequestChanged(Event):
+    """A request was sent, declined or cancelled; `type` tells which. The actor is always its sender."""
+
+    request_id: str
+    actor_junjo_user_id: str
+    target_junjo_user_id: str
+
+
+@model
+class FriendRequestAccepted(Event):
+    relationship_id: str
+    actor_junjo_user_id: str
+    target_junjo_user_id: str
+    responded_at: datetime
+
+
+@model
+class FriendRemoved(Event):
+    removed_by_junjo_user_id: str
+    other_junjo_user_id: str
+
+
+@model
+class FriendBlocked(Event):
+    """It also ends the pair's friendship and requests, which get no event of their own."""
+
+    by_junjo_user_id: str
+    other_junjo_user_id: str
+
+
+@model
+class FriendUnblocked(Event):
+    by_junjo_user_id: str
+    other_junjo_user_id: str
+
+
+@model
 class WebhookTest(Event):
     pass
 
@@ -157,6 +194,13 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "game.user.banned": UserBanned,
     "game.user.unbanned": UserUnbanned,
     "game.user.erased": UserErased,
+    "friend.request.sent": FriendRequestChanged,
+    "friend.request.accepted": FriendRequestAccepted,
+    "friend.request.declined": FriendRequestChanged,
+    "friend.request.cancelled": FriendRequestChanged,
+    "friend.removed": FriendRemoved,
+    "friend.blocked": FriendBlocked,
+    "friend.unblocked": FriendUnblocked,
     "webhook.test": WebhookTest,
     "stream.reset": StreamReset,
 }

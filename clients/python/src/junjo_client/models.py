@@ -10,6 +10,7 @@ Visibility = Literal["public", "invite-only", "secret"]
 MemberStatus = Literal["active", "invited", "left", "kicked", "banned"]
 JoinRequestStatus = Literal["pending", "approved", "rejected", "withdrawn"]
 BanScope = Literal["game", "group"]
+ListVisibility = Literal["private", "friends-only", "public"]
 WebhookFormat = Literal["junjo", "discord", "slack"]
 DeliveryStatus = Literal["pending", "delivered", "failed"]
 
@@ -242,6 +243,78 @@ class Delivery:
 class Recovery:
     queued: int
     has_more: bool  # The server is queueing the rest.
+
+
+@model
+class FriendRequest:
+    id: str
+    game_id: str
+    actor_junjo_user_id: str  # The sender.
+    target_junjo_user_id: str
+    created_at: datetime
+
+
+@model
+class Friendship:
+    id: str
+    game_id: str
+    junjo_user_id: str  # The friend.
+    since: datetime
+
+
+@model
+class SentFriendRequest:
+    status: Literal["pending", "auto-accepted"]
+    request: FriendRequest | None = None
+    friendship: Friendship | None = None
+
+
+@model
+class FriendStanding:
+    state: Literal[
+        "blocked_by_me", "blocked_by_them", "friends", "request_outgoing", "request_incoming", "none"
+    ]
+    since: datetime | None
+
+
+@model
+class FriendSuggestion:
+    junjo_user_id: str
+    mutual_count: int
+    sample_mutual_junjo_user_ids: list[str]
+
+
+@model
+class Block:
+    id: str
+    game_id: str
+    junjo_user_id: str  # The blocked player.
+    blocked_at: datetime
+
+
+@model
+class FriendTag:
+    id: str
+    game_id: str
+    junjo_user_id: str  # Its owner.
+    name: str
+    color: str | None
+    created_at: datetime
+
+
+@model
+class TaggedFriend:
+    friend_junjo_user_id: str
+    tag_ids: list[str]
+
+
+@model
+class FriendsVisibility:
+    game_id: str
+    junjo_user_id: str
+    friends_list_visibility: ListVisibility
+    allowed: list[ListVisibility]
+    updated_at: datetime | None
 
 
 @model

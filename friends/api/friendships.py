@@ -1,0 +1,87 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from friends.api.base import FriendsViewSet, StrictQuery
+from friends.api.paging import Cursor, page_of_pairs
+from friends.queries import pairs
+from friends.queries.suggestions import suggestions_for
+from friends.queries.visibility import may_see_friends
+from friends.services.friendships import unfriend
+from friends.wire import (
+    FriendshipWire,
+    FriendStandingWire,
+    FriendSuggestionWire,
+    friendship_wire,
+    suggestion_wire,
+)
+from junjo.clock import iso
+from junjo.errors import Invalid, NotFound
+from junjo.http import fields
+from junjo.http.paging import Items, Page
+
+
+class FriendQuery(StrictQuery):
+    limit = fields.Limit()
+    cursor = Cursor()
+    tag_id = fields.Text(default=None, help_text="Only the friends who carry this tag.")
+    viewer = fields.Text(
+        default=None, help_text="The player who looks. The owner's setting decides for them."
+    )
+
+
+class SuggestionQuery(StrictQuery):
+    limit = fields.QueryInteger(1, 50, default=20, blank_is_unset=True)
+
+
+class FriendViewSet(FriendsViewSet):
+    @extend_schema(parameters=[FriendQuery], responses=Page[FriendshipWire])
+    def list(self, request: Request, user_id: str) -> Response:
+        """List a player's friends, newest first."""
+        query, scope = FriendQuery.read(request), self.scope
+        tag_id, viewer = query["tag_id"], query["viewer"]
+        scope.require_friends()
+        if tag_id:
+            scope.require_tags()
+        if (owner := scope.find(user_id)) is None:
+            return Response(Page(items=[], nextCursor=None))
+        # Tags are private, whatever the list is.
+        if viewer not in (None, user_id) and (
+            tag_id or not may_see_friends(scope, owner, scope.find_other(viewer))
+        ):
+            raise NotFound("friends list not found")
+        rows = (
+            pairs.tagged_friendships_of(scope, owner, tag_id)
+            if tag_id
+            else pairs.friendships_of(scope, owner)
+        )
+        found, cursor = page_of_pairs(
+            rows.select_related("other"), limit=query["limit"], cursor=query["cursor"]
+        )
+        shown = scope.shown_ids(side.other for side in found)
+        return Response(Page(items=[friendship_wire(side, shown) for side in found], nextCursor=cursor))
+
+    @extend_schema(responses={204: None})
+    def destroy(self, request: Request, user_id: str, other_user_id: str) -> Response:
+        """End a friendship, for both players."""
+        unfriend(self.scope, user_id, other_user_id, actor=self.actor)
+        return Response(status=204)
+
+    @extend_schema(responses=FriendStandingWire)
+    def relationship(self, request: Request, user_id: str, other_user_id: str) -> Response:
+        """Say what another player is to this one: blocked, a friend, asked or asking."""
+        if user_id == other_user_id:
+            raise Invalid({"otherUserId": "must be another player"})
+        self.scope.require_friends()
+        state, since = pairs.standing(self.scope.find(user_id), self.scope.find_other(other_user_id))
+        return Response(FriendStandingWire(state=state, since=iso(since)))
+
+    @extend_schema(parameters=[SuggestionQuery], responses=Items[FriendSuggestionWire])
+    def suggestions(self, request: Request, user_id: str) -> Response:
+        """Suggest friends of the player's friends, those with the most in common first."""
+        query = SuggestionQuery.read(request)
+        self.scope.require_suggestions()
+        person = self.scope.find(user_id)
+        found = suggestions_for(self.scope, person, **query) if person else []
+        shown = self.scope.shown_ids(player for each in found for player in (each.player, *each.sample))
+        return Response(Items(items=[suggestion_wire(each, shown) for each in found]))

@@ -1,0 +1,88 @@
+from django.conf import settings
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from friends.api.base import FriendsViewSet, StrictQuery, TargetBody, storable_id
+from friends.api.paging import Cursor, page_of_pairs
+from friends.models import Friendship
+from friends.queries.pairs import requests_of
+from friends.services import requests
+from friends.wire import (
+    FriendRequestsWire,
+    FriendshipWire,
+    SentFriendRequestWire,
+    friendship_wire,
+    request_wire,
+)
+from junjo.http import fields
+
+
+class FriendRequestQuery(StrictQuery):
+    direction = fields.Choice(["in", "out", "both"], default="both", blank_is_unset=True)
+    limit = fields.QueryInteger(1, settings.MAX_PAGE_SIZE, default=None, blank_is_unset=True)
+    cursor = Cursor()
+
+
+class FriendRequestViewSet(FriendsViewSet):
+    @extend_schema(request=TargetBody, responses={201: SentFriendRequestWire})
+    def create(self, request: Request, user_id: str) -> Response:
+        """Ask another player to be friends.
+
+        In a game that requires no requests, they are friends at once.
+        """
+        target_id = TargetBody.read(request)["target_junjo_user_id"]
+        made = requests.send_request(self.scope, storable_id(user_id), target_id, actor=self.actor)
+        shown = self.scope.shown_ids([made.player, made.other])
+        if isinstance(made, Friendship):
+            sent = SentFriendRequestWire(status="auto-accepted", friendship=friendship_wire(made, shown))
+        else:
+            sent = SentFriendRequestWire(status="pending", request=request_wire(made, shown))
+        return Response(sent, 201)
+
+    @extend_schema(parameters=[FriendRequestQuery], responses=FriendRequestsWire)
+    def list(self, request: Request, user_id: str) -> Response:
+        """List a player's pending requests, newest first.
+
+        Without `limit` or `cursor` it returns them all. `limit` counts both directions together.
+        """
+        query = FriendRequestQuery.read(request)
+        self.scope.require_friends()
+        if (person := self.scope.find(user_id)) is None:
+            return Response(FriendRequestsWire(inbound=[], outbound=[], nextCursor=None))
+        rows = requests_of(self.scope, person, query["direction"]).select_related("player", "other")
+        if query["limit"] or query["cursor"]:
+            limit = query["limit"] or settings.MAX_PAGE_SIZE
+            found, next_cursor = page_of_pairs(rows, limit=limit, cursor=query["cursor"])
+        else:
+            found, next_cursor = [*rows.order_by("-created_at", "-id")], None
+        shown = self.scope.shown_ids(player for row in found for player in (row.player, row.other))
+        return Response(
+            FriendRequestsWire(
+                inbound=[request_wire(row, shown) for row in found if row.other_id in person.ids],
+                outbound=[request_wire(row, shown) for row in found if row.player_id in person.ids],
+                nextCursor=next_cursor,
+            )
+        )
+
+    @extend_schema(responses=FriendshipWire)
+    def accept(self, request: Request, friend_request_id: str) -> Response:
+        """Accept a request. The friendship is returned as its sender sees it."""
+        side = requests.accept_request(self.scope, friend_request_id, actor=self.actor)
+        shown = self.scope.shown_ids([side.other])
+        if shown[side.other_id] == side.other.junjo_user_id:
+            # They play only a sibling game. For this one response, the protocol wants their id there.
+            shown[side.other_id] = side.other.user_id
+        return Response(friendship_wire(side, shown))
+
+    @extend_schema(responses={204: None})
+    def decline(self, request: Request, friend_request_id: str) -> Response:
+        """Decline a request."""
+        requests.decline_request(self.scope, friend_request_id, actor=self.actor)
+        return Response(status=204)
+
+    @extend_schema(responses={204: None})
+    def cancel(self, request: Request, friend_request_id: str) -> Response:
+        """Take back a request."""
+        requests.cancel_request(self.scope, friend_request_id, actor=self.actor)
+        return Response(status=204)

@@ -1,0 +1,1 @@
+"""Reads. None takes a lock."""

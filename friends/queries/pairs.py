@@ -1,0 +1,96 @@
+"""A person's friends, requests and blocks.
+
+Within one game the services keep the rows consistent. Linking can bring together rows that are not, so
+here a pair is shown once, by its oldest row; a block hides a friendship, and either hides a request.
+"""
+
+from datetime import datetime
+from typing import Literal, NamedTuple, TypeVar
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from friends.models import Block, FriendRequest, Friendship, Pair
+from friends.queries.scope import Person, Scope
+
+P = TypeVar("P", bound=Pair)
+State = Literal["blocked_by_me", "blocked_by_them", "friends", "request_outgoing", "request_incoming", "none"]
+
+_SAME_WAY = Q(
+    player__junjo_user_id=OuterRef("player__junjo_user_id"),
+    other__junjo_user_id=OuterRef("other__junjo_user_id"),
+)
+_EITHER_WAY = _SAME_WAY | Q(
+    player__junjo_user_id=OuterRef("other__junjo_user_id"),
+    other__junjo_user_id=OuterRef("player__junjo_user_id"),
+)
+_OLDER = Q(created_at__lt=OuterRef("created_at")) | Q(
+    created_at=OuterRef("created_at"), id__lt=OuterRef("id")
+)
+
+
+class Standing(NamedTuple):
+    state: State
+    since: datetime | None
+
+
+def towards(model: type[P], person: Person, other: Person) -> QuerySet[P]:
+    return model._default_manager.filter(player_id__in=person.ids, other_id__in=other.ids)
+
+
+def between(model: type[P], person: Person, other: Person) -> QuerySet[P]:
+    return towards(model, person, other) | towards(model, other, person)
+
+
+def standing(person: Person | None, other: Person | None) -> Standing:
+    if person and other:
+        strongest_first: list[tuple[type[Pair], State, State]] = [
+            (Block, "blocked_by_me", "blocked_by_them"),
+            (Friendship, "friends", "friends"),
+            (FriendRequest, "request_outgoing", "request_incoming"),
+        ]
+        for model, mine, theirs in strongest_first:
+            rows = list(between(model, person, other).order_by("created_at", "id"))
+            if model is Block:
+                rows.sort(key=lambda row: row.player_id not in person.ids)
+            if rows:
+                return Standing(mine if rows[0].player_id in person.ids else theirs, rows[0].created_at)
+    return Standing("none", None)
+
+
+def friendships_of(scope: Scope, person: Person) -> QuerySet[Friendship]:
+    rows = Friendship.objects.filter(player_id__in=person.ids)
+    if person.plays_several:
+        return rows.filter(~is_blocked(scope), ~_pair_has(Friendship, scope, _SAME_WAY & _OLDER))
+    return rows
+
+
+def tagged_friendships_of(scope: Scope, person: Person, tag_id: str) -> QuerySet[Friendship]:
+    """Tags are never shared, so these are all the calling game's."""
+    rows = Friendship.objects.filter(player=person.players[scope.game_id], taggings__tag_id=tag_id)
+    return rows.filter(~is_blocked(scope)) if person.plays_several else rows
+
+
+def requests_of(scope: Scope, person: Person, direction: str = "both") -> QuerySet[FriendRequest]:
+    sent, received = Q(player_id__in=person.ids), Q(other_id__in=person.ids)
+    rows = FriendRequest.objects.filter({"out": sent, "in": received, "both": sent | received}[direction])
+    if person.plays_several:
+        return rows.filter(
+            ~is_blocked(scope),
+            ~_pair_has(Friendship, scope, _SAME_WAY),
+            ~_pair_has(FriendRequest, scope, _EITHER_WAY & _OLDER),
+        )
+    return rows
+
+
+def blocks_of(scope: Scope, person: Person) -> QuerySet[Block]:
+    rows = Block.objects.filter(player_id__in=person.ids)
+    return rows.filter(~_pair_has(Block, scope, _SAME_WAY & _OLDER)) if person.plays_several else rows
+
+
+def is_blocked(scope: Scope) -> Exists:
+    """A condition on rows of pairs: either has blocked the other, anywhere in the scope."""
+    return _pair_has(Block, scope, _EITHER_WAY)
+
+
+def _pair_has(model: type[Pair], scope: Scope, condition: Q) -> Exists:
+    return Exists(model._default_manager.filter(condition, player__game_id__in=scope.game_ids))

@@ -1,0 +1,42 @@
+from events.types import EventType
+from friends.models import Block, FriendRequest, Friendship
+from friends.queries.pairs import between, towards
+from friends.queries.scope import Scope
+from friends.services.change import changing_players, emit, found, in_one_game, meeting
+from games.actors import Actor
+from junjo import clock
+from junjo.errors import Invalid, NotFound
+
+NOT_BLOCKED = "that player is not blocked"
+
+
+def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) -> tuple[Block, bool]:
+    """End the pair's friendship and requests, with no event of their own. Says whether the block is new."""
+    if target_id == user_id:
+        raise Invalid({"targetJunjoUserId": "must not be the player who blocks"})
+    scope.require_blocks()
+    with meeting(scope, user_id, target_id) as (person, target):
+        between(Friendship, person, target).delete()
+        between(FriendRequest, person, target).delete()
+        if block := towards(Block, person, target).order_by("created_at", "id").first():
+            return block, False
+        player, other = in_one_game(scope, person, target)
+        block = Block.objects.create(player=player, other=other, created_at=clock.now())
+        _tell(block, EventType.FRIEND_BLOCKED)
+    return block, True
+
+
+def unblock_player(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:
+    scope.require_blocks()
+    person, other = found(scope.find(user_id), NOT_BLOCKED), found(scope.find_other(other_id), NOT_BLOCKED)
+    with changing_players(person, other):
+        blocks = list(towards(Block, person, other).select_related("player", "other"))
+        if not blocks:
+            raise NotFound(NOT_BLOCKED)
+        for block in blocks:
+            _tell(block, EventType.FRIEND_UNBLOCKED)
+            block.delete()
+
+
+def _tell(block: Block, event_type: EventType) -> None:
+    emit(block.game_id, event_type, byJunjoUserId=block.player.user_id, otherJunjoUserId=block.other.user_id)

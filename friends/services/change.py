@@ -1,0 +1,66 @@
+"""The one way to write: in a transaction, under the locks of the players concerned.
+
+Every rule is about a pair or a count of one player's rows, so whoever holds both people's locks sees all
+that could contradict the change. No group's lock is needed, so these come last in the order of locks.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import transaction
+
+from events.log import new_event, publish
+from events.types import EventType
+from friends.queries.scope import Person, Scope
+from games.models import Player
+from games.players import ensure_player
+from junjo import clock
+from junjo.errors import BadRequest, NotFound
+
+
+@contextmanager
+def changing_players(*people: Person) -> Iterator[None]:
+    """Read whatever the change depends on inside."""
+    with transaction.atomic():
+        _lock(*people)
+        yield
+
+
+@contextmanager
+def meeting(scope: Scope, user_id: str, other_id: str) -> Iterator[tuple[Person, Person]]:
+    """As `changing_players`, for two who are made players if they are new. An error unmakes them."""
+    with transaction.atomic():
+        visitor = scope.find_other(other_id) if scope.is_network else None
+        is_visitor = visitor is not None and scope.game_id not in visitor.players
+        # In one order, or two calls that each insert both could wait for each other.
+        people = {
+            each: scope.person_of(ensure_player(scope.game_id, each))
+            for each in sorted([user_id] if is_visitor else [user_id, other_id])
+        }
+        person, other = people[user_id], visitor if visitor and is_visitor else people[other_id]
+        _lock(person, other)
+        yield person, other
+
+
+def in_one_game(scope: Scope, person: Person, other: Person) -> tuple[Player, Player]:
+    """The players for a new row: the calling game's, or a sibling's for one who plays only there."""
+    for game_id in (scope.game_id, *scope.game_ids):
+        if game_id in person.players and game_id in other.players:
+            return person.players[game_id], other.players[game_id]
+    raise BadRequest("these two have no game in common; link one of them to the other's game first")
+
+
+def found(person: Person | None, missing: str) -> Person:
+    if person is None:
+        raise NotFound(missing)
+    return person
+
+
+def emit(game_id: str, event_type: EventType, /, **fields: str) -> None:
+    """Tell the game that owns the row, in its own ids."""
+    publish([new_event(event_type, fields, game_id=game_id, group_id=None, number=None, at=clock.now())])
+
+
+def _lock(*people: Person) -> None:
+    players = Player.objects.filter(id__in=[player_id for person in people for player_id in person.ids])
+    list(players.select_for_update(no_key=True).order_by("id").values_list("id"))

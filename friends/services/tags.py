@@ -1,0 +1,85 @@
+"""A player's tags. They never leave the calling game, and have no events."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypedDict, Unpack
+
+from django.db import transaction
+
+from friends.models import Friendship, FriendTag, Tagging
+from friends.queries.scope import Person, Scope
+from friends.services.change import changing_players, found
+from friends.services.friendships import NOT_FRIENDS
+from games.actors import Actor
+from games.models import Player
+from games.players import ensure_player
+from junjo import clock
+from junjo.db.saving import save_fields
+from junjo.errors import BadRequest, Invalid, NotFound
+
+
+class TagChanges(TypedDict, total=False):
+    name: str
+    color: str | None
+
+
+def create_tag(scope: Scope, user_id: str, *, name: str, color: str | None = None, actor: Actor) -> FriendTag:
+    scope.require_tags()
+    with transaction.atomic(), _changing_tags_of(owner := ensure_player(scope.game_id, user_id)):
+        if FriendTag.objects.filter(player=owner).count() >= (most := scope.config.friends_tags_max_per_user):
+            raise BadRequest(f"this player has reached the game's cap of {most} tags")
+        _check_name(owner, name)
+        return FriendTag.objects.create(player=owner, name=name, color=color, created_at=clock.now())
+
+
+def update_tag(scope: Scope, tag_id: str, *, actor: Actor, **changes: Unpack[TagChanges]) -> FriendTag:
+    scope.require_tags()
+    with _changing_tags_of(_get_tag(scope, tag_id).player):
+        tag = _get_tag(scope, tag_id)
+        if changes.get("name", tag.name) != tag.name:
+            _check_name(tag.player, changes["name"])
+        save_fields(tag, **changes)
+    return tag
+
+
+def delete_tag(scope: Scope, tag_id: str, *, actor: Actor) -> None:
+    scope.require_tags()
+    with _changing_tags_of(_get_tag(scope, tag_id).player):
+        _get_tag(scope, tag_id).delete()
+
+
+def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], actor: Actor) -> list[str]:
+    """Replace the tags on a friend. Returns their ids as given, less any repeats."""
+    scope.require_tags()
+    owner = found(scope.find(user_id), NOT_FRIENDS).players[scope.game_id]
+    wanted = list(dict.fromkeys(tag_ids))
+    with _changing_tags_of(owner):
+        side = Friendship.objects.filter(player=owner, other=scope.player(other_id)).first()
+        if side is None:
+            raise NotFound("these players have no friendship that was made in this game")
+        owned = set(FriendTag.objects.filter(player=owner).values_list("id", flat=True))
+        for index, tag_id in enumerate(tag_ids):
+            if tag_id not in owned:
+                raise Invalid({f"tagIds[{index}]": "is not one of this player's tags"})
+        side.taggings.all().delete()
+        Tagging.objects.bulk_create(Tagging(friendship=side, tag_id=tag_id) for tag_id in wanted)
+    return wanted
+
+
+@contextmanager
+def _changing_tags_of(owner: Player) -> Iterator[None]:
+    """The owner's lock is enough: whatever ends a friendship holds it too."""
+    with changing_players(Person({owner.game_id: owner})):
+        yield
+
+
+def _get_tag(scope: Scope, tag_id: str) -> FriendTag:
+    tag = FriendTag.objects.select_related("player").filter(id=tag_id, player__game_id=scope.game_id).first()
+    if tag is None:
+        raise NotFound("tag not found")
+    return tag
+
+
+def _check_name(owner: Player, name: str) -> None:
+    if FriendTag.objects.filter(player=owner, name=name).exists():
+        raise Invalid({"name": "is the name of another of this player's tags"})
