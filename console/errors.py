@@ -1,11 +1,13 @@
 """Refusals and faults, as pages."""
 
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.contrib.admin.exceptions import DisallowedModelAdminLookup, DisallowedModelAdminToField
+from django.core import exceptions
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.loader import render_to_string
 from django.urls import resolve
 
 from console.htmx import in_dialog, is_htmx
-from junjo.errors import NotFound, PermissionDenied
+from junjo.errors import BadRequest, NotFound, PermissionDenied
 from junjo.http.errors import as_junjo_error, envelope
 
 TITLES = {403: "Not allowed", 404: "Not found", 500: "Something went wrong", 503: "Try again shortly"}
@@ -18,7 +20,7 @@ def as_sentence(message: object) -> str:
 
 def error_page(request: HttpRequest, exception: Exception) -> HttpResponse:
     """It reads neither the session nor the database, which may be what has failed."""
-    error = as_junjo_error(exception)
+    error = as_junjo_error(_from_stock_view(exception))
     context = {
         **envelope(error),
         "title": TITLES.get(error.status, "That did not work"),
@@ -29,6 +31,17 @@ def error_page(request: HttpRequest, exception: Exception) -> HttpResponse:
             HttpResponse(render_to_string("console/error_dialog.html", context), status=error.status)
         )
     return HttpResponse(render_to_string("console/error.html", context), status=error.status)
+
+
+def _from_stock_view(exception: Exception) -> Exception:
+    match exception:
+        case Http404():
+            return NotFound("there is no such page")
+        case exceptions.PermissionDenied():
+            return PermissionDenied("your role does not allow this")
+        case DisallowedModelAdminLookup() | DisallowedModelAdminToField():
+            return BadRequest("this list cannot be filtered in that way")
+    return exception
 
 
 def unknown_page(request: HttpRequest) -> HttpResponse:

@@ -5,6 +5,10 @@ from typing import Any
 
 import orjson
 from django import forms
+from django.urls import reverse_lazy
+from django.utils import timezone
+from django.utils.functional import lazy
+from django.utils.text import format_lazy
 
 from console.errors import as_sentence
 from games.models import Game
@@ -88,20 +92,23 @@ class Password(forms.CharField):
 
 
 class Day(forms.DateField):
-    """A date in UTC, as the moment when it starts, or with `end` as the moment when it is over."""
+    """A date, as the moment when it starts, or with `end` as the moment when it is over."""
 
     widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
 
-    def __init__(self, label: str, *, end: bool = False, required: bool = False, **kwargs: Any) -> None:
+    def __init__(
+        self, label: str, *, end: bool = False, in_utc: bool = False, required: bool = False, **kwargs: Any
+    ) -> None:
         super().__init__(label=label, required=required, input_formats=["%Y-%m-%d"], **kwargs)
-        self.end = end
+        self.end, self.in_utc = end, in_utc
 
     def clean(self, value: Any) -> datetime | None:
         if (day := super().clean(value)) is None:
             return None
         if not date(1970, 1, 1) <= day < date(9999, 1, 1):
             raise forms.ValidationError("Enter a date in the years 1970 to 9998.")
-        return datetime.combine(day, time(), UTC) + timedelta(days=self.end)
+        zone = UTC if self.in_utc else timezone.get_current_timezone()
+        return datetime.combine(day + timedelta(days=self.end), time(), zone).astimezone(UTC)
 
 
 def refuse_backwards(form: forms.Form, start: str, end: str) -> None:
@@ -111,10 +118,19 @@ def refuse_backwards(form: forms.Form, start: str, end: str) -> None:
 
 
 class Until(forms.DateTimeField):
-    widget = forms.DateTimeInput({"type": "datetime-local"})
+    """A time to come, typed in the operator's zone, which its label names."""
 
-    def __init__(self) -> None:
-        super().__init__(label="Until (UTC)", required=False, help_text="Leave it empty to ban for good.")
+    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+    def __init__(self, label: str = "Until", help_text: str = "Leave it empty to ban for good.") -> None:
+        zone = lazy(timezone.get_current_timezone_name, str)()
+        super().__init__(label=format_lazy("{} ({})", label, zone), required=False, help_text=help_text)
+
+    def prepare_value(self, value: Any) -> Any:
+        try:
+            return super().prepare_value(value)
+        except OverflowError:  # The last moment of the year 9999, which a zone ahead of UTC cannot show.
+            return value
 
     def clean(self, value: Any) -> str | None:
         moment = super().clean(value)
@@ -140,4 +156,22 @@ class GroupName(LineField):
             raise forms.ValidationError("This game has no group with that name or id.")
         if len(found) > 1:
             raise forms.ValidationError("Several groups have that name. Pick one's id from the suggestions.")
+        return found[0]
+
+
+class GameName(LineField):
+    """A game, by name or by id."""
+
+    def __init__(self, label: str, **kwargs: Any) -> None:
+        super().__init__(label, placeholder="Name or id", max_length=MAX_ID_LENGTH, **kwargs)
+        self.widget.attrs["data-suggest"] = reverse_lazy("console:suggest-games")
+
+    def clean(self, value: Any) -> Game | None:
+        if (text := super().clean(value)) is None:
+            return None
+        found = list(Game.objects.filter(id=text)) or list(Game.objects.filter(name=text)[:2])
+        if not found:
+            raise forms.ValidationError("No game has that name or id.")
+        if len(found) > 1:
+            raise forms.ValidationError("Several games have that name. Pick one's id from the suggestions.")
         return found[0]

@@ -125,6 +125,10 @@ class FilterForm(ConsoleForm):
         usual = self.defaults()
         return any(field.data and field.data != usual.get(field.name) for field in self)
 
+    def refuse_if_invalid(self) -> None:
+        if not self.is_valid():
+            raise Invalid({name: str(problems[0]) for name, problems in self.errors.items()})
+
     def apply(self, rows: Rows) -> Rows:
         """A filter that cannot be understood matches nothing: showing everything would mislead."""
         return self.narrow(rows, **self.chosen) if self.is_valid() else rows.none()

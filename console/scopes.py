@@ -8,8 +8,9 @@ from django.utils.functional import cached_property
 
 from console.fields import GroupName
 from console.navigation import NavLink
-from console.views import Screen, url
+from console.views import ListView, Screen, url
 from games.models import Game, Player
+from games.ownership import game_lookup
 from groups.models import Group, Member
 from junjo.errors import NotFound
 
@@ -17,8 +18,12 @@ M = TypeVar("M", bound=Model)
 
 
 class OfOne(Screen):
+    def within_reach(self, rows: QuerySet[M]) -> QuerySet[M]:
+        return self.operator.visible(rows)
+
     def find(self, rows: QuerySet[M], name: str) -> M:
-        row = rows.filter(pk=self.kwargs["id"]).first()
+        """Another game's row is, to an operator who is confined, no different from none."""
+        row = self.within_reach(rows).filter(pk=self.kwargs["id"]).first()
         if row is None:
             raise NotFound(f"this {name} does not exist, or no longer does")
         return row
@@ -50,6 +55,13 @@ class InGame(OfOne):
     def offer_groups(self, field: GroupName) -> None:
         field.game = self.game
         self.suggest(field, "groups")
+
+
+class GameList(InGame, ListView):
+    implied_columns = ("game_name",)
+
+    def rows(self, rows: Any) -> Any:
+        return rows.filter(**{game_lookup(self.model): self.game.id})
 
 
 class OfPlayer(InGame):

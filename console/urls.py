@@ -10,6 +10,7 @@ screens = [
     path("login/", guarded(SignIn.as_view()), name="login"),
     path("logout/", site.admin_view(SignOut.as_view()), name="logout"),
     *(path(at, site.admin_view(view.as_view()), name=name) for name, (at, view) in ROUTES.items()),
+    *site.get_urls(),
     re_path(r"", site.admin_view(unknown_page)),
 ]
 

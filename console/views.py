@@ -2,6 +2,7 @@
 
 from typing import Any, cast
 
+from django.contrib.admin.views.main import PAGE_VAR
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -28,6 +29,13 @@ class Screen(View):
     # The route that the sidebar marks as current.
     section = ""
 
+    def setup(self, request: Any, *args: Any, **kwargs: Any) -> None:
+        super().setup(request, *args, **kwargs)
+        # The name that the page's number has in old bookmarks.
+        if "page" in request.GET:
+            request.GET = request.GET.copy()
+            request.GET.setlist(PAGE_VAR, request.GET.pop("page"))
+
     @property
     def title(self) -> str:
         raise NotImplementedError
@@ -39,11 +47,25 @@ class Screen(View):
     @property
     def may_see_codes(self) -> bool:
         """An invitation's code lets its reader in, so it is more than something to read."""
-        return self.operator.has_role(OperatorRole.MODERATOR)
+        return self.operator.has_role(OperatorRole.MODERATOR, self.game_id)
+
+    @property
+    def game_id(self) -> str | None:
+        game = self.current_game()
+        return game.id if game else None
+
+    @property
+    def held_role(self) -> str:
+        return self.operator.role_in(self.game_id)
 
     def require_role(self) -> None:
-        if not self.operator.has_role(self.role):
-            raise PermissionDenied(f"this needs the {self.role} role, and yours is {self.operator.role}")
+        """In the screen's game, or without one over the whole deployment."""
+        # A screen of no game shows each operator their own games, so anyone may read it.
+        if self.game_id is None and self.role == OperatorRole.VIEWER:
+            return
+        if not self.operator.has_role(self.role, self.game_id):
+            held = f"yours is {self.held_role}" if self.held_role else "yours hold only in single games"
+            raise PermissionDenied(f"this needs the {self.role} role, and {held}")
 
     def current_game(self) -> Game | None:
         return None
@@ -56,16 +78,18 @@ class Screen(View):
         """The things that the address names, for the template."""
         return {}
 
-    def render(self, template: str, **context: Any) -> HttpResponse:
-        shared = {
-            **site.each_context(self.request),
+    def frame_context(self) -> dict[str, Any]:
+        shared = site.each_context(self.request)
+        return shared | {
             **self.scope(),
             "view": self,
             "title": self.title,
             "trail": self.trail(),
-            "sidebar": sidebar(self.operator, self.current_game(), self.section),
+            "sidebar": sidebar(self.request, shared["available_apps"], self.current_game(), self.section),
         }
-        return render(self.request, f"console/{template}.html", shared | context)
+
+    def render(self, template: str, **context: Any) -> HttpResponse:
+        return render(self.request, f"console/{template}.html", self.frame_context() | context)
 
 
 class PageView(Screen):
@@ -86,3 +110,32 @@ class PageView(Screen):
 
     def respond(self) -> Any:
         return self.render(self.template, filters=self.filters, **self.context())
+
+
+class ListView(PageView):
+    """A model's change list, inside a screen. A subclass narrows it to one game, group or endpoint."""
+
+    template = "list"
+    model: Any = None
+    # The columns that would say the same in every row.
+    implied_columns: tuple[str, ...] = ()
+    # The route of the button that adds a row.
+    adds = ""
+
+    @cached_property
+    def admin(self) -> Any:
+        return site.get_model_admin(self.model).on(self)
+
+    @property
+    def title(self) -> str:
+        return self.admin.title
+
+    def rows(self, rows: Any) -> Any:
+        return rows
+
+    def respond(self) -> Any:
+        return self.admin.changelist_view(self.request, self.frame_context() | self.context())
+
+    def post(self, request: HttpRequest, **ids: Any) -> Any:
+        """A bulk action, which checks its own role."""
+        return self.get(request)

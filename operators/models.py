@@ -49,6 +49,10 @@ class Operator(AbstractUser):
         """The ids of the only games that they may know of, or None if they may know of all."""
         return None if self.role else frozenset(self.roles_by_game)
 
+    def role_in(self, game_id: str | None) -> str:
+        """The highest that they have in this game, or without one over the whole deployment."""
+        return next((role.value for role in reversed(OperatorRole) if self.has_role(role, game_id)), "")
+
     def has_role(self, needed: OperatorRole, game_id: str | None = None) -> bool:
         """In this game, or without one over the whole deployment."""
         return self.is_active and (

@@ -1,15 +1,19 @@
-"""The audit log as CSV, in which no cell can run as a formula."""
+"""Both logs as CSV, in which no cell can run as a formula."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import orjson
 from django.db.models import QuerySet
+from django.http import StreamingHttpResponse
 
+from audit.models import Operation
 from console.activity.lines import ActivityLine, read_feed
+from junjo import clock
 from junjo.clock import iso
 
 BATCH = 500
@@ -25,6 +29,19 @@ COLUMNS = [
     "payload",
     "id",
 ]
+OPERATION_COLUMNS = [
+    "time",
+    "action",
+    "actor",
+    "reportedBy",
+    "targetType",
+    "targetName",
+    "gameId",
+    "status",
+    "error",
+    "details",
+    "id",
+]
 # At the start of a cell, and after whatever a spreadsheet set to another locale would start a new one at.
 _FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]{0,100}[-=+@－＝＋＠])|^(?=[\t\r\n]|\s{100})')
 
@@ -33,10 +50,18 @@ def as_text(cell: str) -> str:
     return _FORMULA.sub("'", cell)
 
 
+def csv_download(name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
+    # The byte order mark is how Excel knows UTF-8.
+    return StreamingHttpResponse(
+        chain(["\ufeff"], chunks),
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": f'attachment; filename="{name}-{clock.now():%Y-%m-%d}.csv"'},
+    )
+
+
 def csv_chunks(entries: QuerySet[Any], *, with_codes: bool) -> Iterator[str]:
     """Each batch is a query of its own, since the chunks may be asked for on different threads."""
-    # The byte order mark is how Excel knows UTF-8.
-    yield "\ufeff" + _written([COLUMNS])
+    yield _written([COLUMNS])
     before = None
     while True:
         lines, before = read_feed(entries, limit=BATCH, before=before, with_codes=with_codes)
@@ -57,6 +82,33 @@ def _row(line: ActivityLine) -> list[str]:
         entry.target_id or "",
         line.sentence,
         orjson.dumps(line.payload).decode(),
+        entry.id,
+    ]
+
+
+def operation_chunks(newest_first: QuerySet[Operation]) -> Iterator[str]:
+    yield _written([OPERATION_COLUMNS])
+    remaining = newest_first
+    while batch := list(remaining[:BATCH]):
+        yield _written(map(_operation_row, batch))
+        last = batch[-1]
+        remaining = newest_first.filter(timestamp__lte=last.timestamp).exclude(
+            timestamp=last.timestamp, number__gte=last.number
+        )
+
+
+def _operation_row(entry: Operation) -> list[str]:
+    return [
+        iso(entry.timestamp),
+        entry.action,
+        entry.actor,
+        entry.reported_by or "",
+        entry.target_type,
+        entry.target_name,
+        entry.game_id or "",
+        entry.status,
+        entry.error_message or "",
+        orjson.dumps(entry.details).decode() if entry.details else "",
         entry.id,
     ]
 

@@ -24,8 +24,8 @@ def last_days(days: int) -> dict[str, str]:
 
 
 class RangeForm(FilterForm):
-    since = Day("From", required=True)
-    until = Day("To", end=True, required=True)
+    since = Day("From", in_utc=True, required=True)
+    until = Day("To", end=True, in_utc=True, required=True)
 
     def defaults(self) -> dict[str, Any]:
         return last_days(DEFAULT_DAYS)

@@ -9,7 +9,7 @@ from django.http import StreamingHttpResponse
 from audit.entries.actions import AuditAction
 from audit.entries.feeds import FeedQuery
 from console.activity.lines import ActivityFeed, read_feed
-from console.activity.spreadsheet import csv_chunks
+from console.activity.spreadsheet import csv_chunks, csv_download
 from console.fields import Day, LineField, refuse_backwards
 from console.forms import FilterForm
 from console.paging import PAGE_SIZE
@@ -17,7 +17,6 @@ from console.scopes import InGame, InGroup
 from console.screens.tabs import GroupTab
 from console.views import PageView
 from groups.queries.history import entries_with_names
-from junjo import clock
 from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.inputs import Query
@@ -101,12 +100,9 @@ class GroupAudit(GroupTab, OfGroupLog):
 
 class GameAuditExport(OfGameLog):
     def respond(self) -> StreamingHttpResponse:
-        if not self.filters.is_valid():
-            raise Invalid({name: str(problems[0]) for name, problems in self.filters.errors.items()})
-        return StreamingHttpResponse(
-            csv_chunks(self.filters.apply(self.entries()), with_codes=self.may_see_codes),
-            content_type="text/csv; charset=utf-8",
-            headers={"Content-Disposition": f'attachment; filename="audit-{clock.now():%Y-%m-%d}.csv"'},
+        self.filters.refuse_if_invalid()
+        return csv_download(
+            "audit", csv_chunks(self.filters.apply(self.entries()), with_codes=self.may_see_codes)
         )
 
 

@@ -7,32 +7,19 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
-from console.fields import Paragraph, Search, Tick, Until, UserIdField
-from console.forms import ActionForm, FilterForm
-from console.paging import numbered_page
-from console.scopes import InGame, OfPlayer
-from console.views import PageView
+from console.fields import Paragraph, Until, UserIdField
+from console.forms import ActionForm
+from console.scopes import GameList, InGame, OfPlayer
 from groups.api.bans import GameBanBody
 from groups.api.members import BanBody
+from groups.models import GameBan
 from groups.services import bans
 from junjo.http.inputs import Input
 from operators.models import OperatorRole
 
 
-class BanFilters(FilterForm):
-    q = Search("Part of a user id")
-    expired = Tick("Include expired")
-
-    def narrow(self, rows: Any, q: str = "", expired: bool = False) -> Any:
-        return (rows if expired else rows.unexpired()).filter(player__user_id__icontains=q)
-
-
-class BanList(InGame, PageView):
-    section, template, title, filter_form = "bans", "bans", "Bans", BanFilters
-
-    def context(self) -> dict[str, Any]:
-        newest = self.game.bans.with_players().order_by("-banned_at", "-id")
-        return {"page": numbered_page(self.request, self.filters.apply(newest))}
+class BanList(GameList):
+    section, model, adds = "bans", GameBan, "ban-create"
 
 
 class BanForm(ActionForm):

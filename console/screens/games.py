@@ -7,21 +7,19 @@ from console.activity.lines import read_feed
 from console.fields import LineField
 from console.forms import ActionForm
 from console.navigation import NavLink
-from console.paging import numbered_page
 from console.scopes import InGame
-from console.views import PageView, url
+from console.views import ListView, PageView, url
 from games import games
+from games.deletion import delete_game
 from games.games import GameBody
+from games.models import Game
 from groups.queries.browsing import sort_groups
 from groups.queries.counts import games_with_counts
 from groups.queries.history import entries_with_names
 
 
-class Games(PageView):
-    section, template, title = "games", "games", "Games"
-
-    def context(self) -> dict[str, Any]:
-        return {"page": numbered_page(self.request, games_with_counts())}
+class Games(ListView):
+    section, model, adds = "games", Game, "game-create"
 
 
 class GameOverview(InGame, PageView):
@@ -79,6 +77,32 @@ class RenameGame(GameAction):
         self.note(name, previousName=self.game.name)
         games.rename_game(self.game, name=name)
         return Done(f"The game is now called {name}.")
+
+
+class DeleteGameForm(ActionForm):
+    confirmation = LineField("Type the game's name to confirm", required=False)
+
+    def clean_confirmation(self) -> None:
+        # A one-line box cannot take a line break, nor keep spaces at its ends.
+        if (self.cleaned_data["confirmation"] or "").split() != self.view.game.name.split():
+            self.add_error("confirmation", "That is not its name.")
+
+
+class DeleteGame(GameAction):
+    op, form_class, destructive = OperationAction.GAME_DELETE, DeleteGameForm, True
+    label, icon, submit = "Delete", "delete_forever", "Delete game"
+    explanation = (
+        "Its keys stop working at once. Its groups, players, webhooks and audit log are then deleted; "
+        "its entries in the operations log stay. This cannot be undone."
+    )
+
+    @property
+    def title(self) -> str:
+        return f"Delete {self.game.name}?"
+
+    def perform(self, **_: Any) -> Done:
+        delete_game(self.game)
+        return Done(f"{self.game.name} was deleted.", url("games"))
 
 
 class InviteTemplateForm(ActionForm):

@@ -6,58 +6,22 @@ from django import forms
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
-from console.fields import LineField, Metadata, Pick, Search, Tick, UserIdField, pretty_json
-from console.forms import ActionForm, FilterForm
-from console.paging import numbered_page
-from console.scopes import InGame, InGroup
-from console.views import PageView, url
+from console.fields import LineField, Metadata, Pick, Tick, UserIdField, pretty_json
+from console.forms import ActionForm
+from console.scopes import GameList, InGame, InGroup
+from console.views import url
 from groups.api.groups import GroupChangesBody, NewGroupBody
-from groups.models import Visibility
-from groups.queries.browsing import sort_groups
+from groups.models import Group, Visibility
 from groups.services import groups, lifecycle
 from junjo.errors import Invalid
 from junjo.http.inputs import Input
+from operators.models import OperatorRole
 
 VISIBILITIES = [(value, value.capitalize()) for value in Visibility.values]
-# For each choice: its words, and the sort and order that the admin API would be given.
-SORTS = {
-    "newest": ("Newest first", "createdAt", "desc"),
-    "oldest": ("Oldest first", "createdAt", "asc"),
-    "name": ("Name, A to Z", "name", "asc"),
-    "-name": ("Name, Z to A", "name", "desc"),
-    "largest": ("Largest first", "memberCount", "desc"),
-    "smallest": ("Smallest first", "memberCount", "asc"),
-}
 
 
-class GroupListFilters(FilterForm):
-    q = Search("Part of a name")
-    kind = LineField("Kind", placeholder="Any", required=False, max_length=64)
-    visibility = Pick("Visibility", [("", "Any"), *VISIBILITIES])
-    room = Pick("Room", [("", "Any"), ("yes", "Has room"), ("no", "Full")])
-    show = Pick("Show", [("live", "Live"), ("deleted", "Deleted")], initial="live")
-    sort = Pick("Sort", [(name, words) for name, (words, _, _) in SORTS.items()], initial="newest")
-
-    def prepare(self) -> None:
-        self.view.suggest(self.fields["kind"], "kinds")
-
-    def narrow(
-        self, rows: Any, q: str = "", room: str = "", show: str = "live", sort: str = "newest", **exact: Any
-    ) -> Any:
-        rows = rows.filter(soft_deleted_at__isnull=show == "live", **exact)
-        if q:
-            rows = rows.search(q) | rows.filter(id=q)
-        if room:
-            rows = rows.with_room(room == "yes")
-        _, by, order = SORTS[sort]
-        return sort_groups(rows, sort=by, order=order)
-
-
-class GroupList(InGame, PageView):
-    section, template, title, filter_form = "groups", "groups", "Groups", GroupListFilters
-
-    def context(self) -> dict[str, Any]:
-        return {"page": numbered_page(self.request, self.filters.apply(self.game.groups.order_by("id")))}
+class GroupList(GameList):
+    section, model, adds = "groups", Group, "group-create"
 
 
 class GroupForm(ActionForm):
@@ -141,7 +105,26 @@ class EditGroup(InGroup, ActionView):
         return Done(f"{self.group.name} was saved." if changes else "Nothing was changed.")
 
 
+class GroupNameForm(ActionForm):
+    rules = GroupChangesBody
+    name = LineField("Name")
+
+
+class RenameGroup(InGroup, ActionView):
+    role, op, form_class = OperatorRole.MODERATOR, OperationAction.GROUP_UPDATE, GroupNameForm
+    label, icon, submit, title = "Rename", "edit", "Save", "Rename group"
+
+    def initial(self) -> dict[str, Any]:
+        return {"name": self.group.name}
+
+    def perform(self, name: str) -> Done:
+        self.note(changed=["name"], newName=name)
+        groups.update_group(self.group, name=name, actor=self.actor)
+        return Done(f"The group is now called {name}.")
+
+
 class DeleteGroup(InGroup, ActionView):
+    role = OperatorRole.MODERATOR
     op, label, icon, submit, destructive = (
         OperationAction.GROUP_DELETE,
         "Delete",
@@ -150,7 +133,8 @@ class DeleteGroup(InGroup, ActionView):
         True,
     )
     explanation = (
-        f"It vanishes from the game at once. You can restore it for {lifecycle.RESTORE_WINDOW.days} days; "
+        "A deleted group vanishes from the game at once. "
+        f"You can restore it for {lifecycle.RESTORE_WINDOW.days} days; "
         "after that it is gone for good."
     )
 
@@ -164,8 +148,9 @@ class DeleteGroup(InGroup, ActionView):
 
 
 class RestoreGroup(InGroup, ActionView):
+    role = OperatorRole.MODERATOR
     op, label, icon, for_deleted_groups = OperationAction.GROUP_RESTORE, "Restore", "restore_from_trash", True
-    explanation = "It comes back with its members, roles and invitations."
+    explanation = "A group comes back with its members, roles and invitations."
 
     @property
     def title(self) -> str:
@@ -179,7 +164,9 @@ class RestoreGroup(InGroup, ActionView):
 class PurgeGroup(InGroup, ActionView):
     op, label, icon = OperationAction.GROUP_PURGE, "Delete for good", "delete_forever"
     destructive = for_deleted_groups = True
-    explanation = "Its members, roles and invitations go with it; its audit log stays. This cannot be undone."
+    explanation = (
+        "A group's members, roles and invitations go with it; its audit log stays. This cannot be undone."
+    )
 
     @property
     def title(self) -> str:

@@ -1,3 +1,4 @@
+from itertools import chain
 from typing import Any
 
 from django.http import HttpResponse
@@ -14,7 +15,12 @@ GAMES_SHOWN = 6
 
 
 def _recent(page: PageView) -> Any:
-    return read_feed(entries_with_names(), limit=FEED_LENGTH, with_codes=page.may_see_codes)
+    entries, games = entries_with_names(), page.operator.confined_to
+    if games is not None:
+        # Each game's latest come from its index. Asking for all at once would sort their whole logs.
+        latest = (entries.filter(game_id=game).values_list("id", flat=True)[:FEED_LENGTH] for game in games)
+        entries = entries.filter(id__in=list(chain.from_iterable(latest)))
+    return read_feed(entries, limit=FEED_LENGTH, with_codes=page.may_see_codes)
 
 
 class RecentActivity(PageView):
@@ -31,10 +37,12 @@ class Home(PageView):
     section, template, title = "index", "home", "Home"
 
     def context(self) -> dict[str, Any]:
+        visible = self.operator.visible
+        games = visible(Game.objects.all())
         return {
             "feed": _recent(self),
-            "stats": deployment_stats(),
-            "games": games_with_counts()[:GAMES_SHOWN],
-            "first_game": Game.objects.order_by("created_at").first(),
-            "has_key": ApiKey.objects.filter(revoked_at=None).exists(),
+            "stats": deployment_stats(games),
+            "games": visible(games_with_counts())[:GAMES_SHOWN],
+            "first_game": games.order_by("created_at").first(),
+            "has_key": visible(ApiKey.objects.usable()).exists(),
         }

@@ -8,11 +8,10 @@ from audit.operations.actions import OperationAction
 from console import invite_links
 from console.actions import ActionView, Done, Shown
 from console.fields import Pick, Tick, UserIdField
-from console.forms import FilterForm, RoleChoiceForm
+from console.forms import RoleChoiceForm
 from console.navigation import NavLink
-from console.paging import numbered_page
-from console.scopes import InGroup
-from console.screens.tabs import GroupTab
+from console.scopes import GameList, InGroup
+from console.screens.tabs import GroupListTab
 from console.views import url
 from groups.api.invitations import NewInvitationBody
 from groups.models import Group, Invitation
@@ -44,25 +43,12 @@ ENCODINGS = [
 ]
 
 
-class InvitationListFilters(FilterForm):
-    show = Pick("Show", [("open", "Open"), ("all", "Used and expired too")], initial="open")
-
-    def narrow(self, rows: Any, show: str = "open") -> Any:
-        return rows.unused().unexpired() if show == "open" else rows
+class GameInvitations(GameList):
+    section, model = "game-invitations", Invitation
 
 
-class InvitationsTab(GroupTab):
-    tab, template, filter_form = "invitations", "group/invitations", InvitationListFilters
-
-    def context(self) -> dict[str, Any]:
-        page = numbered_page(
-            self.request, self.filters.apply(self.group.invitations.order_by("-created_at", "-id"))
-        )
-        roles, template = self.group.roles.in_bulk(), invite_links.template_of(self.game)
-        rows = [
-            (row, roles.get(row.role_id), template and invite_links.link_to(row, template)) for row in page
-        ]
-        return {"page": page, "rows": rows}
+class InvitationsTab(GroupListTab):
+    tab, template, model = "invitations", "group/invitations", Invitation
 
 
 class InvitationForm(RoleChoiceForm):
@@ -176,7 +162,7 @@ class RevokeInvitation(InGroup, ActionView):
         True,
     )
     label, submit, title = "Revoke", "Revoke invitation", "Revoke this invitation?"
-    explanation = "Its code stops working. Those who have already come in by it stay."
+    explanation = "A revoked code stops working. Those who have already come in by it stay."
 
     @cached_property
     def invitation(self) -> Invitation:

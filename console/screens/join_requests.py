@@ -4,6 +4,7 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
+from console.bans import is_game_banned
 from console.fields import Paragraph, Pick
 from console.forms import ActionForm, FilterForm, RoleChoiceForm
 from console.paging import numbered_page
@@ -27,7 +28,8 @@ class RequestsTab(GroupTab):
 
     def context(self) -> dict[str, Any]:
         newest = self.group.join_requests.select_related("player").order_by("-created_at", "-id")
-        return {"page": numbered_page(self.request, self.filters.apply(newest))}
+        marked = newest.annotate(is_game_banned=is_game_banned("player"))
+        return {"page": numbered_page(self.request, self.filters.apply(marked))}
 
 
 class Decision(InGroup, ActionView):

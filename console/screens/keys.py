@@ -1,46 +1,51 @@
+from datetime import datetime
 from typing import Any
 
 from django.utils.functional import cached_property
 
+from admin_api.keys import KeyChangesBody
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done, Shown
-from console.fields import Tick
+from console.fields import LineField, Tick, Until
 from console.forms import ActionForm
-from console.paging import numbered_page
-from console.scopes import InGame
-from console.views import PageView
+from console.scopes import GameList, InGame
 from games import keys
 from games.models import ApiKey, Game
+from junjo.http.inputs import Input
+from junjo.text import camel_case
 
 
-class Keys(InGame, PageView):
-    section, template, title = "keys", "keys", "API keys"
-
-    def context(self) -> dict[str, Any]:
-        return {"page": numbered_page(self.request, self.game.api_keys.order_by("-created_at", "-id"))}
+class Keys(GameList):
+    section, model, adds = "keys", ApiKey, "key-issue"
 
 
-class KeyForm(ActionForm):
+class KeyChangesForm(ActionForm):
+    rules: type[Input] = KeyChangesBody
+    changes_only = True
+    name = LineField("Name", placeholder="EU game servers", required=False)
+    expires_at = Until("Expires", help_text="Leave it empty for a key that works until it is revoked.")
+
+
+class NewKeyForm(KeyChangesForm):
+    changes_only = False
     read_only = Tick(
         "Read-only", help_text="For dashboards and bots: it cannot write or see invitation codes."
     )
 
 
 class IssueKey(InGame, ActionView):
-    section, op, target_type, form_class = "keys", OperationAction.APIKEY_CREATE, "apikey", KeyForm
+    section, op, target_type, form_class = "keys", OperationAction.APIKEY_CREATE, "apikey", NewKeyForm
     label, icon = "Issue key", "add"
     explanation = "A key gives a server full use of this game. Never ship one in a game client."
 
-    def perform(self, read_only: bool) -> Shown:
-        api_key, plain_text = keys.issue_key(self.game, read_only=read_only)
-        self.note(api_key.prefix, readOnly=read_only)
+    def perform(self, name: str | None, expires_at: datetime | None, read_only: bool) -> Shown:
+        api_key, plain_text = keys.issue_key(self.game, name=name, expires_at=expires_at, read_only=read_only)
+        self.note(api_key.prefix, name=name, expiresAt=expires_at, readOnly=read_only)
         return Shown("secret", {"title": "Your new API key", "secret": plain_text, "what": "key"})
 
 
-class RevokeKey(InGame, ActionView):
-    section, op, target_type = "keys", OperationAction.APIKEY_REVOKE, "apikey"
-    label, submit, destructive = "Revoke", "Revoke key", True
-    explanation = "Every request with this key is refused from now on. This cannot be undone."
+class OfKey(InGame, ActionView):
+    section, target_type = "keys", "apikey"
 
     @cached_property
     def key(self) -> ApiKey:
@@ -50,12 +55,33 @@ class RevokeKey(InGame, ActionView):
     def game(self) -> Game:
         return self.key.game
 
+    def target_name(self) -> str:
+        return self.key.prefix
+
+
+class EditKey(OfKey):
+    op, label, submit, form_class = OperationAction.APIKEY_UPDATE, "Edit", "Save", KeyChangesForm
+
+    @property
+    def title(self) -> str:
+        return f"Edit {self.key.prefix}"
+
+    def initial(self) -> dict[str, Any]:
+        return {"name": self.key.name, "expires_at": self.key.expires_at}
+
+    def perform(self, **changes: Any) -> Done:
+        self.note(**{camel_case(name): value for name, value in changes.items()})
+        keys.update_key(self.key, **changes)
+        return Done(f"{self.key.prefix} was saved." if changes else "Nothing was changed.")
+
+
+class RevokeKey(OfKey):
+    op, label, submit, destructive = OperationAction.APIKEY_REVOKE, "Revoke", "Revoke key", True
+    explanation = "Every request with a revoked key is refused from then on. This cannot be undone."
+
     @property
     def title(self) -> str:
         return f"Revoke {self.key.prefix}?"
-
-    def target_name(self) -> str:
-        return self.key.prefix
 
     def perform(self) -> Done:
         keys.revoke_key(self.key)

@@ -4,20 +4,17 @@ from typing import Any
 
 from audit.entries.actions import AuditAction
 from console.activity.lines import read_feed
-from console.fields import Pick, Search, Tick
+from console.fields import Tick
 from console.forms import FilterForm
-from console.paging import numbered_page
-from console.scopes import OfMember
-from console.screens.tabs import GroupTab
+from console.scopes import GameList, OfMember
+from console.screens.tabs import GroupListTab
 from console.verdicts import with_names
 from console.views import PageView
-from groups.models import Status
+from groups.models import Member
 from groups.privacy.footprint import Footprint
-from groups.queries.browsing import roles_of, roster_of
 from groups.queries.checks import effective_permissions
 from groups.queries.history import entries_with_names
 
-STATUSES = [choice for choice in Status.choices if choice[0] != Status.INVITED]
 WAYS_IN = {
     "creator": "Founded the group",
     "public-join": "Joined by themselves",
@@ -26,28 +23,12 @@ WAYS_IN = {
 }
 
 
-class RosterFilters(FilterForm):
-    q = Search("Part of a user id")
-    status = Pick("Status", [*STATUSES, ("all", "All")], initial=Status.ACTIVE.value)
-    role = Pick("Role")
-
-    def prepare(self) -> None:
-        self.choose_from("role", [("", "Any"), *self.view.role_choices()])
-
-    def narrow(self, rows: Any, q: str = "", status: str = "all", role: str = "") -> Any:
-        if status != "all":
-            rows = rows.filter(status=status)
-        if role:
-            rows = rows.filter(assignments__role=role)
-        return rows.search(q) if q else rows
+class GameMembers(GameList):
+    section, model = "game-members", Member
 
 
-class MembersTab(GroupTab):
-    template, filter_form = "group/members", RosterFilters
-
-    def context(self) -> dict[str, Any]:
-        page = numbered_page(self.request, self.filters.apply(roster_of(self.group)))
-        return {"page": page, "rows": [(member, roles_of(member)) for member in page]}
+class MembersTab(GroupListTab):
+    template, model = "group/members", Member
 
 
 class InheritFilter(FilterForm):
@@ -70,6 +51,7 @@ class MemberPage(OfMember, PageView):
             [] if group.soft_deleted_at else effective_permissions(group, member.user_id, inherit=inherit)
         )
         return {
+            "is_game_banned": self.game.bans.unexpired().filter(player=member.player_id).exists(),
             "roles": group.roles.ranked().filter(id__in=member.role_ids),
             "overrides": member.overrides.order_by("permission"),
             "verdicts": with_names(verdicts, group),

@@ -4,13 +4,16 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
+from django.http import StreamingHttpResponse
 from django.utils.functional import cached_property
 
 from audit.models import Operation, OperationStatus
 from audit.operations import purge
 from audit.operations.actions import OperationAction
-from audit.operations.queries import NEWEST_FIRST, stats_of
+from audit.operations.queries import NEWEST_FIRST, operations_within, stats_of
 from console.actions import ActionView, Done, Shown
+from console.activity.spreadsheet import csv_download, operation_chunks
 from console.fields import Day, LineField, Pick, refuse_backwards
 from console.forms import ActionForm, FilterForm
 from console.navigation import NavLink
@@ -47,17 +50,32 @@ class OperationLogFilters(FilterForm):
         return rows.filter(**{lookups.get(name, name): value for name, value in chosen.items()})
 
 
-class Operations(PageView):
-    section, template, title, filter_form = "operations", "operations", "Operations log", OperationLogFilters
+class OfOperations(PageView):
+    section, filter_form = "operations", OperationLogFilters
+
+    def found(self) -> QuerySet[Operation]:
+        return self.filters.apply(operations_within(self.operator.confined_to).order_by(*NEWEST_FIRST))
+
+
+class OperationsExport(OfOperations):
+    def respond(self) -> StreamingHttpResponse:
+        self.filters.refuse_if_invalid()
+        return csv_download("operations", operation_chunks(self.found()))
+
+
+class Operations(OfOperations):
+    template, title = "operations", "Operations log"
 
     def context(self) -> dict[str, Any]:
-        found = self.filters.apply(Operation.objects.order_by(*NEWEST_FIRST))
+        found = self.found()
         page, stats, only_game = (
             numbered_page(self.request, found),
             stats_of(found),
             self.filters.chosen.get("game_id"),
         )
-        games = Game.objects.in_bulk({only_game, *(entry.game_id for entry in page)})
+        games = self.operator.visible(Game.objects.all()).in_bulk(
+            {only_game, *(entry.game_id for entry in page)}
+        )
         return {
             "page": page,
             "rows": [(entry, games.get(entry.game_id)) for entry in page],
@@ -71,6 +89,9 @@ class Operations(PageView):
 
 class OperationPage(OfOne, PageView):
     section, template = "operations", "operation"
+
+    def within_reach(self, rows: Any) -> Any:
+        return rows & operations_within(self.operator.confined_to)
 
     @cached_property
     def entry(self) -> Operation:
@@ -88,7 +109,9 @@ class OperationPage(OfOne, PageView):
 
 
 class PurgeForm(ActionForm):
-    before = Day("Delete entries from before", required=True, help_text="The start of this day, in UTC.")
+    before = Day(
+        "Delete entries from before", in_utc=True, required=True, help_text="The start of this day, in UTC."
+    )
     confirmed = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
 

@@ -6,12 +6,13 @@ from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
-from console.fields import LineField, Search
-from console.forms import ActionForm, FilterForm
+from console.bans import is_game_banned
+from console.fields import LineField
+from console.forms import ActionForm
 from console.paging import PAGE_SIZE, numbered_page
 from console.scopes import OfPlayer
 from console.screens.audit import FeedPosition
-from console.views import PageView, url
+from console.views import ListView, PageView, url
 from games.models import Player
 from groups.models import Member
 from groups.privacy.erasure import erase_player
@@ -23,30 +24,14 @@ from groups.queries.history import entries_with_names
 BANS_SHOWN = 20
 
 
-class PlayerSearch(FilterForm):
-    q = Search("A user id, or its start", label="User id")
-
-    def narrow(self, rows: Any, q: str = "") -> Any:
-        if not q:
-            return rows.none()
-        if (person := rows.filter(junjo_user_id=q)).exists():
-            return person
-        # A range rather than LIKE, so that both databases use the index and agree about case.
-        return rows.filter(user_id__gte=q, user_id__lt=q + "\U0010ffff")
+class Players(ListView):
+    section, model = "players", Player
 
 
-class Players(PageView):
-    section, template, title, filter_form = "players", "players", "Players", PlayerSearch
-
-    def context(self) -> dict[str, Any]:
-        found = _with_games(self.filters.apply(Player.objects.all())).order_by("user_id", "game_id")
-        players = list(found[: PAGE_SIZE + 1])
-        return {"players": players[:PAGE_SIZE], "has_more": len(players) > PAGE_SIZE}
-
-
-def _with_games(players: Any) -> Any:
+def with_standing(players: Any) -> Any:
+    """Adds `joined_group_count` and `is_game_banned`."""
     joined = Member.objects.active().filter(player=OuterRef("pk"), group__soft_deleted_at=None)
-    return players.annotate(joined_group_count=count_of(joined)).select_related("game", "game_ban")
+    return players.annotate(joined_group_count=count_of(joined), is_game_banned=is_game_banned("pk"))
 
 
 class PlayerPage(OfPlayer, PageView):
@@ -63,7 +48,9 @@ class PlayerPage(OfPlayer, PageView):
         # As a list of ids, so that each half is found through its own index.
         involved = held.entries_about.values("id").union(held.entries_by.values("id"))
         return {
-            "games": _with_games(alike).order_by("game__name", "id")[:PAGE_SIZE],
+            "games": with_standing(self.within_reach(alike))
+            .select_related("game")
+            .order_by("game__name", "id")[:PAGE_SIZE],
             "page": numbered_page(
                 self.request, player.memberships.select_related("group").order_by("-joined_at", "id")
             ),

@@ -9,6 +9,7 @@ from console.fields import Search
 from console.forms import FilterForm
 from console.scopes import InGame
 from console.views import PageView
+from games.models import Game
 
 MOST = 12
 
@@ -17,7 +18,7 @@ class Typed(FilterForm):
     q = Search("")
 
 
-class Suggestions(InGame, PageView):
+class Suggestions(PageView):
     filter_form = Typed
 
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
@@ -28,7 +29,17 @@ class Suggestions(InGame, PageView):
         return JsonResponse({"options": list(self.matches(self.filters.chosen.get("q", "")))})
 
 
-class GroupSuggestions(Suggestions):
+class GameSuggestions(Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        games = self.operator.visible(Game.objects.filter(name__icontains=typed))
+        found = list(games.order_by("name", "id")[: MOST + 1])
+        namesakes = Counter(game.name for game in found)
+        for game in found[:MOST]:
+            is_clear = namesakes[game.name] == 1 and game.name == game.name.strip()
+            yield (game.name, "") if is_clear else (game.id, game.name)
+
+
+class GroupSuggestions(InGame, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
         found = list(self.game.groups.live().search(typed).order_by("folded_name", "id")[: MOST + 1])
         namesakes = Counter(group.folded_name for group in found)
@@ -42,13 +53,13 @@ class GroupSuggestions(Suggestions):
             )
 
 
-class KeySuggestions(Suggestions):
+class KeySuggestions(InGame, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
         keys = self.game.permission_keys.filter(key__icontains=typed).order_by("key")
         return ((key, "") for key in keys.values_list("key", flat=True)[:MOST])
 
 
-class KindSuggestions(Suggestions):
+class KindSuggestions(InGame, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
         kinds = self.game.groups.filter(kind__icontains=typed).order_by("kind").distinct()
         return ((kind, "") for kind in kinds.values_list("kind", flat=True)[:MOST])

@@ -4,7 +4,7 @@ from typing import Any
 
 from console.navigation import NavLink
 from console.scopes import InGroup
-from console.views import PageView, url
+from console.views import ListView, PageView, url
 from groups.models import JoinRequestStatus
 from groups.services.lifecycle import RESTORE_WINDOW
 
@@ -34,3 +34,12 @@ class GroupTab(InGroup, PageView):
             "pending_requests": group.join_requests.filter(status=JoinRequestStatus.PENDING).count(),
             "restorable_until": group.soft_deleted_at and group.soft_deleted_at + RESTORE_WINDOW,
         }
+
+
+class GroupListTab(GroupTab, ListView):
+    """A tab that is a change list."""
+
+    implied_columns = ("game_name", "group_name")
+
+    def rows(self, rows: Any) -> Any:
+        return rows.filter(group=self.group)

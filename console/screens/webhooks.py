@@ -1,35 +1,27 @@
 from typing import Any
 
 from django import forms
-from django.db.models import OuterRef
 from django.http import QueryDict
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done, Shown
 from console.fields import LineField, Pick, Tick
-from console.forms import ActionForm, FilterForm
+from console.forms import ActionForm
 from console.navigation import NavLink
-from console.paging import numbered_page
-from console.scopes import InGame
-from console.views import PageView, url
-from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
+from console.scopes import GameList, InGame
+from console.views import ListView, PageView, url
+from events.models import Delivery, WebhookEndpoint, WebhookFormat
 from events.types import EventType
 from events.webhooks import services
 from events.webhooks.addresses import without_secrets
 from events.webhooks.api import EndpointChangesBody, NewEndpointBody
 from games.models import Game
-from groups.queries.counts import count_of
 from junjo.http.inputs import Input
 
 
-class WebhookList(InGame, PageView):
-    section, template, title = "webhooks", "webhooks", "Webhooks"
-
-    def context(self) -> dict[str, Any]:
-        waiting = Delivery.objects.filter(endpoint=OuterRef("pk"), next_attempt_at__isnull=False)
-        endpoints = self.game.webhook_endpoints.annotate(waiting=count_of(waiting))
-        return {"page": numbered_page(self.request, endpoints.order_by("-created_at", "-id"))}
+class WebhookList(GameList):
+    section, model, adds = "webhooks", WebhookEndpoint, "webhook-create"
 
 
 class OfEndpoint(InGame):
@@ -57,23 +49,47 @@ class OfEndpoint(InGame):
         return {"webhookId": self.endpoint.id}
 
 
-class DeliveryListFilters(FilterForm):
-    status = Pick("Status", [("", "Any"), *DeliveryStatus.choices])
-
-    def narrow(self, rows: Any, **chosen: Any) -> Any:
-        return rows.filter(**chosen)
-
-
-class Webhook(OfEndpoint, PageView):
-    template, filter_form = "webhook", DeliveryListFilters
+class Webhook(OfEndpoint, ListView):
+    template, model, implied_columns = "webhook", Delivery, ("game_name", "endpoint_name")
 
     @property
     def title(self) -> str:
         return self.target_name()
 
+    def rows(self, rows: Any) -> Any:
+        return rows.filter(endpoint=self.endpoint)
+
     def context(self) -> dict[str, Any]:
-        deliveries = self.filters.apply(self.endpoint.deliveries.order_by("-created_at", "-id"))
-        return {"endpoint": self.endpoint, "page": numbered_page(self.request, deliveries)}
+        return {"endpoint": self.endpoint}
+
+
+class OfDelivery(OfEndpoint):
+    @cached_property
+    def delivery(self) -> Delivery:
+        return self.find(Delivery.objects.select_related("endpoint__game"), "delivery")
+
+    @cached_property
+    def endpoint(self) -> WebhookEndpoint:
+        return self.delivery.endpoint
+
+
+class DeliveryPage(OfDelivery, PageView):
+    template = "delivery"
+
+    @property
+    def title(self) -> str:
+        return self.delivery.event["type"]
+
+    def trail(self) -> list[NavLink]:
+        return [*super().trail(), NavLink(self.target_name(), self.back())]
+
+    def context(self) -> dict[str, Any]:
+        event = self.delivery.event
+        return {"delivery": self.delivery, "event": event if self.may_see_codes else _without_codes(event)}
+
+
+def _without_codes(event: dict[str, Any]) -> dict[str, Any]:
+    return event | {"invitation": event["invitation"] | {"code": None}} if "invitation" in event else event
 
 
 class EndpointForm(ActionForm):
@@ -137,7 +153,7 @@ class EditWebhook(OfEndpoint, ActionView):
 class DeleteWebhook(OfEndpoint, ActionView):
     op, destructive = OperationAction.WEBHOOK_DELETE, True
     label, icon, submit, title = "Delete", "delete", "Delete endpoint", "Delete this endpoint?"
-    explanation = "Its delivery log goes with it, and so does whatever is still waiting to be sent."
+    explanation = "An endpoint's delivery log goes with it, and so does whatever is still waiting to be sent."
 
     def perform(self) -> Done:
         services.delete_endpoint(self.endpoint)
@@ -146,24 +162,16 @@ class DeleteWebhook(OfEndpoint, ActionView):
 
 class SendTest(OfEndpoint, ActionView):
     op, label, icon = OperationAction.WEBHOOK_TEST, "Send test", "send"
-    explanation = "This sends a webhook.test event to this endpoint alone. The delivery log shows its answer."
+    explanation = "This sends a webhook.test event to the endpoint. The delivery log shows its reply."
 
     def perform(self) -> Done:
         services.send_test(self.endpoint)
         return Done("A test event is on its way.", self.back())
 
 
-class RetryDelivery(OfEndpoint, ActionView):
+class RetryDelivery(OfDelivery, ActionView):
     op, label, submit, title = OperationAction.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
-    explanation = "It keeps its event id, so a receiver that has already had it can tell."
-
-    @cached_property
-    def delivery(self) -> Delivery:
-        return self.find(Delivery.objects.select_related("endpoint__game"), "delivery")
-
-    @cached_property
-    def endpoint(self) -> WebhookEndpoint:
-        return self.delivery.endpoint
+    explanation = "An event keeps its id, so a receiver that has already had it can tell."
 
     def perform(self) -> Done:
         self.note(deliveryId=self.delivery.id)

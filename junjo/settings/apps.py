@@ -26,9 +26,9 @@ INSTALLED_APPS = [
     "console",
     "deployment",
     "axes",
-    # These two leave the default admin site alone and look for no models: the console has its own.
+    # The basic one leaves the choice of the default admin site to the next line.
     "unfold.apps.BasicAppConfig",
-    "django.contrib.admin.apps.SimpleAdminConfig",
+    "console.apps.ConsoleAdminConfig",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "django.contrib.auth",

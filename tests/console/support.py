@@ -4,11 +4,12 @@ import html
 import re
 from contextlib import contextmanager
 
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 
-from audit.models import Operation
+from audit.models import AuditEntry, Operation
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.invite_links import set_template
@@ -53,6 +54,16 @@ def words(response):
 
 def last_operation():
     return Operation.objects.latest("number")
+
+
+def stored():
+    """Every row outside the operations log and the sessions."""
+    models = [
+        model
+        for label in ("games", "groups", "events", "operators", "console")
+        for model in apps.get_app_config(label).get_models()
+    ]
+    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
 
 
 @contextmanager
@@ -127,8 +138,9 @@ V, M, O = "viewer", "moderator", "owner"  # noqa: E741
 # The least role, and the thing that the address names.
 PAGES = {
     **dict.fromkeys(["index", "recent", "games", "players", "operations"], (V, None)),
+    **dict.fromkeys(["operations-export", "suggest-games"], (V, None)),
     **dict.fromkeys(["game", "groups", "audit", "audit-export", "analytics", "tester"], (V, "game")),
-    **dict.fromkeys(["keys", "bans", "webhooks"], (V, "game")),
+    **dict.fromkeys(["keys", "bans", "webhooks", "game-members", "game-invitations"], (V, "game")),
     **dict.fromkeys(["suggest-groups", "suggest-keys", "suggest-kinds"], (V, "game")),
     **dict.fromkeys(["members", "invitations", "requests", "roles", "permissions"], (V, "group")),
     **dict.fromkeys(["group-audit", "group-audit-export", "relationships", "subgroups"], (V, "group")),
@@ -136,7 +148,9 @@ PAGES = {
     "member": (V, "member"),
     "webhook": (V, "endpoint"),
     "operation": (V, "operation"),
+    "delivery": (V, "delivery"),
     "operators": (O, None),
+    "operator": (O, "operator"),
 }
 
 # The same, then the action that is logged, and a form that works.
@@ -146,6 +160,8 @@ ACTIONS = {
     "game-rename": (O, "game", "game.update", {"name": "Another"}),
     "game-invite-link": (O, "game", "game.update", {"template": "otters://join?code={code}"}),
     "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
+    "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),
+    "key-edit": (O, "key", "apikey.update", {"name": "EU", "expires_at": "2999-01-01T10:00"}),
     "key-revoke": (O, "key", "apikey.revoke", {}),
     "ban-create": (M, "game", "player.ban", {"user_id": "eve"}),
     "webhook-create": (O, "game", "webhook.create", {"url": "https://example.com/b", "format": "junjo"}),
@@ -155,8 +171,9 @@ ACTIONS = {
     "delivery-retry": (O, "delivery", "webhook.retry", {}),
     "group-create": (O, "game", "group.create", {"name": "Minks", "kind": "guild", "visibility": "public"}),
     "group-edit": (O, "group", "group.update", {"name": "Minks", "visibility": "secret"}),
-    "group-delete": (O, "group", "group.delete", {}),
-    "group-restore": (O, "deleted", "group.restore", {}),
+    "group-rename": (M, "group", "group.update", {"name": "Minks"}),
+    "group-delete": (M, "group", "group.delete", {}),
+    "group-restore": (M, "deleted", "group.restore", {}),
     "group-purge": (O, "deleted", "group.purge", {}),
     "relationship-set": (O, "group", "relationship.set", lambda w: {"other": w.child, "type": "rival"}),
     "relationship-edit": (O, "relationship", "relationship.set", {"type": "rival"}),

@@ -165,7 +165,7 @@ def test_a_secret_is_shown_once_and_stored_nowhere(world, owner):
 
 
 def test_a_fault_is_a_page_that_gives_nothing_away(owner, monkeypatch):
-    monkeypatch.setattr(home, "deployment_stats", lambda: {}["private detail"])
+    monkeypatch.setattr(home, "deployment_stats", lambda games: {}["private detail"])
     response = owner.get("/console/")
     assert response.status_code == 500
     assert "Something went wrong" in words(response)

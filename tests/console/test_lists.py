@@ -34,16 +34,17 @@ def test_groups_are_searched_filtered_and_sorted(api, outsider, viewer, travel, 
         travel(seconds=1)
         api.group(**fields)
     api.delete(f"/v1/groups/{api.group(name='Voles')}").ok()
-    page = viewer.get(url("groups", api.game_id), query).context["page"]
+    page = viewer.get(url("groups", api.game_id), query).context["cl"].result_list
     assert [group.name for group in page] == names
 
 
 def test_the_next_page_keeps_the_filters(world, viewer, monkeypatch):
     monkeypatch.setattr(paging, "PAGE_SIZE", 2)
     response = viewer.get(world.url("groups"), {"sort": "name"})
-    assert 'href="?sort=name&amp;page=2"' in response.content.decode()
+    assert 'href="?sort=name&amp;p=2"' in response.content.decode()
     assert [
-        group.name for group in viewer.get(world.url("groups") + "?sort=name&page=2").context["page"]
+        group.name
+        for group in viewer.get(world.url("groups") + "?sort=name&page=2").context["cl"].result_list
     ] == ["Pups"]
 
 
@@ -54,9 +55,9 @@ def test_a_player_is_found_with_their_linked_games(world, outsider, viewer):
     link_player(internal, Game.objects.get(id=outsider.game_id), "lovelace")
 
     def found(q):
-        return [player.user_id for player in viewer.get(url("players"), {"q": q}).context["players"]]
+        return [player.user_id for player in viewer.get(url("players"), {"q": q}).context["cl"].result_list]
 
-    assert (found("ad"), found("%"), found(internal)) == (["ada", "ada"], [], ["ada", "lovelace"])
+    assert (found("D"), found("%"), found(internal)) == (["ada", "ada", "dee"], [], ["ada", "lovelace"])
     page = viewer.read("player", world.player)
     assert "The same person, as lovelace" in page
     assert "The same id, but not known to be the same person" in page

@@ -3,18 +3,27 @@
 import re
 
 import pytest
-from django.apps import apps
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from audit.models import AuditEntry, Operation
+from audit.models import Operation
 from console.routes import ROUTES
 from console.site import site
 from console.urls import screens
-from console.views import url
+from console.views import ListView, url
 from groups.models import Member
-from tests.console.support import ACTIONS, HOOK_SECRET, PAGES, Visitor, World, body, last_operation, undone
+from tests.console.support import (
+    ACTIONS,
+    HOOK_SECRET,
+    PAGES,
+    Visitor,
+    World,
+    body,
+    last_operation,
+    stored,
+    undone,
+)
 
 ROLES = ["viewer", "moderator", "owner"]
 NOBODYS_ID = "00000000-0000-7000-8000-000000000000"
@@ -32,20 +41,18 @@ ABSURD = [
 ]
 
 
-def stored():
-    """Every row outside the operations log and the sessions."""
-    models = [
-        model
-        for label in ("games", "groups", "events", "operators", "console")
-        for model in apps.get_app_config(label).get_models()
-    ]
-    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
-
-
-def test_these_tests_know_every_route_and_there_is_no_stock_one():
+def test_these_tests_know_every_route():
     assert set(ROUTES) == set(PAGES) | set(ACTIONS)
-    assert {pattern.name for pattern in screens} == {*ROUTES, "login", "logout", None}
-    assert not site._registry
+    named = {getattr(pattern, "name", None) for pattern in screens}
+    assert named - set(ROUTES) == {
+        "login",
+        "logout",
+        "autocomplete",
+        "jsi18n",
+        "view_on_site",
+        "app_list",
+        None,
+    }
 
 
 def test_every_route_needs_a_sign_in(world):
@@ -68,7 +75,11 @@ def test_every_route_needs_its_role_and_a_get_changes_nothing(world):
 
 
 def test_pages_take_no_writes(world, owner):
-    assert {owner.post(world.url(name)).status_code for name in PAGES} == {405}
+    before = stored()
+    for name in PAGES:
+        is_list = issubclass(ROUTES[name][1], ListView)
+        assert owner.post(world.url(name)).status_code == (200 if is_list else 405), name
+    assert stored() == before
 
 
 @pytest.mark.parametrize("name", ACTIONS)
@@ -113,8 +124,18 @@ def test_what_is_not_there_is_a_404_page_and_a_failure_in_the_log(owner):
 
 
 def test_an_absurd_value_in_any_query_is_never_a_fault(world, viewer):
-    for name in PAGES.keys() - {"operators"}:
-        for field in [*ROUTES[name][1].filter_form.base_fields, "page", "before"]:
+    for name in PAGES.keys() - {"operators", "operator"}:
+        view = ROUTES[name][1]
+        fields = [*view.filter_form.base_fields, "page", "before"]
+        if issubclass(view, ListView):
+            fields = [
+                "q",
+                "o",
+                "p",
+                "role",
+                *(spec.parameter_name for spec in site.get_model_admin(view.model).list_filter),
+            ]
+        for field in fields:
             for value in ABSURD[: 5 if field in ("since", "until", "before") else 2]:
                 response = viewer.get(world.url(name), {"permission": "a", field: value})
                 assert response.status_code in (200, 400), (name, field, value)

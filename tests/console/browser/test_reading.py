@@ -9,7 +9,7 @@ MARKUP = '<img src=x onerror="alert(1)">'
 
 def download(console, name):
     with console.page.expect_download() as started:
-        console.main.get_by_role("link", name=name).click()
+        console.main.locator("a, button").filter(has_text=name).click()
     return started.value.path().read_text(encoding="utf-8-sig")
 
 
@@ -27,7 +27,7 @@ def test_a_player_is_found_exported_and_erased(console, game):
     game.member(group, "grace")
     game.post("/v1/bans", {"userId": "grace", "reason": "Bots"}).ok()
     console.visit("players/")
-    console.filter({"User id": "grac"}, "Find")
+    console.filter({"Search": "grac"})
     console.follow("grace")
     for words in ("Banned from the game for good: Bots", "The whole game", "grace joined Otters"):
         expect(console.main).to_contain_text(words)

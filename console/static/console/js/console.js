@@ -3,6 +3,9 @@ import "./dialog.js";
 import "./fields.js";
 import "./live.js";
 
+// The server shows times in this zone, unless the operator has chosen another.
+document.cookie = `junjo_zone=${Intl.DateTimeFormat().resolvedOptions().timeZone}; path=/console; max-age=31536000; samesite=lax`;
+
 Object.assign(htmx.config, {
   disableInheritance: true,
   // The server words its refusals and faults as something to show.

@@ -9,11 +9,13 @@ async function redraw(part, url) {
   if (!answer?.ok) return;
   const page = new DOMParser().parseFromString(await answer.text(), "text/html");
   const fresh = page.getElementById(part.id) ?? page.body;
-  if (drawn.get(part) === fresh.innerHTML) return;
+  if (drawn.get(part) === fresh.innerHTML || part.querySelector(".action-select:checked, select:focus")) return;
   drawn.set(part, fresh.innerHTML);
   const focused = part.contains(document.activeElement) && document.activeElement.href;
   part.replaceChildren(...fresh.childNodes);
   htmx.process(part);
+  const boxes = part.querySelectorAll(".action-select");
+  if (boxes.length) Actions(boxes, { parent: part });
   [...part.querySelectorAll("a")].find((link) => link.href === focused)?.focus({ preventScroll: true });
 }
 

@@ -1,0 +1,82 @@
+"""Unfold's filters, laid out in one bar above the list. A value that is not understood matches nothing."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from unfold.contrib.filters.admin import DropdownFilter, TextFilter
+
+from console.fields import LineField, Pick
+
+# What a choice leaves of the rows. None leaves them all.
+Narrowing = Q | Callable[[Any], QuerySet[Any]] | None
+
+
+class OneFieldForm(forms.Form):
+    def __init__(self, name: str, field: forms.Field, value: str) -> None:
+        super().__init__({name: value}, auto_id="filter_%s")
+        self.fields[name] = field
+
+
+class InBar:
+    """A filter that is one field of the bar's form."""
+
+    template = "console/parts/list_filter.html"
+    form_class = OneFieldForm
+    in_bar = True
+    form: OneFieldForm
+
+    def has_output(self) -> bool:
+        return True
+
+    def choices(self, changelist: Any) -> Iterator[dict[str, Any]]:
+        yield {"form": self.form}
+
+
+class ChoiceFilter(InBar, DropdownFilter):
+    # For each value: its words, and what it leaves. The first is the default.
+    options: dict[str, tuple[str, Narrowing]]
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(value, words) for value, (words, _) in self.options.items()]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Any]:
+        value = self.value() or next(iter(self.options))
+        self.form = OneFieldForm(self.parameter_name, Pick(self.title, self.lookup_choices), value)
+        if not self.form.is_valid():
+            return queryset.none()
+        _, narrowing = self.options[value]
+        if narrowing is None:
+            return queryset
+        return queryset.filter(narrowing) if isinstance(narrowing, Q) else narrowing(queryset)
+
+
+def choice_filter(title: str, name: str, options: dict[str, tuple[str, Narrowing]]) -> type[ChoiceFilter]:
+    attributes = {"title": title, "parameter_name": name, "options": options}
+    return type(f"{name.title()}Filter", (ChoiceFilter,), attributes)
+
+
+def options_for(field: str, choices: Any) -> dict[str, tuple[str, Narrowing]]:
+    return {value: (words, Q(**{field: value})) for value, words in choices}
+
+
+ANY: dict[str, tuple[str, Narrowing]] = {"": ("Any", None)}
+
+
+class KindFilter(InBar, TextFilter):
+    title, parameter_name = "Kind", "kind"
+
+    def __init__(self, request: HttpRequest, params: Any, model: Any, model_admin: Any) -> None:
+        super().__init__(request, params, model, model_admin)
+        field = LineField(self.title, placeholder="Any", required=False, max_length=64)
+        if model_admin.screen.game_id:
+            model_admin.screen.suggest(field, "kinds")
+        self.form = OneFieldForm(self.parameter_name, field, self.value() or "")
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Any]:
+        if not self.form.is_valid():
+            return queryset.none()
+        kind = self.form.cleaned_data["kind"]
+        return queryset.filter(kind=kind) if kind else queryset
