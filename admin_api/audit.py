@@ -10,6 +10,7 @@ from audit.entries.wire import AuditEntryWire, audit_entry_wire
 from groups.api.audit import GroupAuditViewSet
 from groups.queries.history import entries_with_names
 from junjo.http import fields
+from junjo.http.bulk import filled, lean
 from junjo.http.inputs import Query, query_values
 from junjo.http.paging import Items, Page
 
@@ -44,7 +45,8 @@ class AdminFeedViewSet(AdminViewSet):
     @extend_schema(parameters=[RecentQuery], responses=Items[AdminAuditEntryWire])
     def recent(self, request: Request) -> Response:
         """Read the latest audit entries of all games."""
-        latest = entries_with_names()[: RecentQuery.read(request)["limit"]]
+        limit = RecentQuery.read(request)["limit"]
+        latest = filled(list(lean(entries_with_names(), limit)[:limit]))
         return Response(Items(items=[admin_audit_entry_wire(entry) for entry in latest]))
 
     @extend_schema(parameters=[FeedQuery, FeedFilters], responses=Page[AdminAuditEntryWire])

@@ -2,10 +2,12 @@ from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from admin_api.recording import GROUP, Logged
+from admin_api.recording import GROUP, KIND, Logged
 from admin_api.views import AdminViewSet
 from audit.operations.actions import OperationAction
+from groups.api.counters import CounterViewSet
 from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
+from groups.api.policies import PolicyViewSet
 from groups.api.relationships import MutualQuery, RelationshipViewSet
 from groups.queries.browsing import GROUP_SORTS, sort_groups
 from groups.wire import GroupWire, group_wire
@@ -34,6 +36,7 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
             named=("metadata", "passcode"),
         ),
         "set_parent": Logged(OperationAction.GROUP_PARENT_SET, GROUP, kept=("parentGroupId",)),
+        "set_owner": Logged(OperationAction.GROUP_OWNER_SET, GROUP, kept=("userId",)),
     }
 
     @extend_schema(
@@ -55,4 +58,28 @@ class AdminRelationshipViewSet(AdminViewSet, RelationshipViewSet):
     logged = {
         "set": Logged(OperationAction.RELATIONSHIP_SET, GROUP, kept=("type", "mutual")),
         "clear": Logged(OperationAction.RELATIONSHIP_CLEAR, GROUP),
+    }
+
+
+class AdminCounterViewSet(AdminViewSet, CounterViewSet):
+    logged = {"add": Logged(OperationAction.GROUP_COUNTERS_CHANGE, GROUP)}
+
+
+class AdminPolicyViewSet(AdminViewSet, PolicyViewSet):
+    logged = {
+        "set": Logged(
+            OperationAction.POLICY_SET,
+            KIND,
+            kept=(
+                "owned",
+                "ownerLeaves",
+                "maxGroupsPerPlayer",
+                "uniqueNames",
+                "maxMembers",
+                "rejoinCooldown",
+                "disbandWhenEmpty",
+            ),
+            named=("roles", "rights"),
+        ),
+        "destroy": Logged(OperationAction.POLICY_DELETE, KIND),
     }

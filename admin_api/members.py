@@ -14,6 +14,7 @@ from groups.api.members import KickBody, MemberViewSet
 from groups.models import Member, Role, Status
 from groups.models.members import MemberQuerySet
 from groups.queries.browsing import roles_of, roster_of
+from groups.queries.rosters import holding_role
 from junjo.clock import iso
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
@@ -29,6 +30,7 @@ class RosterFilters(Filters):
     q = Filter(
         fields.Id(help_text="Part of the game's own user id, in any case."), using=MemberQuerySet.search
     )
+    role_id = Filter(fields.Text(help_text="Only members who hold this role."), using=holding_role)
 
 
 class HeldRoleWire(TypedDict):
@@ -46,6 +48,7 @@ class AdminMemberWire(TypedDict):
     junjoUserId: str
     status: str
     roles: list[HeldRoleWire]
+    roleExpiries: dict[str, Time]
     metadata: dict[str, Any]
     notesPublic: str | None
     notesPrivate: str | None
@@ -53,6 +56,7 @@ class AdminMemberWire(TypedDict):
     joinedAt: Time
     leftAt: Time | None
     bannedUntil: Time | None
+    version: int
 
 
 def held_role_wire(role: Role) -> HeldRoleWire:
@@ -73,6 +77,9 @@ def admin_member_wire(member: Member) -> AdminMemberWire:
         "junjoUserId": member.player.junjo_user_id,
         "status": member.status,
         "roles": [held_role_wire(role) for role in roles_of(member)],
+        "roleExpiries": {
+            held.role_id: iso(held.expires_at) for held in member.assignments.all() if held.expires_at
+        },
         "metadata": member.metadata,
         "notesPublic": member.notes_public,
         "notesPrivate": member.notes_private,
@@ -80,6 +87,7 @@ def admin_member_wire(member: Member) -> AdminMemberWire:
         "joinedAt": iso(member.joined_at),
         "leftAt": iso(member.left_at),
         "bannedUntil": iso(member.banned_until),
+        "version": member.version,
     }
 
 
@@ -120,6 +128,7 @@ class AdminInvitationViewSet(AdminViewSet, InvitationViewSet):
 
 
 class AdminJoinRequestViewSet(AdminViewSet, JoinRequestViewSet):
+    takes_actor = True
     logged = {
         "approve": Logged(OperationAction.JOINREQUEST_APPROVE, APPLICANT, kept=("roleId",)),
         "reject": Logged(OperationAction.JOINREQUEST_REJECT, APPLICANT, kept=("reason",)),

@@ -48,7 +48,7 @@ class AdminRoleViewSet(AdminViewSet, RoleViewSet):
 
 class AdminOverrideViewSet(AdminViewSet, OverrideViewSet):
     logged = {
-        "set": Logged(OperationAction.PLAYER_OVERRIDE_SET, PLAYER, kept=("grant",)),
+        "set": Logged(OperationAction.PLAYER_OVERRIDE_SET, PLAYER, kept=("grant", "expiresAt")),
         "clear": Logged(OperationAction.PLAYER_OVERRIDE_CLEAR, PLAYER),
     }
 

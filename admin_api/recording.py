@@ -94,6 +94,7 @@ def _looked_up(rows: QuerySet[Any], game: str, parameter: str, field: str) -> Ca
 NEW_GAME = OperationTarget("game", lambda attempt: attempt.body.get("name"))
 API_KEY = OperationTarget("apikey", _looked_up(ApiKey.objects.all(), "game", "key_id", "prefix"))
 GROUP = OperationTarget("group", _looked_up(Group.objects.all(), "game", "group_id", "name"))
+KIND = OperationTarget("kind", lambda attempt: attempt.path.get("kind"))
 NEW_ROLE = OperationTarget("role", lambda attempt: attempt.body.get("name"))
 ROLE = OperationTarget("role", _looked_up(Role.objects.all(), "group__game", "role_id", "name"))
 PLAYER = OperationTarget("player", lambda attempt: attempt.path.get("user_id"))

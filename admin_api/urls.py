@@ -3,7 +3,12 @@
 from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.config import AdminConfigViewSet
 from admin_api.games import AdminGameViewSet
-from admin_api.groups import AdminGroupViewSet, AdminRelationshipViewSet
+from admin_api.groups import (
+    AdminCounterViewSet,
+    AdminGroupViewSet,
+    AdminPolicyViewSet,
+    AdminRelationshipViewSet,
+)
 from admin_api.keys import AdminKeyViewSet
 from admin_api.members import AdminInvitationViewSet, AdminJoinRequestViewSet, AdminMemberViewSet
 from admin_api.permissions import (
@@ -13,7 +18,7 @@ from admin_api.permissions import (
     AdminRoleViewSet,
 )
 from admin_api.reports import AdminReportViewSet
-from admin_api.users import AdminPlayerViewSet, AdminUserViewSet
+from admin_api.users import AdminInboxViewSet, AdminPlayerViewSet, AdminUserViewSet
 from junjo.http.views import route
 
 GAME = "admin/games/<game_id>"
@@ -36,9 +41,17 @@ urlpatterns = [
     route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
     route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),
     route(f"{GAME}/users/<user_id>/export", AdminPlayerViewSet, get="export"),
+    route(f"{GAME}/users/<user_id>/groups", AdminInboxViewSet, get="groups"),
+    route(f"{GAME}/users/<user_id>/invitations", AdminInboxViewSet, get="invitations"),
+    route(f"{GAME}/users/<user_id>/join-requests", AdminInboxViewSet, get="join_requests"),
+    route(f"{GAME}/kinds", AdminPolicyViewSet, get="list"),
+    route(f"{GAME}/kinds/<kind>", AdminPolicyViewSet, get="retrieve", put="set", delete="destroy"),
+    route(f"{GAME}/rankings/<counter>", AdminCounterViewSet, get="ranking"),
     route(f"{GAME}/groups", AdminGroupViewSet, get="browse"),
     route(GROUP, AdminGroupViewSet, get="retrieve", patch="partial_update"),
     route(f"{GROUP}/audit", AdminGroupAuditViewSet, get="list"),
+    route(f"{GROUP}/owner", AdminGroupViewSet, put="set_owner"),
+    route(f"{GROUP}/counters", AdminCounterViewSet, get="list", post="add"),
     route(f"{GROUP}/parent", AdminGroupViewSet, put="set_parent"),
     route(f"{GROUP}/children", AdminGroupViewSet, get="children"),
     route(f"{GROUP}/relationships", AdminRelationshipViewSet, get="list"),

@@ -11,6 +11,7 @@ from admin_api.views import AdminViewSet
 from audit.operations.actions import OperationAction
 from games import identities
 from games.games import get_game
+from groups.api.inbox import InboxViewSet
 from groups.api.players import PlayerViewSet
 from groups.queries.counts import players_of_user
 from junjo.http import fields
@@ -75,3 +76,7 @@ class AdminUserViewSet(AdminViewSet):
 
 class AdminPlayerViewSet(AdminViewSet, PlayerViewSet):
     logged = {"erase": Logged(OperationAction.PLAYER_ERASE, ERASED_PLAYER)}
+
+
+class AdminInboxViewSet(AdminViewSet, InboxViewSet):
+    pass

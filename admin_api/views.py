@@ -1,9 +1,10 @@
 """The base of the admin API. Put it before a game viewset to mirror that viewset's routes."""
 
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 from django.http import HttpResponseBase
+from django.utils.functional import cached_property
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,13 +15,17 @@ from games.actors import ADMIN_API, Actor
 from games.authentication import AdminTokenAuthentication
 from games.games import get_game
 from games.models import Game
-from junjo.errors import Invalid
+from junjo.errors import Invalid, NotFound
+from junjo.http.inputs import Body
 from junjo.http.views import ApiViewSet, Handler, decode_segments
 
 
 class AdminViewSet(ApiViewSet):
     authentication_classes: Any = [AdminTokenAuthentication]
-    takes_blanks = False
+    takes_blanks = takes_actor = False
+    may_see_operators = True
+    open_to_players: tuple[str, ...] = ()
+    named_actor: str | None = None
     # For each action that writes, its entry in the operations log. One that is missing here cannot run.
     logged: dict[str, Logged] = {}
     # That entry, while the action runs, for what the request itself does not say.
@@ -28,7 +33,20 @@ class AdminViewSet(ApiViewSet):
 
     @property
     def actor(self) -> Actor:
-        return ADMIN_API
+        return ADMIN_API.for_player(self.named_actor)
+
+    def body_class(self, declared: type[Body]) -> type[Body]:
+        return declared if self.takes_actor else _without_actor(declared)
+
+    def handle_exception(self, exc: Exception) -> Response:
+        """One body for whatever is missing, so that it does not show which of the ids exist."""
+        if isinstance(exc, NotFound) and "game_id" in self.kwargs and self.action in self.action_map.values():
+            exc = NotFound("not found: one of the ids in the request names nothing in this game")
+        return super().handle_exception(exc)
+
+    @property
+    def may_write(self) -> bool:
+        return True
 
     @property
     def may_see_codes(self) -> bool:
@@ -59,6 +77,13 @@ class AdminViewSet(ApiViewSet):
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         with self.logged[self.action].recording(self.kwargs, self.request) as self.operation:
             return handler()
+
+
+@cache
+def _without_actor(body: type[Body]) -> type[Body]:
+    if "actor_user_id" not in body._declared_fields:
+        return body
+    return type(f"Admin{body.__name__.removeprefix('Admin')}", (body,), {"actor_user_id": None})
 
 
 @extend_schema(exclude=True)

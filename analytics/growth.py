@@ -41,7 +41,7 @@ Growth = TypedDict(
 def group_growth(
     game_id: str, *, start: datetime | None = None, end: datetime | None = None, top: int = 5
 ) -> Growth:
-    """A member counts from `joined_at` until `left_at`. Groups rank by their count at the last bucket."""
+    """A member counts from `joined_at` until `left_at`. Groups rank by their count at the end."""
     start, end = _window(start, end)
     size = next(size for longest, size in BUCKET_SIZES.items() if end - start <= longest)
     count = (end - start) // size + 1
@@ -51,7 +51,7 @@ def group_growth(
     buckets = [start + number * size for number in range(count)]
 
     groups = Group.objects.live().filter(game_id=game_id)
-    ranked = _biggest(groups, at=buckets[-1], limit=top + 1)
+    ranked = _biggest(groups, at=end, limit=top + 1)
     leaders = [group_id for group_id, _ in ranked[:top]]
     series = [
         Series(key=f"group:{id_}", name=name, groupId=id_, data=_counts(groups.filter(id=id_), buckets, size))

@@ -100,6 +100,7 @@ class DatasetBuilder:
         return dict(
             id=self._id(ms), game_id=self.game_id, group_id=group_id, action=action,
             actor_id=player["id"] if acts else None, actor_user_id=player["junjo_user_id"] if acts else None,
+            actor_type="player" if acts else "admin", actor_name=player["user_id"] if acts else None,
             target_id=player["user_id"], payload=orjson.dumps({"memberId": player["id"]}).decode(),
             created_at=self._time(ms),
         )  # fmt: skip

@@ -10,6 +10,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
 from events.models import WebhookEndpoint
+from events.positions import number_all_events
 from events.retention import prune_events
 from events.webhooks import upkeep
 from events.webhooks.addresses import without_secrets
@@ -17,15 +18,22 @@ from events.webhooks.dispatcher import deliver_forever
 from games.actors import Actor
 from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
+from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups
+from groups.services.purging import has_gone_groups, purge_gone_groups
 from junjo import tasks
 from junjo.limits import forget_full_buckets
 from junjo.tasks import Task
+from junjo.tombstones import forget_tombstones
 
 STOP_WITHIN_SECONDS = 3
 
 TASKS = [
     Task("group-sweep", sweep_deleted_groups),
+    Task("group-purge", purge_gone_groups, every=timedelta(), has_work=has_gone_groups),
+    Task("grant-expiry", sweep_expired_grants, every=timedelta(), has_work=has_expired_grants),
+    Task("feed-numbering", number_all_events, every=timedelta(minutes=1)),
+    Task("tombstone-expiry", forget_tombstones),
     Task("game-purge", purge_deleted_games, every=timedelta(minutes=1)),
     Task("idempotency-expiry", forget_old_answers),
     Task("allowance-expiry", forget_full_buckets),

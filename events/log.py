@@ -6,8 +6,9 @@ from datetime import datetime
 from typing import Any
 
 from events.models import Event
+from events.streams.games import GAME_EVENTS
 from events.streams.groups import GROUP_EVENTS
-from events.streams.wakeups import announce
+from events.streams.wakeups import announce_all
 from events.types import EventType
 from events.webhooks.queue import queue_deliveries
 from junjo.clock import iso
@@ -48,5 +49,5 @@ def publish(events: Sequence[Event]) -> None:
     if events:
         insert(*events)
         queue_deliveries(events)
-    for group_id in {event.group_id for event in events if event.group_id}:
-        announce(GROUP_EVENTS.name, group_id)
+        groups = {(GROUP_EVENTS.name, event.group_id) for event in events if event.group_id}
+        announce_all([(GAME_EVENTS.name, events[0].game_id), *groups])

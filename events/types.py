@@ -1,3 +1,5 @@
+from collections.abc import Collection
+
 from django.db import models
 
 
@@ -19,7 +21,15 @@ class EventType(models.TextChoices):
     JOIN_REQUEST_APPROVED = "join_request.approved"
     JOIN_REQUEST_REJECTED = "join_request.rejected"
     JOIN_REQUEST_WITHDRAWN = "join_request.withdrawn"
-    # These belong to no group, so only webhooks carry them.
+    GROUP_CREATED = "group.created"
+    GROUP_COUNTERS_CHANGED = "group.counters.changed"
+    ROLE_UPDATED = "role.updated"
+    MEMBER_UPDATED = "member.updated"
+    PERMISSION_OVERRIDE_SET = "permission.override.set"
+    PERMISSION_OVERRIDE_CLEARED = "permission.override.cleared"
+    INVITATION_REVOKED = "invitation.revoked"
+    INVITATION_DECLINED = "invitation.declined"
+    # These belong to no group, so no group's stream carries them.
     GAME_USER_BANNED = "game.user.banned"
     GAME_USER_UNBANNED = "game.user.unbanned"
     GAME_USER_ERASED = "game.user.erased"
@@ -30,3 +40,26 @@ class EventType(models.TextChoices):
     FRIEND_REMOVED = "friend.removed"
     FRIEND_BLOCKED = "friend.blocked"
     FRIEND_UNBLOCKED = "friend.unblocked"
+
+
+EVERY_TYPE = "*"
+# The protocol says that these writes are silent, and the original SDK rejects types that it does not know.
+ON_REQUEST_ONLY = frozenset(
+    [
+        EventType.GROUP_CREATED,
+        EventType.GROUP_COUNTERS_CHANGED,
+        EventType.ROLE_UPDATED,
+        EventType.MEMBER_UPDATED,
+        EventType.PERMISSION_OVERRIDE_SET,
+        EventType.PERMISSION_OVERRIDE_CLEARED,
+        EventType.INVITATION_REVOKED,
+        EventType.INVITATION_DECLINED,
+    ]
+)
+
+
+def is_wanted(event_type: str, asked_for: Collection[str]) -> bool:
+    """By a stream or a webhook that has asked for these types, or for none in particular."""
+    if not asked_for:
+        return event_type not in ON_REQUEST_ONLY
+    return event_type in asked_for or EVERY_TYPE in asked_for

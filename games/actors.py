@@ -1,6 +1,16 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from django.db import models
+
+
+class ActorType(models.TextChoices):
+    PLAYER = "player"
+    KEY = "key"
+    ADMIN = "admin"
+    OPERATOR = "operator"
+    SYSTEM = "system"
+
 
 @dataclass(frozen=True, slots=True)
 class Actor:
@@ -11,13 +21,29 @@ class Actor:
     is_operator: bool = True
     # The player for whom a game server acts, if it says so. The group's audit log shows this one.
     user_id: str | None = None
+    # Whether the write is allowed only if that player may make it.
+    is_acting: bool = False
+    key_id: str | None = None
 
     def for_player(self, user_id: str | None) -> Self:
         return replace(self, user_id=user_id)
 
+    def acting_as(self, user_id: str) -> Self:
+        return replace(self, user_id=user_id, is_acting=True)
+
+    @property
+    def credential(self) -> tuple[ActorType, str | None]:
+        """Whom an audit entry names when it names no player. Never a key's prefix: players see that log."""
+        source, _, identifier = self.name.partition(":")
+        if not self.is_operator:
+            return ActorType.KEY, self.key_id
+        if source == "api":
+            return ActorType.ADMIN, None
+        return ActorType.OPERATOR if source == "web" else ActorType.SYSTEM, identifier
+
     @classmethod
-    def game_server(cls, key_prefix: str) -> Self:
-        return cls(f"api:{key_prefix}", is_operator=False)
+    def game_server(cls, key_prefix: str, key_id: str | None = None) -> Self:
+        return cls(f"api:{key_prefix}", is_operator=False, key_id=key_id)
 
     @classmethod
     def console(cls, username: str) -> Self:

@@ -14,6 +14,7 @@ from junjo import clock
 from junjo.db.batches import delete_in_batches
 from junjo.db.prepared import Param, Prepared, insert, update
 from junjo.errors import IdempotencyConflict, Invalid, JunjoError
+from junjo.http.acting import acting_user_id
 from junjo.http.errors import envelope
 
 REMEMBERED_FOR = timedelta(hours=24)
@@ -64,6 +65,8 @@ def _fingerprint(request: Request) -> str:
     head = f"{request.method} {target}?{request.META.get('QUERY_STRING', '')}\n"
     if (content_type := request.META.get("CONTENT_TYPE", "")).startswith("text/"):
         head += f"{content_type}\n"  # It decides how a roster is read. JSON is JSON under any type.
+    if (player := acting_user_id(request.META)) is not None:
+        head = f"{_digest(player.encode())} {head}"
     return _digest(head.encode() + request.body)
 
 

@@ -3,6 +3,7 @@
 from django.db import IntegrityError, transaction
 
 from games.models import Game, Player
+from junjo import clock
 from junjo.db.fields import new_id
 from junjo.db.saving import save_fields
 from junjo.errors import JunjoError, NotFound
@@ -28,6 +29,7 @@ def link_player(junjo_user_id: str, game: Game, user_id: str) -> bool:
             )
             if player.junjo_user_id == junjo_user_id:
                 return is_new
+            _remember_identity(player)
             save_fields(player, junjo_user_id=junjo_user_id)
             return True
     except IntegrityError:
@@ -45,4 +47,9 @@ def unlink_player(junjo_user_id: str, game: Game, user_id: str) -> None:
         # Players who were linked to this one keep that id.
         if Player.objects.filter(junjo_user_id=own).exclude(id=player.id).exists():
             own = new_id()
+        _remember_identity(player)
         save_fields(player, junjo_user_id=own, own_junjo_user_id=own)
+
+
+def _remember_identity(player: Player) -> None:
+    player.earlier_identities.create(junjo_user_id=player.junjo_user_id, until=clock.now())

@@ -85,6 +85,14 @@ class Player(Identified):
         return self.user_id
 
 
+class EarlierIdentity(models.Model):
+    """An internal id that a player had before a link or an unlink. Export and erasure follow it."""
+
+    player = models.ForeignKey(Player, models.CASCADE, related_name="earlier_identities")
+    junjo_user_id = ExactTextField(db_index=True)
+    until = models.DateTimeField()
+
+
 class RememberedAnswer(Identified):
     """The first answer to a write that came with an Idempotency-Key."""
 

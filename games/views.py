@@ -13,7 +13,8 @@ from games.idempotency import perform_once
 from games.keys import Credential
 from junjo.errors import Invalid, PermissionDenied
 from junjo.http import fields
-from junjo.http.inputs import Query
+from junjo.http.acting import ACT_AS
+from junjo.http.inputs import Body, Query
 from junjo.http.views import ApiViewSet, Handler
 
 
@@ -21,9 +22,17 @@ class GameIdQuery(Query):
     game_id = fields.Text(default=None, blank_is_unset=True)
 
 
+class ActorQuery(Query):
+    actor_user_id = fields.ActorId()
+
+
 class GameViewSet(ApiViewSet):
     authentication_classes: Any = [GameKeyAuthentication]
     takes_blanks = True
+    # Games show their audit log to players, who have no business with operators' names.
+    may_see_operators = False
+    # The `actorUserId` of the body, once `read` has seen it.
+    named_actor: str | None = None
 
     @property
     def credential(self) -> Credential:
@@ -35,15 +44,34 @@ class GameViewSet(ApiViewSet):
 
     @property
     def actor(self) -> Actor:
-        return Actor.game_server(self.credential.prefix)
+        """Read the body first."""
+        actor = Actor.game_server(self.credential.prefix, self.credential.key_id)
+        in_query = ActorQuery.read(self.request)["actor_user_id"] if self.takes_actor else None
+        named = {self.acting_user_id, self.named_actor, in_query} - {None}
+        if len(named) > 1:
+            elsewhere = ACT_AS if self.acting_user_id else "the query"
+            raise Invalid({"actorUserId": f"names another player than {elsewhere} does"})
+        if self.acting_user_id is not None:
+            return actor.acting_as(self.acting_user_id)
+        return actor.for_player(named.pop()) if named else actor
+
+    def read(self, declared: type[Body]) -> dict[str, Any]:
+        """The body as a service's arguments. Its `actorUserId` becomes part of `actor`."""
+        body = self.body_class(declared).read(self.request)
+        self.named_actor = body.pop("actor_user_id", None)
+        return body
 
     @property
     def may_see_codes(self) -> bool:
         """An invitation's code lets its holder in, which a read-only key must not be able to do."""
         return not self.credential.read_only
 
+    @property
+    def may_write(self) -> bool:
+        return not self.credential.read_only
+
     def perform_write(self, handler: Handler) -> HttpResponseBase:
-        if self.credential.read_only:
+        if not self.may_write:
             raise PermissionDenied("this API key is read-only")
         key = self.request.META.get("HTTP_IDEMPOTENCY_KEY")
         return handler() if key is None else perform_once(self.game_id, key, self.request, handler)

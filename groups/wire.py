@@ -1,4 +1,4 @@
-"""The game API's resources, as answers and events carry them."""
+"""The game API's resources, as responses and events carry them."""
 
 from typing import Any, Literal, TypedDict
 
@@ -25,11 +25,13 @@ class GroupWire(TypedDict):
     visibility: str
     metadata: dict[str, Any]
     defaultRoleId: str | None
+    ownerUserId: str | None
     parentGroupId: str | None
     memberCount: int
     maxMembers: int | None
     acceptsRequests: bool
     hasPasscode: bool
+    version: int
     createdAt: Time
     updatedAt: Time
     softDeletedAt: Time | None
@@ -44,11 +46,13 @@ def group_wire(group: Group) -> GroupWire:
         "visibility": group.visibility,
         "metadata": group.metadata,
         "defaultRoleId": group.default_role_id,
+        "ownerUserId": group.owner_user_id,
         "parentGroupId": group.parent_id,
         "memberCount": group.member_count,
         "maxMembers": group.max_members,
         "acceptsRequests": group.accepts_requests,
         "hasPasscode": group.has_passcode,
+        "version": group.version,
         "createdAt": iso(group.created_at),
         "updatedAt": iso(group.updated_at),
         "softDeletedAt": iso(group.soft_deleted_at),
@@ -61,12 +65,14 @@ class MemberWire(TypedDict):
     userId: str
     status: str
     roles: list[str]
+    roleExpiries: dict[str, Time]
     metadata: dict[str, Any]
     notesPublic: str | None
     notesPrivate: str | None
     invitationId: str | None
     joinedAt: Time
     bannedUntil: Time | None
+    version: int
 
 
 def member_wire(member: Member) -> MemberWire:
@@ -75,13 +81,15 @@ def member_wire(member: Member) -> MemberWire:
         "groupId": member.group_id,
         "userId": member.user_id,
         "status": member.status,
-        "roles": list(member.role_ids),
+        "roles": list(member.held_roles),
+        "roleExpiries": {role_id: iso(until) for role_id, until in member.held_roles.items() if until},
         "metadata": member.metadata,
         "notesPublic": member.notes_public,
         "notesPrivate": member.notes_private,
         "invitationId": member.invitation_id,
         "joinedAt": iso(member.joined_at),
         "bannedUntil": iso(member.banned_until),
+        "version": member.version,
     }
 
 
@@ -220,6 +228,7 @@ class OverrideWire(TypedDict):
     userId: str
     permission: str
     grant: bool
+    expiresAt: Time | None
     setAt: Time
     setBy: str | None
 
@@ -230,6 +239,7 @@ def override_wire(override: Override) -> OverrideWire:
         "userId": override.member.user_id,
         "permission": override.permission,
         "grant": override.granted,
+        "expiresAt": iso(override.expires_at),
         "setAt": iso(override.set_at),
         "setBy": None,
     }

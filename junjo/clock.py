@@ -6,6 +6,8 @@ from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 from typing import overload
 
+from django.db import connection
+
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MILLISECOND = timedelta(milliseconds=1)
 
@@ -24,6 +26,11 @@ def stopped_at(moment: datetime) -> Iterator[None]:
         yield
     finally:
         _stopped_at.reset(token)
+
+
+def for_sql(moment: datetime) -> object:
+    """As a parameter of a statement that no model field prepares."""
+    return connection.ops.adapt_datetimefield_value(moment)
 
 
 def to_milliseconds(moment: datetime) -> datetime:

@@ -1,12 +1,16 @@
-"""Every refusal that Junjo gives. Services raise them; each surface words them its own way."""
+"""Every error that Junjo reports. Services raise them; each surface words them its own way."""
 
 import math
+from collections.abc import Mapping
+from enum import StrEnum
 
 
 class JunjoError(Exception):
     code = "internal"
     status = 500
     retry_after: int | None = None
+    # More fields of the error's body, for programs.
+    extra: Mapping[str, str] = {}
 
 
 class BadRequest(JunjoError):
@@ -39,6 +43,23 @@ class InvalidAdminToken(JunjoError):
 
 class PermissionDenied(JunjoError):
     code, status = "permission_denied", 403
+
+
+class DenialReason(StrEnum):
+    """Why a player may not make a write. When several apply, the first is told."""
+
+    SERVER_ONLY = "server_only"
+    NOT_SELF = "not_self"
+    NOT_A_MEMBER = "not_a_member"
+    OWNER_ONLY = "owner_only"
+    MISSING_PERMISSION = "missing_permission"
+    RANK_TOO_LOW = "rank_too_low"
+
+
+class PlayerDenied(PermissionDenied):
+    def __init__(self, reason: DenialReason, message: str, **extra: str) -> None:
+        super().__init__(message)
+        self.reason, self.extra = reason, {"reason": reason.value, **extra}
 
 
 class Banned(JunjoError):
@@ -83,6 +104,38 @@ class RoleHasMembers(JunjoError):
 
 class RoleNameTaken(JunjoError):
     code, status = "role_name_taken", 409
+
+
+class OwnerMustHandOver(JunjoError):
+    code, status = "owner_must_hand_over", 409
+
+
+class GroupLimitReached(JunjoError):
+    code, status = "group_limit_reached", 409
+
+
+class NameTaken(JunjoError):
+    code, status = "name_taken", 409
+
+
+class CoolingDown(JunjoError):
+    code, status = "cooldown", 409
+
+    def __init__(self, message: str, *, retry_at: str) -> None:
+        super().__init__(message)
+        self.extra = {"retryAt": retry_at}
+
+
+class VersionConflict(JunjoError):
+    code, status = "version_conflict", 409
+
+
+class CounterTooLow(JunjoError):
+    code, status = "counter_too_low", 409
+
+
+class CursorExpired(JunjoError):
+    code, status = "cursor_expired", 410
 
 
 class InvitationExpired(JunjoError):

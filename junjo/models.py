@@ -29,3 +29,15 @@ class TaskLease(models.Model):
 
     name = ExactTextField(primary_key=True)
     due_at = models.DateTimeField()
+
+
+class Tombstone(models.Model):
+    """Where a deleted row stood in its lists, so that a cursor which names it still leads on."""
+
+    row_id = ExactTextField(primary_key=True)
+    table = ExactTextField()
+    game_id = ExactTextField()
+    # What the row was listed under besides its game, such as its group.
+    owner_id = ExactTextField()
+    listed_at = models.DateTimeField()
+    deleted_at = models.DateTimeField(db_index=True)

@@ -10,6 +10,8 @@ class AuditAction(models.TextChoices):
     GROUP_PASSCODE_CLEARED = "group.passcode.cleared"
     GROUP_DELETED = "group.deleted"
     GROUP_RESTORED = "group.restored"
+    GROUP_OWNER_CHANGED = "group.owner.changed"
+    GROUP_COUNTERS_CHANGED = "group.counters.changed"
     GROUP_PARENT_SET = "group.parent.set"
     GROUP_PARENT_CLEARED = "group.parent.cleared"
     GROUP_RELATIONSHIP_SET = "group.relationship.set"
@@ -45,7 +47,7 @@ ABOUT_A_PLAYER = frozenset(
     action
     for action in AuditAction.values
     if action.startswith(("member.", "join_request.", "permission.override.", "game.user."))
-    or action in (AuditAction.ROLE_ASSIGNED, AuditAction.ROLE_UNASSIGNED)
+    or action in (AuditAction.ROLE_ASSIGNED, AuditAction.ROLE_UNASSIGNED, AuditAction.GROUP_OWNER_CHANGED)
 )
 
 Action = AuditAction  # Its released name.

@@ -5,7 +5,7 @@ import re
 import uuid
 from collections.abc import Callable, Collection
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.db.models import Q, QuerySet
 from rest_framework import serializers
@@ -16,9 +16,11 @@ from games.models import Player
 from junjo.clock import iso
 from junjo.errors import Invalid
 from junjo.http import fields
+from junjo.http.bulk import filled
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
 from junjo.http.paging import Page, newest, older_than
+from junjo.times import read_time
 
 T = TypeVar("T")
 
@@ -71,9 +73,10 @@ def feed_page(
     parts = [entries.filter(action=action) for action in set(actions)] or [entries]
     candidates = (entry for part in parts for entry in newest(part, "created_at", limit))
     found = heapq.nlargest(limit + 1, candidates, key=attrgetter("created_at", "id"))
+    shown = filled(found[:limit])
     return {
-        "items": [present(entry) for entry in found[:limit]],
-        "nextCursor": _cursor(*found[-2:]) if len(found) > limit else None,
+        "items": [present(entry) for entry in shown],
+        "nextCursor": _cursor(shown[-1], found[len(shown)]) if len(found) > len(shown) else None,
     }
 
 
@@ -85,20 +88,12 @@ def _cursor(last: AuditEntry, following: AuditEntry) -> str:
 
 
 def _before(entries: QuerySet[AuditEntry], scope: QuerySet[AuditEntry], before: str) -> QuerySet[AuditEntry]:
-    if (position := _POSITION.fullmatch(before)) and int(position["id"]) < 2**128:
-        entry_id = str(uuid.UUID(int=int(position["id"])))
-        return older_than(entries, "created_at", _time(position["time"]), entry_id)
-    if re.match(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", before):
-        return entries.filter(created_at__lt=_time(before))
+    position = _POSITION.fullmatch(before)
+    if position and int(position["id"]) < 2**128 and (moment := read_time(position["time"])):
+        return older_than(entries, "created_at", moment, str(uuid.UUID(int=int(position["id"]))))
+    if moment := read_time(before):
+        return entries.filter(created_at__lt=moment)
     moment = scope.filter(id=before).values_list("created_at", flat=True).first()
     if moment is None:
         raise Invalid({"before": "must be an ISO 8601 time or the id of an entry in this log"})
     return older_than(entries, "created_at", moment, before)
-
-
-class _BeforeTime(Query):
-    before = fields.Timestamp()
-
-
-def _time(text: str) -> Any:
-    return _BeforeTime.check({"before": text})["before"]

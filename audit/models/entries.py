@@ -1,5 +1,6 @@
 from django.db import models
 
+from games.actors import ActorType
 from games.models import Player
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
 
@@ -13,9 +14,14 @@ class AuditEntry(Identified):
     actor = models.ForeignKey(Player, models.PROTECT, null=True, related_name="+", db_index=False)
     # The actor's internal id at the time; linking players across games can change it later.
     actor_user_id = ExactTextField(null=True)
+    # Who did it, player or not. Null in entries from before this was recorded.
+    actor_type = ExactTextField(choices=ActorType, null=True)
+    actor_name = ExactTextField(null=True)
     target_id = ExactTextField(null=True)
     payload = JsonTextField()
     created_at = models.DateTimeField()
+
+    bulky_field = "payload"
 
     class Meta:
         verbose_name_plural = "audit entries"

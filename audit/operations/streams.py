@@ -14,8 +14,8 @@ from audit.operations.queries import exact_fields
 from audit.operations.recording import FEED_NAME, last_number
 from audit.operations.views import OperationsApiViewSet
 from audit.operations.wire import operation_wire
-from events.streams.feed import Feed, Subscription, sse_frame
-from events.streams.resuming import RESUMING, last_event_id
+from events.streams.feed import READY, Feed, Subscription, opening_frame, sse_frame
+from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
 from junjo import clock
 from junjo.errors import JunjoError, NotFound
 from junjo.http.inputs import Query
@@ -26,6 +26,8 @@ Conditions = frozenset[tuple[str, frozenset[str]]]
 # A version 7 UUID starts with the Unix time, in milliseconds, at which it was made.
 _ENTRY_ID = re.compile(r"(0[0-9a-f]{7})-([0-9a-f]{4})-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
 
+# Where a stream began, for one that is cut before its first entry.
+_POSITION = re.compile(r"at-([0-9]{1,18})")
 
 StreamQuery: type[Query] = type("StreamQuery", (Query,), exact_fields())
 
@@ -62,9 +64,12 @@ class OperationStreamViewSet(OperationsApiViewSet):
         after, opening = None, b""
         if last_id and (after := _resume_point(self.caller, last_id)) is None:
             opening = _error_frame(NotFound("the last event id names no entry; only new entries follow"))
+        head = last_number()
+        start = {"id": f"at-{head if after is None else after}", "type": READY}
+        opening += opening_frame(start, with_data=wants_ready_frame(request))
         return Subscription(
             OPERATIONS,
-            head=last_number(),
+            head=head,
             after=after,
             variant=frozenset(conditions),
             credential=self.caller,
@@ -74,6 +79,8 @@ class OperationStreamViewSet(OperationsApiViewSet):
 
 def _resume_point(caller: Caller, entry_id: str) -> int | None:
     """The number after which to replay, if the id is or was an entry's."""
+    if position := _POSITION.fullmatch(entry_id):
+        return int(position[1]) if int(position[1]) <= last_number() else None
     if (parts := _ENTRY_ID.fullmatch(entry_id)) is None:
         return None
     if number := caller.entries.filter(id=entry_id).values_list("number", flat=True).first():

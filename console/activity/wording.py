@@ -10,6 +10,8 @@ _SENTENCES: dict[str, tuple[str, str]] = {
     AuditAction.GROUP_PASSCODE_CLEARED: ("lock_open", "{group} no longer has a passcode"),
     AuditAction.GROUP_DELETED: ("delete", "{group} was deleted"),
     AuditAction.GROUP_RESTORED: ("restore_from_trash", "{group} was restored"),
+    AuditAction.GROUP_OWNER_CHANGED: ("crown", "{player} became the owner of {group}"),
+    AuditAction.GROUP_COUNTERS_CHANGED: ("pin", "The counters of {group} were changed"),
     AuditAction.GROUP_PARENT_SET: ("account_tree", "{group} became a sub-group of {other}"),
     AuditAction.GROUP_PARENT_CLEARED: ("account_tree", "{group} is no longer a sub-group"),
     AuditAction.GROUP_RELATIONSHIP_SET: ("handshake", "{group} marked {other} as {type}"),
@@ -71,6 +73,8 @@ def sentence_of(entry: AuditEntry) -> str:
     sentence = _SENTENCES[entry.action][1]
     if entry.action == AuditAction.MEMBER_INVITED and entry.target_id is None:
         sentence = "An invitation code for {group} was made"
+    elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.target_id is None:
+        sentence = "{group} was left without an owner"
     elif entry.action == AuditAction.GROUP_DELETED and entry.payload.get("kind") == "hard":
         sentence += " for good"
     elif entry.action == AuditAction.PERMISSION_OVERRIDE_SET and not entry.payload.get("grant"):

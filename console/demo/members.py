@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
@@ -84,7 +84,7 @@ def _override(guild: DemoGuild, user_id: str) -> None:
 
 def _annotate(guild: DemoGuild, user_id: str) -> None:
     random = guild.world.random
-    note = {random.choice(["notes_public", "notes_private"]): random.choice(NOTES)}
+    note: Any = {random.choice(["notes_public", "notes_private"]): random.choice(NOTES)}
     members.update_member(
         guild.group, user_id, metadata={"level": random.randint(5, 60)}, **note, actor=guild.leader
     )

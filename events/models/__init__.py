@@ -1,4 +1,4 @@
-from events.models.events import Event
+from events.models.events import Event, FeedMarks
 from events.models.webhooks import Delivery, DeliveryStatus, Spare, WebhookEndpoint, WebhookFormat
 
-__all__ = ["Delivery", "DeliveryStatus", "Event", "Spare", "WebhookEndpoint", "WebhookFormat"]
+__all__ = ["Delivery", "DeliveryStatus", "Event", "FeedMarks", "Spare", "WebhookEndpoint", "WebhookFormat"]

@@ -11,9 +11,32 @@ class Event(models.Model):
     group_id = ExactTextField(null=True)
     # Counts from 1 in each group, without gaps and in commit order, because of the group's row lock.
     number = models.BigIntegerField(null=True)
+    # Its place in the game's feed, on PostgreSQL, once it has committed; see `events.positions`.
+    position = models.BigIntegerField(null=True)
     type = ExactTextField()
     body = JsonTextField()
     created_at = models.DateTimeField(db_index=True)
 
+    bulky_field = "body"
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["group_id", "number"], name="event_unique_number")]
+        indexes = [
+            models.Index(fields=["game_id", "id"], condition=models.Q(position=None), name="event_by_id"),
+            models.Index(
+                fields=["game_id", "position"],
+                condition=models.Q(position__isnull=False),
+                name="event_by_position",
+            ),
+        ]
+
+
+class FeedMarks(models.Model):
+    """How far a game's feed reaches. Its lock is taken only to number events, never by a write."""
+
+    game_id = ExactTextField(primary_key=True)
+    last_position = models.BigIntegerField(default=0)
+    pruned_through = models.BigIntegerField(default=0)
+
+    class Meta:
+        verbose_name_plural = "feed marks"

@@ -3,9 +3,10 @@ import asyncio
 from channels.exceptions import StopConsumer
 from channels.generic.http import AsyncHttpConsumer
 
-from events.streams.feed import Subscription
+from events.streams.feed import LongPoll, Subscription
 from events.streams.hub import Hub
-from events.streams.links import link_behind
+from events.streams.links import Link, link_behind
+from events.streams.poller import Poller
 from events.streams.subscriber import Subscriber
 from junjo.http.exchange import Message, Receive, Send
 from junjo.metrics import OPEN_STREAMS
@@ -19,10 +20,12 @@ class StreamConsumer(AsyncHttpConsumer):
     def __init__(self, hub: Hub, subscription: Subscription) -> None:
         super().__init__()
         self.hub = hub
-        self.subscriber = Subscriber(subscription, self._send_frames)
+        self.is_poll = isinstance(subscription, LongPoll)
+        self.subscriber = (Poller if self.is_poll else Subscriber)(subscription, self._send_frames)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
-        self.link = link_behind(send)
+        # A poll ends like any response, and its connection serves the next.
+        self.link = Link() if self.is_poll else link_behind(send)
         async with asyncio.TaskGroup() as tasks:
             streaming = tasks.create_task(self._stream())
             await super().__call__(scope, receive, send)

@@ -1,13 +1,14 @@
 """What a log must provide to be streamed, and what a view returns to open a stream of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 import orjson
 
 from junjo.http.bridge import OpenEndedResponse
 
+READY = "stream.ready"
 # JSON allows these in a string, but some line readers would end the frame's line there.
 _LINE_BREAKS = {char.encode(): f"\\u{ord(char):04x}".encode() for char in "\x85\u2028\u2029"}
 
@@ -19,6 +20,13 @@ def sse_frame(event: str, data: Any, frame_id: str | None = None) -> bytes:
             encoded = encoded.replace(line_break, escaped)
     id_line = b"" if frame_id is None else b"id: %b\n" % frame_id.encode()
     return b"event: %b\ndata: %b\n%b\n" % (event.encode(), encoded, id_line)
+
+
+def opening_frame(notice: Mapping[str, str], *, with_data: bool) -> bytes:
+    """Gives a client the id to resume from, should it be cut off before its first event."""
+    if with_data:  # Some libraries skip a frame that has none.
+        return b":ready\n" + sse_frame(READY, notice, notice["id"])
+    return b":ready\nid: %b\n\n" % notice["id"].encode()
 
 
 class Feed(ABC):
@@ -55,6 +63,10 @@ class Feed(ABC):
     def frame(self, row: Any, variant: Any) -> bytes:
         """The row as the subscribers of this variant see it; empty if they do not."""
 
+    def is_seen(self, row: Any, variant: Any) -> bool:
+        """For a long poll."""
+        return bool(self.frame(row, variant))
+
     def gap(self, topic: str, through: int, variant: Any) -> bytes:
         """What is sent in place of rows that have been deleted, the last of which had this number."""
         return b""
@@ -86,3 +98,17 @@ class Subscription(OpenEndedResponse):
         self.head = head
         self.after = head if after is None else after
         self.opening = opening
+
+
+class LongPoll(Subscription):
+    """A response that waits for the first rows that its variant sees, and is `body` of them.
+
+    `body(rows, through)` must take no rows too, for when the time runs out.
+    """
+
+    def __init__(
+        self, feed: Feed, *, seconds: float, body: Callable[[Sequence[Any], int], bytes], **options: Any
+    ) -> None:
+        super().__init__(feed, **options)
+        self["Content-Type"] = "application/json"
+        self.seconds, self.body = seconds, body

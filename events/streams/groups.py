@@ -1,29 +1,27 @@
 """The feed of group events: a topic is a group's id, and a credential is an API key's id."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import chain, islice
-from typing import NamedTuple, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
 
-import orjson
 from django.db import connection
 from django.db.models import Max
 
 from events.models import Event
-from events.streams.feed import Feed, Subscription, sse_frame
-from events.types import EventType
-from games.models import ApiKey
+from events.streams.audiences import Audience as Audience
+from events.streams.audiences import batches, refused_keys, seal
+from events.streams.feed import READY, Feed, Subscription, opening_frame, sse_frame
+from events.types import is_wanted
 from junjo import clock
 from junjo.db.prepared import Param, Prepared, run
-
-T = TypeVar("T")
 
 RESET = "stream.reset"
 POSITION_HEADER = "X-Junjo-Stream-Position"
 
 _EVENT_ID = re.compile(r"[0-9a-f]{24}")
-_POSITION = re.compile(r"at-([0-9]{1,18})")
-_BATCH_SIZE = 400
+# The first release issued them without the group's seal.
+_POSITION = re.compile(r"at-([0-9]{1,18})(?:-([0-9a-f]+))?")
 _PAGE_CHARACTERS = 64 * 1024
 
 _OF_GROUP = Event.objects.filter(group_id=Param("group"))
@@ -55,11 +53,6 @@ class EventRow(NamedTuple):
     head: int
 
 
-class Audience(NamedTuple):
-    game_id: str
-    may_see_codes: bool
-
-
 class GroupEvents(Feed):
     name = "events"
 
@@ -69,14 +62,11 @@ class GroupEvents(Feed):
         )
 
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
-        refused = set(credentials)
-        for batch in _batches(credentials):
-            refused -= set(ApiKey.objects.usable().filter(id__in=batch).values_list("id", flat=True))
-        return dict.fromkeys(refused, b"")
+        return refused_keys(credentials)
 
     def moved_past(self, positions: Mapping[str, int]) -> list[str]:
         moved = []
-        for batch in _batches(positions.items()):
+        for batch in batches(positions.items()):
             # One look at the index for each group. GROUP BY would read all of the group's events.
             with connection.cursor() as cursor:
                 cursor.execute(
@@ -98,33 +88,31 @@ class GroupEvents(Feed):
         return rows[-1].number < rows[-1].head
 
     def frame(self, row: EventRow, variant: Audience) -> bytes:
-        if row.type == EventType.MEMBER_INVITED and not variant.may_see_codes:
-            body = orjson.loads(row.json)
-            body["invitation"]["code"] = None
-        else:
-            body = orjson.Fragment(row.json)
-        return sse_frame(row.type, body, row.event_id)
+        if not is_wanted(row.type, variant.types):
+            return b""
+        return sse_frame(row.type, variant.view_of(row.json), row.event_id)
 
     def gap(self, topic: str, through: int, variant: Audience) -> bytes:
-        position = _position_token(through)
-        body = {
-            "id": position,
-            "type": RESET,
-            "gameId": variant.game_id,
-            "groupId": topic,
-            "occurredAt": clock.iso(clock.now()),
-        }
-        return sse_frame(RESET, body, position)
+        notice = _notice(RESET, topic, through, variant)
+        return sse_frame(RESET, notice, notice["id"])
 
 
 GROUP_EVENTS = GroupEvents()
 
 
 def subscribe(
-    group_id: str, *, head: int, last_event_id: str | None, audience: Audience, key_id: str
+    group_id: str,
+    *,
+    head: int,
+    last_event_id: str | None,
+    audience: Audience,
+    key_id: str,
+    ready: bool = False,
 ) -> Subscription:
     """Stream what follows `last_event_id`, or else what follows the group's latest event, `head`."""
     after = _resume_point(group_id, last_event_id, head) if last_event_id else head
+    start = _notice(READY, group_id, head if after is None else after, audience)
+    reset = GROUP_EVENTS.gap(group_id, head, audience) if after is None else b""
     subscription = Subscription(
         GROUP_EVENTS,
         topic=group_id,
@@ -132,29 +120,29 @@ def subscribe(
         after=after,
         variant=audience,
         credential=key_id,
-        opening=GROUP_EVENTS.gap(group_id, head, audience) if after is None else b"",
+        opening=reset + opening_frame(start, with_data=ready),
     )
-    subscription[POSITION_HEADER] = _position_token(subscription.after)
+    subscription[POSITION_HEADER] = start["id"]
     return subscription
 
 
-def _position_token(number: int) -> str:
-    """Stands in for an event's id where there is none to give."""
-    return f"at-{number}"
+def _notice(notice_type: str, group_id: str, number: int, audience: Audience) -> dict[str, str]:
+    """A frame of the stream's own. Its id is a position, which stands in where there is no event's id."""
+    return {
+        "id": f"at-{number}-{seal(group_id)}",
+        "type": notice_type,
+        "gameId": audience.game_id,
+        "groupId": group_id,
+        "occurredAt": clock.iso(clock.now()),
+    }
 
 
 def _resume_point(group_id: str, last_event_id: str, head: int) -> int | None:
     """The number of the last event seen, if it is known and what follows it is still kept."""
-    if token := _POSITION.fullmatch(last_event_id):
+    if (token := _POSITION.fullmatch(last_event_id)) and token[2] in (None, seal(group_id)):
         number = int(token[1])
     elif _EVENT_ID.fullmatch(last_event_id) and (event := _BY_ID.first(group=group_id, id=last_event_id)):
         number = event.number or 0
     else:
         return None
     return number if number == head or _BY_NUMBER.first(group=group_id, number=number + 1) else None
-
-
-def _batches(items: Collection[T]) -> Iterator[list[T]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, _BATCH_SIZE)):
-        yield batch

@@ -63,6 +63,12 @@ class Subscriber:
             self._timer.cancel()
 
     async def _next_frames(self) -> bytes:
+        if (page := await self._next_page()) is None:
+            return b""
+        after, self.position = self.position, page.through
+        return page.encoded(self.subscription.variant, after)
+
+    async def _next_page(self) -> StreamPage | None:
         subscription, page = self.subscription, self._offered
         if page is None or not page.after <= self.position < page.through:
             try:
@@ -71,9 +77,8 @@ class Subscriber:
                 )
             except DATABASE_AWAY:
                 await asyncio.sleep(RETRY_SECONDS)
-                return b""
-        after, self.position = self.position, page.through
-        return page.encoded(subscription.variant, after)
+                return None
+        return page
 
     async def _write(self, frames: bytes) -> None:
         # Others see this flag only if the send has to wait for the client.

@@ -21,14 +21,18 @@ _sending = threading.Lock()
 
 def announce(feed_name: str, topic: str = "") -> None:
     """Call it in the transaction that adds the rows."""
+    announce_all([(feed_name, topic)])
+
+
+def announce_all(topics: Collection[tuple[str, str]]) -> None:
     # After the commit, because PostgreSQL commits the transactions that notify one at a time.
     if connection.vendor == "postgresql":
-        transaction.on_commit(partial(_notify, f"{feed_name} {topic}"))
+        transaction.on_commit(partial(_notify, [f"{feed_name} {topic}" for feed_name, topic in topics]))
 
 
-def _notify(payload: str) -> None:
-    # A thread that finds another one sending leaves its payload for that one to take along.
-    _unsent.add(payload)
+def _notify(announced: list[str]) -> None:
+    # A thread that finds another one sending leaves its payloads for that one to take along.
+    _unsent.update(announced)
     while _unsent and _sending.acquire(blocking=False):
         try:
             payloads = [_unsent.pop() for _ in range(len(_unsent))]

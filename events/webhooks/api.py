@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from events.models import DeliveryStatus, WebhookEndpoint, WebhookFormat
-from events.types import EventType
+from events.types import EVERY_TYPE, EventType
 from events.webhooks import services
 from events.webhooks.log import delivery_page
 from events.webhooks.wire import (
@@ -25,7 +25,9 @@ MAX_URL_LENGTH = 2000
 
 
 class EndpointSettingsBody(Body):
-    events = fields.Many(fields.Choice(EventType.values), min_length=0, max_length=100, required=False)
+    events = fields.Many(
+        fields.Choice([*EventType.values, EVERY_TYPE]), min_length=0, max_length=100, required=False
+    )
     format = fields.Choice(WebhookFormat.values, required=False)
     secret = fields.Text(256, min_length=16, required=False)
 

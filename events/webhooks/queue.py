@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from django.db.models import Q
 
 from events.models import Delivery, Event, WebhookEndpoint
+from events.types import is_wanted
 from junjo.db.prepared import Param, Prepared, insert
 
 # Sent to one endpoint on request. It is in no log or stream.
@@ -28,6 +29,6 @@ def queue_deliveries(events: Sequence[Event]) -> None:
             )
             for endpoint in _LISTENING.all(game=events[0].game_id)
             for event in events
-            if not endpoint.events or event.type in endpoint.events
+            if is_wanted(event.type, endpoint.events)
         )
     )

@@ -16,6 +16,8 @@ class GroupAuditViewSet(GroupsViewSet):
     def list(self, request: Request, group_id: str) -> Response:
         """Read a group's audit log, newest first."""
         scope = AuditEntry.objects.filter(group_id=self.group(group_id).id)
-        present = partial(audit_entry_wire, with_code=self.may_see_codes)
+        present = partial(
+            audit_entry_wire, with_code=self.may_see_codes, with_operator=self.may_see_operators
+        )
         found = GroupFeedFilters.apply(request, scope)
         return Response(feed_page(found, present, scope=scope, **FeedQuery.read(request)))

@@ -4,7 +4,7 @@ from rest_framework.response import Response
 
 from games.models import Player
 from groups.api.base import GroupsViewSet
-from groups.api.fields import ActorBody, ExpiryFilters
+from groups.api.fields import ExpiryFilters, OptionalActorBody
 from groups.api.members import BanBody
 from groups.models import GameBan
 from groups.queries.lookups import get_game_ban
@@ -19,9 +19,12 @@ from junjo.http.paging import Page, PageQuery, cursor_page
 class GameBanBody(BanBody):
     strict, optional = True, False
     user_id = fields.UserId()
+    remove_from_groups = fields.Flag(
+        required=False, help_text="Also kick the player from each group, and close their pending requests."
+    )
 
 
-class LiftGameBanBody(ActorBody):
+class LiftGameBanBody(OptionalActorBody):
     strict = True
 
 
@@ -34,16 +37,18 @@ class BanViewSet(GroupsViewSet):
     @extend_schema(request=GameBanBody, responses={201: BanWire})
     def create(self, request: Request) -> Response:
         """Keep a player from entering any group. A repeat replaces the ban."""
-        body = GameBanBody.read(request)
-        actor = self.actor_in(body)
-        return Response(ban_wire(bans.ban_from_game(self.game_id, **body, actor=actor)), 201)
+        body = self.read(GameBanBody)
+        return Response(ban_wire(bans.ban_from_game(self.game_id, **body, actor=self.actor)), 201)
 
     @extend_schema(parameters=[PageQuery, ExpiryFilters], responses=Page[BanWire])
     def list(self, request: Request) -> Response:
         """List the game's bans, newest first."""
         scope = GameBan.objects.filter(game_id=self.game_id)
         found = ExpiryFilters.apply(request, scope).with_players()
-        return Response(cursor_page(found, ban_wire, scope=scope, by="banned_at", **PageQuery.read(request)))
+        paging = PageQuery.read(request)
+        return Response(
+            cursor_page(found, ban_wire, scope=scope, by="banned_at", within=self.game_id, **paging)
+        )
 
     @extend_schema(responses=BanWire)
     def retrieve(self, request: Request, user_id: str) -> Response:
@@ -53,7 +58,8 @@ class BanViewSet(GroupsViewSet):
     @extend_schema(request=LiftGameBanBody, responses={204: None})
     def destroy(self, request: Request, user_id: str) -> Response:
         """Lift a player's game ban."""
-        bans.unban_from_game(self.game_id, user_id, actor=self.actor_in(LiftGameBanBody.read(request)))
+        self.read(LiftGameBanBody)
+        bans.unban_from_game(self.game_id, user_id, actor=self.actor)
         return Response(status=204)
 
     @extend_schema(parameters=[PageQuery, HistoryQuery], responses=Page[BanRecordWire])
@@ -65,12 +71,15 @@ class BanViewSet(GroupsViewSet):
         player = Player.objects.filter(game_id=self.game_id, user_id=user_id).first()
         if player is None:
             return Response(Page(items=[], nextCursor=None))
-        scope = found = player.ban_records.select_related("actor")
+        scope = player.ban_records.select_related("actor")
+        found = scope.exclude(group__is_gone=True)
         if query["scope"]:
             found = found.filter(group__isnull=query["scope"] == "game")
         if query["group_id"]:
             found = found.filter(group_id=query["group_id"])
-        return Response(cursor_page(found, ban_record_wire, scope=scope, by="event_at", **paging))
+        return Response(
+            cursor_page(found, ban_record_wire, scope=scope, by="event_at", within=player.id, **paging)
+        )
 
     @extend_schema(parameters=[PageQuery], responses=Page[BanRecordWire])
     def history_of_group(self, request: Request, group_id: str) -> Response:

@@ -49,6 +49,7 @@ class BatchWire(TypedDict):
 class EffectivePermissionsWire(TypedDict):
     groupId: str
     userId: str
+    isOwner: bool
     permissions: list[EffectivePermissionWire]
 
 
@@ -75,7 +76,14 @@ class CheckViewSet(GroupsViewSet):
 
     @extend_schema(parameters=[InheritQuery], responses=EffectivePermissionsWire)
     def effective(self, request: Request, group_id: str, user_id: str) -> Response:
-        """List every key that a role or an override decides for a player. Any other key is denied."""
+        """List every key that a role or an override decides for a player. Only the owner has any other."""
         query = InheritQuery.read(request)
-        permissions = checks.effective_permissions(self.group(group_id), user_id, **query)
-        return Response(EffectivePermissionsWire(groupId=group_id, userId=user_id, permissions=permissions))
+        group = self.group(group_id)
+        return Response(
+            EffectivePermissionsWire(
+                groupId=group_id,
+                userId=user_id,
+                isOwner=group.owner_user_id == user_id,
+                permissions=checks.effective_permissions(group, user_id, **query),
+            )
+        )

@@ -6,22 +6,27 @@ from rest_framework.response import Response
 
 from games.views import GameIdQuery
 from groups.api.base import GroupsViewSet
-from groups.api.fields import Passcode
+from groups.api.fields import (
+    ActorBody,
+    Passcode,
+    VersionedBody,
+)
 from groups.models import Group, Visibility
 from groups.models.groups import GroupQuerySet
-from groups.services import groups, hierarchy, lifecycle
+from groups.services import groups, hierarchy, lifecycle, ownership
 from groups.wire import GroupWire, group_wire
 from junjo.errors import NotFound
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
-from junjo.http.inputs import Body, Query
+from junjo.http.inputs import Query
 from junjo.http.paging import Page, PageQuery, cursor_page
 
 MAX_METADATA_LENGTH = 16_384
 
 
-class GroupChangesBody(Body):
-    strict = needs_a_field = True
+class GroupFieldsBody(ActorBody):
+    strict = True
+
     name = fields.Text(120, required=False)
     visibility = fields.Choice(Visibility.values, required=False)
     metadata = fields.JsonObject(MAX_METADATA_LENGTH, required=False)
@@ -31,8 +36,11 @@ class GroupChangesBody(Body):
     passcode = Passcode(allow_null=True)
 
 
-class NewGroupBody(GroupChangesBody):
-    needs_a_field = False
+class GroupChangesBody(VersionedBody, GroupFieldsBody):
+    pass
+
+
+class NewGroupBody(GroupFieldsBody):
     kind = fields.Text(64)
     name = fields.Text(120)
     visibility = fields.Choice(Visibility.values, required=False, blank_is_unset=True)
@@ -41,7 +49,11 @@ class NewGroupBody(GroupChangesBody):
     creator_user_id = fields.UserId(required=False)
 
 
-class ParentBody(Body):
+class OwnerBody(ActorBody):
+    user_id = fields.UserId(allow_null=True, help_text="An active member, or null for no owner.")
+
+
+class ParentBody(ActorBody):
     parent_group_id = fields.Text(allow_null=True)
 
 
@@ -68,12 +80,20 @@ class GroupFilters(GroupSearchFilters):
 
 
 class GroupViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = (
+        "create",
+        "partial_update",
+        "destroy",
+        "restore",
+        "set_parent",
+        "set_owner",
+    )
     changes_body = GroupChangesBody
 
     @extend_schema(request=NewGroupBody, responses={201: GroupWire})
     def create(self, request: Request) -> Response:
         """Create a group."""
-        body = NewGroupBody.read(request)
+        body = self.read(NewGroupBody)
         return Response(group_wire(groups.create_group(self.game_id, **body, actor=self.actor)), 201)
 
     @extend_schema(parameters=[PageQuery, GroupFilters, GameIdQuery], responses=Page[GroupWire])
@@ -82,7 +102,9 @@ class GroupViewSet(GroupsViewSet):
         self.refuse_other_games()
         scope = Group.objects.filter(game_id=self.game_id)
         found = GroupFilters.apply(request, scope.live())
-        return Response(cursor_page(found, group_wire, scope=scope, **PageQuery.read(request)))
+        return Response(
+            cursor_page(found, group_wire, scope=scope, within=self.game_id, **PageQuery.read(request))
+        )
 
     @extend_schema(parameters=[ViewerQuery], responses=GroupWire)
     def retrieve(self, request: Request, group_id: str) -> Response:
@@ -96,7 +118,7 @@ class GroupViewSet(GroupsViewSet):
     @extend_schema(request=GroupChangesBody, responses=GroupWire)
     def partial_update(self, request: Request, group_id: str) -> Response:
         """Change a group. Metadata is replaced whole."""
-        body = self.changes_body.read(request)
+        body = self.read(self.changes_body)
         return Response(group_wire(groups.update_group(self.group(group_id), **body, actor=self.actor)))
 
     @extend_schema(parameters=[DeleteQuery], responses={200: GroupWire, 204: None})
@@ -118,8 +140,14 @@ class GroupViewSet(GroupsViewSet):
     @extend_schema(request=ParentBody, responses=GroupWire)
     def set_parent(self, request: Request, group_id: str) -> Response:
         """Set or clear a group's parent."""
-        body = ParentBody.read(request)
+        body = self.read(ParentBody)
         return Response(group_wire(hierarchy.set_parent(self.group(group_id), **body, actor=self.actor)))
+
+    @extend_schema(request=OwnerBody, responses=GroupWire)
+    def set_owner(self, request: Request, group_id: str) -> Response:
+        """Hand a group over to one of its members, or leave it without an owner."""
+        body = self.read(OwnerBody)
+        return Response(group_wire(ownership.set_owner(self.group(group_id), **body, actor=self.actor)))
 
     @extend_schema(responses=Sequence[GroupWire])
     def children(self, request: Request, group_id: str) -> Response:

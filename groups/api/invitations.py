@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
-from groups.api.fields import ExpiryFilters, UserBody
+from groups.api.fields import ActorBody, EntryBody, ExpiryFilters, OptionalActorBody
 from groups.queries.lookups import get_invitation
 from groups.roster import read_roster
 from groups.roster.json_list import RosterBody
@@ -16,7 +16,7 @@ from groups.wire import InvitationWire, MemberWire, invitation_wire, member_wire
 from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.filters import Filter
-from junjo.http.inputs import Body, Query
+from junjo.http.inputs import Query
 from junjo.http.paging import Page, PageQuery, cursor_page
 
 ROSTER_TYPES = {
@@ -27,15 +27,14 @@ ROSTER_TYPES = {
 }
 
 
-class NewInvitationBody(Body):
+class NewInvitationBody(ActorBody):
     target_user_id = fields.UserId(required=False)
     role_id = fields.Id(required=False)
     expires_in = fields.Duration(required=False)
     max_uses = fields.Integer(1, required=False)
 
 
-class DeclineBody(Body):
-    optional = True
+class DeclineBody(OptionalActorBody):
     user_id = fields.UserId(required=False)
 
 
@@ -50,6 +49,8 @@ class InvitationFilters(ExpiryFilters):
 
 
 class InvitationViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = ("create", "bulk_invite", "accept", "decline", "revoke")
+
     def get_authenticators(self) -> Any:
         # The preview shares its path with a route that needs a key.
         is_preview = self.action_map.get(str(self.request.method).lower()) == "preview"
@@ -58,7 +59,7 @@ class InvitationViewSet(GroupsViewSet):
     @extend_schema(request=NewInvitationBody, responses={201: InvitationWire})
     def create(self, request: Request, group_id: str) -> Response:
         """Invite one player, or make a code that anyone may use."""
-        body = NewInvitationBody.read(request)
+        body = self.read(NewInvitationBody)
         invitation = invitations.create_invitation(self.group(group_id), **body, actor=self.actor)
         return Response(invitation_wire(invitation), 201)
 
@@ -68,7 +69,7 @@ class InvitationViewSet(GroupsViewSet):
         scope = self.group(group_id).invitations.all()
         present = partial(invitation_wire, with_code=self.may_see_codes)
         found = InvitationFilters.apply(request, scope)
-        return Response(cursor_page(found, present, scope=scope, **PageQuery.read(request)))
+        return Response(cursor_page(found, present, scope=scope, within=group_id, **PageQuery.read(request)))
 
     @extend_schema(parameters=[BulkInviteQuery], request=ROSTER_TYPES, responses=BulkInviteWire)
     def bulk_invite(self, request: Request, group_id: str) -> Response:
@@ -88,17 +89,17 @@ class InvitationViewSet(GroupsViewSet):
         """Read an invitation by its code. No key is needed."""
         return Response(invitation_wire(get_invitation(None, code)))
 
-    @extend_schema(request=UserBody, responses={201: MemberWire})
+    @extend_schema(request=EntryBody, responses={201: MemberWire})
     def accept(self, request: Request, code: str) -> Response:
         """Use an invitation to enter its group."""
-        body = UserBody.read(request)
+        body = self.read_for_self(EntryBody)
         member = invitations.accept_invitation(get_invitation(self.game_id, code), **body, actor=self.actor)
         return Response(member_wire(member), 201)
 
     @extend_schema(request=DeclineBody, responses={204: None})
     def decline(self, request: Request, code: str) -> Response:
         """Turn an invitation down."""
-        body = DeclineBody.read(request)
+        body = self.read(DeclineBody)
         invitations.decline_invitation(get_invitation(self.game_id, code), **body, actor=self.actor)
         return Response(status=204)
 

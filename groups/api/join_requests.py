@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
-from groups.api.fields import ActorBody, UserBody
+from groups.api.fields import OptionalActorBody, SelfBody
 from groups.models import JoinRequestStatus
 from groups.queries.lookups import get_join_request
 from groups.services import join_requests
@@ -13,15 +13,15 @@ from junjo.http.filters import Filter, Filters
 from junjo.http.paging import Page, PageQuery, cursor_page
 
 
-class NewJoinRequestBody(UserBody):
+class NewJoinRequestBody(SelfBody):
     message = fields.Reason()
 
 
-class ApproveBody(ActorBody):
+class ApproveBody(OptionalActorBody):
     role_id = fields.Text(required=False, blank_is_unset=True)
 
 
-class RejectBody(ActorBody):
+class RejectBody(OptionalActorBody):
     reason = fields.Reason()
 
 
@@ -31,10 +31,12 @@ class JoinRequestFilters(Filters):
 
 
 class JoinRequestViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = ("create", "approve", "reject", "withdraw")
+
     @extend_schema(request=NewJoinRequestBody, responses={200: JoinRequestWire, 201: JoinRequestWire})
     def create(self, request: Request, group_id: str) -> Response:
         """Ask to join a group. A repeat returns the pending request."""
-        body = NewJoinRequestBody.read(request)
+        body = self.read_for_self(NewJoinRequestBody)
         join_request, is_new = join_requests.request_to_join(self.group(group_id), **body, actor=self.actor)
         return Response(join_request_wire(join_request), 201 if is_new else 200)
 
@@ -53,17 +55,15 @@ class JoinRequestViewSet(GroupsViewSet):
     @extend_schema(request=ApproveBody, responses=JoinRequestWire)
     def approve(self, request: Request, group_id: str, request_id: str) -> Response:
         """Let the player in."""
-        body = ApproveBody.read(request)
-        actor = self.actor_in(body)
-        approved = join_requests.approve_request(self.group(group_id), request_id, **body, actor=actor)
+        body = self.read(ApproveBody)
+        approved = join_requests.approve_request(self.group(group_id), request_id, **body, actor=self.actor)
         return Response(join_request_wire(approved))
 
     @extend_schema(request=RejectBody, responses=JoinRequestWire)
     def reject(self, request: Request, group_id: str, request_id: str) -> Response:
         """Turn the request down. The player may ask again."""
-        body = RejectBody.read(request)
-        actor = self.actor_in(body)
-        rejected = join_requests.reject_request(self.group(group_id), request_id, **body, actor=actor)
+        body = self.read(RejectBody)
+        rejected = join_requests.reject_request(self.group(group_id), request_id, **body, actor=self.actor)
         return Response(join_request_wire(rejected))
 
     @extend_schema(request=None, responses=JoinRequestWire)

@@ -8,16 +8,26 @@ from rest_framework.response import Response
 
 from games.views import GameIdQuery
 from groups.api.base import GroupsViewSet
-from groups.api.fields import ActorBody, Passcode, UserBody
+from groups.api.fields import (
+    LEAVE_OTHERS,
+    EntryBody,
+    OptionalActorBody,
+    Passcode,
+    SelfBody,
+    UserBody,
+    VersionedBody,
+)
+from groups.api.rosters import RosterQuery, roster_page
 from groups.models import Member, Status
 from groups.queries.lookups import get_member
 from groups.services import assignments, bans, entry, members
 from groups.wire import MemberWire, member_wire
+from junjo import clock
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import NotFound
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
-from junjo.http.inputs import Body, query_values
+from junjo.http.inputs import query_values
 from junjo.http.paging import Page, PageQuery, as_page, cursor_page, newest
 
 MAX_MEMBERSHIPS_LISTED = 1000
@@ -27,24 +37,27 @@ class AddMemberBody(UserBody):
     strict = True
     role_id = fields.Text(required=False, blank_is_unset=True)
     actor_user_id = fields.ActorId()
+    leave_others = fields.Flag(required=False, help_text=LEAVE_OTHERS)
 
 
-class JoinBody(UserBody):
+class JoinBody(EntryBody):
     passcode = Passcode(blank_is_unset=True)
 
 
-class KickBody(Body):
-    optional = True
+class KickBody(OptionalActorBody):
     reason = fields.Reason()
 
 
-class BanBody(ActorBody):
+class BanBody(OptionalActorBody):
     reason = fields.Reason()
     expires_at = fields.Expiry(blank_is_unset=True)
 
 
-class MemberChangesBody(Body):
-    needs_a_field = True
+class AssignmentBody(OptionalActorBody):
+    expires_at = fields.Expiry(blank_is_unset=True)
+
+
+class MemberChangesBody(VersionedBody):
     metadata = fields.JsonObject(required=False)
     notes_public = fields.Text(5000, min_length=0, allow_null=True, required=False)
     notes_private = fields.Text(5000, min_length=0, allow_null=True, required=False)
@@ -58,20 +71,37 @@ class MemberFilters(Filters):
 def _first_page(status: str, limit: int) -> Prepared[Member]:
     """Games show a roster all the time, and most rosters fit on one page."""
     rows = MemberFilters.narrow(Member.objects.filter(group_id=Param("group")), {"status": [status]})
-    return Prepared(newest(rows.with_role_ids(), "joined_at", limit))
+    return Prepared(newest(rows.with_role_ids(at=Param("now")), "joined_at", limit))
 
 
 class MemberViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = (
+        "join",
+        "leave",
+        "partial_update",
+        "kick",
+        "ban",
+        "unban",
+        "assign_role",
+        "unassign_role",
+    )
+
     def present(self, member: Member) -> Any:
         return member_wire(member)
 
-    @extend_schema(parameters=[PageQuery, MemberFilters], responses=Page[MemberWire])
+    @extend_schema(parameters=[PageQuery, MemberFilters, RosterQuery], responses=Page[MemberWire])
     def list(self, request: Request, group_id: str) -> Response:
-        """List a group's members in every status, newest first."""
+        """List a group's members in every status, newest first, or its active ones by role, key or rank."""
         group, paging = self.group(group_id), PageQuery.read(request)
+        if wanted := RosterQuery.read(request):
+            rows = MemberFilters.narrow(
+                group.members.all(),
+                {"status": [*filter(None, query_values(request).get("status", []))] or ["active"]},
+            )
+            return Response(roster_page(group, rows, **wanted, **paging))
         if paging["cursor"] is None:
             status = ",".join(query_values(request).get("status", []))
-            found = _first_page(status, paging["limit"]).all(group=group.id)
+            found = _first_page(status, paging["limit"]).all(group=group.id, now=clock.for_sql(clock.now()))
             return Response(as_page(found, member_wire, paging["limit"]))
         scope = group.members.all()
         rows = MemberFilters.apply(request, scope).with_role_ids()
@@ -101,27 +131,26 @@ class MemberViewSet(GroupsViewSet):
     @extend_schema(request=AddMemberBody, responses={200: MemberWire, 201: MemberWire})
     def add(self, request: Request, group_id: str) -> Response:
         """Put a player into a group, whatever its visibility or passcode."""
-        body = AddMemberBody.read(request)
-        actor = self.actor_in(body)
-        member, is_new = entry.add_member(self.group(group_id), **body, actor=actor)
+        body = self.read(AddMemberBody)
+        member, is_new = entry.add_member(self.group(group_id), **body, actor=self.actor)
         return Response(self.present(member), 201 if is_new else 200)
 
     @extend_schema(request=JoinBody, responses={201: MemberWire})
     def join(self, request: Request, group_id: str) -> Response:
         """Join a public group."""
-        body = JoinBody.read(request)
+        body = self.read_for_self(JoinBody)
         return Response(self.present(entry.join_group(self.group(group_id), **body, actor=self.actor)), 201)
 
-    @extend_schema(request=UserBody, responses=MemberWire)
+    @extend_schema(request=SelfBody, responses=MemberWire)
     def leave(self, request: Request, group_id: str) -> Response:
         """Leave a group."""
-        body = UserBody.read(request)
+        body = self.read_for_self(SelfBody)
         return Response(self.present(members.leave_group(self.group(group_id), **body, actor=self.actor)))
 
     @extend_schema(request=MemberChangesBody, responses=MemberWire)
     def partial_update(self, request: Request, group_id: str, user_id: str) -> Response:
         """Change a member's metadata or notes."""
-        body = MemberChangesBody.read(request)
+        body = self.read(MemberChangesBody)
         return Response(
             self.present(members.update_member(self.group(group_id), user_id, **body, actor=self.actor))
         )
@@ -129,7 +158,7 @@ class MemberViewSet(GroupsViewSet):
     @extend_schema(request=KickBody, responses=MemberWire)
     def kick(self, request: Request, group_id: str, user_id: str) -> Response:
         """Remove a member, who may come back."""
-        body = KickBody.read(request)
+        body = self.read(KickBody)
         return Response(
             self.present(members.kick_member(self.group(group_id), user_id, **body, actor=self.actor))
         )
@@ -137,28 +166,29 @@ class MemberViewSet(GroupsViewSet):
     @extend_schema(request=BanBody, responses=MemberWire)
     def ban(self, request: Request, group_id: str, user_id: str) -> Response:
         """Ban a player from a group."""
-        body = BanBody.read(request) | UserBody.check({"userId": user_id})
-        actor = self.actor_in(body)
-        return Response(self.present(bans.ban_member(self.group(group_id), **body, actor=actor)))
+        body = self.read(BanBody) | UserBody.check({"userId": user_id})
+        return Response(self.present(bans.ban_member(self.group(group_id), **body, actor=self.actor)))
 
-    @extend_schema(request=ActorBody, responses=MemberWire)
+    @extend_schema(request=OptionalActorBody, responses=MemberWire)
     def unban(self, request: Request, group_id: str, user_id: str) -> Response:
         """Lift a player's ban from a group."""
-        actor = self.actor_in(ActorBody.read(request))
-        return Response(self.present(bans.unban_member(self.group(group_id), user_id, actor=actor)))
+        self.read(OptionalActorBody)
+        return Response(self.present(bans.unban_member(self.group(group_id), user_id, actor=self.actor)))
 
-    @extend_schema(request=ActorBody, responses=MemberWire)
+    @extend_schema(request=AssignmentBody, responses=MemberWire)
     def assign_role(self, request: Request, group_id: str, user_id: str, role_id: str) -> Response:
-        """Give a member a role."""
-        actor = self.actor_in(ActorBody.read(request))
+        """Give a member a role, for good or until a time."""
+        body = self.read(AssignmentBody)
         return Response(
-            self.present(assignments.assign_role(self.group(group_id), user_id, role_id, actor=actor))
+            self.present(
+                assignments.assign_role(self.group(group_id), user_id, role_id, **body, actor=self.actor)
+            )
         )
 
-    @extend_schema(request=ActorBody, responses=MemberWire)
+    @extend_schema(request=OptionalActorBody, responses=MemberWire)
     def unassign_role(self, request: Request, group_id: str, user_id: str, role_id: str) -> Response:
         """Take a role from a member."""
-        actor = self.actor_in(ActorBody.read(request))
+        self.read(OptionalActorBody)
         return Response(
-            self.present(assignments.unassign_role(self.group(group_id), user_id, role_id, actor=actor))
+            self.present(assignments.unassign_role(self.group(group_id), user_id, role_id, actor=self.actor))
         )

@@ -5,19 +5,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
-from groups.api.fields import PermissionBody
+from groups.api.fields import ActorBody, PermissionBody
 from groups.queries.lookups import get_member
 from groups.services import overrides
 from groups.wire import OverrideWire, override_wire
 from junjo.http import fields
-from junjo.http.inputs import Body
 
 
-class OverrideBody(Body):
+class OverrideBody(ActorBody):
     grant = fields.Flag()
+    expires_at = fields.Expiry(blank_is_unset=True)
 
 
 class OverrideViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = ("set", "clear")
+
     @extend_schema(responses=Sequence[OverrideWire])
     def list(self, request: Request, group_id: str, user_id: str) -> Response:
         """List a member's overrides, by key."""
@@ -27,7 +29,7 @@ class OverrideViewSet(GroupsViewSet):
     @extend_schema(request=OverrideBody, responses=OverrideWire)
     def set(self, request: Request, group_id: str, user_id: str, permission: str) -> Response:
         """Grant or deny one key to one member, whatever their roles say."""
-        body = PermissionBody.check({"permission": permission}) | OverrideBody.read(request)
+        body = PermissionBody.check({"permission": permission}) | self.read(OverrideBody)
         return Response(
             override_wire(overrides.set_override(self.group(group_id), user_id, **body, actor=self.actor))
         )

@@ -1,21 +1,39 @@
+from contextlib import suppress
+
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
 from groups.api.fields import UserBody
-from groups.privacy.erasure import erase_player
+from groups.privacy.erasure import erase_player, prepare_erasure
 from groups.privacy.export import PlayerExportWire, export_player
+from groups.privacy.rewriting import Traces
+from junjo.errors import JunjoError
 
 
 class PlayerViewSet(GroupsViewSet):
+    traces: Traces | None = None
+
+    def prepare_write(self) -> None:
+        # What is wrong with the request is told by the write, which also logs and remembers it.
+        with suppress(JunjoError):
+            if self.may_write:
+                self.traces = prepare_erasure(self.game_id, self.kwargs["user_id"], actor=self.actor)
+
     @extend_schema(responses=PlayerExportWire)
     def export(self, request: Request, user_id: str) -> Response:
         """Return everything that the game holds on a player."""
-        return Response(export_player(self.game_id, user_id, with_codes=self.may_see_codes))
+        return Response(
+            export_player(
+                self.game_id, user_id, with_codes=self.may_see_codes, with_operators=self.may_see_operators
+            )
+        )
 
     @extend_schema(responses={204: None})
     def erase(self, request: Request, user_id: str) -> Response:
         """Remove a player from every group, and their id, notes and metadata from all history."""
-        erase_player(self.game_id, **UserBody.check({"userId": user_id}), actor=self.actor)
+        erase_player(
+            self.game_id, **UserBody.check({"userId": user_id}), traces=self.traces, actor=self.actor
+        )
         return Response(status=204)

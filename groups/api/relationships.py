@@ -5,15 +5,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
+from groups.api.fields import ActorBody
 from groups.models import Group
 from groups.services import relationships
 from groups.wire import RelationshipWire, relationship_wire
 from junjo.errors import NotFound
 from junjo.http import fields
-from junjo.http.inputs import Body, Query
+from junjo.http.inputs import Query
 
 
-class RelationshipBody(Body):
+class RelationshipBody(ActorBody):
     type = fields.Text(64)
     mutual = fields.Flag(default=False)
 
@@ -23,6 +24,7 @@ class MutualQuery(Query):
 
 
 class RelationshipViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = ("set", "clear")
     mutual_query = MutualQuery
 
     def pair(self, group_id: str, other_id: str) -> tuple[Group, Group]:
@@ -31,14 +33,14 @@ class RelationshipViewSet(GroupsViewSet):
 
     @extend_schema(responses=Sequence[RelationshipWire])
     def list(self, request: Request, group_id: str) -> Response:
-        """List a group's stances towards others."""
+        """List the relationships that a group has with others."""
         return Response(
             [relationship_wire(row) for row in self.group(group_id).relationships.order_by("other_id")]
         )
 
     @extend_schema(responses=RelationshipWire)
     def retrieve(self, request: Request, group_id: str, other_id: str) -> Response:
-        """Read one group's stance towards another."""
+        """Read one group's relationship with another."""
         relationship = self.group(group_id).relationships.filter(other=self.group(other_id)).first()
         if relationship is None:
             raise NotFound("relationship not found")
@@ -46,8 +48,8 @@ class RelationshipViewSet(GroupsViewSet):
 
     @extend_schema(request=RelationshipBody, responses=RelationshipWire)
     def set(self, request: Request, group_id: str, other_id: str) -> Response:
-        """Set one group's stance towards another, or both ways."""
-        body = RelationshipBody.read(request)
+        """Set one group's relationship with another, or both ways."""
+        body = self.read(RelationshipBody)
         relationship = relationships.set_relationship(
             *self.pair(group_id, other_id), **body, actor=self.actor
         )
@@ -55,7 +57,7 @@ class RelationshipViewSet(GroupsViewSet):
 
     @extend_schema(parameters=[MutualQuery], responses={204: None})
     def clear(self, request: Request, group_id: str, other_id: str) -> Response:
-        """Clear one group's stance towards another, or both ways."""
+        """Clear one group's relationship with another, or both ways."""
         query = self.mutual_query.read(request)
         relationships.clear_relationship(*self.pair(group_id, other_id), **query, actor=self.actor)
         return Response(status=204)

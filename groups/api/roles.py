@@ -5,23 +5,23 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.api.base import GroupsViewSet
-from groups.api.fields import Color, PermissionBody
+from groups.api.fields import ActorBody, Color, PermissionBody
 from groups.queries.lookups import get_role
 from groups.services import roles
 from groups.wire import RoleWire, role_wire
 from junjo.http import fields
-from junjo.http.inputs import Body, Query
+from junjo.http.inputs import Query
 from junjo.http.paging import Page
 
 
-class NewRoleBody(Body):
+class NewRoleBody(ActorBody):
     name = fields.Text(64)
     priority = fields.Integer()
     color = Color(required=False, blank_is_unset=True)
     is_default = fields.Flag(required=False)
 
 
-class RoleChangesBody(Body):
+class RoleChangesBody(ActorBody):
     needs_a_field = True
     name = fields.Text(64, required=False)
     priority = fields.Integer(required=False)
@@ -29,15 +29,21 @@ class RoleChangesBody(Body):
     is_default = fields.Flag(required=False)
 
 
+class GrantBody(PermissionBody, ActorBody):
+    pass
+
+
 class RoleListQuery(Query):
     paged = fields.QueryFlag(default=False, help_text="Wrap the list as one page that holds every role.")
 
 
 class RoleViewSet(GroupsViewSet):
+    open_to_players: tuple[str, ...] = ("create", "partial_update", "destroy", "grant", "revoke")
+
     @extend_schema(request=NewRoleBody, responses={201: RoleWire})
     def create(self, request: Request, group_id: str) -> Response:
         """Create a role."""
-        body = NewRoleBody.read(request)
+        body = self.read(NewRoleBody)
         return Response(role_wire(roles.create_role(self.group(group_id), **body, actor=self.actor)), 201)
 
     @extend_schema(parameters=[RoleListQuery], responses=Sequence[RoleWire] | Page[RoleWire])
@@ -55,7 +61,7 @@ class RoleViewSet(GroupsViewSet):
     @extend_schema(request=RoleChangesBody, responses=RoleWire)
     def partial_update(self, request: Request, role_id: str) -> Response:
         """Change a role."""
-        body = RoleChangesBody.read(request)
+        body = self.read(RoleChangesBody)
         return Response(
             role_wire(roles.update_role(get_role(self.game_id, role_id), **body, actor=self.actor))
         )
@@ -66,10 +72,10 @@ class RoleViewSet(GroupsViewSet):
         roles.delete_role(get_role(self.game_id, role_id), actor=self.actor)
         return Response(status=204)
 
-    @extend_schema(request=PermissionBody, responses=RoleWire)
+    @extend_schema(request=GrantBody, responses=RoleWire)
     def grant(self, request: Request, role_id: str) -> Response:
         """Grant a permission to a role."""
-        body = PermissionBody.read(request)
+        body = self.read(GrantBody)
         return Response(
             role_wire(roles.grant_permission(get_role(self.game_id, role_id), **body, actor=self.actor))
         )

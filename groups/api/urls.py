@@ -4,12 +4,15 @@ from games.views import WhoAmIViewSet
 from groups.api.audit import GroupAuditViewSet
 from groups.api.bans import BanViewSet
 from groups.api.checks import CheckViewSet
+from groups.api.counters import CounterViewSet
 from groups.api.groups import GroupViewSet
+from groups.api.inbox import InboxViewSet
 from groups.api.invitations import InvitationViewSet
 from groups.api.join_requests import JoinRequestViewSet
 from groups.api.members import MemberViewSet
 from groups.api.overrides import OverrideViewSet
 from groups.api.players import PlayerViewSet
+from groups.api.policies import PolicyViewSet
 from groups.api.relationships import RelationshipViewSet
 from groups.api.roles import RoleViewSet
 from junjo.http.views import route
@@ -29,6 +32,8 @@ urlpatterns = [
     route(f"{GROUP}/leave", MemberViewSet, post="leave"),
     route(f"{GROUP}/audit", GroupAuditViewSet, get="list"),
     route(f"{GROUP}/restore", GroupViewSet, post="restore"),
+    route(f"{GROUP}/counters", CounterViewSet, get="list", post="add"),
+    route(f"{GROUP}/owner", GroupViewSet, put="set_owner"),
     route(f"{GROUP}/parent", GroupViewSet, put="set_parent"),
     route(f"{GROUP}/children", GroupViewSet, get="children"),
     route(f"{GROUP}/relationships", RelationshipViewSet, get="list"),
@@ -44,6 +49,9 @@ urlpatterns = [
     route(f"{MEMBER}/effective-permissions", CheckViewSet, get="effective"),
     route("members/<member_id>", MemberViewSet, get="retrieve_by_id"),
     route("users/<user_id>/members", MemberViewSet, get="list_for_user"),
+    route("users/<user_id>/groups", InboxViewSet, get="groups"),
+    route("users/<user_id>/invitations", InboxViewSet, get="invitations"),
+    route("users/<user_id>/join-requests", InboxViewSet, get="join_requests"),
     route("users/<user_id>/export", PlayerViewSet, get="export"),
     route("users/<user_id>", PlayerViewSet, delete="erase"),
     route(f"{GROUP}/invitations", InvitationViewSet, get="list", post="create"),
@@ -64,5 +72,8 @@ urlpatterns = [
     route("bans/<user_id>", BanViewSet, get="retrieve", delete="destroy"),
     route("bans/<user_id>/history", BanViewSet, get="history_of_user"),
     route(f"{GROUP}/bans/history", BanViewSet, get="history_of_group"),
+    route("rankings/<counter>", CounterViewSet, get="ranking"),
+    route("kinds", PolicyViewSet, get="list"),
+    route("kinds/<kind>", PolicyViewSet, get="retrieve", put="set", delete="destroy"),
     route("whoami", WhoAmIViewSet, get="retrieve"),
 ]

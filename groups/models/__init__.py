@@ -1,22 +1,27 @@
 from groups.models.bans import BanKind, BanRecord, GameBan
+from groups.models.counters import Counter
 from groups.models.groups import DeletedGroup, Group, Visibility
 from groups.models.invitations import Invitation
 from groups.models.join_requests import JoinRequest, JoinRequestStatus
 from groups.models.members import Member, Status
 from groups.models.permissions import Grant, Override, PermissionKey
+from groups.models.policies import Departure, KindPolicy
 from groups.models.relationships import Relationship
 from groups.models.roles import Role, RoleAssignment
 
 __all__ = [
     "BanKind",
     "BanRecord",
+    "Counter",
     "DeletedGroup",
+    "Departure",
     "GameBan",
     "Grant",
     "Group",
     "Invitation",
     "JoinRequest",
     "JoinRequestStatus",
+    "KindPolicy",
     "Member",
     "Override",
     "PermissionKey",

@@ -1,4 +1,4 @@
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
@@ -6,13 +6,21 @@ from django.db.models import Exists, F, OuterRef, Q
 from games.models import Game
 from groups.models.members import Member, Status
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
-from junjo.text import fold
+from junjo.text import appearance, fold
 
 
 class Visibility(models.TextChoices):
     PUBLIC = "public"
     INVITE_ONLY = "invite-only"
     SECRET = "secret"
+
+
+class NameKeyField(ExactTextField):
+    """The group's name as `uniqueNames` compares it. `save` and `bulk_create` fill it in."""
+
+    def pre_save(self, model_instance: Any, add: bool) -> str:
+        model_instance.name_key = appearance(model_instance.name)
+        return model_instance.name_key
 
 
 class GroupQuerySet(models.QuerySet["Group"]):
@@ -31,29 +39,50 @@ class GroupQuerySet(models.QuerySet["Group"]):
         return self.filter(~full if has_room else full)
 
 
+class PresentGroupManager(models.Manager["Group"]):
+    def get_queryset(self) -> GroupQuerySet:
+        return GroupQuerySet(self.model, using=self._db).filter(is_gone=False)
+
+
+GroupManager = PresentGroupManager.from_queryset(GroupQuerySet)
+
+
 class Group(Identified):
     game = models.ForeignKey(Game, models.CASCADE, related_name="groups", db_index=False)
     kind = ExactTextField()
     name = ExactTextField()
     folded_name = ExactTextField()
+    name_key = NameKeyField(default="", db_default="", editable=False)
     visibility = ExactTextField(choices=Visibility, default=Visibility.INVITE_ONLY)
     metadata = JsonTextField(default=dict)
     # Any text, as the protocol has it. It counts only while it names one of the group's roles.
     default_role_id = ExactTextField(null=True)
+    # Always an active member's.
+    owner_user_id = ExactTextField(null=True)
+    # The role that moves with the ownership, if the group was made from a template that has one.
+    founder_role_id = ExactTextField(null=True)
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
     passcode_hash = models.TextField(null=True)
     max_members = models.PositiveIntegerField(null=True)
     accepts_requests = models.BooleanField(default=False)
     created_at = models.DateTimeField()
     updated_at = models.DateTimeField()
+    version = models.BigIntegerField(default=1, db_default=1)
     soft_deleted_at = models.DateTimeField(null=True)
+    # Only then may a player restore it.
+    deleted_by_owner = models.BooleanField(default=False, db_default=False)
+    # Deleted for good, but too large to remove at once. It counts as soft-deleted too.
+    is_gone = models.BooleanField(default=False, db_default=False)
 
     # Kept under the row's lock by groups.services.change.
     member_count = models.PositiveIntegerField(default=0)
     last_event_number = models.BigIntegerField(default=0)
     last_audit_at = models.DateTimeField(null=True)
 
-    objects = GroupQuerySet.as_manager()
+    objects = GroupManager()
+    with_gone = GroupQuerySet.as_manager()
+
+    bulky_field = "metadata"
 
     class Meta:
         constraints = [
@@ -63,6 +92,8 @@ class Group(Identified):
         indexes = [
             models.Index(fields=["game", "created_at", "id"], name="group_newest"),
             models.Index(fields=["game", "folded_name"], name="group_by_name"),
+            models.Index(fields=["game", "kind", "name_key"], name="group_by_name_key"),
+            models.Index(fields=["id"], name="group_gone", condition=Q(is_gone=True)),
             models.Index(
                 fields=["soft_deleted_at"], name="group_deleted", condition=Q(soft_deleted_at__isnull=False)
             ),

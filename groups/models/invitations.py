@@ -3,8 +3,11 @@ from datetime import datetime
 from typing import Self
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 
+from audit.entries.actions import AuditAction
+from audit.models import AuditEntry
+from games.models import Player
 from groups.models.groups import Group
 from junjo import clock
 from junjo.db.fields import ExactTextField, Identified
@@ -21,6 +24,13 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
     def unexpired(self) -> Self:
         return self.filter(Q(expires_at=None) | Q(expires_at__gt=clock.now()))
 
+    def with_role_not_deleted(self) -> Self:
+        """Nobody can accept one whose role is gone. Only the log tells that from an id that never was one."""
+        deletions = AuditEntry.objects.filter(
+            group_id=OuterRef("group_id"), action=AuditAction.ROLE_DELETED, target_id=OuterRef("role_id")
+        )
+        return self.exclude(Exists(deletions))
+
 
 class Invitation(Identified):
     group = models.ForeignKey(Group, models.CASCADE, related_name="invitations", db_index=False)
@@ -30,6 +40,8 @@ class Invitation(Identified):
     target_user_id = ExactTextField(null=True)
     max_uses = models.PositiveIntegerField(default=1)
     use_count = models.PositiveIntegerField(default=0)
+    # Set only if it was made by acting as a player.
+    created_by = models.ForeignKey(Player, models.SET_NULL, null=True, related_name="+", db_index=False)
     created_at = models.DateTimeField()
     expires_at = models.DateTimeField(null=True)
     # Set when nobody else can use it: at its last use, or when it is declined.
@@ -45,6 +57,9 @@ class Invitation(Identified):
         indexes = [
             models.Index(fields=["group", "created_at", "id"], name="invitation_newest"),
             models.Index(fields=["target_user_id"], name="invitation_of_target"),
+            models.Index(
+                fields=["created_by"], name="invitation_of_maker", condition=Q(created_by__isnull=False)
+            ),
             models.Index(fields=["used_by"], name="invitation_of_user", condition=Q(used_by__isnull=False)),
         ]
 

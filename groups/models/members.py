@@ -1,13 +1,15 @@
-from datetime import datetime
-from functools import cached_property
-from typing import Self
+from datetime import UTC, datetime
+from typing import Any, Self
 
 from django.db import models
-from django.db.models import OuterRef, Q
+from django.db.models import OuterRef, Q, Subquery
+from django.utils.functional import cached_property
 
 from games.models import Player
+from groups.models.expiry import in_force
 from groups.models.roles import RoleAssignment
-from junjo.db.fields import ExactTextField, Identified, JsonTextField, ListOf
+from junjo import clock
+from junjo.db.fields import ExactTextField, Identified, JsonTextField
 from junjo.text import fold
 
 
@@ -17,6 +19,32 @@ class Status(models.TextChoices):
     KICKED = "kicked"
     BANNED = "banned"
     INVITED = "invited"  # The protocol lets callers filter by it, but no row has it.
+
+
+class _HeldRolesField(models.TextField):
+    def from_db_value(self, value: str | None, *_: Any) -> dict[str, datetime | None]:
+        held = (role.partition("@") for role in sorted(value.split(","))) if value else ()
+        return {role_id: _stored_time(until) if until else None for role_id, _, until in held}
+
+
+def _stored_time(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+class _JoinedAssignments(models.Func):
+    """Assignments as one text: `role,role@expiry`."""
+
+    function = "STRING_AGG"
+    template = "%(function)s(role_id || COALESCE('@' || CAST(expires_at AS text), ''), ',')"
+    output_field = _HeldRolesField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        return self.as_sql(compiler, connection, function="GROUP_CONCAT", **context)
+
+
+def _assignments_of_row(at: Any) -> models.QuerySet[RoleAssignment]:
+    return RoleAssignment.with_expired.filter(in_force(at or clock.now()), member=OuterRef("pk"))
 
 
 class MemberQuerySet(models.QuerySet["Member"]):
@@ -32,8 +60,14 @@ class MemberQuerySet(models.QuerySet["Member"]):
     def search(self, text: str) -> Self:
         return self.filter(folded_user_id__contains=fold(text))
 
-    def with_role_ids(self) -> Self:
-        return self.annotate(role_ids=ListOf(RoleAssignment.objects.filter(member=OuterRef("pk")), "role_id"))
+    def with_role_ids(self, at: Any = None) -> Self:
+        """Fill in `held_roles`, without a query for each row. `at` stands in for the present."""
+        return self.annotate(held_roles=Subquery(_assignments_of_row(at).values(held=_JoinedAssignments())))
+
+    def with_top_priority(self) -> Any:
+        """Add `top_priority`, that of their highest role in force; None if they hold none."""
+        priorities = _assignments_of_row(None).order_by("-role__priority").values("role__priority")
+        return self.annotate(top_priority=Subquery(priorities[:1]))
 
 
 class Member(Identified):
@@ -51,10 +85,17 @@ class Member(Identified):
     # How they last came in, if by invitation. Plain text, since an invitation can be revoked.
     invitation_id = ExactTextField(null=True)
     joined_at = models.DateTimeField()
+    # When they last came back. Null while their first stay is their only one.
+    returned_at = models.DateTimeField(null=True)
     left_at = models.DateTimeField(null=True)
     banned_until = models.DateTimeField(null=True)
+    # Set only if the ban was made by acting as a player. Any other is the server's.
+    banned_by = models.ForeignKey(Player, models.SET_NULL, null=True, related_name="+", db_index=False)
+    version = models.BigIntegerField(default=1, db_default=1)
 
     objects = MemberQuerySet.as_manager()
+
+    bulky_field = "metadata"
 
     class Meta:
         constraints = [
@@ -63,6 +104,7 @@ class Member(Identified):
         ]
         indexes = [
             models.Index(fields=["group", "joined_at", "id"], name="member_newest"),
+            models.Index(fields=["banned_by"], name="member_banned_by", condition=Q(banned_by__isnull=False)),
             # All that the reports need to know of those who left, so that they never read the table.
             models.Index(
                 fields=["group", "left_at", "joined_at", "status", "id"],
@@ -82,6 +124,10 @@ class Member(Identified):
         return self.status == Status.BANNED and (self.banned_until is None or self.banned_until > moment)
 
     @cached_property
+    def held_roles(self) -> dict[str, datetime | None]:
+        """When each role in force runs out, by its id. Services keep it current."""
+        return dict(self.assignments.order_by("role_id").values_list("role_id", "expires_at"))
+
+    @property
     def role_ids(self) -> list[str]:
-        """`with_role_ids()` fills this in without a query for each row. Services keep it current."""
-        return sorted(self.assignments.values_list("role_id", flat=True))
+        return list(self.held_roles)

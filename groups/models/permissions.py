@@ -1,6 +1,7 @@
 from django.db import models
 
 from games.models import Game
+from groups.models.expiry import InForceManager
 from groups.models.members import Member
 from groups.models.roles import Role
 from junjo.db.fields import ExactTextField
@@ -15,15 +16,24 @@ class Grant(models.Model):
 
 
 class Override(models.Model):
-    """One member's own answer for a key, which beats whatever their roles say."""
+    """One member's own grant or denial of a key, which beats whatever their roles say."""
 
     member = models.ForeignKey(Member, models.CASCADE, related_name="overrides", db_index=False)
     permission = ExactTextField()
     granted = models.BooleanField()
     set_at = models.DateTimeField()
+    expires_at = models.DateTimeField(null=True)
+
+    objects = InForceManager["Override"]()
+    with_expired = models.Manager["Override"]()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["member", "permission"], name="override_unique")]
+        indexes = [
+            models.Index(
+                fields=["expires_at"], name="override_expiring", condition=models.Q(expires_at__isnull=False)
+            )
+        ]
 
 
 class PermissionKey(models.Model):

@@ -6,7 +6,7 @@ from junjo.db.fields import ExactTextField
 
 
 class Relationship(models.Model):
-    """One group's stance towards another. A mutual one is two rows."""
+    """How one group regards another. A mutual one is two rows."""
 
     group = models.ForeignKey(Group, models.CASCADE, related_name="relationships", db_index=False)
     other = models.ForeignKey(Group, models.CASCADE, related_name="incoming_relationships")

@@ -2,6 +2,7 @@ from typing import Self
 
 from django.db import models
 
+from groups.models.expiry import InForceManager
 from junjo.db.fields import ExactTextField, Identified
 
 
@@ -35,6 +36,17 @@ class Role(Identified):
 class RoleAssignment(models.Model):
     member = models.ForeignKey("Member", models.CASCADE, related_name="assignments", db_index=False)
     role = models.ForeignKey(Role, models.CASCADE, related_name="assignments")
+    expires_at = models.DateTimeField(null=True)
+
+    objects = InForceManager["RoleAssignment"]()
+    with_expired = models.Manager["RoleAssignment"]()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["member", "role"], name="assignment_unique")]
+        indexes = [
+            models.Index(
+                fields=["expires_at"],
+                name="assignment_expiring",
+                condition=models.Q(expires_at__isnull=False),
+            )
+        ]

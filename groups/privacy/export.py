@@ -1,19 +1,28 @@
 """Everything that a game holds on one player."""
 
-from typing import TypedDict
+from typing import Any, TypedDict
+
+from django.db.models import QuerySet
 
 from audit.entries.wire import AuditEntryWire, audit_entry_wire
 from audit.operations.wire import OperationWire, operation_wire
 from groups import wire
 from groups.privacy.footprint import Footprint
+from groups.privacy.holders import HOLDERS
 from junjo import clock
 from junjo.http.wire import Time
 
 
 class ExportedMemberWire(wire.MemberWire):
     groupName: str
+    isOwner: bool
     leftAt: Time | None
     overrides: list[wire.OverrideWire]
+
+
+class DepartureWire(TypedDict):
+    kind: str
+    leftAt: Time
 
 
 class PlayerExportWire(TypedDict):
@@ -25,19 +34,27 @@ class PlayerExportWire(TypedDict):
     memberships: list[ExportedMemberWire]
     invitations: list[wire.InvitationWire]
     joinRequests: list[wire.JoinRequestWire]
+    departures: list[DepartureWire]
     ban: wire.BanWire | None
     banHistory: list[wire.BanRecordWire]
     auditEntries: list[AuditEntryWire]
     operations: list[OperationWire]
 
 
-def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> PlayerExportWire:
+def export_player(
+    game_id: str, user_id: str, *, with_codes: bool = True, with_operators: bool = True
+) -> PlayerExportWire:
     """Oldest first, deleted groups included. Events and deliveries only repeat what is here."""
     held = Footprint(game_id, user_id)
     player, ban = held.players.first(), held.game_bans.first()
-    members = held.members.select_related("group").prefetch_related("overrides").order_by("joined_at", "id")
+    members = (
+        _present(held.members)
+        .select_related("group")
+        .prefetch_related("overrides")
+        .order_by("joined_at", "id")
+    )
     entries = held.entries_about.union(held.entries_by).order_by("created_at", "id")
-    return {
+    export: Any = {
         "gameId": game_id,
         "userId": user_id,
         "junjoUserId": player.junjo_user_id if player else None,
@@ -47,6 +64,7 @@ def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> Pla
             {
                 **wire.member_wire(member),
                 "groupName": member.group.name,
+                "isOwner": member.group.owner_user_id == user_id,
                 "leftAt": clock.iso(member.left_at),
                 "overrides": [wire.override_wire(override) for override in member.overrides.all()],
             }
@@ -54,16 +72,29 @@ def export_player(game_id: str, user_id: str, *, with_codes: bool = True) -> Pla
         ],
         "invitations": [
             wire.invitation_wire(row, with_code=with_codes)
-            for row in (held.invitations | held.invitations_spent).order_by("id")
+            for row in _present(held.invitations | held.invitations_spent).order_by("id")
         ],
         "joinRequests": [
-            wire.join_request_wire(row) for row in held.join_requests.select_related("player").order_by("id")
+            wire.join_request_wire(row)
+            for row in _present(held.join_requests).select_related("player").order_by("id")
+        ],
+        "departures": [
+            {"kind": row.kind, "leftAt": clock.iso(row.left_at)} for row in held.departures.order_by("kind")
         ],
         "ban": wire.ban_wire(ban) if ban else None,
         "banHistory": [
             wire.ban_record_wire(row)
-            for row in held.ban_records.select_related("player", "actor").order_by("id")
+            for row in _present(held.ban_records).select_related("player", "actor").order_by("id")
         ],
-        "auditEntries": [audit_entry_wire(entry, with_code=with_codes) for entry in entries],
+        "auditEntries": [
+            audit_entry_wire(entry, with_code=with_codes, with_operator=with_operators) for entry in entries
+        ],
         "operations": [operation_wire(entry) for entry in held.operations.order_by("number")],
     }
+    for holder in HOLDERS:
+        export |= holder.export(player)
+    return export
+
+
+def _present(rows: QuerySet[Any]) -> QuerySet[Any]:
+    return rows.exclude(group__is_gone=True)

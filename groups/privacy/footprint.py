@@ -1,13 +1,13 @@
 """Where a game holds anything on one player. Exporting and erasing both start here."""
 
-from itertools import chain
-
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.utils.functional import cached_property
 
 from audit.entries.actions import ABOUT_A_PLAYER
 from audit.models import AuditEntry, Operation
 from games.models import Player
-from groups.models import BanRecord, GameBan, Invitation, JoinRequest, Member
+from groups.models import BanRecord, Departure, GameBan, Invitation, JoinRequest, Member
+from groups.privacy.identities import Tenure, tenures_of
 
 
 class Footprint:
@@ -16,6 +16,10 @@ class Footprint:
     def __init__(self, game_id: str, user_id: str) -> None:
         self.game_id, self.user_id = game_id, user_id
         self.players = Player.objects.filter(game_id=game_id, user_id=user_id)
+
+    @cached_property
+    def tenures(self) -> list[Tenure]:
+        return [tenure for player in self.players.all() for tenure in tenures_of(player)]
 
     @property
     def members(self) -> QuerySet[Member]:
@@ -28,8 +32,14 @@ class Footprint:
     @property
     def invitations_spent(self) -> QuerySet[Invitation]:
         """Those that they declined or made the last use of, open ones too."""
-        internal_ids = [*chain(*self.players.values_list("junjo_user_id", "own_junjo_user_id"))]
-        return Invitation.objects.filter(used_by__in=internal_ids, group__game_id=self.game_id)
+        theirs = Q(pk__in=[])
+        for junjo_user_id, since, until in self.tenures:
+            theirs |= Q(used_by=junjo_user_id, used_at__range=(since, until))
+        return Invitation.objects.filter(theirs, group__game_id=self.game_id)
+
+    @property
+    def departures(self) -> QuerySet[Departure]:
+        return Departure.objects.filter(player__in=self.players)
 
     @property
     def join_requests(self) -> QuerySet[JoinRequest]:
@@ -56,3 +66,17 @@ class Footprint:
     @property
     def operations(self) -> QuerySet[Operation]:
         return Operation.objects.filter(game_id=self.game_id, target_type="player", target_name=self.user_id)
+
+    def group_ids(self) -> set[str]:
+        """Of every group that the player has had to do with, those that are gone too."""
+        sources = (
+            self.join_requests,
+            self.invitations,
+            self.invitations_spent,
+            self.entries_about,
+            self.entries_by,
+        )
+        ids = self.members.values_list("group_id", flat=True).union(
+            *(rows.values_list("group_id") for rows in sources)
+        )
+        return set(filter(None, ids))

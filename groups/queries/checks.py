@@ -1,6 +1,8 @@
 """Permission checks: one indexed query, however many are asked, and no cache to go stale."""
 
+import sqlite3
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cache
 from typing import Literal, NamedTuple, NotRequired, TypedDict
 
@@ -8,6 +10,8 @@ import orjson
 from django.db import connection
 
 from groups.models import Grant, Group, Override
+from groups.models.expiry import IN_FORCE_SQL
+from junjo import clock
 from junjo.db.prepared import run
 from junjo.errors import NotFound
 
@@ -22,7 +26,7 @@ class Question(NamedTuple):
 
 class VerdictWire(TypedDict):
     allowed: bool
-    source: Literal["none", "default", "role", "override"]
+    source: Literal["none", "default", "role", "override", "owner"]
     viaRoleId: NotRequired[str]
     viaGroupId: NotRequired[str]
 
@@ -57,8 +61,13 @@ _ANCESTORS = f"""
     FROM steps WHERE group_id IS NOT NULL AND depth < {MAX_ANCESTORS}
 """
 
-# For each question and each group that may answer it: is the player active there, and if so, what
-# their override says or else which role grants the key.
+_IS_BANNED = """
+    (SELECT 1 FROM groups_member m
+     WHERE m.group_id = standings.group_id AND m.user_id = standings.user_id
+       AND m.status = 'banned' AND (m.banned_until IS NULL OR m.banned_until > %s))
+"""
+# For each question and each group that may decide it: is the player active there, and if so, what
+# their override says, which role grants the key and whether they own the group; or else, are they banned.
 _STANDINGS = """
     WITH RECURSIVE asked (n, user_id, group_id, permission) AS ({asked}),
     steps (n, depth, user_id, permission, group_id) AS (
@@ -68,8 +77,8 @@ _STANDINGS = """
         FROM asked
         {ancestors}
     ),
-    standings AS MATERIALIZED (
-        SELECT n, depth, group_id, permission,
+    standings AS {materialized} (
+        SELECT n, depth, group_id, user_id, permission,
                (SELECT m.id FROM groups_member m
                 WHERE m.group_id = steps.group_id AND m.user_id = steps.user_id
                   AND m.status = 'active') AS member_id
@@ -77,45 +86,79 @@ _STANDINGS = """
     )
     SELECT n, depth, group_id, member_id IS NOT NULL,
            (SELECT o.granted FROM groups_override o
-            WHERE o.member_id = standings.member_id AND o.permission = standings.permission),
+            WHERE o.member_id = standings.member_id AND o.permission = standings.permission
+              AND {override_in_force}),
            (SELECT a.role_id FROM groups_roleassignment a
-            WHERE a.member_id = standings.member_id
+            WHERE a.member_id = standings.member_id AND {role_in_force}
               AND (SELECT 1 FROM groups_grant k
                    WHERE k.role_id = a.role_id AND k.permission = standings.permission) = 1
             ORDER BY (SELECT r.priority FROM groups_role r WHERE r.id = a.role_id) DESC, a.role_id DESC
-            LIMIT 1)
+            LIMIT 1),
+           (SELECT g.owner_user_id FROM groups_group g WHERE g.id = standings.group_id) = user_id,
+           {is_banned}
     FROM standings
 """
 
 
 @cache
 def _statement(many: bool, inherit: bool) -> str:
-    asked = _MANY[connection.vendor] if many else _ONE
-    return _STANDINGS.format(asked=asked, ancestors=_ANCESTORS if inherit else "")
+    lacks_hint = connection.vendor == "sqlite" and sqlite3.sqlite_version_info < (3, 35)
+    return _STANDINGS.format(
+        asked=_MANY[connection.vendor] if many else _ONE,
+        ancestors=_ANCESTORS if inherit else "",
+        materialized="" if lacks_hint else "MATERIALIZED",
+        override_in_force=IN_FORCE_SQL.format(row="o", at="%s"),
+        role_in_force=IN_FORCE_SQL.format(row="a", at="%s"),
+        is_banned=_IS_BANNED if inherit else "NULL",
+    )
 
 
-def check(game_id: str, questions: Sequence[Question], *, inherit: bool) -> list[VerdictWire]:
-    """Answer in order. With `inherit`, the nearest group in which an override or a role decides wins."""
+def check(
+    game_id: str, questions: Sequence[Question], *, inherit: bool, at: datetime | None = None
+) -> list[VerdictWire]:
+    """Decide in order, and raise for the first question whose group is missing."""
+    verdicts = []
+    for position, verdict in enumerate(decide(game_id, questions, inherit=inherit, at=at)):
+        if verdict is None:
+            raise GroupMissing(position)
+        verdicts.append(verdict)
+    return verdicts
+
+
+def decide(
+    game_id: str, questions: Sequence[Question], *, inherit: bool, at: datetime | None = None
+) -> list[VerdictWire | None]:
+    """The verdicts, with None for a missing group. `at` is the time by which expiries are judged.
+
+    An override decides, or else a role, or else ownership. With `inherit` the first two are looked for in
+    each ancestor too, nearest first, as far as a group that has banned the player.
+    """
     many = len(questions) != 1
     asked = [orjson.dumps(questions, default=tuple).decode()] if many else questions[0]
-    verdicts: list[VerdictWire] = []
-    for n, depth, group_id, is_active, override, role_id in sorted(
-        run(_statement(many, inherit), [*asked, game_id])
+    times = [clock.for_sql(at or clock.now())] * (3 if inherit else 2)
+    verdicts: list[VerdictWire | None] = []
+    is_settled = False
+    for _, depth, group_id, is_active, override, role_id, is_owner, is_banned in sorted(
+        run(_statement(many, inherit), [*asked, game_id, *times])
     ):
+        verdict: VerdictWire
         if depth == 0:
-            if group_id is None:
-                raise GroupMissing(n)
-            verdicts.append({"allowed": False, "source": "default" if is_active else "none"})
-        elif "viaGroupId" in verdicts[n]:
+            verdict = {"allowed": False, "source": "default" if is_active else "none"}
+            if is_owner and is_active:
+                verdict = {"allowed": True, "source": "owner"}
+            verdicts.append(None if group_id is None else verdict)
+        elif is_settled:
             continue
         if override is not None:
-            verdicts[n] = {"allowed": bool(override), "source": "override"}
+            verdict = {"allowed": bool(override), "source": "override"}
         elif role_id is not None:
-            verdicts[n] = {"allowed": True, "source": "role", "viaRoleId": role_id}
+            verdict = {"allowed": True, "source": "role", "viaRoleId": role_id}
         else:
+            is_settled = bool(is_banned)
             continue
         if inherit:
-            verdicts[n]["viaGroupId"] = group_id
+            verdict["viaGroupId"] = group_id
+        verdicts[-1], is_settled = verdict, True
     return verdicts
 
 

@@ -1,11 +1,18 @@
 """Finding one thing in a game, or saying that it is not there. Another game's things are not there."""
 
 from groups.models import GameBan, Group, Invitation, JoinRequest, Member, Role
+from junjo import clock
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import NotFound
 
+BANNED_FROM_GAME = "user is banned from this game"
+BANNED_FROM_GROUP = "user is banned from this group"
+
 _GROUP = Prepared(Group.objects.filter(game_id=Param("game"), id=Param("id")))
-_MEMBER = Prepared(Member.objects.filter(group_id=Param("group"), user_id=Param("user")).with_role_ids())
+_MEMBER = Prepared(
+    Member.objects.filter(group_id=Param("group"), user_id=Param("user")).with_role_ids(at=Param("now"))
+)
+_GAME_BAN = Prepared(GameBan.objects.filter(player__game_id=Param("game"), player__user_id=Param("user")))
 
 
 def get_group(game_id: str, group_id: str, *, deleted_too: bool = False) -> Group:
@@ -16,7 +23,7 @@ def get_group(game_id: str, group_id: str, *, deleted_too: bool = False) -> Grou
 
 
 def find_member(group: Group, user_id: str) -> Member | None:
-    return _MEMBER.first(group=group.id, user=user_id)
+    return _MEMBER.first(group=group.id, user=user_id, now=clock.for_sql(clock.now()))
 
 
 def get_member(group: Group, user_id: str) -> Member:
@@ -42,6 +49,7 @@ def get_invitation(game_id: str | None, code: str, *, deleted_too: bool = False)
     if (
         invitation is None
         or game_id not in (None, invitation.group.game_id)
+        or invitation.group.is_gone
         or (invitation.group.soft_deleted_at and not deleted_too)
     ):
         raise NotFound("invitation not found")
@@ -61,3 +69,8 @@ def get_game_ban(game_id: str, user_id: str, *, expired_too: bool = False) -> Ga
     if ban is None:
         raise NotFound("this user is not banned from the game")
     return ban
+
+
+def is_banned_from_game(game_id: str, user_id: str) -> bool:
+    ban = _GAME_BAN.first(game=game_id, user=user_id)
+    return ban is not None and ban.holds_at(clock.now())

@@ -1,24 +1,34 @@
 """Which roles a member holds."""
 
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Member, Role, RoleAssignment
 from groups.queries.lookups import get_member, get_role
-from groups.services.change import GroupChange, changing
+from groups.rules.attempts import Attempt, Write
+from groups.services.change import Change, GroupChange, changing
+from junjo import clock
 from junjo.db.prepared import insert
-from junjo.errors import RoleGroupMismatch
+from junjo.errors import Invalid, RoleGroupMismatch
 
 
-def assign_role(group: Group, user_id: str, role_id: str, *, actor: Actor) -> Member:
-    with changing(group, actor) as change:
+def assign_role(
+    group: Group, user_id: str, role_id: str, *, expires_at: datetime | None = None, actor: Actor
+) -> Member:
+    """A repeat replaces the expiry."""
+    with changing(group, actor, Attempt(Write.ASSIGN_ROLE, user_id, role_id=role_id)) as change:
         member = get_member(group, user_id)
-        give_role(change, member, role_of_group(group, role_id).id)
+        give_role(change, member, role_of_group(group, role_id).id, future_expiry(change, expires_at))
     return member
 
 
 def unassign_role(group: Group, user_id: str, role_id: str, *, actor: Actor) -> Member:
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.UNASSIGN_ROLE, user_id, role_id=role_id)) as change:
         member = get_member(group, user_id)
         take_role(change, member, role_id)
     return member
@@ -31,21 +41,52 @@ def role_of_group(group: Group, role_id: str) -> Role:
     return role
 
 
-def give_role(change: GroupChange, member: Member, role_id: str) -> None:
-    if role_id not in member.role_ids:
-        insert(RoleAssignment(member=member, role_id=role_id))
-        member.role_ids.append(role_id)
-        change.audit(AuditAction.ROLE_ASSIGNED, member.user_id, memberId=member.id, roleId=role_id)
-        _emit_role_changed(change, member, added=[role_id], removed=[])
+def future_expiry(change: Change, expires_at: datetime | None) -> datetime | None:
+    expires_at = expires_at and clock.to_milliseconds(expires_at)
+    if expires_at is not None and expires_at <= change.now:
+        raise Invalid({"expiresAt": "must be in the future; for no expiry leave it out"})
+    return expires_at
+
+
+def give_role(change: GroupChange, member: Member, role_id: str, expires_at: datetime | None = None) -> None:
+    if role_id not in member.held_roles:
+        assignment = RoleAssignment(member=member, role_id=role_id, expires_at=expires_at)
+        if not insert(assignment, ignore_conflicts=True):
+            end_assignment(change, member, role_id, expired=True)  # The sweep has not come by yet.
+            insert(assignment)
+    elif member.held_roles[role_id] != expires_at:
+        _assignment(member, role_id).update(expires_at=expires_at)
+    else:
+        return
+    member.held_roles[role_id] = expires_at
+    until: dict[str, Any] = {"expiresAt": clock.iso(expires_at)} if expires_at else {}
+    change.audit(AuditAction.ROLE_ASSIGNED, member.user_id, memberId=member.id, roleId=role_id, **until)
+    _emit_role_changed(change, member, added=[role_id], removed=[], **until)
+
+
+def give_role_if_it_exists(change: GroupChange, member: Member, role_id: str | None) -> None:
+    """For a group's default and founder roles, which may have been deleted."""
+    if role_id is not None and change.group.roles.filter(id=role_id).exists():
+        give_role(change, member, role_id)
 
 
 def take_role(change: GroupChange, member: Member, role_id: str) -> None:
-    if role_id in member.role_ids:
-        member.assignments.filter(role_id=role_id).delete()
-        member.role_ids.remove(role_id)
-        change.audit(AuditAction.ROLE_UNASSIGNED, member.user_id, memberId=member.id, roleId=role_id)
-        _emit_role_changed(change, member, added=[], removed=[role_id])
+    if role_id in member.held_roles:
+        del member.held_roles[role_id]
+        end_assignment(change, member, role_id)
 
 
-def _emit_role_changed(change: GroupChange, member: Member, **roles: list[str]) -> None:
-    change.emit(EventType.ROLE_CHANGED, userId=member.user_id, **roles, actorUserId=change.actor.user_id)
+def end_assignment(change: GroupChange, member: Member, role_id: str, *, expired: bool = False) -> None:
+    _assignment(member, role_id).delete()
+    why: dict[str, Any] = {"expired": True} if expired else {}
+    change.audit(AuditAction.ROLE_UNASSIGNED, member.user_id, memberId=member.id, roleId=role_id, **why)
+    _emit_role_changed(change, member, added=[], removed=[role_id], **why)
+
+
+def _assignment(member: Member, role_id: str) -> QuerySet[RoleAssignment]:
+    return RoleAssignment.with_expired.filter(member=member, role_id=role_id)
+
+
+def _emit_role_changed(change: GroupChange, member: Member, **fields: Any) -> None:
+    by = None if fields.get("expired") else change.actor.user_id
+    change.emit(EventType.ROLE_CHANGED, userId=member.user_id, memberId=member.id, **fields, actorUserId=by)

@@ -1,18 +1,42 @@
 """Bans from one group, and from the whole game. A ban runs out silently: no row changes."""
 
 from datetime import datetime
+from typing import Any
 
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.models import Player
-from games.players import ensure_player
-from groups.models import BanKind, BanRecord, GameBan, Group, Member, Status
+from games.players import PlayerLock
+from groups.models import (
+    BanKind,
+    BanRecord,
+    GameBan,
+    Group,
+    Invitation,
+    JoinRequest,
+    JoinRequestStatus,
+    Member,
+    Status,
+)
 from groups.queries.lookups import find_member, get_game_ban, get_member
-from groups.services.change import Change, changing, changing_game
+from groups.rules.attempts import Attempt, Write
+from groups.services.change import (
+    Change,
+    GroupChange,
+    also_changing,
+    changing,
+    changing_game,
+    refuse_acting_player,
+)
+from groups.services.decisions import decide
+from groups.services.departure import departing, kick
+from groups.services.locks import lock_growing
+from groups.services.revocation import revoke
 from groups.services.standing import new_member, set_status
 from junjo.clock import iso, to_milliseconds
 from junjo.errors import NotFound
+from junjo.tombstones import leave_tombstones
 
 
 def ban_member(
@@ -20,44 +44,51 @@ def ban_member(
 ) -> Member:
     """Works on someone who was never a member too. A repeat replaces the ban."""
     expires_at = expires_at and to_milliseconds(expires_at)
-    with changing(group, actor) as change:
-        player = ensure_player(group.game_id, user_id)
-        member = find_member(group, user_id)
-        if member is None:
-            member = new_member(change, player, Status.BANNED, left_at=change.now, banned_until=expires_at)
-        else:
-            set_status(
-                change, member, Status.BANNED, left_at=member.left_at or change.now, banned_until=expires_at
-            )
-        _add_history(change, player, group, BanKind.SET, reason, expires_at)
-        change.audit(
-            AuditAction.MEMBER_BANNED, user_id, memberId=member.id, reason=reason, bannedUntil=iso(expires_at)
-        )
-        change.emit(EventType.MEMBER_BANNED, userId=user_id, reason=reason, bannedUntil=iso(expires_at))
+    with changing(group, actor, Attempt(Write.BAN, user_id)) as change:
+        player, by = change.player(user_id), change.accountable_player
+        member = find_member(group, user_id) or new_member(change, player, Status.LEFT, left_at=change.now)
+        with departing(
+            change, member, Status.BANNED, banned_until=expires_at, banned_by_id=by.id if by else None
+        ):
+            _add_history(change, player, group, BanKind.SET, reason, expires_at)
+            told: dict[str, Any] = {"memberId": member.id, "reason": reason, "bannedUntil": iso(expires_at)}
+            change.audit(AuditAction.MEMBER_BANNED, user_id, **told)
+            change.emit(EventType.MEMBER_BANNED, userId=user_id, **told)
     return member
 
 
 def unban_member(group: Group, user_id: str, *, actor: Actor) -> Member:
     """The player is not put back in: they may now enter like anyone else."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.BAN, user_id)) as change:
         member = get_member(group, user_id)
         if member.status != Status.BANNED:
             raise NotFound("this user is not banned from the group")
-        set_status(change, member, Status.LEFT, banned_until=None)
+        set_status(change, member, Status.LEFT, banned_until=None, banned_by_id=None)
         _add_history(change, member.player, group, BanKind.LIFTED)
         change.audit(AuditAction.MEMBER_UNBANNED, user_id, memberId=member.id)
-        change.emit(EventType.MEMBER_UNBANNED, userId=user_id)
+        change.emit(EventType.MEMBER_UNBANNED, userId=user_id, memberId=member.id)
     return member
 
 
 def ban_from_game(
-    game_id: str, user_id: str, *, reason: str | None = None, expires_at: datetime | None = None, actor: Actor
+    game_id: str,
+    user_id: str,
+    *,
+    reason: str | None = None,
+    expires_at: datetime | None = None,
+    remove_from_groups: bool = False,
+    actor: Actor,
 ) -> GameBan:
-    """Keeps the player from entering groups; the memberships that they have stay."""
+    """Keeps the player from entering groups. The memberships that they have stay, unless told otherwise."""
     expires_at = expires_at and to_milliseconds(expires_at)
+    refuse_acting_player(actor)
     with changing_game(game_id, actor) as change:
-        player = ensure_player(game_id, user_id)
-        _lock_bans_of(game_id, user_id)
+        groups = lock_growing(
+            lambda: _groups_touched_by_ban(game_id, user_id, remove_from_groups),
+            # The player's row stands in for a ban that may not exist yet.
+            then=lambda: change.player(user_id, PlayerLock.ALONE),
+        )
+        player = change.player(user_id)
         ban = GameBan.objects.filter(player=player).first()
         if ban is None:
             ban = GameBan(game_id=game_id, banned_at=change.now)
@@ -76,22 +107,44 @@ def ban_from_game(
         change.emit(
             EventType.GAME_USER_BANNED, junjoUserId=player.junjo_user_id, reason=reason, expiresAt=until
         )
+        for group in groups:
+            with also_changing(group, change) as in_group:
+                revoke(in_group, Invitation.objects.filter(created_by=player))
+                if remove_from_groups:
+                    _remove(in_group, player, reason)
     return ban
 
 
 def unban_from_game(game_id: str, user_id: str, *, actor: Actor) -> None:
+    refuse_acting_player(actor)
     with changing_game(game_id, actor) as change:
-        _lock_bans_of(game_id, user_id)
+        change.player(user_id, PlayerLock.COUNTING)
         ban = get_game_ban(game_id, user_id, expired_too=True)
         _add_history(change, ban.player, None, BanKind.LIFTED)
         change.audit(AuditAction.GAME_USER_UNBANNED, user_id, gameBanId=ban.id)
         change.emit(EventType.GAME_USER_UNBANNED, junjoUserId=ban.player.junjo_user_id)
+        leave_tombstones(GameBan.objects.filter(id=ban.id), game="game_id", owner="game_id", by="banned_at")
         ban.delete()
 
 
-def _lock_bans_of(game_id: str, user_id: str) -> None:
-    """The player's row stands in for a ban that may not exist yet."""
-    list(Player.objects.select_for_update(no_key=True).filter(game_id=game_id, user_id=user_id))
+def _groups_touched_by_ban(game_id: str, user_id: str, remove_from_groups: bool) -> list[str]:
+    player = Player.objects.filter(game_id=game_id, user_id=user_id)
+    ids = Invitation.objects.unused().filter(created_by__in=player).values_list("group_id", flat=True)
+    if remove_from_groups:
+        ids = ids.union(
+            Member.objects.active().filter(player__in=player).values_list("group_id"),
+            JoinRequest.objects.filter(player__in=player, status=JoinRequestStatus.PENDING).values_list(
+                "group_id"
+            ),
+        )
+    return list(ids)
+
+
+def _remove(change: GroupChange, player: Player, reason: str | None) -> None:
+    for pending in player.join_requests.filter(group=change.group, status=JoinRequestStatus.PENDING):
+        decide(change, pending, JoinRequestStatus.REJECTED, reason=reason)
+    if (member := find_member(change.group, player.user_id)) and member.is_active:
+        kick(change, member, reason)
 
 
 def _add_history(

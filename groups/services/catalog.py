@@ -2,7 +2,10 @@ from groups.models import PermissionKey
 from groups.services.change import Change
 
 
-def register_key(change: Change, permission: str) -> None:
-    """Add a key to the game's catalog, for good."""
-    key = PermissionKey(game_id=change.game_id, key=permission, created_at=change.now)
-    PermissionKey.objects.bulk_create([key], ignore_conflicts=True)
+def register_key(change: Change, permission: str, *more: str) -> None:
+    """Add keys to the game's catalog, for good. In order, since an insert waits for one of the same key."""
+    keys = [
+        PermissionKey(game_id=change.game_id, key=key, created_at=change.now)
+        for key in sorted({permission, *more})
+    ]
+    PermissionKey.objects.bulk_create(keys, ignore_conflicts=True)

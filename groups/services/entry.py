@@ -1,22 +1,38 @@
-"""Coming into a group. Every way in ends at `admit`, so bans and the cap cannot be missed."""
+"""Coming into a group. Every way in ends at `admit`, so bans, the cap and the policy cannot be missed."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple, TypedDict, Unpack
+
+from django.db import transaction
 
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.models import Player
-from games.players import ensure_player
-from groups.models import Group, JoinRequestStatus, Member, Status, Visibility
-from groups.queries.lookups import find_member
-from groups.services.assignments import give_role, role_of_group, take_role
-from groups.services.change import GroupChange, changing
+from games.players import PlayerLock
+from groups.models import Group, JoinRequest, JoinRequestStatus, Member, Status, Visibility
+from groups.queries.lookups import find_member, get_member
+from groups.rules.attempts import Attempt, Write
+from groups.services.assignments import give_role, give_role_if_it_exists, role_of_group, take_role
+from groups.services.change import Change, GroupChange, also_changing, changing
 from groups.services.decisions import decide
+from groups.services.departure import leave
+from groups.services.limits import memberships_of_kind, refuse_beyond_limits
+from groups.services.locks import lock_growing
 from groups.services.overrides import remove_override
+from groups.services.ownership import pass_ownership
 from groups.services.passcodes import check_passcode
 from groups.services.standing import new_member, refuse_if_banned, set_status
 from groups.wire import member_wire
+from junjo.db.prepared import Param, Prepared
 from junjo.errors import AlreadyMember, GroupFull, NotFound, PermissionDenied
+
+_PENDING_REQUEST = Prepared(
+    JoinRequest.objects.filter(
+        group_id=Param("group"), player_id=Param("player"), status=JoinRequestStatus.PENDING
+    )
+)
 
 
 class WayIn(TypedDict, total=False):
@@ -32,29 +48,59 @@ class Added(NamedTuple):
     is_new: bool
 
 
-def join_group(group: Group, user_id: str, *, passcode: str | None = None, actor: Actor) -> Member:
+def join_group(
+    group: Group, user_id: str, *, passcode: str | None = None, leave_others: bool = False, actor: Actor
+) -> Member:
     """A player walks in by themselves."""
+    attempt = Attempt(Write.JOIN, user_id)
     while True:
+        if group.has_passcode or group.visibility != Visibility.PUBLIC:
+            GroupChange(group, actor).authorize(
+                attempt
+            )  # Before the door has its say, or an attempt is spent.
         _refuse_unless_public(group)
         checked_against = group.passcode_hash
         check_passcode(group, user_id, passcode)
-        with changing(group, actor) as change:
+        with entering(group, user_id, actor, attempt, leave_others=leave_others) as (change, others):
             # The door may have changed while the passcode was being checked, outside the lock.
             if group.visibility == Visibility.PUBLIC and group.passcode_hash == checked_against:
-                return admit(change, user_id, via="public-join")
+                return admit(change, user_id, leaving=others, via="public-join")
 
 
-def add_member(group: Group, user_id: str, *, role_id: str | None = None, actor: Actor) -> Added:
-    """Put a player in, whatever the visibility or passcode. One who returns keeps their roles."""
-    with changing(group, actor) as change:
+def add_member(
+    group: Group, user_id: str, *, role_id: str | None = None, leave_others: bool = False, actor: Actor
+) -> Added:
+    """Put a player in, whatever the visibility, passcode or cooldown. One who returns keeps their roles."""
+    with entering(group, user_id, actor, None, leave_others=leave_others) as (change, others):
         role = role_of_group(group, role_id) if role_id else None
         member = find_member(group, user_id)
         if member is None or not member.is_active:
-            return Added(admit(change, user_id, role_id=role_id, placed=True, via="admin-add"), is_new=True)
+            member = admit(change, user_id, role_id=role_id, placed=True, leaving=others, via="admin-add")
+            return Added(member, is_new=True)
         refuse_if_banned(change, member.player, member)
+        _leave_all(change, others, user_id)
         if role:
             give_role(change, member, role.id)
         return Added(member, is_new=False)
+
+
+@contextmanager
+def entering(
+    group: Group, user_id: str, actor: Actor, attempt: Attempt | None, *, leave_others: bool
+) -> Iterator[tuple[GroupChange, list[Group]]]:
+    """`changing`, and with `leave_others` also the player's other groups of the kind, locked."""
+    if not leave_others:
+        with changing(group, actor, attempt) as change:
+            yield change, []
+        return
+    others = memberships_of_kind(group).filter(player__game_id=group.game_id, player__user_id=user_id)
+    with transaction.atomic():
+        locked = lock_growing(
+            lambda: [group.id, *others.values_list("group_id", flat=True)],
+            then=lambda: Change(group.game_id, actor).player(user_id, PlayerLock.COUNTING),
+        )
+        with changing(group, actor, attempt) as change:
+            yield change, [other for other in locked if other.id != group.id]
 
 
 def admit(
@@ -64,6 +110,7 @@ def admit(
     role_id: str | None = None,
     invitation_id: str | None = None,
     placed: bool = False,
+    leaving: Sequence[Group] = (),
     **how: Unpack[WayIn],
 ) -> Member:
     """Make the player an active member; `how` goes into the audit entry.
@@ -71,10 +118,12 @@ def admit(
     Someone `placed` there by the game keeps the rank that they had. Anyone else starts without it.
     """
     group = change.group
-    player = ensure_player(group.game_id, user_id)
+    player = lock_entrant(change, user_id)
     member = find_member(group, user_id)
     refuse_entry(change, player, member)
     role = role_of_group(group, role_id) if role_id else None
+    _leave_all(change, leaving, user_id)
+    refuse_beyond_limits(change, player, ignore_cooldown=placed)
 
     if member is None:
         member = new_member(change, player, Status.ACTIVE, invitation_id=invitation_id)
@@ -83,23 +132,40 @@ def admit(
         if not placed:
             _strip_rank(change, member)
         set_status(
-            change, member, Status.ACTIVE, left_at=None, banned_until=None, invitation_id=invitation_id
+            change,
+            member,
+            Status.ACTIVE,
+            returned_at=change.now,
+            left_at=None,
+            banned_until=None,
+            banned_by_id=None,
+            invitation_id=invitation_id,
         )
     told = {"invitationId": invitation_id, **how} if invitation_id else how
-    change.audit(
-        AuditAction.MEMBER_JOINED, user_id, by=None if placed else player, memberId=member.id, **told
-    )
-    change.emit(EventType.MEMBER_JOINED, userId=user_id, member=member_wire(member))
+    # Whoever approves a request is named in that entry. This one is the player's own.
+    by = player if "requestId" in how else None if placed else change.unless_actor_is_named(player)
+    change.audit(AuditAction.MEMBER_JOINED, user_id, by=by, memberId=member.id, **told)
+    change.emit(EventType.MEMBER_JOINED, userId=user_id, memberId=member.id, member=member_wire(member))
 
-    if role is None and not member.role_ids and group.default_role_id:
-        role = group.roles.filter(id=group.default_role_id).first()
+    if change.policy.owned and group.member_count == 1:
+        pass_ownership(change, None, member, via="created")
+    elif how.get("via") == "creator":
+        give_role_if_it_exists(change, member, group.founder_role_id)
     if role:
         give_role(change, member, role.id)
-    if group.accepts_requests:
-        # They are in, so a request of theirs has nothing left to wait for.
-        for pending in player.join_requests.filter(group=group, status=JoinRequestStatus.PENDING):
-            decide(change, pending, JoinRequestStatus.APPROVED)
+    elif not member.held_roles:
+        give_role_if_it_exists(change, member, group.default_role_id)
+
+    # They are in, so a request of theirs has nothing left to wait for.
+    if pending := _PENDING_REQUEST.first(group=group.id, player=player.id):
+        pending.player = player
+        decide(change, pending, JoinRequestStatus.APPROVED)
     return member
+
+
+def lock_entrant(change: GroupChange, user_id: str) -> Player:
+    """Call it before anything is audited, which would lock the actor out of order."""
+    return change.player(user_id, PlayerLock.COUNTING if change.policy.limits_entry else PlayerLock.NAMING)
 
 
 def refuse_entry(change: GroupChange, player: Player, member: Member | None) -> None:
@@ -110,9 +176,15 @@ def refuse_entry(change: GroupChange, player: Player, member: Member | None) -> 
         raise GroupFull(f"the group is full: its limit is {change.group.max_members} members")
 
 
+def _leave_all(change: GroupChange, groups: Sequence[Group], user_id: str) -> None:
+    for group in groups:
+        with also_changing(group, change) as elsewhere:
+            leave(elsewhere, get_member(group, user_id))
+
+
 def _strip_rank(change: GroupChange, member: Member) -> None:
     """Denying overrides stay, so that leaving and returning cannot shake off a mute."""
-    for role_id in list(member.role_ids):
+    for role_id in member.role_ids:
         take_role(change, member, role_id)
     for override in member.overrides.filter(granted=True).order_by("permission"):
         remove_override(change, override)

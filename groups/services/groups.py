@@ -8,13 +8,26 @@ from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Visibility
-from groups.services.change import before_and_after, changing, differences
-from groups.services.entry import admit
+from groups.rules.attempts import Attempt, Write
+from groups.rules.needs import server_only
+from groups.rules.policy import Policy, find_policy
+from groups.services.change import (
+    GroupChange,
+    before_and_after,
+    changing,
+    differences,
+    next_version,
+    refuse_stale_version,
+)
+from groups.services.entry import admit, lock_entrant
+from groups.services.limits import refuse_taken_name
 from groups.services.passcodes import hash_passcode
+from groups.services.roles import add_template_roles
 from groups.wire import group_wire
 from junjo import clock
+from junjo.db.fields import new_id
 from junjo.db.saving import save_fields
-from junjo.text import fold
+from junjo.text import appearance, fold
 
 
 class GroupChanges(TypedDict, total=False):
@@ -44,6 +57,8 @@ def create_group(
     """A creator becomes the first member. If they are banned from the game, no group is made."""
     passcode_hash = hash_passcode(passcode)
     now = clock.now()
+    if actor.is_acting:
+        creator_user_id = creator_user_id or actor.user_id
     group = Group(
         game_id=game_id,
         kind=kind,
@@ -58,31 +73,79 @@ def create_group(
         created_at=now,
         updated_at=now,
     )
-    # Left out unless used, so that the original protocol's payload stays as it is.
-    extras: dict[str, Any] = {"maxMembers": max_members, "acceptsRequests": accepts_requests}
     with transaction.atomic():
-        group.save(force_insert=True)
-        with changing(group, actor) as change:
-            change.audit(
-                AuditAction.GROUP_CREATED,
-                group.id,
-                kind=kind,
-                name=name,
-                visibility=visibility,
-                metadata=group.metadata,
-                defaultRoleId=default_role_id,
-                hasPasscode=group.has_passcode,
-                **{name: value for name, value in extras.items() if value},
+        policy = find_policy(game_id, kind)
+        if policy is None and actor.is_acting:
+            raise server_only("create a group of a kind that has no policy")
+        # No lock is needed for a row that nobody else can see yet.
+        change = GroupChange(group, actor, policy)
+        change.authorize(
+            Attempt(
+                Write.CREATE_GROUP,
+                creator_user_id,
+                sets_max_members=max_members is not None,
+                max_members=max_members,
             )
-            if creator_user_id is not None:
-                admit(change, creator_user_id, via="creator")
+        )
+        refuse_taken_name(group, change.policy, name)
+        role_ids = _apply_template(group, change.policy)
+        group.save(force_insert=True)
+        if creator_user_id is not None:
+            lock_entrant(change, creator_user_id)
+        _tell_of_creation(change)
+        add_template_roles(change, role_ids)
+        if creator_user_id is not None:
+            admit(change, creator_user_id, via="creator")
+        change.store()
     return group
 
 
-def update_group(group: Group, *, actor: Actor, **wanted: Unpack[GroupChanges]) -> Group:
+def _apply_template(group: Group, policy: Policy) -> list[str]:
+    """Returns the ids that the template's roles are to have."""
+    group.max_members = group.max_members or policy.max_members
+    role_ids = [new_id() for _ in policy.roles]
+    for role_id, template in zip(role_ids, policy.roles, strict=True):
+        if template["founder"]:
+            group.founder_role_id = role_id
+        if template["default"]:
+            group.default_role_id = role_id
+    return role_ids
+
+
+def _tell_of_creation(change: GroupChange) -> None:
+    group = change.group
+    # Left out unless used, so that the original protocol's payload stays as it is.
+    extras: dict[str, Any] = {"maxMembers": group.max_members, "acceptsRequests": group.accepts_requests}
+    change.audit(
+        AuditAction.GROUP_CREATED,
+        group.id,
+        kind=group.kind,
+        name=group.name,
+        visibility=group.visibility,
+        metadata=group.metadata,
+        defaultRoleId=group.default_role_id,
+        hasPasscode=group.has_passcode,
+        **{name: value for name, value in extras.items() if value},
+    )
+    change.emit(EventType.GROUP_CREATED, group=group_wire(group))
+
+
+def update_group(
+    group: Group, *, if_version: int | None = None, actor: Actor, **wanted: Unpack[GroupChanges]
+) -> Group:
     touches_passcode = "passcode" in wanted
     passcode_hash = hash_passcode(wanted.pop("passcode", None))
-    with changing(group, actor) as change:
+    attempt = Attempt(
+        Write.EDIT_GROUP,
+        role_id=wanted.get("default_role_id"),
+        sets_max_members="max_members" in wanted,
+        max_members=wanted.get("max_members"),
+    )
+    with changing(group, actor, attempt) as change:
+        refuse_stale_version(group, if_version)
+        name = wanted.get("name", group.name)
+        if appearance(name) != appearance(group.name):
+            refuse_taken_name(group, change.policy, name)
         shown = differences(group, wanted)
         stored = dict(shown)
         had_passcode = group.has_passcode
@@ -97,6 +160,13 @@ def update_group(group: Group, *, actor: Actor, **wanted: Unpack[GroupChanges]) 
             )
         elif "has_passcode" in shown:
             change.audit(AuditAction.GROUP_PASSCODE_CLEARED, group.id, transition="cleared")
-        save_fields(group, **stored, folded_name=fold(stored.get("name", group.name)), updated_at=change.now)
+        save_fields(
+            group,
+            **stored,
+            folded_name=fold(name),
+            name_key=appearance(name),
+            version=next_version(group, stored),
+            updated_at=change.now,
+        )
         change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
     return group

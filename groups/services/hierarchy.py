@@ -7,7 +7,9 @@ from events.types import EventType
 from games.actors import Actor
 from groups.models import Group
 from groups.queries.lookups import get_group
-from groups.services.change import changing, lock_game
+from groups.rules.attempts import Attempt, Write
+from groups.services.change import GroupChange, changing
+from groups.services.locks import lock_all, lock_game
 from groups.wire import group_wire
 from junjo.db.saving import save_fields
 from junjo.errors import NotFound, ParentCycle
@@ -29,23 +31,33 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
     with transaction.atomic():
         # One change to the tree at a time: two that are each harmless can close a cycle together.
         lock_game(group.game_id)
-        with changing(group, actor) as change:
-            if parent_group_id is not None:
-                _check_parent(group, parent_group_id)
-            if parent_group_id != group.parent_id:
-                action = AuditAction.GROUP_PARENT_SET if parent_group_id else AuditAction.GROUP_PARENT_CLEARED
-                change.audit(action, parent_group_id, before=group.parent_id, after=parent_group_id)
-                save_fields(group, parent_id=parent_group_id, updated_at=change.now)
-                change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
+        lock_all(Group.objects.filter(game_id=group.game_id, id__in=[group.id, parent_group_id or group.id]))
+        parent = None if parent_group_id is None else _get_parent(group, parent_group_id)
+        with changing(group, actor, Attempt(Write.SET_PARENT, other=parent, mutual=True)) as change:
+            if parent is not None:
+                _refuse_cycle(group, parent)
+            move_under(change, parent_group_id)
     return group
 
 
-def _check_parent(group: Group, parent_id: str) -> None:
+def move_under(change: GroupChange, parent_id: str | None) -> None:
+    group = change.group
+    if parent_id != group.parent_id:
+        action = AuditAction.GROUP_PARENT_SET if parent_id else AuditAction.GROUP_PARENT_CLEARED
+        change.audit(action, parent_id, before=group.parent_id, after=parent_id)
+        save_fields(group, parent_id=parent_id, updated_at=change.now)
+        change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
+
+
+def _get_parent(group: Group, parent_id: str) -> Group:
     try:
-        get_group(group.game_id, parent_id)
+        return get_group(group.game_id, parent_id)
     except NotFound:
         raise NotFound("parent group not found") from None
+
+
+def _refuse_cycle(group: Group, parent: Group) -> None:
     with connection.cursor() as cursor:
-        cursor.execute(_IS_ANCESTOR_OR_SELF, [parent_id, group.id])
+        cursor.execute(_IS_ANCESTOR_OR_SELF, [parent.id, group.id])
         if cursor.fetchone():
             raise ParentCycle("that group is already below this one")

@@ -7,12 +7,13 @@ from typing import Any, NotRequired, TypedDict
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from games.players import ensure_player
 from groups.models import GameBan, Group, Invitation, Member
 from groups.queries.lookups import get_invitation
 from groups.roster import Roster
+from groups.rules.attempts import Attempt, Write
 from groups.services.change import GroupChange, changing
-from groups.services.entry import admit
+from groups.services.entry import admit, entering
+from groups.services.revocation import revoke
 from groups.services.standing import BANNED_FROM_GAME, BANNED_FROM_GROUP
 from groups.wire import invitation_wire
 from junjo.clock import iso
@@ -43,7 +44,7 @@ def create_invitation(
     actor: Actor,
 ) -> Invitation:
     """Membership, bans and the role are not checked until someone accepts."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
         invitation = Invitation(
             group=group,
             target_user_id=target_user_id,
@@ -61,13 +62,18 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
     first_rows: dict[str, int] = {}
     for row, user_id in roster.entries:
         first_rows.setdefault(user_id, row)
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
         members = {member.user_id: member for member in group.members.filter(user_id__in=first_rows)}
         game_bans = GameBan.objects.unexpired().filter(
             player__game=group.game_id, player__user_id__in=first_rows
         )
         banned = set(game_bans.values_list("player__user_id", flat=True))
-        waiting = group.invitations.unused().unexpired().filter(target_user_id__in=first_rows)
+        waiting = (
+            group.invitations.unused()
+            .unexpired()
+            .with_role_not_deleted()
+            .filter(target_user_id__in=first_rows)
+        )
         already_invited = set(waiting.values_list("target_user_id", flat=True))
         invitations = []
         for user_id, row in first_rows.items():
@@ -88,12 +94,20 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
     return {**result, "heading": roster.heading} if roster.heading else result
 
 
-def accept_invitation(invitation: Invitation, user_id: str, *, actor: Actor) -> Member:
-    """Lets the player in whatever the visibility or passcode. A refusal leaves the code as it was."""
-    with changing(invitation.group, actor) as change:
+def accept_invitation(
+    invitation: Invitation, user_id: str, *, leave_others: bool = False, actor: Actor
+) -> Member:
+    """Lets the player in whatever the visibility or passcode. An error leaves the code as it was."""
+    attempt = Attempt(Write.USE_INVITATION, user_id)
+    with entering(invitation.group, user_id, actor, attempt, leave_others=leave_others) as (change, others):
         invitation = _still_usable(change, invitation, user_id)
         member = admit(
-            change, user_id, role_id=invitation.role_id, invitation_id=invitation.id, code=invitation.code
+            change,
+            user_id,
+            role_id=invitation.role_id,
+            invitation_id=invitation.id,
+            leaving=others,
+            code=invitation.code,
         )
         save_fields(invitation, use_count=invitation.use_count + 1)
         if invitation.use_count == invitation.max_uses:
@@ -103,17 +117,20 @@ def accept_invitation(invitation: Invitation, user_id: str, *, actor: Actor) -> 
 
 def decline_invitation(invitation: Invitation, user_id: str | None = None, *, actor: Actor) -> None:
     """Spends the code, unless it is an open one for several players: one of them cannot speak for all."""
-    with changing(invitation.group, actor) as change:
+    if actor.is_acting:
+        user_id = user_id or actor.user_id
+    with changing(invitation.group, actor, Attempt(Write.USE_INVITATION, user_id)) as change:
         invitation = _still_usable(change, invitation, user_id)
         if invitation.target_user_id is not None or invitation.max_uses == 1:
-            used_by = None if user_id is None else ensure_player(change.game_id, user_id).junjo_user_id
+            used_by = None if user_id is None else change.player(user_id).junjo_user_id
             save_fields(invitation, used_at=change.now, used_by=used_by)
+            change.emit(EventType.INVITATION_DECLINED, invitation=invitation_wire(invitation))
 
 
 def revoke_invitation(invitation: Invitation, *, actor: Actor) -> None:
     """A code that is already spent stays, as a record."""
-    with changing(invitation.group, actor, deleted_too=True):
-        Invitation.objects.unused().filter(id=invitation.id).delete()
+    with changing(invitation.group, actor, Attempt(Write.INVITE), deleted_too=not actor.is_acting) as change:
+        revoke(change, Invitation.objects.filter(id=invitation.id))
 
 
 def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | None) -> Invitation:
@@ -129,6 +146,8 @@ def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | No
 
 
 def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
+    for invitation in invitations:
+        invitation.created_by = change.accountable_player
     Invitation.objects.bulk_create(invitations)
     for invitation in invitations:
         extras: dict[str, Any] = {"source": source} if source else {}

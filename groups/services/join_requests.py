@@ -1,16 +1,16 @@
-"""Asking to join, and the answer."""
+"""Asking to join, and the decision."""
 
 from typing import NamedTuple
 
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from games.players import ensure_player
 from groups.models import Group, JoinRequest, JoinRequestStatus, Visibility
 from groups.queries.lookups import find_member, get_join_request
+from groups.rules.attempts import Attempt, Write
 from groups.services.change import changing
 from groups.services.decisions import decide
-from groups.services.entry import admit, refuse_entry
+from groups.services.entry import admit, lock_entrant, refuse_entry
 from groups.services.standing import refuse_if_banned
 from groups.wire import join_request_wire
 from junjo.errors import JoinRequestClosed, NotFound, PermissionDenied
@@ -23,19 +23,23 @@ class Requested(NamedTuple):
 
 def request_to_join(group: Group, user_id: str, *, message: str | None = None, actor: Actor) -> Requested:
     """A player who is already waiting gets that request back, unchanged."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.ASK_TO_JOIN, user_id)) as change:
         if group.visibility == Visibility.SECRET:
             raise NotFound("group not found")
         if not group.accepts_requests:
             raise PermissionDenied("this group does not take join requests")
-        player, member = ensure_player(group.game_id, user_id), find_member(group, user_id)
+        player, member = change.player(user_id), find_member(group, user_id)
         if pending := player.join_requests.filter(group=group, status=JoinRequestStatus.PENDING).first():
             refuse_if_banned(change, player, member)
             return Requested(pending, is_new=False)
         refuse_entry(change, player, member)
         join_request = group.join_requests.create(player=player, message=message, created_at=change.now)
         change.audit(
-            AuditAction.JOIN_REQUEST_CREATED, user_id, by=player, requestId=join_request.id, message=message
+            AuditAction.JOIN_REQUEST_CREATED,
+            user_id,
+            by=change.unless_actor_is_named(player),
+            requestId=join_request.id,
+            message=message,
         )
         change.emit(EventType.JOIN_REQUEST_CREATED, userId=user_id, request=join_request_wire(join_request))
     return Requested(join_request, is_new=True)
@@ -45,17 +49,18 @@ def approve_request(
     group: Group, request_id: str, *, role_id: str | None = None, actor: Actor
 ) -> JoinRequest:
     """If a ban or the cap keeps the player out, the request stays pending."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
         join_request = get_join_request(group, request_id)
         if _is_open_for(join_request, JoinRequestStatus.APPROVED):
-            decide(change, join_request, JoinRequestStatus.APPROVED)
             user_id = join_request.player.user_id
+            lock_entrant(change, user_id)
+            decide(change, join_request, JoinRequestStatus.APPROVED)
             admit(change, user_id, role_id=role_id, via="join-request", requestId=join_request.id)
     return join_request
 
 
 def reject_request(group: Group, request_id: str, *, reason: str | None = None, actor: Actor) -> JoinRequest:
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.INVITE)) as change:
         join_request = get_join_request(group, request_id)
         if _is_open_for(join_request, JoinRequestStatus.REJECTED):
             decide(change, join_request, JoinRequestStatus.REJECTED, reason=reason)
@@ -63,10 +68,15 @@ def reject_request(group: Group, request_id: str, *, reason: str | None = None, 
 
 
 def withdraw_request(group: Group, request_id: str, *, actor: Actor) -> JoinRequest:
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.WITHDRAW_REQUEST, request_id=request_id)) as change:
         join_request = get_join_request(group, request_id)
         if _is_open_for(join_request, JoinRequestStatus.WITHDRAWN):
-            decide(change, join_request, JoinRequestStatus.WITHDRAWN, by=join_request.player)
+            decide(
+                change,
+                join_request,
+                JoinRequestStatus.WITHDRAWN,
+                by=change.unless_actor_is_named(join_request.player),
+            )
     return join_request
 
 

@@ -1,70 +1,83 @@
 """Deleting and restoring groups."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Q
 
 from audit.entries.actions import AuditAction
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from events.types import EventType
 from games.actors import Actor
-from groups.models import DeletedGroup, Group
-from groups.services.change import changing, lock_all, lock_game
+from groups.models import DeletedGroup, Group, Relationship, Status
+from groups.rules.attempts import Attempt, Write
+from groups.services.change import also_changing, changing, refuse_acting_player
+from groups.services.departure import RESTORE_WINDOW as RESTORE_WINDOW
+from groups.services.departure import departing, disband, start_cooldown, tell_of_leaving
+from groups.services.hierarchy import move_under
+from groups.services.limits import members_beyond_limit, refuse_taken_name
+from groups.services.locks import lock_game, lock_growing
+from groups.services.purging import discard
+from groups.services.relationships import end_relationship
 from groups.wire import group_wire
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import NotFound, RestoreWindowExpired
 
-RESTORE_WINDOW = timedelta(days=7)
-
 
 def soft_delete_group(group: Group, *, actor: Actor) -> Group:
-    with changing(group, actor, deleted_too=True) as change:
+    with changing(group, actor, Attempt(Write.DELETE_GROUP), deleted_too=True) as change:
         if group.soft_deleted_at is None:
-            save_fields(group, soft_deleted_at=change.now, updated_at=change.now)
-            change.audit(
-                AuditAction.GROUP_DELETED,
-                group.id,
-                kind="soft",
-                softDeletedAt=clock.iso(change.now),
-                retentionDays=RESTORE_WINDOW.days,
-            )
-            change.emit(EventType.GROUP_DELETED)
+            disband(change, by_owner=actor.is_acting)
+            if owner := change.accountable_player:
+                start_cooldown(change, owner.id)
+        elif not actor.is_acting:
+            save_fields(group, deleted_by_owner=False)  # The server wants it gone too.
     return group
 
 
 def restore_group(group: Group, *, actor: Actor) -> Group:
-    with changing(group, actor, deleted_too=True) as change:
+    """Members who have meanwhile reached the policy's limit elsewhere come back as having left."""
+    with changing(group, actor, Attempt(Write.RESTORE_GROUP), deleted_too=True) as change:
         if group.soft_deleted_at is not None:
             if _is_overdue(group, change.now):
                 raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
+            refuse_taken_name(group, change.policy, group.name)
+            beyond_limit = members_beyond_limit(change)
             change.audit(
                 AuditAction.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
             )
-            save_fields(group, soft_deleted_at=None, updated_at=change.now)
+            save_fields(group, soft_deleted_at=None, deleted_by_owner=False, updated_at=change.now)
             change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
+            # The owner last, so that the successor is one who stays.
+            for member in sorted(beyond_limit, key=lambda member: member.user_id == group.owner_user_id):
+                with departing(change, member, Status.LEFT, cools=False, disbands=False):
+                    tell_of_leaving(change, member)
     return group
 
 
 def hard_delete_group(group: Group, *, only_if_overdue: bool = False, actor: Actor) -> None:
     """Remove the group and all that it holds. Its audit entries and events stay."""
+    refuse_acting_player(actor)
     with transaction.atomic():
         lock_game(group.game_id)
-        # Its children are about to lose their parent, so they are locked too.
-        lock_all(Group.objects.filter(Q(id=group.id) | Q(parent_id=group.id)))
+        locked = lock_growing(lambda: [group.id, *_dependants(group)])
         with changing(group, actor, deleted_too=True) as change:
             if only_if_overdue and not _is_overdue(group, change.now):
                 raise NotFound("the group was restored just in time")
             change.audit(AuditAction.GROUP_DELETED, group.id, kind="hard")
             if group.soft_deleted_at is None:
                 change.emit(EventType.GROUP_DELETED)
+            for other in (other for other in locked if other.id != group.id):
+                with also_changing(other, change) as dependant:
+                    if other.parent_id == group.id:
+                        move_under(dependant, None)
+                    end_relationship(dependant, group, mutual=False)
         DeletedGroup.objects.create(
             id=group.id, game_id=group.game_id, name=group.name, deleted_at=change.now
         )
-        Group.objects.filter(id=group.id).delete()
+        discard(group)
 
 
 def sweep_deleted_groups() -> None:
@@ -83,6 +96,12 @@ def sweep_deleted_groups() -> None:
             )
             with suppress(NotFound), entry:
                 hard_delete_group(group, only_if_overdue=True, actor=actor)
+
+
+def _dependants(group: Group) -> list[str]:
+    """The groups that name this one: its children, and those that have a relationship with it."""
+    related = Relationship.objects.filter(other=group).values_list("group_id")
+    return list(Group.objects.filter(parent=group).values_list("id", flat=True).union(related))
 
 
 def _is_overdue(group: Group, now: datetime) -> bool:

@@ -5,10 +5,12 @@ from typing import Any, TypedDict, Unpack
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.models import Group, Member, Status
+from groups.models import Group, Member
 from groups.queries.lookups import get_member
-from groups.services.change import before_and_after, changing, differences
-from groups.services.standing import set_status
+from groups.rules.attempts import Attempt, Write
+from groups.services.change import before_and_after, changing, differences, next_version, refuse_stale_version
+from groups.services.departure import kick, leave
+from groups.wire import member_wire
 from junjo.db.saving import save_fields
 
 
@@ -20,32 +22,34 @@ class MemberChanges(TypedDict, total=False):
 
 def leave_group(group: Group, user_id: str, *, actor: Actor) -> Member:
     """End an active membership. Anyone else is returned unchanged."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.LEAVE, user_id)) as change:
         member = get_member(group, user_id)
         if member.is_active:
-            set_status(change, member, Status.LEFT, left_at=change.now)
-            change.audit(
-                AuditAction.MEMBER_LEFT, user_id, by=member.player, memberId=member.id, reason="left"
-            )
-            change.emit(EventType.MEMBER_LEFT, userId=user_id, reason="left")
+            leave(change, member)
     return member
 
 
 def kick_member(group: Group, user_id: str, *, reason: str | None = None, actor: Actor) -> Member:
     """Like leaving, by someone else's choice. The player may come back."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.KICK, user_id)) as change:
         member = get_member(group, user_id)
         if member.is_active:
-            set_status(change, member, Status.KICKED, left_at=change.now)
-            change.audit(AuditAction.MEMBER_KICKED, user_id, memberId=member.id, reason=reason)
-            change.emit(EventType.MEMBER_LEFT, userId=user_id, reason="kicked")
+            kick(change, member, reason)
     return member
 
 
-def update_member(group: Group, user_id: str, *, actor: Actor, **wanted: Unpack[MemberChanges]) -> Member:
+def update_member(
+    group: Group,
+    user_id: str,
+    *,
+    if_version: int | None = None,
+    actor: Actor,
+    **wanted: Unpack[MemberChanges],
+) -> Member:
     """Works on a member in any status."""
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.EDIT_MEMBER, user_id)) as change:
         member = get_member(group, user_id)
+        refuse_stale_version(member, if_version)
         changes = differences(member, wanted)
         if "metadata" in changes:
             payload = before_and_after(member, {"metadata": changes["metadata"]})
@@ -53,5 +57,8 @@ def update_member(group: Group, user_id: str, *, actor: Actor, **wanted: Unpack[
         if notes := {name: value for name, value in changes.items() if name != "metadata"}:
             change.audit(AuditAction.MEMBER_NOTES_UPDATED, user_id, **before_and_after(member, notes))
         if changes:
-            save_fields(member, **changes)
+            save_fields(member, **changes, version=next_version(member, changes))
+            change.emit(
+                EventType.MEMBER_UPDATED, userId=user_id, memberId=member.id, member=member_wire(member)
+            )
     return member

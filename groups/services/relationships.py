@@ -1,4 +1,4 @@
-"""Groups' stances towards each other. Each direction is recorded in the log of the group that takes it."""
+"""Relationships between groups. Each direction is recorded in the log of the group that it starts from."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Relationship
+from groups.rules.attempts import Attempt, Write
 from groups.services.change import GroupChange, changing_both
 from groups.wire import relationship_wire
 from junjo.errors import BadRequest
@@ -20,7 +21,10 @@ def set_relationship(
     group: Group, other: Group, *, type: str, mutual: bool = False, actor: Actor
 ) -> Relationship:
     refuse_same_group(group.id, other.id)
-    with changing_both(group, other, actor) as (ours, theirs):
+    with changing_both(group, other, actor, Attempt(Write.RELATE, other=other, mutual=mutual)) as (
+        ours,
+        theirs,
+    ):
         relationship = _set(ours, other, type, mutual)
         if mutual:
             _set(theirs, group, type, mutual)
@@ -29,10 +33,13 @@ def set_relationship(
 
 def clear_relationship(group: Group, other: Group, *, mutual: bool = False, actor: Actor) -> None:
     refuse_same_group(group.id, other.id)
-    with changing_both(group, other, actor) as (ours, theirs):
-        _clear(ours, other, mutual)
+    with changing_both(group, other, actor, Attempt(Write.RELATE, other=other, mutual=mutual)) as (
+        ours,
+        theirs,
+    ):
+        end_relationship(ours, other, mutual)
         if mutual:
-            _clear(theirs, group, mutual)
+            end_relationship(theirs, group, mutual)
 
 
 def _set(change: GroupChange, other: Group, type: str, mutual: bool) -> Relationship:
@@ -59,7 +66,7 @@ def _set(change: GroupChange, other: Group, type: str, mutual: bool) -> Relation
     return relationship
 
 
-def _clear(change: GroupChange, other: Group, mutual: bool) -> None:
+def end_relationship(change: GroupChange, other: Group, mutual: bool) -> None:
     if existing := change.group.relationships.filter(other=other).first():
         existing.delete()
         change.audit(

@@ -7,7 +7,9 @@ from typing import Any, TypedDict, Unpack
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.models import Group, Role
+from groups.models import Grant, Group, Role, RoleAssignment
+from groups.rules.attempts import Attempt, Write
+from groups.services.assignments import end_assignment
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, before_and_after, changing, differences
 from groups.wire import role_wire
@@ -31,7 +33,7 @@ def create_role(
     is_default: bool = False,
     actor: Actor,
 ) -> Role:
-    with changing(group, actor) as change:
+    with changing(group, actor, Attempt(Write.EDIT_ROLE, priority=priority)) as change:
         _refuse_taken_name(group, name)
         role = group.roles.create(
             name=name, priority=priority, color=color, is_default=is_default, created_at=change.now
@@ -41,13 +43,34 @@ def create_role(
     return role
 
 
+def add_template_roles(change: GroupChange, role_ids: list[str]) -> None:
+    """Make the roles of the kind's policy in a new group."""
+    for role_id, template in zip(role_ids, change.policy.roles, strict=True):
+        role = change.group.roles.create(
+            id=role_id,
+            name=template["name"],
+            priority=template["priority"],
+            color=template["color"],
+            is_default=template["default"],
+            created_at=change.now,
+        )
+        Grant.objects.bulk_create(Grant(role=role, permission=key) for key in template["permissions"])
+        change.audit(
+            AuditAction.ROLE_CREATED, role.id, **_snapshot(role), permissions=template["permissions"]
+        )
+        change.emit(EventType.ROLE_CREATED, role=role_wire(role))
+    if keys := [key for template in change.policy.roles for key in template["permissions"]]:
+        register_key(change, *keys)
+
+
 def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> Role:
-    with _changing_role(role, actor) as change:
+    with _changing_role(role, actor, priority=wanted.get("priority")) as change:
         if changes := differences(role, wanted):
             if "name" in changes:
                 _refuse_taken_name(change.group, changes["name"])
             change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
             save_fields(role, **changes)
+            change.emit(EventType.ROLE_UPDATED, role=role_wire(role))
     return role
 
 
@@ -55,13 +78,15 @@ def delete_role(role: Role, *, actor: Actor) -> None:
     with _changing_role(role, actor) as change:
         if role.assignments.exists():
             raise RoleHasMembers("members, or former members, still hold this role; unassign it first")
+        for expired in RoleAssignment.with_expired.filter(role=role).select_related("member"):
+            end_assignment(change, expired.member, role.id, expired=True)
         change.audit(AuditAction.ROLE_DELETED, role.id, **_snapshot(role))
         change.emit(EventType.ROLE_DELETED, roleId=role.id)
         Role.objects.filter(id=role.id).delete()
 
 
 def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:
-    with _changing_role(role, actor) as change:
+    with _changing_role(role, actor, granting=permission) as change:
         if not role.grants.filter(permission=permission).exists():
             role.grants.create(permission=permission)
             register_key(change, permission)
@@ -79,8 +104,13 @@ def revoke_permission(role: Role, permission: str, *, actor: Actor) -> Role:
 
 
 @contextmanager
-def _changing_role(role: Role, actor: Actor) -> Iterator[GroupChange]:
-    with changing(role.group, actor) as change:
+def _changing_role(
+    role: Role, actor: Actor, *, priority: int | None = None, granting: str | None = None
+) -> Iterator[GroupChange]:
+    attempt = Attempt(
+        Write.EDIT_ROLE, role_id=role.id, priority=priority, permission=granting, grants=granting is not None
+    )
+    with changing(role.group, actor, attempt) as change:
         try:
             role.refresh_from_db(fields=["name", "priority", "color", "is_default"])
         except Role.DoesNotExist:

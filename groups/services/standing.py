@@ -4,22 +4,22 @@ from datetime import datetime
 from typing import TypedDict, Unpack
 
 from games.models import Player
-from groups.models import GameBan, Member, Status
+from groups.models import Member, Status
+from groups.queries.lookups import BANNED_FROM_GAME as BANNED_FROM_GAME
+from groups.queries.lookups import BANNED_FROM_GROUP as BANNED_FROM_GROUP
+from groups.queries.lookups import is_banned_from_game
 from groups.services.change import GroupChange
-from junjo.db.prepared import Param, Prepared, insert, update
+from junjo.db.prepared import insert, update
 from junjo.errors import Banned
 from junjo.text import fold
-
-BANNED_FROM_GAME = "user is banned from this game"
-BANNED_FROM_GROUP = "user is banned from this group"
-
-_GAME_BAN = Prepared(GameBan.objects.filter(player_id=Param("player")))
 
 
 class StandingFields(TypedDict, total=False):
     left_at: datetime | None
     banned_until: datetime | None
+    banned_by_id: str | None
     invitation_id: str | None
+    returned_at: datetime
 
 
 def new_member(
@@ -34,7 +34,7 @@ def new_member(
         joined_at=change.now,
         **fields,
     )
-    member.role_ids = []
+    member.held_roles = {}
     insert(member)
     change.group.member_count += member.is_active
     return member
@@ -46,8 +46,7 @@ def set_status(change: GroupChange, member: Member, status: Status, **fields: Un
 
 
 def refuse_if_banned(change: GroupChange, player: Player, member: Member | None) -> None:
-    game_ban = _GAME_BAN.first(player=player.id)
-    if game_ban and game_ban.holds_at(change.now):
+    if is_banned_from_game(change.game_id, player.user_id):
         raise Banned(BANNED_FROM_GAME)
     if member and member.is_banned_at(change.now):
         raise Banned(BANNED_FROM_GROUP)

@@ -4,6 +4,7 @@ Django's own ASGI handler takes a new thread and database connection for every r
 for every middleware, which makes it several times slower.
 """
 
+import asyncio
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from django.http import HttpResponse, HttpResponseBase
 from junjo.errors import Invalid
 from junjo.http.exchange import Exchange
 from junjo.http.pools import pool_for
+from junjo.http.retrying import TooSoon, can_start_over
 
 CHUNK_BYTES = 64 * 1024
 
@@ -29,7 +31,18 @@ class Bridge:
 
     async def ask(self, exchange: Exchange) -> HttpResponseBase:
         """Django's response to the request."""
-        return await pool_for(exchange.scope["method"], exchange.path).admit(partial(self._respond, exchange))
+        pool = pool_for(exchange.scope["method"], exchange.path)
+        while isinstance(response := await pool.admit(partial(self._attempt, exchange)), TooSoon):
+            await asyncio.sleep(response.seconds)
+            exchange.environ["wsgi.input"].seek(0)
+        return response
+
+    def _attempt(self, exchange: Exchange) -> HttpResponseBase | TooSoon:
+        can_start_over.set(True)
+        try:
+            return self._respond(exchange)
+        except TooSoon as too_soon:
+            return TooSoon(too_soon.seconds)  # Without the frames, and all that they hold.
 
     def _respond(self, exchange: Exchange) -> HttpResponseBase:
         signals.request_started.send(sender=WSGIHandler, environ=exchange.environ)

@@ -25,7 +25,7 @@ def as_junjo_error(error: BaseException) -> JunjoError:
 
 
 def envelope(error: JunjoError) -> dict[str, Any]:
-    body = {"code": error.code, "status": error.status, "message": str(error)}
+    body = {"code": error.code, "status": error.status, "message": str(error), **error.extra}
     if error.status >= 500:
         body["requestId"] = logs.request_id.get()
     return body

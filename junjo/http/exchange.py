@@ -14,6 +14,7 @@ from django.conf import settings
 from django.http import HttpResponseBase
 
 from junjo.errors import PayloadTooLarge, RequestTimeout, Unavailable
+from junjo.http.acting import ACT_AS_KEY
 from junjo.http.methods import intended_method
 
 Message = MutableMapping[str, Any]
@@ -101,6 +102,9 @@ class Exchange:
         headers = [(name.lower().encode(), value.encode("latin-1")) for name, value in response.items()]
         headers += [(b"set-cookie", cookie.OutputString().encode()) for cookie in response.cookies.values()]
         headers.append((b"x-request-id", self.request_id.encode()))
+        # The echo shows a caller that neither a proxy nor an older server has dropped the header.
+        if (player := self.environ.get(ACT_AS_KEY)) is not None:
+            headers.append((b"x-junjo-act-as", player.strip(" \t").encode("latin-1")))
         await self.send({"type": "http.response.start", "status": self.status, "headers": headers})
 
     async def send_body(self, body: bytes, *, more: bool = False) -> None:

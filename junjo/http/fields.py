@@ -2,7 +2,7 @@
 
 import re
 from datetime import datetime, timedelta
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import orjson
 from django.conf import settings
@@ -80,7 +80,7 @@ class UserId(Text):
 class ActorId(UserId):
     def __init__(self) -> None:
         told = "The player who does this, for the audit log."
-        super().__init__(default=None, blank_is_unset=True, help_text=told)
+        super().__init__(default=None, allow_null=True, blank_is_unset=True, help_text=told)
 
 
 class Reason(Text):
@@ -167,12 +167,16 @@ class Duration(Text):
     LONGEST = timedelta(days=365_000)
 
     def to_internal_value(self, data: str) -> Any:
-        match = re.fullmatch(self.PATTERN, data)
+        return self.parse(data)
+
+    @classmethod
+    def parse(cls, data: str) -> timedelta:
+        match = re.fullmatch(cls.PATTERN, data)
         if match is None:
             refuse("must be a positive whole number and then s, m, h or d, such as 36h")
-        seconds = float(match[1]) * self.SECONDS[match[2]]
-        if seconds > self.LONGEST.total_seconds():
-            refuse(f"must be at most {self.LONGEST.days}d")
+        seconds = float(match[1]) * cls.SECONDS[match[2]]
+        if seconds > cls.LONGEST.total_seconds():
+            refuse(f"must be at most {cls.LONGEST.days}d")
         return timedelta(seconds=seconds)
 
 
@@ -196,6 +200,34 @@ def _nests_deeper(value: Any, levels: int) -> bool:
         return False
     children = value.values() if isinstance(value, dict) else value
     return levels == 0 or any(_nests_deeper(child, levels - 1) for child in children)
+
+
+class Named(serializers.DictField):
+    """A JSON object whose keys the caller names. They are taken as they are spelt."""
+
+    def __init__(
+        self, names: serializers.Field, child: serializers.Field, *, max_length: int, **kwargs: Any
+    ) -> None:
+        super().__init__(child=child, **kwargs)
+        self.names, self.max_length = names, max_length
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        data = {} if data == [] else data  # Lua has one kind of empty table.
+        if not isinstance(data, dict) or not (not self.allow_empty) <= len(data) <= self.max_length:
+            refuse(f"must be a JSON object of {int(not self.allow_empty)} to {self.max_length} entries")
+        values, problems = {}, {}
+        for name, value in data.items():
+            try:
+                self.names.run_validation(name)
+            except serializers.ValidationError as error:
+                refuse(f"the name {name[:100]!r} {cast(list[str], error.detail)[0]}")
+            try:
+                values[name] = self.child.run_validation(value)
+            except serializers.ValidationError as error:
+                problems[name] = error.detail
+        if problems:
+            raise serializers.ValidationError(problems)
+        return values
 
 
 class Choices(Text):

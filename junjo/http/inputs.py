@@ -16,6 +16,8 @@ from junjo.http.spelling import QueryString, disagreement, name_key
 from junjo.text import camel_case
 
 MAX_PROBLEMS_TOLD = 10
+# These say how a PATCH is made, not what it changes.
+_NOT_CHANGES = {"actor_user_id", "if_version"}
 
 
 class Input(serializers.Serializer):
@@ -135,8 +137,9 @@ class Body(Input):
                 {name[:100]: "is not a known field" for name in sorted(unknown)}
             )
         values = super().to_internal_value(data)
-        if self.needs_a_field and not values:
-            refuse(f"needs at least one of {', '.join(self.fields)}")
+        if self.needs_a_field and values.keys() <= _NOT_CHANGES:
+            changes = (name for name, source, _ in self._plan if source not in _NOT_CHANGES)
+            refuse(f"needs at least one of {', '.join(changes)}")
         return values
 
 

@@ -7,10 +7,14 @@ from django.db.models import Model, Q, QuerySet
 
 from junjo.errors import Invalid
 from junjo.http import fields
+from junjo.http.bulk import filled, lean
 from junjo.http.inputs import Query
+from junjo.tombstones import where_it_stood
 
 M = TypeVar("M", bound=Model)
 T = TypeVar("T")
+
+NOT_IN_LIST = "is not the id of an item in this list"
 
 
 class Page(TypedDict, Generic[T]):
@@ -46,19 +50,26 @@ def cursor_page(
     cursor: str | None,
     scope: QuerySet[M] | None = None,
     by: str = "created_at",
+    within: str | None = None,
 ) -> Page[T]:
-    """A page of rows, newest first. The cursor must name a row of `scope`: the rows before filtering."""
+    """A page of rows, newest first.
+
+    The cursor must name a row of `scope` (the rows before filtering), or one that was deleted lately from
+    a list of the game or owner whose id is `within`.
+    """
     if cursor is not None:
         moment = (rows if scope is None else scope).filter(pk=cursor).values_list(by, flat=True).first()
+        if moment is None and within is not None:
+            moment = where_it_stood(rows.model, cursor, within=within)
         if moment is None:
-            raise Invalid({"cursor": "is not the id of an item in this list"})
+            raise Invalid({"cursor": NOT_IN_LIST})
         rows = older_than(rows, by, moment, cursor)
     return as_page(list(newest(rows, by, limit)), present, limit)
 
 
 def newest(rows: QuerySet[M], by: str, limit: int) -> QuerySet[M]:
     """One row more than the limit, which shows whether there is another page."""
-    return rows.order_by(f"-{by}", "-pk")[: limit + 1]
+    return lean(rows, limit).order_by(f"-{by}", "-pk")[: limit + 1]
 
 
 def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet[M]:
@@ -67,9 +78,11 @@ def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet
 
 
 def as_page(found: list[M], present: Callable[[M], T], limit: int) -> Page[T]:
+    """For rows of `newest`. A page of large rows ends early."""
+    shown = filled(found[:limit])
     return {
-        "items": [present(row) for row in found[:limit]],
-        "nextCursor": found[limit - 1].pk if len(found) > limit else None,
+        "items": [present(row) for row in shown],
+        "nextCursor": shown[-1].pk if len(found) > len(shown) else None,
     }
 
 

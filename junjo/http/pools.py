@@ -75,7 +75,7 @@ HEALTH = Pool("healthz", 2)
 def pool_for(method: str, path: str) -> Pool:
     if path == "/healthz":
         return HEALTH
-    if path.startswith("/v1/events/"):
+    if path.startswith("/v1/events"):
         return STREAMS
     if not path.startswith("/v1/") or path.startswith("/v1/admin/") or path.endswith("/export"):
         return OPERATORS

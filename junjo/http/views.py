@@ -9,9 +9,12 @@ from django.urls import URLPattern, path
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.viewsets import ViewSet
 
-from junjo.errors import Invalid, NotFound
+from junjo.errors import DenialReason, Invalid, NotFound, PlayerDenied
+from junjo.http.acting import acting_user_id
 from junjo.http.compression import inflated
 from junjo.http.exchange import MAX_BODY_BYTES
+from junjo.http.inputs import Body
+from junjo.http.retrying import retrying_deadlocks
 from junjo.http.spelling import percent_decode
 from junjo.text import camel_case, flaw_in
 
@@ -23,6 +26,11 @@ class ApiViewSet(ViewSet):
     reading_actions: tuple[str, ...] = ()
     # Whether `blank_is_unset` counts. The admin API's protocol refuses every blank.
     takes_blanks = False
+    # The writes that have a rule for `X-Junjo-Act-As`. Any other is refused with that header.
+    open_to_players: tuple[str, ...] = ()
+    acting_user_id: str | None = None
+    # Whether its writes take `actorUserId`.
+    takes_actor = False
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         """DRF's dispatch, with decoded path segments and a hook around writes."""
@@ -35,7 +43,7 @@ class ApiViewSet(ViewSet):
             inflate_body(request)
             self.kwargs = decode_segments(kwargs)
             handler = partial(getattr(self, self.action), self.request, **self.handler_arguments())
-            response: Any = self.perform_write(handler) if self.is_write else handler()
+            response: Any = self._write(handler) if self.is_write else handler()
         except Exception as error:
             response = self.handle_exception(error)
         return self.finalize_response(self.request, response)
@@ -54,6 +62,22 @@ class ApiViewSet(ViewSet):
 
     def handler_arguments(self) -> dict[str, str]:
         return self.kwargs
+
+    def body_class(self, declared: type[Body]) -> type[Body]:
+        """The body as this surface takes it."""
+        return declared
+
+    def _write(self, handler: Handler) -> HttpResponseBase:
+        self.acting_user_id = acting_user_id(self.request.META)
+        if self.acting_user_id is not None and self.action not in self.open_to_players:
+            raise PlayerDenied(
+                DenialReason.SERVER_ONLY, "no player may do this; send it without X-Junjo-Act-As"
+            )
+        self.prepare_write()
+        return retrying_deadlocks(partial(self.perform_write, handler))
+
+    def prepare_write(self) -> None:
+        """For long reads that a write needs. No transaction has begun yet."""
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         return handler()

@@ -2,7 +2,8 @@
 
 from typing import Any, NotRequired, TypedDict
 
-from junjo.errors import JunjoError
+from junjo.errors import DenialReason, JunjoError
+from junjo.http.wire import Time
 from junjo.openapi.outputs import JsonSchema
 
 _RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
@@ -22,6 +23,9 @@ class ErrorWire(TypedDict):
     status: int
     message: str
     requestId: NotRequired[str]
+    reason: NotRequired[DenialReason]
+    permission: NotRequired[str]
+    retryAt: NotRequired[Time]
 
 
 def error_codes() -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
+from junjo.http.acting import ACT_AS
 from junjo.http.inputs import Body
 from junjo.openapi import naming
 from junjo.openapi.errors import ErrorWire, error_responses
@@ -26,6 +27,16 @@ IDEMPOTENT_REPLAYED = OpenApiParameter(
     OpenApiParameter.HEADER,
     description="Present when this is the remembered answer to an earlier request.",
     response=True,
+)
+
+ACTING_PLAYER = OpenApiParameter(
+    ACT_AS,
+    {"type": "string", "minLength": 1},
+    OpenApiParameter.HEADER,
+    description="A player's id, percent-encoded. The write is allowed only if that player may make it.",
+)
+ACTOR_IN_QUERY = OpenApiParameter(
+    "actorUserId", {"type": "string", "maxLength": 255}, description="The player who does this, for the log."
 )
 
 
@@ -62,7 +73,12 @@ class Schema(AutoSchema):
         is_game_write = self.view.is_write and {GAME_KEY: []} in self.get_auth()
         # Of the operations log's writes, a game's key can only report.
         is_remembered = is_game_write and (self.path.startswith("/v1/") or self.method == "POST")
-        return [IDEMPOTENCY_KEY, IDEMPOTENT_REPLAYED] if is_remembered else []
+        parameters = [IDEMPOTENCY_KEY, IDEMPOTENT_REPLAYED] if is_remembered else []
+        if self.view.action in self.view.open_to_players:
+            parameters.append(ACTING_PLAYER)
+        if is_game_write and self.view.takes_actor and not _is_body(self.get_request_serializer()):
+            parameters.append(ACTOR_IN_QUERY)
+        return parameters
 
     def _resolve_path_parameters(self, variables: list[str]) -> list[JsonSchema]:
         return [
@@ -84,9 +100,12 @@ class Schema(AutoSchema):
         self.method = method
         if described:
             body: Any = self.get_request_serializer()
-            is_body = inspect.isclass(body) and issubclass(body, Body)
-            described["required"] = not (is_body and body.optional)
+            described["required"] = not (_is_body(body) and body.optional)
         return described
+
+    def _get_request_for_media_type(self, serializer: Any, direction: Any = "request") -> Any:
+        taken = self.view.body_class(serializer) if _is_body(serializer) else serializer
+        return super()._get_request_for_media_type(taken, direction)
 
     def _is_list_view(self, serializer: Any = None) -> bool:
         """Lists are declared as such, never guessed from an action's name."""
@@ -123,3 +142,7 @@ class Schema(AutoSchema):
             answer.examples,
         )
         return super()._get_response_for_code(described, status_code, media_types, direction)
+
+
+def _is_body(declared: Any) -> bool:
+    return inspect.isclass(declared) and issubclass(declared, Body)

@@ -12,8 +12,9 @@ _TOPICS = {
     **dict.fromkeys(["feed", "group audit"], "audit log"),
     **dict.fromkeys(["block", "friend request", "friend tag", "friends list"], "friends"),
     "config": "games",
-    "stream": "events",
-    "user": "players",
+    **dict.fromkeys(["event feed", "stream"], "events"),
+    **dict.fromkeys(["inbox", "user"], "players"),
+    "policy": "policies",
     "who am i": "keys",
 }
 

@@ -42,7 +42,14 @@ def test_every_refused_write_is_logged_with_its_message(admin, game):
                     answer = route.send(admin, game, **{name: wrong})
                     (entry,) = logged()
                 assert answer.status == (404 if wrong == "missing" else 400), (route, name)
-                assert (entry.status, entry.error_message) == ("failure", answer.message), (route, name)
+                assert entry.status == "failure", (route, name)
+                # The log says which id was missing, and the response does not.
+                told = (
+                    entry.error_message.endswith(" not found")
+                    if wrong == "missing"
+                    else entry.error_message == answer.message
+                )
+                assert told, (route, name)
                 if name == "gameId":
                     assert entry.game_id is None, route
 

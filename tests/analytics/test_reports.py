@@ -69,7 +69,7 @@ def test_growth(seeded):
         start, top = seeded.moment(), seeded.random.randint(1, 10)
         buckets = [start + size * number for number in range(length // size + 1)]
         counts = {group.id: counts_at(seeded, group, buckets) for group in groups}
-        order = sorted(groups, key=lambda group: (-counts[group.id][-1], group.id))
+        order = sorted(groups, key=lambda group: (-counts_at(seeded, group, [start + length])[0], group.id))
         others = [sum(column) for column in zip(*(counts[group.id] for group in order[top:]), strict=True)]
 
         assert group_growth(seeded.id, start=start, end=start + length, top=top) == {

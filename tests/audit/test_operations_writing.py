@@ -65,7 +65,7 @@ def test_a_batch_is_stored_whole_or_not_at_all(api):
         "actor": ["admin", "web:", "root:me", "web:a\nb", "web:" + "x" * 252],
         "targetType": ["", "x" * 65],
         "targetName": ["", "x" * 256, "\0", "\ud800", 5],
-        "details": [[], "text", {"x": "x" * 16_384}],
+        "details": [[1], "text", {"x": "x" * 16_384}],
         "errorMessage": ["x" * 2001, {}],
         "gameId": ["unknown", 1],
     }.items(),

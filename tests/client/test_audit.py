@@ -58,7 +58,7 @@ def test_filters_hold_on_every_page(junjo, group, log):
 
 
 def test_bad_arguments_are_refused_rather_than_dropped(junjo, group):
-    for name, value in {"limit": 0, "before": "", "actions": ["member.promoted"]}.items():
+    for name, value in {"limit": 0, "before": "soon", "actions": ["member.promoted"]}.items():
         error = failure(junjo.audit.list, group, **{name: value})
         assert (error.status, error.code) == (400, "bad_request")
         assert name in error.message

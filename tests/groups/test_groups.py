@@ -102,7 +102,12 @@ def test_a_hard_delete_takes_the_contents_and_leaves_the_history(api, group):
     assert not Member.objects.exists()
     assert api.get(f"/v1/groups/{child}").ok()["parentGroupId"] is None
     assert api.get(f"/v1/groups/{ally}/relationships").ok() == []
-    assert tables_holding(group) == ["audit_auditentry", "events_event", "groups_deletedgroup"]
+    assert tables_holding(group) == [
+        "audit_auditentry",
+        "events_event",
+        "groups_deletedgroup",
+        "junjo_tombstone",
+    ]
     assert events_of(group)[-1]["type"] == "group.deleted"
 
 

@@ -177,6 +177,7 @@ def test_two_erasures_of_one_row_both_hold(api):
             "targetType": "player",
             "status": "success",
         }
+        api.member(api.group(), pair[0])
         api.post("/api/audit-logs", {**entry, "targetName": pair[1]}).ok()
         race(lambda user_id: api.delete(f"/v1/users/{user_id}").ok(), pair)
     assert tables_holding("-one-") == []

@@ -88,7 +88,7 @@ def test_it_knows_the_conventions_of_requests(schema, operations):
     unban = operations["delete", "/v1/groups/{groupId}/members/{userId}/ban"]
     assert unban["requestBody"]["required"] is False
     assert operations["patch", "/v1/groups/{groupId}"]["requestBody"]["required"] is True
-    assert list(parameters(unban)) == ["groupId", "userId", "Idempotency-Key"]
+    assert list(parameters(unban)) == ["groupId", "userId", "Idempotency-Key", "X-Junjo-Act-As"]
     assert "Idempotency-Key" not in parameters(operations["post", "/v1/permissions/check-batch"])
     assert "Idempotency-Key" not in parameters(operations["post", "/v1/admin/games"])
     assert {"limit", "cursor", "q", "hasRoom"} <= set(parameters(operations["get", "/v1/groups"]))

@@ -1,13 +1,15 @@
 """Real things for generated requests to name, so that they get further than a 404."""
 
-from functools import cached_property
 from uuid import uuid4
+
+from django.utils.functional import cached_property
 
 
 class World:
     """A group of one game, with whatever is asked of it. Each attribute is named as on the wire."""
 
     permission = "vault.open"
+    kind = "party"
 
     def __init__(self, game, admin, webhook_url):
         self.game, self.admin, self.url = game, admin, webhook_url
@@ -46,6 +48,8 @@ class World:
                 game.put(tagged, {"tagIds": [self.tagId]}).ok()
             case "config_update":  # It may switch friends off, which the others need.
                 self.gameId = self.admin.post("/v1/admin/games", {"name": "Another"}).ok()["id"]
+            case "policy_retrieve" | "policy_destroy":
+                game.put(f"/v1/kinds/{self.kind}", {}).ok()
             case "group_restore":
                 game.delete(f"/v1/groups/{self.groupId}").ok()
 
@@ -123,4 +127,11 @@ class World:
     defaultRoleId = property(lambda self: self.roleId)
 
 
-_NAMES = {"code", "gameId", "permission", "url", *(name for name in vars(World) if name.endswith("Id"))}
+_NAMES = {
+    "code",
+    "gameId",
+    "kind",
+    "permission",
+    "url",
+    *(name for name in vars(World) if name.endswith("Id")),
+}

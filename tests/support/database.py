@@ -3,6 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from events.models import Event
+from events.types import is_wanted
 
 
 def count_queries(action):
@@ -11,8 +12,10 @@ def count_queries(action):
     return len(captured)
 
 
-def events_of(group):
-    return [event.body for event in Event.objects.filter(group_id=group).order_by("number")]
+def events_of(group, *types):
+    """As a listener who has asked for these types, or for none, would get them."""
+    events = Event.objects.filter(group_id=group).order_by("number")
+    return [event.body for event in events if is_wanted(event.type, types)]
 
 
 def every_row():

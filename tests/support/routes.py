@@ -20,8 +20,10 @@ from tests.support.games import new_game
 SAMPLES = {
     "action": "server.start",
     "actor": "cli:local",
+    "add": {"xp": 5},
     "before": "2020-01-01T00:00:00Z",
     "friendsListVisibility": "friends-only",
+    "counter": "xp",
     "grant": False,
     "kind": "guild",
     "metadata": {"rank": 1},
@@ -173,6 +175,7 @@ class FurnishedGame:
         api = self.api = new_game(name)
         webhook = api.post("/v1/webhooks", {"url": SAMPLES["url"], "events": ["group.deleted"]}).ok()["id"]
         group, other = api.group(acceptsRequests=True), api.group()
+        api.put(f"/v1/kinds/{SAMPLES['kind']}", {}).ok()
         user, outlaw = player("member"), player("outlaw")
         api.put(f"/v1/groups/{group}/relationships/{other}", {"type": "ally"}).ok()
         api.post(f"/v1/groups/{group}/members/{outlaw}/ban").ok()

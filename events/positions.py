@@ -1,0 +1,81 @@
+"""An event's place in its game's feed, which must follow the order of commits.
+
+SQLite has one writer, so there an event's id is its place. On PostgreSQL a lower id can commit later, so
+committed events are numbered afterwards, under a lock that no write takes. An event that was not overtaken
+keeps its id, which is why cursors survive a move from SQLite.
+"""
+
+from typing import Any
+
+from django.db import connection, transaction
+from django.db.models import F, Max, QuerySet
+
+from events.models import Event, FeedMarks
+from games.models import Game
+from junjo.db.saving import save_fields
+
+BATCH_SIZE = 2000
+
+_NUMBER = """
+    WITH numbered AS (
+        UPDATE events_event SET position = GREATEST(events_event.id, %(last)s + batch.place)
+        FROM (
+            SELECT id, ROW_NUMBER() OVER (ORDER BY id) AS place FROM (
+                SELECT id FROM events_event WHERE game_id = %(game)s AND position IS NULL
+                ORDER BY id LIMIT %(batch)s
+            ) AS earliest
+        ) AS batch
+        WHERE events_event.id = batch.id RETURNING position
+    )
+    SELECT MAX(position) FROM numbered
+"""
+
+
+def placed_events(game_id: str) -> QuerySet[Any]:
+    """The game's events that have their place, which is annotated as `place`."""
+    has_positions = connection.vendor == "postgresql"
+    events: Any = Event.objects.filter(game_id=game_id, position__isnull=not has_positions)
+    return events.annotate(place=F("position" if has_positions else "id"))
+
+
+def feed_bounds(game_id: str) -> tuple[int, int]:
+    """The last place that has been pruned, and the last that has been given."""
+    number_events(game_id)
+    head = placed_events(game_id).order_by("-place").values_list("place", flat=True).first() or 0
+    pruned = pruned_through(game_id)
+    return pruned, max(head, pruned)
+
+
+def pruned_through(game_id: str) -> int:
+    return FeedMarks.objects.filter(game_id=game_id).values_list("pruned_through", flat=True).first() or 0
+
+
+def number_events(game_id: str) -> None:
+    """Give a place to each of the game's events that had committed before this call."""
+    if connection.vendor != "postgresql":
+        return
+    waiting = Event.objects.filter(game_id=game_id, position=None)
+    newest = waiting.aggregate(id=Max("id"))["id"]
+    while newest and waiting.filter(id__lte=newest).exists():
+        with transaction.atomic(), connection.cursor() as cursor:
+            marks = locked_marks(game_id)
+            cursor.execute(
+                _NUMBER,
+                {
+                    "game": game_id,
+                    "last": max(marks.last_position, marks.pruned_through),
+                    "batch": BATCH_SIZE,
+                },
+            )
+            if last := cursor.fetchone()[0]:
+                save_fields(marks, last_position=last)
+
+
+def number_all_events() -> None:
+    """So that the first to read a game's feed has little to wait for."""
+    for game_id in Game.objects.values_list("id", flat=True):
+        number_events(game_id)
+
+
+def locked_marks(game_id: str) -> FeedMarks:
+    return FeedMarks.objects.select_for_update().get_or_create(game_id=game_id)[0]

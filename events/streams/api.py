@@ -1,0 +1,99 @@
+"""/v1/events"""
+
+from functools import partial
+from typing import Any
+
+import orjson
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from events.positions import pruned_through
+from events.streams.audiences import Audience
+from events.streams.feed import READY, LongPoll, Subscription, opening_frame
+from events.streams.games import (
+    GAME_EVENTS,
+    START,
+    FeedPageWire,
+    cursor_at,
+    feed_page,
+    place_of,
+    read_feed,
+    refuse_if_pruned,
+)
+from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
+from events.types import EVERY_TYPE, EventType
+from games.views import GameViewSet
+from junjo import clock
+from junjo.http import fields
+from junjo.http.inputs import Query
+
+MAX_WAIT_SECONDS = 30
+
+
+class TypesQuery(Query):
+    types = fields.Choices([*EventType.values, EVERY_TYPE], required=False)
+
+
+class EventFeedQuery(TypesQuery):
+    after = fields.Text(
+        default=None,
+        blank_is_unset=True,
+        help_text="A `nextCursor`, or `start`. Without it the feed starts now.",
+    )
+    limit = fields.Limit()
+    wait = fields.QueryInteger(
+        0,
+        MAX_WAIT_SECONDS,
+        default=0,
+        blank_is_unset=True,
+        help_text="Seconds to wait if there is nothing new.",
+    )
+
+
+def audience_of(view: GameViewSet) -> Audience:
+    return Audience(
+        view.game_id, view.may_see_codes, frozenset(TypesQuery.read(view.request).get("types", ()))
+    )
+
+
+class EventFeedViewSet(GameViewSet):
+    @extend_schema(
+        parameters=[EventFeedQuery, *RESUMING],
+        responses={(200, "application/json"): FeedPageWire, (200, "text/event-stream"): str},
+    )
+    def list(self, request: Request) -> HttpResponseBase:
+        """Read all the game's events, oldest first, each exactly once.
+
+        With `Accept: text/event-stream` it is a stream, whose frames' ids are cursors.
+        """
+        query, audience, ready = EventFeedQuery.read(request), audience_of(self), wants_ready_frame(request)
+        after, head = place_of(self.game_id, last_event_id(request) or query["after"])
+        where: Any = {"topic": self.game_id, "variant": audience, "credential": self.credential.key_id}
+        if "text/event-stream" in request.META.get("HTTP_ACCEPT", "").lower():
+            notice = {
+                "id": cursor_at(self.game_id, after),
+                "type": READY,
+                "gameId": self.game_id,
+                "occurredAt": clock.iso(clock.now()),
+            }
+            opening = opening_frame(notice, with_data=ready)
+            return Subscription(GAME_EVENTS, head=head, after=after, opening=opening, **where)
+
+        page = partial(feed_page, audience=audience, limit=query["limit"])
+        rows = read_feed(self.game_id, after, query["limit"], audience.types) if after < head else []
+        if after < head and query["after"] != START:
+            refuse_if_pruned(after, pruned_through(self.game_id))  # It may have been, during the read.
+        if rows:
+            last = rows[-1]
+            return Response(page(rows, last.number if last.has_successor else max(head, last.number)))
+        if not query["wait"]:
+            return Response(page([], head))
+        return LongPoll(
+            GAME_EVENTS,
+            seconds=query["wait"],
+            body=lambda *found: orjson.dumps(page(*found)),
+            head=head,
+            **where,
+        )

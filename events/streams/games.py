@@ -1,0 +1,115 @@
+"""The feed of all a game's events: a topic is a game's id, and a credential is an API key's id."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple, TypedDict
+
+from django.db.models import Case, F, TextField, When
+from django.db.models.functions import Cast
+
+from events.models import Event
+from events.positions import feed_bounds, number_events, placed_events
+from events.streams.audiences import Audience, refused_keys, seal
+from events.streams.feed import Feed, sse_frame
+from events.types import EVERY_TYPE
+from junjo.errors import CursorExpired, Invalid
+from junjo.http.bulk import PAGE_BYTES, ByteLength
+
+START = "start"
+_CURSOR = re.compile(r"([0-9]{1,18})-([0-9a-f]+)")
+
+
+class FeedRow(NamedTuple):
+    number: int
+    type: str
+    json: str
+    has_successor: bool
+
+
+class FeedPageWire(TypedDict):
+    items: list[dict[str, Any]]
+    nextCursor: str
+
+
+class GameEvents(Feed):
+    name = "game"
+
+    def read(self, topic: str, after: int, limit: int) -> Sequence[FeedRow]:
+        number_events(topic)
+        return read_feed(topic, after, limit)
+
+    def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
+        return refused_keys(credentials)
+
+    def has_more(self, rows: Sequence[FeedRow], limit: int) -> bool:
+        return rows[-1].has_successor
+
+    def is_seen(self, row: FeedRow, variant: Audience) -> bool:
+        return _wants_all(variant.types) or row.type in variant.types
+
+    def frame(self, row: FeedRow, variant: Audience) -> bytes:
+        if not self.is_seen(row, variant):
+            return b""
+        return sse_frame(row.type, variant.view_of(row.json), cursor_at(variant.game_id, row.number))
+
+
+GAME_EVENTS = GameEvents()
+
+
+def read_feed(game_id: str, after: int, limit: int, types: Collection[str] = ()) -> list[FeedRow]:
+    """The next events, oldest first. Large ones make it stop early."""
+    events: Any = placed_events(game_id).filter(place__gt=after).order_by("place")
+    if not _wants_all(types):
+        events = events.filter(type__in=types)
+    if_small = Case(When(size__lte=PAGE_BYTES // limit, then=F("body")), output_field=TextField())
+    sized = events.annotate(size=ByteLength("body"), text=if_small)
+    found = list(sized.values_list("id", "place", "type", "size", "text")[: limit + 1])
+    room = PAGE_BYTES
+    taken: list[Any] = []
+    for row in found[:limit]:
+        if (room := room - row[3]) < 0 and taken:
+            break
+        taken.append(row)
+    large = Event.objects.filter(id__in=[id_ for id_, *_, text in taken if text is None])
+    texts = dict(large.values_list("id", Cast("body", TextField())))
+    return [
+        FeedRow(place, event_type, text or texts[id_], place < found[-1][1])
+        for id_, place, event_type, _, text in taken
+        if text or id_ in texts
+    ]
+
+
+def cursor_at(game_id: str, place: int) -> str:
+    return f"{place}-{seal(game_id)}"
+
+
+def place_of(game_id: str, cursor: str | None) -> tuple[int, int]:
+    """The place after which to read, and the feed's last."""
+    pruned, head = feed_bounds(game_id)
+    if cursor is None or cursor == START:
+        return (head if cursor is None else pruned), head
+    parts = _CURSOR.fullmatch(cursor)
+    if parts is None or parts[2] != seal(game_id) or int(parts[1]) > head:
+        raise Invalid({"after": f"must be a cursor of this game's feed, or `{START}`"})
+    refuse_if_pruned(int(parts[1]), pruned)
+    return int(parts[1]), head
+
+
+def refuse_if_pruned(place: int, pruned_through: int) -> None:
+    if place < pruned_through:
+        raise CursorExpired(
+            "events after this cursor are no longer kept; read the state afresh, and start now"
+        )
+
+
+def feed_page(rows: Sequence[FeedRow], through: int, *, audience: Audience, limit: int) -> FeedPageWire:
+    """`through` is how far the feed was searched for these rows."""
+    place = rows[limit - 1].number if len(rows) > limit else through
+    return {
+        "items": [audience.view_of(row.json) for row in rows[:limit]],
+        "nextCursor": cursor_at(audience.game_id, place),
+    }
+
+
+def _wants_all(types: Collection[str]) -> bool:
+    return not types or EVERY_TYPE in types

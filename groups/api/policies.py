@@ -1,0 +1,83 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from games.views import GameViewSet
+from groups.api.fields import Color, PermissionField
+from groups.models import KindPolicy
+from groups.rules.policy import OwnerLeaves, Policy, PolicyWire, Right, get_policy_row, policy_wire
+from groups.services import policies
+from junjo.http import fields
+from junjo.http.inputs import Body
+from junjo.http.paging import Page
+
+MAX_ROLES = 50
+MAX_KEYS_PER_ROLE = 200
+
+
+class KindBody(Body):
+    kind = fields.Text(64)
+
+
+class DurationText(fields.Duration):
+    def to_internal_value(self, data: str) -> str:
+        self.parse(data)
+        return data
+
+
+class RoleTemplateBody(Body):
+    strict = True
+
+    name = fields.Text(64)
+    priority = fields.Integer()
+    color = Color(default=None, allow_null=True)
+    permissions = fields.Many(PermissionField(), min_length=0, max_length=MAX_KEYS_PER_ROLE, default=list)
+    founder = fields.Flag(default=False)
+    default_ = fields.Flag(default=False)
+
+    def validate(self, role: dict[str, Any]) -> dict[str, Any]:
+        role["default"] = role.pop("default_")
+        return role | {"permissions": sorted(set(role["permissions"]))}
+
+
+class PolicyBody(Body):
+    strict = True
+
+    owned = fields.Flag(required=False)
+    owner_leaves = fields.Choice(list(map(str, OwnerLeaves)), required=False, blank_is_unset=True)
+    max_groups_per_player = fields.Integer(1, required=False, allow_null=True)
+    unique_names = fields.Flag(required=False)
+    max_members = fields.Integer(1, required=False, allow_null=True)
+    roles = fields.Many(RoleTemplateBody(), min_length=0, max_length=MAX_ROLES, required=False)
+    rejoin_cooldown = DurationText(required=False, allow_null=True, blank_is_unset=True)
+    disband_when_empty = fields.Flag(required=False)
+    rights = fields.Named(
+        fields.Choice(list(map(str, Right))), PermissionField(), max_length=100, required=False
+    )
+
+
+class PolicyViewSet(GameViewSet):
+    @extend_schema(responses=Page[PolicyWire])
+    def list(self, request: Request) -> Response:
+        """List the game's policies by kind, as one page."""
+        rows = KindPolicy.objects.filter(game_id=self.game_id).order_by("kind")
+        return Response(Page(items=[policy_wire(row) for row in rows], nextCursor=None))
+
+    @extend_schema(responses=PolicyWire)
+    def retrieve(self, request: Request, kind: str) -> Response:
+        """Read the policy for a kind of group."""
+        return Response(policy_wire(get_policy_row(self.game_id, kind)))
+
+    @extend_schema(request=PolicyBody, responses=PolicyWire)
+    def set(self, request: Request, kind: str) -> Response:
+        """Replace the policy for a kind of group. Groups and members that break it stay."""
+        KindBody.check({"kind": kind})
+        return Response(policy_wire(policies.set_policy(self.game_id, kind, Policy(**self.read(PolicyBody)))))
+
+    @extend_schema(responses={204: None})
+    def destroy(self, request: Request, kind: str) -> Response:
+        """Remove the policy for a kind of group."""
+        policies.delete_policy(self.game_id, kind)
+        return Response(status=204)

@@ -1,0 +1,23 @@
+from django.db import models
+
+from games.models import Game
+from groups.models.groups import Group
+from junjo.db.fields import ExactTextField
+
+
+class Counter(models.Model):
+    """A number that a group keeps, such as its experience or its gold."""
+
+    group = models.ForeignKey(Group, models.CASCADE, related_name="counters", db_index=False)
+    # The group's game and kind again, so that a ranking is read in order from an index.
+    game = models.ForeignKey(Game, models.CASCADE, related_name="+", db_index=False)
+    kind = ExactTextField()
+    name = ExactTextField()
+    value = models.PositiveBigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["group", "name"], name="counter_unique_name")]
+        indexes = [
+            models.Index(fields=["game", "name", "-value", "group"], name="counter_ranking"),
+            models.Index(fields=["game", "name", "kind", "-value", "group"], name="counter_ranking_of_kind"),
+        ]

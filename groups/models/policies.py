@@ -1,0 +1,31 @@
+from django.db import models
+
+from games.models import Game, Player
+from junjo.db.fields import ExactTextField, JsonTextField
+
+
+class KindPolicy(models.Model):
+    """The rules that a game has set for one kind of group. `groups.rules.policy` reads them."""
+
+    game = models.ForeignKey(Game, models.CASCADE, related_name="kind_policies", db_index=False)
+    kind = ExactTextField()
+    rules = JsonTextField()
+    updated_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name_plural = "kind policies"
+        constraints = [models.UniqueConstraint(fields=["game", "kind"], name="policy_unique_kind")]
+
+    def __str__(self) -> str:
+        return self.kind
+
+
+class Departure(models.Model):
+    """When a player last left a group of a kind that has a cooldown. It outlives the group."""
+
+    player = models.ForeignKey(Player, models.CASCADE, related_name="departures", db_index=False)
+    kind = ExactTextField()
+    left_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["player", "kind"], name="departure_unique_kind")]

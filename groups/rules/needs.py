@@ -1,0 +1,147 @@
+"""What a write can ask of the player who attempts it. Each need yields the denials that it finds."""
+
+from collections.abc import Callable, Collection, Iterator
+
+from games.models import Player
+from groups.models import Grant, Override
+from groups.queries.lookups import get_join_request
+from groups.rules.attempts import Attempt
+from groups.rules.policy import Policy, Right, find_policy
+from groups.rules.standing import NO_RANK, Standing
+from junjo import clock
+from junjo.errors import DenialReason, PlayerDenied
+
+Denials = Iterator[PlayerDenied]
+Need = Callable[[Standing, Attempt], Denials]
+
+
+def is_self(actor: Standing, attempt: Attempt) -> Denials:
+    named = attempt.user_id
+    if attempt.request_id is not None:
+        named = get_join_request(actor.group, attempt.request_id).player.user_id
+    if named != actor.user_id:
+        yield PlayerDenied(DenialReason.NOT_SELF, "a player may do this only for themselves")
+
+
+def is_owner(actor: Standing, attempt: Attempt) -> Denials:
+    if not actor.is_active:
+        yield _not_a_member()
+    elif not actor.is_owner:
+        yield PlayerDenied(DenialReason.OWNER_ONLY, "only the group's owner may do this")
+
+
+def holds(right: Right) -> Need:
+    return lambda actor, attempt: _holds(actor, right)
+
+
+def outranks_target(actor: Standing, attempt: Attempt) -> Denials:
+    target = actor.of(str(attempt.user_id))
+    if target.member is not None and target.rank >= actor.rank:
+        yield _rank_too_low("the member's rank")
+
+
+def may_ban_target(actor: Standing, attempt: Attempt) -> Denials:
+    """Banning, and lifting or replacing a ban."""
+    target = actor.of(str(attempt.user_id))
+    if target.is_active and target.rank >= actor.rank:
+        yield _rank_too_low("the member's rank")
+    elif target.member is not None and target.member.is_banned_at(clock.now()):
+        if target.member.banned_by_id is None:
+            yield server_only("lift or replace a ban that it made")
+            return
+        banner = actor.of(Player.objects.get(id=target.member.banned_by_id).user_id)
+        if (banner.rank if banner.is_active else NO_RANK) > actor.rank:
+            yield PlayerDenied(DenialReason.RANK_TOO_LOW, "the player who made this ban has a higher rank")
+
+
+def outranks_role(actor: Standing, attempt: Attempt) -> Denials:
+    """As the role is, and as it is to be."""
+    named = actor.group.roles.filter(id=attempt.role_id) if attempt.role_id else actor.group.roles.none()
+    priorities = [*named.values_list("priority", flat=True), attempt.priority]
+    if any(priority is not None and priority >= actor.rank for priority in priorities):
+        yield _rank_too_low("the role's priority")
+
+
+def may_give_role(actor: Standing, attempt: Attempt) -> Denials:
+    if attempt.role_id is not None:
+        grants = Grant.objects.filter(role_id=attempt.role_id, role__group=actor.group)
+        yield from _holds_for_good(actor, list(grants.values_list("permission", flat=True)))
+        yield from outranks_role(actor, attempt)
+
+
+def may_promise_role(actor: Standing, attempt: Attempt) -> Denials:
+    if attempt.role_id is not None:
+        yield from _holds(actor, Right.ASSIGN)
+        yield from may_give_role(actor, attempt)
+
+
+def may_give_key(actor: Standing, attempt: Attempt) -> Denials:
+    if attempt.grants:
+        yield from _holds_for_good(actor, [str(attempt.permission)])
+
+
+def may_cut_denial_short(actor: Standing, attempt: Attempt) -> Denials:
+    denial = Override.objects.filter(
+        member__group=actor.group,
+        member__user_id=attempt.user_id,
+        permission=attempt.permission,
+        granted=False,
+    )
+    # Clearing is given as an expiry of now, and a denial for good shortens nothing.
+    if attempt.expires_at is not None and denial.exclude(expires_at__lte=attempt.expires_at).exists():
+        yield from _holds_for_good(actor, [str(attempt.permission)])
+
+
+def keeps_within_cap(actor: Standing, attempt: Attempt) -> Denials:
+    cap, wanted = actor.policy.max_members, attempt.max_members
+    is_beyond = cap is not None and (wanted is None or wanted > cap)
+    if (
+        attempt.sets_max_members
+        and is_beyond
+        and (actor.group._state.adding or wanted != actor.group.max_members)
+    ):
+        yield server_only(f"raise maxMembers above {cap}, or clear it")
+
+
+def names_a_successor(actor: Standing, attempt: Attempt) -> Denials:
+    if attempt.user_id is None:
+        yield server_only("leave a group without an owner")
+
+
+def was_deleted_by_owner(actor: Standing, attempt: Attempt) -> Denials:
+    if actor.group.soft_deleted_at and not actor.group.deleted_by_owner:
+        yield server_only("restore what it or an operator deleted")
+
+
+def may_edit_other(actor: Standing, attempt: Attempt) -> Denials:
+    if attempt.other is not None and attempt.mutual:
+        policy = find_policy(attempt.other.game_id, attempt.other.kind) or Policy()
+        yield from _holds(Standing(attempt.other, policy, actor.user_id), Right.EDIT)
+
+
+def server_only(deed: str) -> PlayerDenied:
+    return PlayerDenied(DenialReason.SERVER_ONLY, f"only the game's server may {deed}")
+
+
+def _holds(actor: Standing, right: Right) -> Denials:
+    if not actor.is_active:
+        yield _not_a_member()
+    else:
+        for key in actor.lacks([actor.policy.key_of(right)]):
+            yield PlayerDenied(
+                DenialReason.MISSING_PERMISSION, "the player lacks a permission", permission=key
+            )
+
+
+def _holds_for_good(actor: Standing, keys: Collection[str]) -> Denials:
+    for key in actor.lacks(keys, for_good=True) if keys else ():
+        told = "a player can give only a permission that they hold, and with no expiry"
+        yield PlayerDenied(DenialReason.MISSING_PERMISSION, told, permission=key)
+
+
+def _not_a_member() -> PlayerDenied:
+    return PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
+
+
+def _rank_too_low(than: str) -> PlayerDenied:
+    return PlayerDenied(DenialReason.RANK_TOO_LOW, f"the player's rank must be higher than {than}")

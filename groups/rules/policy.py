@@ -1,0 +1,99 @@
+"""A kind's policy: what it can say, and how it is found and shown."""
+
+from dataclasses import dataclass, field
+from datetime import timedelta
+from enum import StrEnum
+from typing import Any, Self, TypedDict
+
+from groups.models import KindPolicy
+from junjo.clock import iso
+from junjo.errors import NotFound
+from junjo.http.fields import Duration
+from junjo.http.wire import Time
+from junjo.text import camel_case
+
+
+class Right(StrEnum):
+    """What a player needs for a kind of write. Each is a permission key, `junjo.kick` unless renamed."""
+
+    INVITE = "invite"
+    KICK = "kick"
+    BAN = "ban"
+    ASSIGN = "assign"
+    ROLES = "roles"
+    EDIT = "edit"
+
+
+class OwnerLeaves(StrEnum):
+    SUCCEED = "succeed"
+    REFUSE = "refuse"
+
+
+class RoleTemplate(TypedDict):
+    name: str
+    priority: int
+    color: str | None
+    permissions: list[str]
+    founder: bool
+    default: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """With every default, it changes nothing."""
+
+    owned: bool = False
+    owner_leaves: OwnerLeaves = OwnerLeaves.SUCCEED
+    max_groups_per_player: int | None = None
+    unique_names: bool = False
+    max_members: int | None = None
+    roles: list[RoleTemplate] = field(default_factory=list)
+    rejoin_cooldown: str | None = None
+    disband_when_empty: bool = False
+    rights: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def stored(cls, rules: dict[str, Any] | None) -> Self:
+        return cls(**rules or {})
+
+    @property
+    def cooldown(self) -> timedelta | None:
+        return Duration.parse(self.rejoin_cooldown) if self.rejoin_cooldown else None
+
+    @property
+    def limits_entry(self) -> bool:
+        return self.max_groups_per_player is not None or self.rejoin_cooldown is not None
+
+    def key_of(self, right: Right) -> str:
+        return self.rights.get(right, f"junjo.{right}")
+
+
+class PolicyWire(TypedDict):
+    kind: str
+    owned: bool
+    ownerLeaves: OwnerLeaves
+    maxGroupsPerPlayer: int | None
+    uniqueNames: bool
+    maxMembers: int | None
+    roles: list[RoleTemplate]
+    rejoinCooldown: str | None
+    disbandWhenEmpty: bool
+    rights: dict[str, str]
+    updatedAt: Time
+
+
+def policy_wire(row: KindPolicy) -> PolicyWire:
+    rules: Any = {camel_case(name): value for name, value in vars(Policy.stored(row.rules)).items()}
+    return {"kind": row.kind, **rules, "updatedAt": iso(row.updated_at)}  # type: ignore[typeddict-item]
+
+
+def find_policy(game_id: str, kind: str) -> Policy | None:
+    row = KindPolicy.objects.filter(game_id=game_id, kind=kind).first()
+    return Policy.stored(row.rules) if row else None
+
+
+def get_policy_row(game_id: str, kind: str) -> KindPolicy:
+    row = KindPolicy.objects.filter(game_id=game_id, kind=kind).first()
+    if row is None:
+        raise NotFound("that kind of group has no policy")
+    return row

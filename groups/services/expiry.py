@@ -1,0 +1,39 @@
+"""Telling of roles and overrides that have run out. They stopped counting without it."""
+
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+
+from groups.models import Group, Override, RoleAssignment
+from groups.services.assignments import end_assignment
+from groups.services.change import EXPIRY, changing
+from groups.services.overrides import remove_override
+from junjo import clock
+from junjo.errors import NotFound
+
+BATCH_SIZE = 200
+
+
+def has_expired_grants() -> bool:
+    return any(_expired(model, clock.now()).exists() for model in (RoleAssignment, Override))
+
+
+def sweep_expired_grants() -> None:
+    while group_ids := {
+        group_id
+        for model in (RoleAssignment, Override)
+        for group_id in _expired(model, clock.now()).values_list("member__group_id", flat=True)[:BATCH_SIZE]
+    }:
+        for group in Group.objects.filter(id__in=group_ids):
+            with suppress(NotFound), changing(group, EXPIRY, deleted_too=True) as change:
+                for held in _expired(RoleAssignment, change.now).filter(member__group=group)[:BATCH_SIZE]:
+                    end_assignment(change, held.member, held.role_id, expired=True)
+                for override in _expired(Override, change.now).filter(member__group=group)[:BATCH_SIZE]:
+                    remove_override(change, override, expired=True)
+
+
+def _expired(model: type[RoleAssignment | Override], now: datetime) -> QuerySet[Any]:
+    rows = model.with_expired.filter(expires_at__lte=now, member__group__is_gone=False)
+    return rows.select_related("member").order_by("expires_at")

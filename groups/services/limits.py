@@ -1,0 +1,54 @@
+"""A policy's limits across groups. Each is read under a lock, since a count read without one is no limit."""
+
+from django.db.models import Count, QuerySet
+
+from games.models import Player
+from groups.models import Group, Member
+from groups.rules.policy import Policy
+from groups.services.change import GroupChange
+from groups.services.locks import lock_names
+from junjo.clock import iso
+from junjo.errors import CoolingDown, GroupLimitReached, NameTaken
+from junjo.text import appearance
+
+
+def memberships_of_kind(group: Group) -> QuerySet[Member]:
+    """The active ones, in the game's other live groups of this group's kind."""
+    of_kind = Member.objects.active().filter(group__kind=group.kind, group__soft_deleted_at=None)
+    return of_kind.exclude(group=group)
+
+
+def refuse_beyond_limits(change: GroupChange, player: Player, *, ignore_cooldown: bool) -> None:
+    """The player must be held by `PlayerLock.COUNTING`."""
+    policy, group = change.policy, change.group
+    # The count first: a departure that it misses has not happened yet for the cooldown either.
+    most = policy.max_groups_per_player
+    if most is not None and memberships_of_kind(group).filter(player=player).count() >= most:
+        raise GroupLimitReached(f"the player is in as many groups of this kind as are allowed: {most}")
+    if policy.cooldown and not ignore_cooldown:
+        departure = player.departures.filter(kind=group.kind).first()
+        if departure and (until := departure.left_at + policy.cooldown) > change.now:
+            raise CoolingDown("the player left a group of this kind too recently", retry_at=iso(until))
+
+
+def members_beyond_limit(change: GroupChange) -> list[Member]:
+    """Who would be in too many groups, were this deleted one live again."""
+    group, most = change.group, change.policy.max_groups_per_player
+    if most is None:
+        return []
+    members = group.members.active()
+    players = Player.objects.filter(id__in=members.values("player_id"))
+    list(players.select_for_update(no_key=True).order_by("user_id").values_list("id"))
+    counts = (
+        memberships_of_kind(group).filter(player__in=players).values("player_id").annotate(count=Count("*"))
+    )
+    full = counts.filter(count__gte=most).values("player_id")
+    return list(members.filter(player_id__in=full).with_role_ids().order_by("id"))
+
+
+def refuse_taken_name(group: Group, policy: Policy, name: str) -> None:
+    if policy.unique_names:
+        lock_names(group.game_id, group.kind)
+        alike = Group.objects.live().filter(game_id=group.game_id, kind=group.kind, name_key=appearance(name))
+        if alike.exclude(id=group.id).exists():
+            raise NameTaken("another group of this kind has that name, or one that looks like it")
