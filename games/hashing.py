@@ -1,3 +1,7 @@
+import hashlib
+import hmac
+from base64 import b64decode
+
 from django.contrib.auth import hashers
 
 
@@ -12,4 +16,19 @@ class Scrypt:
         return self._hasher.encode(secret, self._hasher.salt())
 
     def verify(self, secret: str, secret_hash: str) -> bool:
-        return self._hasher.verify(secret, secret_hash)
+        try:
+            if is_imported(secret_hash):
+                return _verify_imported(secret, secret_hash)
+            return self._hasher.verify(secret, secret_hash)
+        except ValueError:  # Someone has edited the hash.
+            return False
+
+
+def is_imported(secret_hash: str) -> bool:
+    """The original Junjo wrote `scrypt$SALT$KEY`. Django's format has six parts."""
+    return secret_hash.count("$") == 2
+
+
+def _verify_imported(secret: str, secret_hash: str) -> bool:
+    salt, key = map(b64decode, secret_hash.split("$")[1:])
+    return hmac.compare_digest(hashlib.scrypt(secret.encode(), salt=salt, n=2**14, r=8, p=1, dklen=32), key)

@@ -3,10 +3,13 @@
 import hashlib
 import hmac
 import secrets
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import NamedTuple, TypedDict, Unpack
 
-from games.hashing import Scrypt
+from django.db import OperationalError
+
+from games.hashing import Scrypt, is_imported
 from games.key_usage import note_use
 from games.models import ApiKey, Game
 from junjo import clock
@@ -111,4 +114,9 @@ def secret_matches(secret: str, secret_hash: str) -> bool:
     digest = hashlib.sha256(secret.encode()).digest()
     if secret_hash not in _verified and _hasher.verify(secret, secret_hash):
         _verified[secret_hash] = digest
+        if is_imported(secret_hash):
+            # At the original's cost, each wrong secret would take 64 times as long. A later process can
+            # try again, so a busy database must not fail the request.
+            with suppress(OperationalError):
+                ApiKey.objects.filter(secret_hash=secret_hash).update(secret_hash=_hasher.hash(secret))
     return hmac.compare_digest(_verified.get(secret_hash, b""), digest)

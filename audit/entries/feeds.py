@@ -20,12 +20,15 @@ from junjo.http.bulk import filled
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
 from junjo.http.paging import Page, newest, older_than
+from junjo.text import storable
 from junjo.times import read_time
 
 T = TypeVar("T")
 
 # A page that ends inside a millisecond says where in further digits: the last entry's id as a number.
-_POSITION = re.compile(r"(?P<time>.{19}\.[0-9]{3})000(?P<id>[0-9]{39})Z")
+# An imported entry's id is no UUID, so it is spelt out, three digits to a character.
+_POSITION = re.compile(r"(?P<time>.{19}\.[0-9]{3})000(?:(?P<id>[0-9]{39})|1(?P<spelt>(?:[01][0-9]{2})+))Z")
+_UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 class FeedQuery(Query):
@@ -84,13 +87,21 @@ def _cursor(last: AuditEntry, following: AuditEntry) -> str:
     time = iso(last.created_at)
     if following.created_at < last.created_at:
         return time
-    return f"{time[:-1]}000{uuid.UUID(last.id).int:039d}Z"
+    if _UUID.fullmatch(last.id):
+        return f"{time[:-1]}000{uuid.UUID(last.id).int:039d}Z"
+    return f"{time[:-1]}0001{''.join(f'{ord(letter):03d}' for letter in last.id)}Z"
+
+
+def _id_in(position: re.Match[str]) -> str | None:
+    if spelt := position["spelt"]:
+        return storable("".join(chr(int(digits)) for digits in re.findall("...", spelt)))
+    return str(uuid.UUID(int=number)) if (number := int(position["id"])) < 2**128 else None
 
 
 def _before(entries: QuerySet[AuditEntry], scope: QuerySet[AuditEntry], before: str) -> QuerySet[AuditEntry]:
     position = _POSITION.fullmatch(before)
-    if position and int(position["id"]) < 2**128 and (moment := read_time(position["time"])):
-        return older_than(entries, "created_at", moment, str(uuid.UUID(int=int(position["id"]))))
+    if position and (entry_id := _id_in(position)) and (moment := read_time(position["time"])):
+        return older_than(entries, "created_at", moment, entry_id)
     if moment := read_time(before):
         return entries.filter(created_at__lt=moment)
     moment = scope.filter(id=before).values_list("created_at", flat=True).first()

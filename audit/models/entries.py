@@ -25,11 +25,9 @@ class AuditEntry(Identified):
 
     class Meta:
         verbose_name_plural = "audit entries"
-        constraints = [
-            # No two of a group's entries share a millisecond, which makes a time a lossless cursor.
-            models.UniqueConstraint(fields=["group_id", "created_at"], name="audit_one_per_millisecond"),
-        ]
         indexes = [
+            # Not unique: Junjo gives each entry a millisecond of its own, but imported ones may share one.
+            models.Index(fields=["group_id", "created_at"], name="audit_of_group"),
             models.Index(fields=["created_at"], name="audit_recent"),
             models.Index(fields=["game_id", "created_at"], name="audit_of_game"),
             models.Index(fields=["game_id", "action", "created_at"], name="audit_of_action"),

@@ -75,6 +75,7 @@ class OperationAction(StrEnum):
     RECORD_DELETE = "record.delete"
     DATABASE_BACKUP = "database.backup"
     DATABASE_COPY = "database.copy"
+    DATABASE_IMPORT = "database.import"
     DEMO_CREATE = "demo.create"
 
 

@@ -110,11 +110,13 @@ class _Names:
                 return Part(self.groups[target], "name", url("members", target))
             case "other":
                 return Part(self.gone.get(target, "another group"), "deleted")
+            case "action":
+                return Part(entry.action, "key")
             case "actor":
                 return Part(entry.actor.user_id, "name", url("player", entry.actor_id))
             case "player":
                 player_id = self.players.get((entry.game_id, target))
-                return Part(target, "name", url("player", player_id) if player_id else "")
+                return Part(target or "A player", "name", url("player", player_id) if player_id else "")
             case "role":
                 role_id = payload.get("roleId") if entry.action in ABOUT_A_PLAYER else target
                 return Part(payload.get("name") or self.roles.get(role_id, "(since deleted)"), "name")

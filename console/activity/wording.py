@@ -44,6 +44,8 @@ _SENTENCES: dict[str, tuple[str, str]] = {
     AuditAction.GAME_USER_UNBANNED: ("undo", "{player} was unbanned from the game"),
     AuditAction.GAME_USER_ERASED: ("person_off", "A player's data was erased; they now appear as {player}"),
 }
+# The original's database can hold actions that Junjo never writes.
+_IMPORTED = ("history", "{action} was recorded")
 _TONES = {
     "good": (
         AuditAction.MEMBER_JOINED,
@@ -62,7 +64,7 @@ _TONES = {
 
 
 def icon_of(action: str) -> str:
-    return _SENTENCES[action][0]
+    return _SENTENCES.get(action, _IMPORTED)[0]
 
 
 def tone_of(action: str) -> str:
@@ -70,7 +72,7 @@ def tone_of(action: str) -> str:
 
 
 def sentence_of(entry: AuditEntry) -> str:
-    sentence = _SENTENCES[entry.action][1]
+    sentence = _SENTENCES.get(entry.action, _IMPORTED)[1]
     if entry.action == AuditAction.MEMBER_INVITED and entry.target_id is None:
         sentence = "An invitation code for {group} was made"
     elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.target_id is None:

@@ -71,7 +71,10 @@ def parse_url(url: str) -> Target:
 
 def without_secrets(url: str) -> str:
     """Only the scheme, host and port. For Discord and Slack the rest of a URL is the credential."""
-    target = parse_url(url)
+    try:
+        target = parse_url(url)
+    except ValueError:  # Only an import can have stored it.
+        return "(unreadable URL)"
     return f"{target.scheme}://{target.authority}"
 
 

@@ -1,0 +1,39 @@
+"""An import from start to end."""
+
+from deployment.importer import friends, games, groups, history, permissions, players, webhooks
+from deployment.importer.report import Report
+from deployment.importer.source import Source
+from deployment.importer.target import Target
+
+# Those that can clash come first, so that a clash is found in moments.
+_CONVERSIONS = [
+    games.games,
+    games.keys,
+    groups.invitations,
+    groups.groups,
+    players.players,
+    players.unnamed_players,
+    groups.members,
+    groups.relationships,
+    permissions.roles,
+    permissions.assignments,
+    permissions.catalog,
+    permissions.grants,
+    permissions.overrides,
+    history.game_bans,
+    history.ban_records,
+    history.audit_entries,
+    webhooks.endpoints,
+    friends.tags,
+    friends.pairs,
+]
+
+
+def convert(source: Source, target: Target, report: Report, *, send_pending: bool) -> None:
+    for conversion in _CONVERSIONS:
+        target.write(conversion(source, report))
+    target.write(webhooks.deliveries(source, report, send_pending=send_pending))
+    configs = games.read_configs(source, report)
+    target.write(configs.values())
+    target.write(friends.visibility_choices(source, report, configs))
+    friends.note_exceeded_caps(source, report, configs)

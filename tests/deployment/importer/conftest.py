@@ -1,0 +1,12 @@
+import pytest
+
+from tests.support.environment import POSTGRESQL_URL
+from tests.support.servers import Deployment
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def target(request, tmp_path_factory):
+    """The source is always PostgreSQL, so the run on PostgreSQL tries both kinds of target."""
+    server_url = POSTGRESQL_URL if request.param == "postgresql" else ""
+    with Deployment(tmp_path_factory.mktemp("target"), server_url) as deployment:
+        yield deployment
