@@ -52,4 +52,10 @@ def unknown_page(request: HttpRequest) -> HttpResponse:
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     advice = "reload the page and try again; behind a proxy, check that it passes on the host and the scheme"
+    if request.headers.get("Origin", "").startswith("https://") and not request.is_secure():
+        advice = "behind a TLS proxy, set TRUST_PROXY=1 and have the proxy send X-Forwarded-Proto"
+    elif "Origin" in reason and request.is_secure():
+        advice = (
+            "have the proxy pass on the Host header, or set JUNJO_PUBLIC_URL to the address in the browser"
+        )
     return error_page(request, PermissionDenied(f"the form could not be verified ({reason}): {advice}"))

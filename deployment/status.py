@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 from typing import Literal, NotRequired, TypedDict
 
-from django.db import Error, connection
+from django.db import Error, OperationalError, connection
 from django.http import HttpResponseBase, HttpResponseRedirect
 from django.utils.cache import patch_vary_headers
 from drf_spectacular.utils import extend_schema
@@ -13,6 +13,8 @@ from rest_framework.response import Response
 
 from events.webhooks import pulse
 from junjo import __version__, clock
+from junjo.db.prepared import run
+from junjo.db.sharing import release_connection
 from junjo.http.views import ApiViewSet
 from junjo.http.wire import Time
 
@@ -74,14 +76,21 @@ def _ask_database() -> tuple[HealthPartWire, datetime | None]:
         question.cancel()
         return {"ok": False, "reason": f"the database did not answer within {DATABASE_SECONDS} s"}, None
     except Error:
-        return {"ok": False, "reason": "the database cannot be reached"}, None
+        return {"ok": False, "reason": "the database cannot be reached, or is read-only"}, None
 
 
 def _read_pulse() -> datetime | None:
     try:
+        if connection.vendor == "postgresql" and run("SHOW transaction_read_only", []) == [("on",)]:
+            raise OperationalError("the server is read-only")
         return pulse.last_shared()
-    finally:
+    except Error:
         connection.close()
+        raise
+    finally:
+        if connection.vendor == "sqlite":
+            connection.close()  # So that the next probe finds out whether the file can still be opened.
+        release_connection()
 
 
 def _delivery_health(ran_at: datetime) -> HealthPartWire:

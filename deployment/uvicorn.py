@@ -5,13 +5,12 @@ import socket
 from typing import Any
 
 import uvicorn
+from django.conf import settings
 
 from deployment.protocol import Connection
 from junjo.asgi import application
 
 GRACE_SECONDS = 15
-# Longer than the idle time of common proxies and clients, so that they are the ones to hang up.
-KEEP_ALIVE_SECONDS = 75
 
 OPTIONS: dict[str, Any] = {
     "access_log": False,
@@ -22,7 +21,7 @@ OPTIONS: dict[str, Any] = {
     "proxy_headers": False,  # TRUST_PROXY decides.
     "server_header": False,
     "timeout_graceful_shutdown": GRACE_SECONDS,
-    "timeout_keep_alive": KEEP_ALIVE_SECONDS,
+    "timeout_keep_alive": settings.KEEP_ALIVE_SECONDS,
     "ws": "none",
 }
 

@@ -15,6 +15,7 @@ from games.models import ApiKey, Game
 from junjo import clock
 from junjo.db.prepared import run
 from junjo.errors import BadRequest, Invalid, InvalidApiKey, NotFound
+from junjo.http.ratelimit import note_verified
 from junjo.text import flaw_in
 
 
@@ -106,6 +107,7 @@ def verify_key(token: str | None) -> Credential:
                 if expires_at is not None and expires_at.replace(tzinfo=UTC) <= clock.now():
                     raise InvalidApiKey("the API key has expired")
                 note_use(key_id)
+                note_verified(token)
                 return Credential(key_id, game_id, prefix, bool(read_only))
     raise InvalidApiKey("the API key is malformed, unknown or revoked")
 

@@ -6,9 +6,11 @@ from contextlib import nullcontext
 
 from django.conf import settings
 from django.core.management import execute_from_command_line
-from django.db import OperationalError
+from django.db import Error
+from django.db.migrations.exceptions import MigrationSchemaMissing
 
 from junjo import __version__
+from junjo.db.explaining import explain
 from junjo.environment import SettingError
 from junjo.errors import JunjoError
 from junjo.metrics_folder import metrics_folder
@@ -26,6 +28,7 @@ def main() -> None:
             execute_from_command_line()
     except (SettingError, JunjoError) as error:
         sys.exit(f"junjo: {error}")
-    except OperationalError as error:
-        reason = str(error).partition("\n")[0]
-        sys.exit(f"junjo: cannot use the database (see DATABASE_URL): {reason}")
+    except (Error, MigrationSchemaMissing) as error:
+        if "--traceback" in sys.argv:
+            raise
+        sys.exit(f"junjo: {explain(error)}")

@@ -50,12 +50,13 @@ def http_url(name: str) -> str:
     raise SettingError(f"{name} must look like http://proxy.example.com:3128")
 
 
-def private_directory(name: str, default: Path) -> Path:
+def private_directory(name: str, default: Path, *, needed: bool = True) -> Path:
     path = Path(text(name, str(default))).expanduser().resolve()
     try:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
-        raise SettingError(f"{name}: cannot create the folder {path}: {error.strerror}") from None
+        if needed:
+            raise SettingError(f"{name}: cannot create the folder {path}: {error.strerror}") from None
     return path
 
 

@@ -30,7 +30,7 @@ def metrics_folder() -> Iterator[None]:
         yield
         return
     try:
-        folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        folder = _new_folder()
     except OSError as error:
         raise SettingError(f"the server needs a temporary folder to write in (see TMPDIR): {error}") from None
     owner = os.getpid()
@@ -43,6 +43,15 @@ def metrics_folder() -> Iterator[None]:
         finally:
             if os.getpid() == owner:  # A forked worker leaves through here too.
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+def _new_folder() -> Path:
+    try:
+        return Path(tempfile.mkdtemp(prefix=_PREFIX))
+    except OSError:
+        # A container with a read-only file system still has this. gunicorn needs it too.
+        tempfile.tempdir = "/dev/shm"
+        return Path(tempfile.mkdtemp(prefix=_PREFIX))
 
 
 def _remove_abandoned(parent: Path) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.db import InterfaceError, OperationalError, close_old_connections, connection
 
 from junjo import clock
+from junjo.db.sharing import release_connection
 from junjo.models import TaskLease
 
 logger = logging.getLogger("junjo.tasks")
@@ -60,5 +61,6 @@ def run_forever(tasks: Sequence[Task], stop: threading.Event) -> None:
                 pause = LOOK_EVERY_SECONDS
                 logger.exception("the task %s failed", task.name)
             look_at[task] = time.monotonic() + pause
+        release_connection()
         stop.wait(PROMPT_LOOK_SECONDS)
     connection.close()

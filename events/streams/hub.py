@@ -84,6 +84,7 @@ class Hub:
         loop = asyncio.get_running_loop()
         watcher = wakeups.Watcher(
             feeds=lambda: list(self._topics),
+            positions=self._positions,
             wake=lambda feed, names: loop.call_soon_threadsafe(self._wake, feed, names),
             stop=self._closed,
         )
@@ -92,6 +93,10 @@ class Hub:
     def _subscribers(self, feed: Feed) -> Iterator[Subscriber]:
         for topic in self._topics.get(feed, {}).values():
             yield from topic.subscribers
+
+    def _positions(self, feed: Feed) -> dict[str, int]:
+        """From a copy, since the watcher's thread asks too."""
+        return {name: topic.position for name, topic in self._topics.get(feed, {}).copy().items()}
 
     def _wake(self, feed: Feed, names: Collection[str] | None) -> None:
         topics = self._topics.get(feed, {})
@@ -126,14 +131,13 @@ class Hub:
     async def _sweep(self) -> None:
         """End the streams of revoked credentials, and find the rows whose wake-up was lost."""
         await asyncio.sleep(min(SWEEP_SECONDS, settings.HEARTBEAT_SECONDS / 2))
-        for feed, topics in list(self._topics.items()):
+        for feed in list(self._topics):
             credentials = {subscriber.subscription.credential for subscriber in self._subscribers(feed)}
             if refusals := await query(STREAMS, feed.refusals, credentials):
                 for subscriber in self._subscribers(feed):
                     if subscriber.subscription.credential in refusals:
                         subscriber.end(refusals[subscriber.subscription.credential])
-            positions = {name: topic.position for name, topic in topics.items()}
-            self._wake(feed, await query(STREAMS, feed.moved_past, positions))
+            self._wake(feed, await query(STREAMS, feed.moved_past, self._positions(feed)))
 
 
 def _next_pages(topics: list[Topic]) -> list[StreamPage]:

@@ -1,19 +1,24 @@
 """Telling every worker that a topic has new rows. A lost wake-up costs time, never a row."""
 
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
-from django.db import Error, connection, transaction
+from django.db import DEFAULT_DB_ALIAS, Error, connection, connections, transaction
 
 from events.streams.feed import Feed
 from events.streams.pages import RETRY_SECONDS, log_failure
 from junjo.db.prepared import run
+from junjo.db.sharing import release_connection
 
 CHANNEL = "junjo_streams"
 POLL_SECONDS = 0.02
+REMOTE_POLL_SECONDS = 0.05
+# Listening takes a connection for good, which a worker with fewer than this cannot spare.
+CONNECTIONS_TO_LISTEN = 4
 
 _unsent: set[str] = set()
 _sending = threading.Lock()
@@ -48,11 +53,12 @@ class Watcher:
     """Calls `wake` with a feed and its topics that were written to, or None if it may be any."""
 
     feeds: Callable[[], list[Feed]]
+    positions: Callable[[Feed], Mapping[str, int]]
     wake: Callable[[Feed, Collection[str] | None], object]
     stop: threading.Event
 
     def run(self) -> None:
-        watch = self._listen if connection.vendor == "postgresql" else self._poll
+        watch = self._watch_postgresql if connection.vendor == "postgresql" else self._poll
         while not self.stop.is_set():
             try:
                 with connection.wrap_database_errors:
@@ -61,6 +67,24 @@ class Watcher:
                 log_failure(error)
             connection.close()
             self.stop.wait(RETRY_SECONDS)
+
+    def _watch_postgresql(self) -> None:
+        wrapper: Any = connections[DEFAULT_DB_ALIAS]
+        with wrapper.directly():
+            wrapper.ensure_connection()
+            if not wrapper.is_behind_pooler and wrapper.destination.pool.limit >= CONNECTIONS_TO_LISTEN:
+                self._listen()
+        self._poll_postgresql()
+
+    def _poll_postgresql(self) -> None:
+        seen = None
+        while not self.stop.wait(REMOTE_POLL_SECONDS):
+            # It changes when any write commits, and reads no table.
+            if self.feeds() and (snapshot := run("SELECT pg_current_snapshot()::text", [])) != seen:
+                seen = snapshot
+                for feed in self.feeds():
+                    self.wake(feed, feed.moved_past(self.positions(feed)))
+            release_connection()
 
     def _listen(self) -> None:
         with connection.cursor() as cursor:

@@ -21,6 +21,7 @@ from events.webhooks.outcomes import Outcome
 from events.webhooks.senders import Line, Senders
 from junjo import clock
 from junjo.db.fields import new_id
+from junjo.db.sharing import release_connection
 
 logger = logging.getLogger("junjo.webhooks")
 
@@ -122,4 +123,6 @@ def _take_a_turn(dispatcher: Dispatcher) -> bool:
         logger.exception("the delivery loop failed")
     else:
         return True
+    finally:
+        release_connection()
     return False

@@ -6,6 +6,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
+from junjo.db.sharing import release_connection
+
 BATCH_SIZE = 1000
 # Long enough for a waiting writer to take SQLite's one write lock.
 PAUSE_SECONDS = 0.005
@@ -17,5 +19,6 @@ def delete_in_batches(rows: QuerySet[Any]) -> int:
     while batch := list(rows.values_list("pk", flat=True)[:BATCH_SIZE]):
         with transaction.atomic():
             deleted += rows.filter(pk__in=batch).delete()[0]
+        release_connection()
         time.sleep(PAUSE_SECONDS)
     return deleted

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import certifi
 import dj_database_url
 
 from junjo.environment import SettingError
@@ -28,22 +29,67 @@ POSTGRESQL_OPTIONS = {
 }
 
 
-def database_settings(url: str, default_file: Path) -> dict[str, Any]:
+# What Prisma and Supabase add to a URL for their own clients.
+_FOREIGN_OPTIONS = ("pool_timeout", "socket_timeout", "statement_cache_size", "supa", "workaround")
+
+
+def database_settings(
+    url: str, default_file: Path, *, direct_url: str = "", max_connections: int = 0
+) -> dict[str, Any]:
+    found = _read(url, "DATABASE_URL") if url else _sqlite({"NAME": str(default_file)})
+    if direct_url and direct_url.partition("?")[0] != url.partition("?")[0]:
+        found["DIRECT"] = direct = _read(direct_url, "JUNJO_DIRECT_DATABASE_URL")
+        if {found["ENGINE"], direct["ENGINE"]} != {"junjo.db.postgresql"}:
+            raise SettingError("JUNJO_DIRECT_DATABASE_URL and DATABASE_URL must both start with postgres://")
+        # It may be a pooler too, but it is said to keep a session.
+        direct |= {
+            "BEHIND_POOLER": bool(direct["BEHIND_POOLER"]),
+            "SCHEMA": direct["SCHEMA"] or found["SCHEMA"],
+        }
+    if max_connections:
+        found["MAX_CONNECTIONS"] = max_connections
+    return found
+
+
+def _read(url: str, variable: str) -> dict[str, Any]:
     try:
-        parsed: dict[str, Any] = dict(dj_database_url.parse(url)) if url else {}
+        parsed: dict[str, Any] = dict(dj_database_url.parse(url))
     except ValueError:
         # The parser's message can quote the URL, password and all.
-        raise SettingError("DATABASE_URL must look like postgres://user:password@host:5432/name") from None
+        raise SettingError(f"{variable} must look like postgres://user:password@host:5432/name") from None
     engine = parsed.get("ENGINE", "sqlite3").rpartition(".")[2]
     if engine not in ("sqlite3", "postgresql"):
-        raise SettingError("DATABASE_URL must start with postgres:// or sqlite://")
-    name = parsed.get("NAME") if url else str(default_file)
-    if not name or name == ":memory:":
-        raise SettingError("DATABASE_URL must name a database, or for SQLite a file")
-    defaults = SQLITE_OPTIONS if engine == "sqlite3" else POSTGRESQL_OPTIONS
+        raise SettingError(f"{variable} must start with postgres:// or sqlite://")
+    if not parsed.get("NAME") or parsed["NAME"] == ":memory:":
+        raise SettingError(f"{variable} must name a database, or for SQLite a file")
+    return _sqlite(parsed) if engine == "sqlite3" else _postgresql(parsed, variable)
+
+
+def _sqlite(parsed: dict[str, Any]) -> dict[str, Any]:
+    options = SQLITE_OPTIONS | parsed.get("OPTIONS", {})
+    return parsed | {"ENGINE": "junjo.db.sqlite3", "CONN_MAX_AGE": None, "OPTIONS": options}
+
+
+def _postgresql(parsed: dict[str, Any], variable: str) -> dict[str, Any]:
+    """Options that libpq would refuse are put in its words, or in ours."""
+    options = {
+        name: value for name, value in parsed.get("OPTIONS", {}).items() if name not in _FOREIGN_OPTIONS
+    }
+    pooler, limit = options.pop("pgbouncer", None), options.pop("connection_limit", 0)
+    if pooler not in (None, True, False) or not isinstance(limit, int):
+        raise SettingError(f"{variable}: pgbouncer must be true or false, and connection_limit a number")
+    if options.pop("sslaccept", None) == "strict":
+        options = {"sslrootcert": certifi.where(), **options, "sslmode": "verify-full"}
+    if options.pop("ssl", False):
+        options.setdefault("sslmode", "require")
+    if options.get("sslmode") == "no-verify":
+        options["sslmode"] = "require"
+    schema = str(options.pop("schema", ""))
     return parsed | {
-        "ENGINE": f"junjo.db.{engine}",
-        "NAME": name,
+        "ENGINE": "junjo.db.postgresql",
         "CONN_MAX_AGE": None,
-        "OPTIONS": {**defaults, **parsed.get("OPTIONS", {})},
+        "OPTIONS": POSTGRESQL_OPTIONS | options,
+        "BEHIND_POOLER": pooler,
+        "MAX_CONNECTIONS": limit,
+        "SCHEMA": schema,
     }

@@ -31,6 +31,8 @@ def _cursor_for(sql: str, connection: Any) -> Any:
     """Each thread keeps a cursor for each statement, with all that the driver has worked out about it."""
     cursors: dict[Any, Any] = vars(_kept)
     key = sql, connection.queries_logged
+    if connection.connection is None:
+        connection.ensure_connection()
     raw_connection, cursor = cursors.get(key, (None, None))
     if raw_connection is None or raw_connection is not connection.connection:
         if len(cursors) >= MAX_KEPT_CURSORS:

@@ -1,14 +1,20 @@
 """Bringing the database up to date, safely when several processes start at once."""
 
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from typing import Any
 
+import psycopg
 from django.core.files import locks
 from django.core.management import call_command
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
+from junjo.environment import SettingError
+
 _ADVISORY_LOCK = int.from_bytes(b"junjo")
+_RETRY_SECONDS = 0.1
 
 
 @contextmanager
@@ -21,19 +27,45 @@ def migrated_database() -> Iterator[None]:
         yield
 
 
+def divide_connections(workers: int) -> None:
+    """Before forking. Each worker gets its share of the connections that PostgreSQL allows."""
+    if connection.vendor != "postgresql":
+        return
+    wrapper: Any = connections[DEFAULT_DB_ALIAS]
+    type(wrapper).processes = workers
+    wrapper.ensure_connection()
+    allowed = wrapper.destination.server.allowed_connections
+    if workers > allowed and not wrapper.is_behind_pooler:
+        raise SettingError(f"the database allows {allowed} connections; lower WEB_CONCURRENCY from {workers}")
+
+
 @contextmanager
 def _postgresql_lock() -> Iterator[None]:
-    with connection.cursor() as cursor:
-        cursor.execute("SHOW lock_timeout")
-        (usual_timeout,) = cursor.fetchone()
-        # Another node's migration takes as long as it takes.
-        cursor.execute("SET lock_timeout = 0; SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
+    """Held by a transaction on a connection of its own, since a pooler keeps nothing else for us."""
+    wrapper: Any = connections[DEFAULT_DB_ALIAS]
+    wrapper.ensure_connection()
+    with wrapper.directly():
         try:
+            wrapper.ensure_connection()
+        except OperationalError as error:
+            reason = str(error).partition("\n")[0]
+            raise SettingError(
+                f"cannot use JUNJO_DIRECT_DATABASE_URL; correct or unset it: {reason}"
+            ) from None
+        with wrapper.wrap_database_errors:
+            holder = psycopg.connect(**wrapper.get_connection_params() | {"prepare_threshold": None})
+        with closing(holder):
+            with wrapper.wrap_database_errors:
+                # Another node's migration takes as long as it takes.
+                while not _try_lock(holder):
+                    holder.rollback()
+                    time.sleep(_RETRY_SECONDS)
             yield
-        finally:
-            cursor.execute(
-                "SET lock_timeout = %s; SELECT pg_advisory_unlock(%s)", [usual_timeout, _ADVISORY_LOCK]
-            )
+
+
+def _try_lock(holder: psycopg.Connection[Any]) -> bool:
+    holder.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+    return holder.execute("SELECT pg_try_advisory_xact_lock(%s)", [_ADVISORY_LOCK]).fetchone() == (True,)
 
 
 @contextmanager

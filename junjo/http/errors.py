@@ -4,11 +4,13 @@ import logging
 from typing import Any
 
 import orjson
+from django.core.exceptions import DisallowedHost
 from django.db import InterfaceError, OperationalError
 from django.http import HttpResponse
 
 from junjo import logs
-from junjo.errors import JunjoError, Unavailable
+from junjo.errors import BadRequest, JunjoError, Unavailable
+from junjo.http.hosts import UNKNOWN_HOST
 
 logger = logging.getLogger("junjo.http")
 
@@ -17,6 +19,8 @@ def as_junjo_error(error: BaseException) -> JunjoError:
     """What a caller is told about an exception. Anything unforeseen goes to the log instead."""
     if isinstance(error, JunjoError):
         return error
+    if isinstance(error, DisallowedHost):
+        return BadRequest(UNKNOWN_HOST)
     if isinstance(error, OperationalError | InterfaceError):
         logger.warning("the database is unavailable: %s", str(error).partition("\n")[0])
         return Unavailable("the database is unavailable or busy; try again shortly")

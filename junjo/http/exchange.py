@@ -119,7 +119,8 @@ def _drop_doubled_slashes(scope: Message) -> None:
 
 def _wsgi_environ(scope: Message) -> dict[str, Any]:
     host, port = scope.get("server") or ("localhost", 80)
-    peer = (scope.get("client") or ("",))[0]
+    # A socket of both families spells an IPv4 peer as ::ffff:10.0.0.1.
+    peer = (scope.get("client") or ("",))[0].removeprefix("::ffff:")
     environ: dict[str, Any] = {
         "REQUEST_METHOD": scope["method"],
         "SCRIPT_NAME": "",

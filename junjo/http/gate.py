@@ -1,4 +1,4 @@
-"""What every request passes, in order: request id, method override, rate limit, body cap, Django, log."""
+"""Every request passes, in order: request id, host, method override, rate limit, body cap, Django, log."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -11,6 +11,7 @@ from junjo.http import ratelimit
 from junjo.http.bridge import Bridge, OpenEndedResponse, send_response, start_open_ended
 from junjo.http.errors import as_junjo_error
 from junjo.http.exchange import ClientGone, Exchange, Message, Receive, Send
+from junjo.http.hosts import check_host
 from junjo.http.middleware import is_versioned_api
 from junjo.http.observing import observe
 from junjo.http.views import bearer_token
@@ -51,6 +52,7 @@ class Gate:
             observe(exchange)
 
     async def _answer(self, exchange: Exchange) -> HttpResponseBase:
+        check_host(exchange.path, exchange.environ)
         exchange.follow_method_override()
         if is_versioned_api(exchange.path):
             ratelimit.take_token(bearer_token(exchange.environ), exchange.environ["REMOTE_ADDR"])

@@ -1,4 +1,4 @@
-"""Fixed sets of threads, each thread with its own lasting database connection."""
+"""Fixed sets of threads, whose database connections outlast a request."""
 
 import asyncio
 import contextvars
@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from django.db import connection
 
+from junjo.db.sharing import release_connection
 from junjo.errors import Unavailable
 
 T = TypeVar("T")
@@ -15,6 +16,13 @@ T = TypeVar("T")
 MAX_WAITING = 1024
 MAX_WAIT_SECONDS = 5
 _BUSY = "the server is at capacity; try again shortly"
+
+
+def _then_release(work: Callable[[], T]) -> T:
+    try:
+        return work()
+    finally:
+        release_connection()
 
 
 class Pool:
@@ -49,7 +57,7 @@ class Pool:
 
     def _submit(self, work: Callable[[], T]) -> Future[T]:
         context = contextvars.copy_context()
-        return self._executor.submit(lambda: context.run(work))
+        return self._executor.submit(lambda: context.run(_then_release, work))
 
     async def _result(self, job: Future[T]) -> T:
         self._waiting += 1

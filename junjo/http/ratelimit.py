@@ -15,6 +15,14 @@ SLOTS = 1 << 18
 # keys cannot grow it; the price is that two names share a bucket once in 262,144 pairs. There is no
 # lock: a race between workers can only let a request through.
 _full_at = memoryview(mmap.mmap(-1, 2 * SLOTS * 8)).cast("d")
+# Likewise shared: for a prefix's slot, the hashes of the prefix and of the whole key that proved right.
+_verified = memoryview(mmap.mmap(-1, 2 * SLOTS * 8)).cast("q")
+
+
+def note_verified(token: str) -> None:
+    """A prefix is no secret, so from now on wrong keys under it do not use up the right one's limit."""
+    prefix = hash(token.partition(".")[0])
+    _verified[prefix % SLOTS + SLOTS], _verified[prefix % SLOTS] = hash(token), prefix
 
 
 def take_token(token: str | None, address: str) -> None:
@@ -23,10 +31,10 @@ def take_token(token: str | None, address: str) -> None:
     if not per_minute or not burst:
         return
     prefix = token.partition(".")[0] if token else f"anonymous {address}"
-    buckets = (
-        (hash(prefix) % SLOTS, Rate(per_minute, burst)),
-        (hash(address) % SLOTS + SLOTS, Rate(per_minute * ADDRESS_FACTOR, burst * ADDRESS_FACTOR)),
-    )
+    buckets = [(hash(address) % SLOTS + SLOTS, Rate(per_minute * ADDRESS_FACTOR, burst * ADDRESS_FACTOR))]
+    own = hash(prefix) % SLOTS
+    if _verified[own] != hash(prefix) or _verified[own + SLOTS] == hash(token):
+        buckets.append((own, Rate(per_minute, burst)))
     # The buckets before the clock: against an older time, another worker's newer entry would look like debt.
     levels = [(rate, _full_at[slot]) for slot, rate in buckets]
     now = time.monotonic()

@@ -10,9 +10,21 @@ CHECKOUT = PACKAGE_DIR.parent if (PACKAGE_DIR.parent / "manage.py").exists() els
 
 # Storage
 
-DATA_DIR = env.private_directory("JUNJO_DATA_DIR", CHECKOUT / "data" if CHECKOUT else Path("junjo-data"))
-SECRET_KEY = env.text("JUNJO_SECRET_KEY") or env.stored_secret(DATA_DIR / "secret_key")
-DATABASES = {"default": database_settings(env.text("DATABASE_URL"), DATA_DIR / "junjo.sqlite3")}
+_DATABASE_URL, _SECRET_KEY = env.text("DATABASE_URL"), env.text("JUNJO_SECRET_KEY")
+DATA_DIR = env.private_directory(
+    "JUNJO_DATA_DIR",
+    CHECKOUT / "data" if CHECKOUT else Path("junjo-data"),
+    needed=not (_DATABASE_URL and _SECRET_KEY),
+)
+SECRET_KEY = _SECRET_KEY or env.stored_secret(DATA_DIR / "secret_key")
+DATABASES = {
+    "default": database_settings(
+        _DATABASE_URL,
+        DATA_DIR / "junjo.sqlite3",
+        direct_url=env.text("JUNJO_DIRECT_DATABASE_URL"),
+        max_connections=env.integer("JUNJO_DATABASE_CONNECTIONS", 0, maximum=1000),
+    )
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Serving
@@ -21,6 +33,8 @@ DEBUG = env.flag("JUNJO_DEBUG")
 HOST = env.text("HOST", "127.0.0.1")
 PORT = env.integer("PORT", 8787, maximum=65535)
 WEB_CONCURRENCY = env.integer("WEB_CONCURRENCY", 1, minimum=1, maximum=256)
+# Longer than the idle time of common proxies and clients, so that they are the ones to hang up.
+KEEP_ALIVE_SECONDS = env.integer("JUNJO_KEEP_ALIVE_SECONDS", 75, minimum=1, maximum=86_400)
 TRUST_PROXY = env.flag("TRUST_PROXY")
 ALLOWED_HOSTS = env.items("JUNJO_ALLOWED_HOSTS", "*")
 RUN_BACKGROUND_WORK = env.flag("JUNJO_BACKGROUND_WORK", default=True)

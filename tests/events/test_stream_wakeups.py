@@ -17,7 +17,9 @@ pytestmark = pytest.mark.django_db(transaction=True)
 def woken(api):
     """Gives the topics of the next wake-up."""
     wake_ups, stop = queue.SimpleQueue(), threading.Event()
-    watcher = Watcher(lambda: [GROUP_EVENTS], lambda feed, topics: wake_ups.put(topics), stop)
+    watcher = Watcher(
+        lambda: [GROUP_EVENTS], lambda feed: {}, lambda feed, topics: wake_ups.put(topics), stop
+    )
     thread = threading.Thread(target=watcher.run)
     thread.start()
     try:

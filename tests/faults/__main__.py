@@ -5,9 +5,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 
-from tests.faults import outages, overload
+from tests.faults import hosting, outages, overload, webhooks
 from tests.faults.postgresql import find_binaries, throwaway_postgresql
 from tests.faults.stage import Stage, staged
+from tests.support.pgbouncer import PGBOUNCER
 
 # It raises if it fails, and may return a remark.
 Scenario = Callable[[Stage], str | None]
@@ -18,10 +19,18 @@ PROCESS_FAULTS: list[Scenario] = [
     outages.whole_server_killed,
     outages.master_killed_alone,
     outages.sigterm_under_load,
+    webhooks.receiver_misbehaves,
 ]
 DATABASE_FAULTS: dict[str, list[Scenario]] = {
     "sqlite": [outages.write_lock_held, outages.out_of_space],
-    "postgresql": [outages.postgresql_restarted, outages.postgresql_crashed, outages.postgresql_frozen],
+    "postgresql": [
+        outages.postgresql_restarted,
+        outages.postgresql_crashed,
+        outages.postgresql_frozen,
+        hosting.postgresql_failover,
+        hosting.behind_pgbouncer,
+        hosting.few_connections,
+    ],
 }
 OVERLOAD: list[Scenario] = [
     overload.huge_bodies,
@@ -68,6 +77,12 @@ def main() -> int:
     databases, binaries = [options.database] if options.database else list(DATABASE_FAULTS), find_binaries()
     if "postgresql" in databases and binaries is None:
         parser.error("PostgreSQL's initdb was not found; install it, or pass --database sqlite")
+    if (
+        "postgresql" in databases
+        and not PGBOUNCER
+        and (not options.only or "behind_pgbouncer" in options.only)
+    ):
+        parser.error("pgbouncer was not found; install it, or choose other scenarios with --only")
 
     # So that servers and mounts are cleared away then too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

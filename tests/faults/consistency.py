@@ -38,7 +38,7 @@ def check_guild(api: HttpApi, guild: Guild, receiver: Receiver) -> None:
     expect(streamed == audited, "the stream is not in the audit log's order")
 
     def posted() -> dict[str, Any]:
-        return {event["id"]: event for event in receiver.events if event["groupId"] == guild.id}
+        return {event["id"]: event for event in receiver.accepted_events if event["groupId"] == guild.id}
 
     wait_for(lambda: len(posted()) >= len(audited), "the webhook receiver to catch up")
     expect(posted() == {event["id"]: event for event in guild.streamed}, "webhooks differ from the stream")

@@ -60,33 +60,33 @@ def sigterm_under_load(stage: Stage) -> None:
 
 
 def write_lock_held(stage: Stage) -> None:
-    _database_away(stage, sqlite.holding_write_lock(stage.deployment.data_dir), reads_work=True)
+    database_away(stage, sqlite.holding_write_lock(stage.deployment.data_dir), reads_work=True)
 
 
 def out_of_space(stage: Stage) -> str:
     if (data_dir := stage.deployment.data_dir).is_mount():
-        _database_away(stage, sqlite.disk_filled(data_dir), reads_work=True)
+        database_away(stage, sqlite.disk_filled(data_dir), reads_work=True)
         return "a full file system"
-    _database_away(stage, sqlite.file_size_limited(stage.workers), reads_work=True)
+    database_away(stage, sqlite.file_size_limited(stage.workers), reads_work=True)
     return "a limit on file size, as this user may not mount a file system"
 
 
 def postgresql_restarted(stage: Stage) -> None:
     assert stage.postgresql
-    _database_away(stage, stage.postgresql.stopped(), reads_work=False)
+    database_away(stage, stage.postgresql.stopped(), reads_work=False)
 
 
 def postgresql_crashed(stage: Stage) -> None:
     assert stage.postgresql
-    _database_away(stage, stage.postgresql.crashed(), reads_work=False)
+    database_away(stage, stage.postgresql.crashed(), reads_work=False)
 
 
 def postgresql_frozen(stage: Stage) -> None:
     assert stage.postgresql
-    _database_away(stage, stage.postgresql.frozen(), reads_work=False)
+    database_away(stage, stage.postgresql.frozen(), reads_work=False)
 
 
-def _database_away(stage: Stage, fault: AbstractContextManager[None], *, reads_work: bool) -> None:
+def database_away(stage: Stage, fault: AbstractContextManager[None], *, reads_work: bool) -> None:
     traffic, workers, start = stage.traffic, stage.workers, time.monotonic()
     with fault:
         wait_for(

@@ -1,13 +1,15 @@
 """A PostgreSQL of our own, since it is going to be stopped and crashed."""
 
+import copy
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import psutil
@@ -25,19 +27,20 @@ def find_binaries() -> Path | None:
     return Path(found).resolve().parent if found else None
 
 
+def _free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class PostgreSQL:
     def __init__(self, binaries: Path, folder: Path) -> None:
-        self.binaries, self.folder = binaries, folder
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.binaries, self.folder, self.data = binaries, folder, folder / "data"
+        self.port = _free_port()
         self.url = f"postgres://postgres@127.0.0.1:{self.port}/postgres"
-        if self._run(
-            "initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"
-        ).wait():
-            raise RuntimeError((folder / "log").read_text())
+        self._finish("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync")
 
-    def start(self) -> None:
-        self.process = self._run("postgres", "-h", "127.0.0.1", "-p", str(self.port), "-k", "")
+    def start(self, *options: str) -> None:
+        self.process = self._run("postgres", "-h", "127.0.0.1", "-p", str(self.port), "-k", "", *options)
         wait_for(self._answers, "PostgreSQL")
 
     @contextmanager
@@ -67,6 +70,35 @@ class PostgreSQL:
                 child.resume()
             self.process.send_signal(signal.SIGCONT)
 
+    @contextmanager
+    def standby(self) -> Iterator[AbstractContextManager[None]]:
+        """Run a streaming standby, and give the fault in which it takes over."""
+        standby = copy.copy(self)
+        standby.port = _free_port()
+        standby.data = self.folder / f"standby-{standby.port}"
+        standby.url = self.url.replace(f":{self.port}/", f":{standby.port}/")
+        standby._finish("pg_basebackup", "-d", self.url, "--write-recovery-conf", "-c", "fast", "--no-sync")
+        try:
+            standby.start()
+            with psycopg.connect(self.url, autocommit=True) as primary:
+                streaming = "SELECT 1 FROM pg_stat_replication WHERE state = 'streaming'"
+                wait_for(lambda: primary.execute(streaming).fetchone(), "the standby to catch up")
+            yield self._failed_over_to(standby)
+        finally:
+            standby.stop(signal.SIGQUIT)
+
+    @contextmanager
+    def _failed_over_to(self, standby: "PostgreSQL") -> Iterator[None]:
+        """The standby takes over the address while it is still read-only, and is promoted afterwards."""
+        self.stop(signal.SIGINT)
+        standby.stop(signal.SIGINT)
+        shutil.rmtree(self.data)
+        self.data = standby.data
+        self.start("-c", "primary_conninfo=")
+        time.sleep(1)  # So that the workers meet it as a standby.
+        yield
+        self._finish("pg_ctl", "promote")
+
     def stop(self, how: signal.Signals) -> None:
         children = psutil.Process(self.process.pid).children() if self.process.poll() is None else []
         self.process.send_signal(how)
@@ -82,8 +114,12 @@ class PostgreSQL:
             return False
         return True
 
+    def _finish(self, program: str, *arguments: str) -> None:
+        if self._run(program, *arguments).wait():
+            raise RuntimeError((self.folder / "log").read_text())
+
     def _run(self, program: str, *arguments: str) -> subprocess.Popen[bytes]:
-        command = [str(self.binaries / program), "-D", str(self.folder / "data"), *arguments]
+        command = [str(self.binaries / program), "-D", str(self.data), *arguments]
         with (self.folder / "log").open("ab") as log:
             return subprocess.Popen(command, stdout=log, stderr=log, cwd="/", user=_OWNER)
 

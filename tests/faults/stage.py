@@ -27,11 +27,22 @@ class Stage:
         receiver.subscribe(self.api)
         self.traffic = Traffic(self.api)
 
-    def start_server(self, port: int) -> None:
+    def start_server(self, port: int, **settings: object) -> None:
         self.server = self.deployment.serve(
-            PORT=port, WEB_CONCURRENCY=WORKERS, WEBHOOK_ALLOW_PRIVATE_HOSTS=1, LOG_LEVEL="warn"
+            PORT=port, WEB_CONCURRENCY=WORKERS, WEBHOOK_ALLOW_PRIVATE_HOSTS=1, LOG_LEVEL="warn", **settings
         )
         wait_for(lambda: len(self.workers) == WORKERS, "the workers")
+
+    @contextmanager
+    def served_with(self, **settings: object) -> Iterator[None]:
+        self._restart(**settings)
+        yield
+        self._restart()
+
+    def _restart(self, **settings: object) -> None:
+        self.server.stop()
+        self.start_server(self.server.port, **settings)
+        self.await_recovery()
 
     @property
     def workers(self) -> list[psutil.Process]:

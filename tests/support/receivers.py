@@ -19,6 +19,7 @@ class Received:
     path: str
     headers: Any
     body: bytes
+    accepted: bool = False
 
     @property
     def json(self):
@@ -37,11 +38,17 @@ class _Handler(BaseHTTPRequestHandler):
             if len(body := self.rfile.read(length)) < length:
                 return  # The sender was killed.
             answer = self.server.answer
-            self.server.requests.append(Received(self.path, self.headers, body))
+            self.received = Received(self.path, self.headers, body)
+            self.server.requests.append(self.received)
             if status := answer(self) if callable(answer) else answer:
                 self.send_response(status)
                 self.send_header("Content-Length", "0")
                 self.end_headers()
+
+    def send_response(self, code, message=None):
+        if received := getattr(self, "received", None):
+            received.accepted = 200 <= code < 300
+        super().send_response(code, message)
 
     def log_message(self, *arguments):
         pass
@@ -82,6 +89,10 @@ class Receiver(ThreadingHTTPServer):
     def events(self):
         """The events that came with a valid signature, repeats and all."""
         return [request.json for request in list(self.requests) if request.is_signed()]
+
+    @property
+    def accepted_events(self):
+        return [request.json for request in list(self.requests) if request.accepted and request.is_signed()]
 
     def wait_for_requests(self, count):
         wait_for(lambda: len(self.requests) >= count, f"{count} webhook requests")

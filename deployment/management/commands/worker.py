@@ -2,6 +2,7 @@ import signal
 from typing import Any
 
 from django.core.management import BaseCommand
+from django.db import connection
 
 from deployment.background import Background
 from junjo.db.setup import migrated_database
@@ -16,6 +17,7 @@ class Command(BaseCommand):
             signal.signal(signal_number, lambda *_: background.stopping.set())
         with migrated_database():
             background.start()
+        connection.close()
         self.stdout.write("Junjo is running its background work")
         self.stdout.flush()
         background.stopping.wait()

@@ -1,15 +1,17 @@
-"""Telling a slow query from a frozen server.
+"""Giving up on a server that has frozen, or has become a standby.
 
 A frozen server's kernel still acknowledges packets, so no TCP timeout ends the wait; and a limit on
 every query would end migrations and long reports too.
 """
 
+import selectors
 import time
 from collections.abc import Generator
+from contextlib import closing
 from typing import Any
 
 import psycopg
-from psycopg.errors import ConnectionTimeout
+from psycopg.errors import ConnectionTimeout, ReadOnlySqlTransaction
 from psycopg.pq import TransactionStatus
 
 SILENCE_SECONDS = 2
@@ -19,7 +21,7 @@ Steps = Generator[Any, Any, Any]
 
 
 def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> None:
-    """Make a query that has had no answer for a while fail, if the server greets no new connection either."""
+    """Make a query that has had no answer for a while fail, if the server serves no new connection either."""
     wait, link = connection.wait, connection.pgconn
 
     def watched(steps: Steps) -> Steps:
@@ -40,14 +42,22 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
                 wanted = steps.send(ready)
         except StopIteration as end:
             return end.value
+        except ReadOnlySqlTransaction:
+            # After a failover, the next connection may reach the new primary.
+            link.finish()
+            raise psycopg.OperationalError("the server is read-only, like a standby") from None
 
     connection.wait = lambda steps, *args, **kwargs: wait(watched(steps), *args, **kwargs)  # type: ignore[method-assign]
 
 
 def _is_frozen(parameters: dict[str, Any]) -> bool:
     try:
-        psycopg.connect(**parameters | {"connect_timeout": PROBE_SECONDS}).close()
+        with closing(psycopg.connect(**parameters | {"connect_timeout": PROBE_SECONDS})) as probe:
+            # A pooler greets its clients by itself, even if there is no server behind it.
+            probe.pgconn.send_query(b"SELECT")
+            with selectors.DefaultSelector() as waiting:
+                waiting.register(probe, selectors.EVENT_READ)
+                return not waiting.select(PROBE_SECONDS)
     except psycopg.OperationalError as error:
         # Even "too many connections" is a sign of life.
         return isinstance(error, ConnectionTimeout)
-    return False

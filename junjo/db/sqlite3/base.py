@@ -10,6 +10,10 @@ from django.db.backends.sqlite3 import base
 from django.db.backends.utils import CursorWrapper
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
+from junjo.db.sqlite3 import checkpoints
+from junjo.environment import SettingError
+
+OLDEST_VERSION = (3, 35)
 
 # The threads of one process queue here, so that only one of them competes with other processes.
 _next_writer = threading.Lock()
@@ -36,6 +40,21 @@ class DatabaseWrapper(base.DatabaseWrapper):
     # Shared by the threads of the process.
     impatient_until = 0.0
 
+    checkpointer: checkpoints.Checkpointer | None = None
+
+    def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
+        if sqlite3.sqlite_version_info < OLDEST_VERSION:
+            raise SettingError(
+                f"this Python has SQLite {sqlite3.sqlite_version}, and Junjo needs 3.35 or newer;"
+                " use the container image or a newer Python, or set DATABASE_URL to a PostgreSQL"
+            )
+        connection = super().get_new_connection(conn_params)
+        if checkpoints.has_checkpoint_race(sqlite3.sqlite_version_info):
+            self.checkpointer = checkpoints.Checkpointer(self.settings_dict["NAME"])
+            for pragma in checkpoints.PRAGMAS:
+                connection.execute(pragma)
+        return connection
+
     def prepared_cursor(self) -> CursorWrapper:
         """Python's sqlite3 keeps recent statements prepared by itself."""
         self.ensure_connection()
@@ -50,6 +69,13 @@ class DatabaseWrapper(base.DatabaseWrapper):
                 raise OperationalError("database is locked")
             with self.wrap_database_errors:
                 self._begin_by(now + patience)
+                if self.checkpointer and self.checkpointer.is_due():
+                    # Only a transaction that begins after the checkpoint can rewind the log.
+                    try:
+                        self.checkpointer.run()
+                    finally:
+                        self.connection.rollback()
+                    self._begin_by(time.monotonic() + patience)
         except BaseException:
             DatabaseWrapper.impatient_until = time.monotonic() + _STILL_HELD_SECONDS
             self._end_turn()
@@ -84,6 +110,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def _close(self) -> Any:
         try:
+            if self.checkpointer:
+                self.checkpointer.close()
             return super()._close()  # type: ignore[misc]
         finally:
             self._end_turn()
