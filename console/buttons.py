@@ -15,7 +15,7 @@ def is_offered(route: str, operator: Operator, game_id: str | None, group: Group
     _, view = ROUTES[route]
     if group and group.soft_deleted_at and not getattr(view, "for_deleted_groups", False):
         return False
-    return operator.has_role(view.role, game_id)
+    return operator.may_open(view.role, game_id)
 
 
 def action_button(route: str, *ids: Any, style: str = "", label: str = "", of: str = "") -> str:

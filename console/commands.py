@@ -7,7 +7,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games.actors import COMMAND_LINE
 from junjo.errors import NotFound
-from operators import services
+from operators import second_factor, services
 
 
 def create_operator_by_command(username: str, role: str, password: str, *, game: str | None = None) -> None:
@@ -29,4 +29,10 @@ def reset_password_by_command(username: str, password: str) -> None:
     password_hash = make_password(password)
     with recorded(COMMAND_LINE, OperationAction.OPERATOR_PASSWORD, "operator") as entry:
         services.set_password(services.get_operator(username), password_hash)
+        entry.target_name = username
+
+
+def reset_second_factor_by_command(username: str) -> None:
+    with recorded(COMMAND_LINE, OperationAction.OPERATOR_SECOND_FACTOR, "operator", change="reset") as entry:
+        second_factor.reset(services.get_operator(username))
         entry.target_name = username

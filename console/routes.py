@@ -4,6 +4,7 @@ from django.urls import register_converter
 from django.urls.converters import IntConverter, StringConverter
 
 from console.screens import (
+    account,
     analytics,
     audit,
     bans,
@@ -44,7 +45,13 @@ register_converter(RowNumber, "number")
 ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "index": ("", home.Home),
     "recent": ("recent/", home.RecentActivity),
-    "password_change": ("password/", operators.ChangeOwnPassword),
+    # One's own account
+    "account": ("account/", account.Account),
+    "password_change": ("password/", account.ChangeOwnPassword),
+    "time-zone": ("account/time-zone/", account.SetTimeZone),
+    "second-factor-enable": ("account/second-factor/", account.EnableSecondFactor),
+    "second-factor-disable": ("account/second-factor/off/", account.DisableSecondFactor),
+    "recovery-codes": ("account/recovery-codes/", account.ReplaceRecoveryCodes),
     # Games
     "games": ("games/", games.Games),
     "game-create": ("games/new/", games.CreateGame),
@@ -144,5 +151,7 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "operator": ("operators/<number:id>/", operators.OperatorPage),
     "operator-role": ("operators/<number:id>/role/", operators.ChangeOperatorRole),
     "operator-password": ("operators/<number:id>/password/", operators.SetOperatorPassword),
+    "operator-email": ("operators/<number:id>/email/", operators.SetOperatorEmail),
+    "operator-second-factor": ("operators/<number:id>/second-factor/", operators.ResetSecondFactor),
     "operator-remove": ("operators/<number:id>/remove/", operators.RemoveOperator),
 }

@@ -3,11 +3,15 @@ from django.views.generic import RedirectView
 
 from console.errors import unknown_page
 from console.routes import ROUTES
-from console.screens.signin import SignIn, SignOut
+from console.screens.signin import SecondStep, SignIn, SignOut
+from console.screens.sso import FromProvider, ToProvider
 from console.site import guarded, site
 
 screens = [
     path("login/", guarded(SignIn.as_view()), name="login"),
+    path("login/code/", guarded(SecondStep.as_view()), name="login-code"),
+    path("sso/", guarded(ToProvider.as_view()), name="sso"),
+    path("sso/callback/", guarded(FromProvider.as_view()), name="sso-callback"),
     path("logout/", site.admin_view(SignOut.as_view()), name="logout"),
     *(path(at, site.admin_view(view.as_view()), name=name) for name, (at, view) in ROUTES.items()),
     *site.get_urls(),

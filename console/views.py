@@ -3,6 +3,7 @@
 from typing import Any, cast
 
 from django.contrib.admin.views.main import PAGE_VAR
+from django.contrib.auth.middleware import get_user
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -42,7 +43,7 @@ class Screen(View):
 
     @property
     def operator(self) -> Operator:
-        return cast(Operator, self.request.user)
+        return cast(Operator, get_user(self.request))  # The row itself, not its lazy stand-in.
 
     @property
     def may_see_codes(self) -> bool:
@@ -60,10 +61,7 @@ class Screen(View):
 
     def require_role(self) -> None:
         """In the screen's game, or without one over the whole deployment."""
-        # A screen of no game shows each operator their own games, so anyone may read it.
-        if self.game_id is None and self.role == OperatorRole.VIEWER:
-            return
-        if not self.operator.has_role(self.role, self.game_id):
+        if not self.operator.may_open(self.role, self.game_id):
             held = f"yours is {self.held_role}" if self.held_role else "yours hold only in single games"
             raise PermissionDenied(f"this needs the {self.role} role, and {held}")
 

@@ -20,6 +20,15 @@ class OperatorBackend(ModelBackend):
             return None
         return super().authenticate(request, username, password)
 
+    def get_user(self, user_id: Any) -> Any:
+        """A session from before a second factor was required is no longer one."""
+        operator: Any = super().get_user(user_id)
+        return (
+            None
+            if operator and operator.needs_second_factor and not operator.second_factor_since
+            else operator
+        )
+
 
 def is_locked_out(request: Any) -> bool:
     """Whether the `authenticate()` that just failed for this request met a lockout, or began one."""

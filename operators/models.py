@@ -1,7 +1,9 @@
 from typing import Any, ClassVar, TypeVar
 
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
+from django.utils.crypto import salted_hmac
 from django.utils.functional import cached_property
 
 from games.models import Game
@@ -35,10 +37,34 @@ class Operator(AbstractUser):
     # In every game, and over the deployment itself. Empty for one who has only roles in single games.
     role = models.CharField(max_length=16, choices=OperatorRole, blank=True, default=OperatorRole.VIEWER)
 
+    # Empty follows their browser.
+    time_zone = models.CharField(max_length=64, blank=True, default="", db_default="")
+    # When they set up their authenticator, if they have one. operators.second_factor keeps it.
+    second_factor_since = models.DateTimeField(null=True, editable=False)
+    # How often it has been set up or removed. Sessions from before the last time have ended.
+    second_factor_changes = models.PositiveIntegerField(default=0, db_default=0, editable=False)
+    # The issuer and subject of their account with the provider, from their first single sign-on.
+    sso_subject = models.TextField(null=True, unique=True, editable=False)
+    # No owner added them, so single sign-on lets them in only while they have the claim.
+    admitted_by_claim = models.BooleanField(default=False, db_default=False, editable=False)
+
     objects: ClassVar[OperatorManager] = OperatorManager()
 
     class Meta:
         verbose_name = "operator"
+
+    @property
+    def needs_second_factor(self) -> bool:
+        """Whether a password, or a provider's word, is not enough for them."""
+        return self.second_factor_since is not None or settings.REQUIRE_SECOND_FACTOR
+
+    def get_session_auth_hash(self) -> str:
+        """So that setting up or resetting a second factor ends their sessions, as a new password does."""
+        usual = super().get_session_auth_hash()
+        if not self.second_factor_changes:
+            return usual
+        signed = f"{usual} {self.second_factor_changes}"
+        return salted_hmac("operators.second_factor", signed, algorithm="sha256").hexdigest()
 
     @cached_property
     def roles_by_game(self) -> dict[str, str]:
@@ -59,6 +85,10 @@ class Operator(AbstractUser):
             needed.is_met_by(self.role)
             or (game_id is not None and needed.is_met_by(self.roles_by_game.get(game_id, "")))
         )
+
+    def may_open(self, needed: OperatorRole, game_id: str | None) -> bool:
+        """As `has_role`, but anyone may read a screen of no game, which shows them only their own."""
+        return (game_id is None and needed == OperatorRole.VIEWER) or self.has_role(needed, game_id)
 
     def has_role_anywhere(self, needed: OperatorRole) -> bool:
         return self.has_role(needed) or any(self.has_role(needed, game_id) for game_id in self.roles_by_game)

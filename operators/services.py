@@ -6,9 +6,11 @@ from axes.utils import reset
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from django.db import IntegrityError, transaction
 
 from games.models import Game
+from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
 from junjo.text import flaw_in
 from operators.lockout import counted_name
@@ -35,7 +37,9 @@ def get_operator(username: str) -> Operator:
     return operator
 
 
-def create_operator(*, username: str, role: str, password_hash: str, game: Game | None = None) -> Operator:
+def create_operator(
+    *, username: str, role: str, password_hash: str, game: Game | None = None, email: str = ""
+) -> Operator:
     """With a game, the role holds in that game alone."""
     username = Operator.normalize_username(username)
     operator = Operator(username=username, role="" if game else role, password=password_hash)
@@ -43,6 +47,8 @@ def create_operator(*, username: str, role: str, password_hash: str, game: Game 
         operator.clean_fields()
         with transaction.atomic():
             operator.save()
+            if email:
+                set_email(operator, email)
             if game:
                 set_game_role(operator, game, role)
     except ValidationError as error:
@@ -57,6 +63,28 @@ def set_password(operator: Operator, password_hash: str) -> None:
     operator.password = password_hash
     Operator.objects.filter(id=operator.id).update(password=password_hash)
     reset(username=counted_name(operator.username))
+
+
+def with_email(email: str) -> list[Operator]:
+    """Only ASCII letters match in either case: Unicode folds distinct addresses together."""
+    alike = Operator.objects.filter(email__iexact=email) if email else []
+    return [operator for operator in alike if operator.email.encode().lower() == email.encode().lower()]
+
+
+def set_email(operator: Operator, email: str) -> None:
+    """The address by which single sign-on next finds them, in place of any account that it knows."""
+    if email:
+        try:
+            validate_email(email)
+        except ValidationError:
+            raise Invalid({"email": "is not an email address"}) from None
+    if any(other != operator for other in with_email(email)):
+        raise Invalid({"email": "belongs to another operator"})
+    save_fields(operator, email=email, sso_subject=None, admitted_by_claim=False)
+
+
+def set_time_zone(operator: Operator, name: str) -> None:
+    save_fields(operator, time_zone=name)
 
 
 def set_role(operator: Operator, role: str) -> None:

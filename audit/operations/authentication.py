@@ -83,6 +83,12 @@ def _by_password(request: HttpRequest) -> Caller | None:
     attempt.META = request.META
     operator = auth.authenticate(attempt, username=username, password=password)
     if isinstance(operator, Operator):
+        if operator.needs_second_factor:
+            with _failed_sign_in_recorded(username, request):
+                raise Unauthorized(
+                    "this operator needs a second factor, which Basic cannot carry;"
+                    " use a console session, a client certificate or the admin token"
+                )
         return OperatorCaller.of(operator, "basic")
     # Axes counts no attempt during a lockout. Those cost their sender nothing, and could flood the log.
     was_counted = getattr(attempt, "axes_failures_since_start", None)

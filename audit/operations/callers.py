@@ -59,7 +59,8 @@ class KeyCaller(Caller):
 @dataclass(frozen=True, kw_only=True)
 class OperatorCaller(Caller):
     operator_id: int
-    password_hash: str = field(repr=False)
+    # It changes with their password and their second factor.
+    auth_hash: str = field(repr=False)
     session_key: str | None = field(repr=False)
 
     @classmethod
@@ -71,16 +72,16 @@ class OperatorCaller(Caller):
             may_purge=operator.has_role(OperatorRole.OWNER),
             confined_to=operator.confined_to,
             operator_id=operator.pk,
-            password_hash=operator.password,
+            auth_hash=operator.get_session_auth_hash(),
             session_key=session_key,
         )
 
     def is_still_valid(self) -> bool:
-        unchanged = Operator.objects.filter(pk=self.operator_id, is_active=True, password=self.password_hash)
         session = Session.objects.filter(session_key=self.session_key, expire_date__gt=timezone.now())
-        operator = unchanged.first()
+        operator = Operator.objects.filter(pk=self.operator_id, is_active=True).first()
         return (
             operator is not None
+            and operator.get_session_auth_hash() == self.auth_hash
             and operator.confined_to == self.confined_to
             and (self.session_key is None or session.exists())
         )

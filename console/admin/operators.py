@@ -19,7 +19,7 @@ class OperatorAdmin(ConsoleAdmin):
     when_empty = ("badge", "No operators", "")
     add_route, change_route, delete_route = "operator-create", "operator", "operator-remove"
 
-    list_display = ["who", "roles", "signed_in", "do"]
+    list_display = ["who", "roles", "ways_in", "signed_in", "do"]
     list_filter = [
         choice_filter(
             "Role in all games",
@@ -60,6 +60,14 @@ class OperatorAdmin(ConsoleAdmin):
         return cell(
             operator.role and tag(operator.get_role_display(), tone),
             *(small(f"{held.get_role_display()} in {held.game.name}") for held in operator.game_roles.all()),
+        )
+
+    @display(description="Signs in with")
+    def ways_in(self, operator: Operator) -> str:
+        return cell(
+            operator.has_usable_password() and tag("Password"),
+            operator.sso_subject and tag("Single sign-on"),
+            operator.second_factor_since and tag("Second factor", "good"),
         )
 
     @display(description="Last signed in", ordering="last_login")

@@ -1,7 +1,9 @@
 from typing import Any
 
 from django import forms
-from django.contrib.auth import authenticate, update_session_auth_hash
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.db.models import QuerySet
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
@@ -13,9 +15,8 @@ from console.scopes import OfOne
 from console.views import ListView, PageView, url
 from games.models import Game
 from junjo.errors import Invalid
-from operators import services
-from operators.lockout import is_locked_out
-from operators.models import Operator, OperatorRole
+from operators import second_factor, services
+from operators.models import GameRole, Operator, OperatorRole
 
 ROLES = [
     (OperatorRole.VIEWER.value, "Viewer: reads"),
@@ -57,23 +58,31 @@ class PasswordForm(ActionForm):
         return self.cleaned_data | {"password_hash": password_hash}
 
 
-class NewOperatorForm(OperatorRoleForm, PasswordForm):
+class EmailForm(ActionForm):
+    email = LineField(
+        "Email address",
+        required=False,
+        max_length=254,
+        help_text="Single sign-on lets in the account that the provider has verified it for.",
+    )
+
+
+class NewOperatorForm(OperatorRoleForm, PasswordForm, EmailForm):
     username = LineField("Username", max_length=150)
-    field_order = ["username", "password", "again", "role", "game"]
+    field_order = ["username", "email", "password", "again", "role", "game"]
 
+    def prepare(self) -> None:
+        if settings.OIDC_ISSUER:
+            self.fields["password"].required = self.fields["again"].required = False
+            self.fields["password"].help_text += " Leave it empty for single sign-on alone."
+        else:
+            del self.fields["email"]
 
-class OwnPasswordForm(PasswordForm):
-    current = Password("Current password", autocomplete="current-password")
-    field_order = ["current"]
-
-    def clean_current(self) -> None:
-        # As a sign-in, so that guesses made at an unattended screen lock out too.
-        request, username = self.view.request, self.view.operator.username
-        if not authenticate(request, username=username, password=self.cleaned_data["current"]):
-            locked = is_locked_out(request)
-            raise forms.ValidationError(
-                "Too many failures; try again later." if locked else "That is not it."
-            )
+    def clean(self) -> dict[str, Any]:
+        typed = self.cleaned_data
+        if typed.get("email") and not self.errors and not (typed["password"] or typed["again"]):
+            return typed | {"password_hash": make_password(None)}
+        return super().clean()
 
 
 class OperatorAction(ActionView):
@@ -83,9 +92,19 @@ class OperatorAction(ActionView):
 class AddOperator(OperatorAction):
     op, label, icon, form_class = OperationAction.OPERATOR_CREATE, "Add operator", "add", NewOperatorForm
 
-    def perform(self, username: str, role: str, game: Game | None, password_hash: str, **_: Any) -> Done:
+    def perform(
+        self,
+        username: str,
+        role: str,
+        game: Game | None,
+        password_hash: str,
+        email: str | None = None,
+        **_: Any,
+    ) -> Done:
         self.note(username, role=role, **_where(game))
-        services.create_operator(username=username, role=role, password_hash=password_hash, game=game)
+        services.create_operator(
+            username=username, role=role, password_hash=password_hash, game=game, email=email or ""
+        )
         return Done(f"{username} can now sign in.")
 
 
@@ -116,8 +135,15 @@ class OperatorPage(OfOperator, PageView):
         return self.subject.username
 
     def context(self) -> dict[str, Any]:
-        in_games = self.subject.game_roles.filter(game__deleted_at=None).select_related("game")
-        return {"subject": self.subject, "game_roles": in_games.order_by("game__name")}
+        return {
+            "subject": self.subject,
+            "game_roles": roles_in_games(self.subject),
+            "has_sso": bool(settings.OIDC_ISSUER),
+        }
+
+
+def roles_in_games(operator: Operator) -> QuerySet[GameRole]:
+    return operator.game_roles.filter(game__deleted_at=None).select_related("game").order_by("game__name")
 
 
 class ChangeOperator(OfOperator, OperatorAction):
@@ -165,20 +191,24 @@ class RemoveOperator(ChangeOperator):
         return Done(f"{self.subject.username} was removed.")
 
 
-class ChangeOwnPassword(OperatorAction):
-    role, section = OperatorRole.VIEWER, ""
-    op, label, icon, form_class = (
-        OperationAction.OPERATOR_PASSWORD,
-        "Change password",
-        "password",
-        OwnPasswordForm,
-    )
-    explanation = "This signs you out everywhere else."
+class SetOperatorEmail(ChangeOperator):
+    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Set email address", "Save", EmailForm
+    explanation = "Saving forgets the account with which they have signed in so far."
 
-    def target_name(self) -> str:
-        return self.operator.username
+    def initial(self) -> dict[str, Any]:
+        return {"email": self.subject.email}
 
-    def perform(self, password_hash: str, **_: Any) -> Done:
-        services.set_password(self.operator, password_hash)
-        update_session_auth_hash(self.request, self.operator)
-        return Done("Your password was changed.")
+    def perform(self, email: str | None) -> Done:
+        self.note(changed=["email"])
+        services.set_email(self.subject, email or "")
+        return Done(f"The email address of {self.subject.username} was saved.")
+
+
+class ResetSecondFactor(ChangeOperator):
+    op, label, destructive = OperationAction.OPERATOR_SECOND_FACTOR, "Reset second factor", True
+    explanation = "For a lost phone. It signs them out, and their password is enough to set up another."
+
+    def perform(self) -> Done:
+        self.note(change="reset")
+        second_factor.reset(self.subject)
+        return Done(f"The second factor of {self.subject.username} was reset.")

@@ -6,3 +6,4 @@ from junjo.settings.console import *  # noqa: F403
 from junjo.settings.openapi import *  # noqa: F403
 from junjo.settings.operations import *  # noqa: F403
 from junjo.settings.security import *  # noqa: F403
+from junjo.settings.signin import *  # noqa: F403

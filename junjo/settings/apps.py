@@ -26,6 +26,9 @@ INSTALLED_APPS = [
     "console",
     "deployment",
     "axes",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     # The basic one leaves the choice of the default admin site to the next line.
     "unfold.apps.BasicAppConfig",
     "console.apps.ConsoleAdminConfig",

@@ -1,7 +1,10 @@
 """A signed-in client, a game with one of everything, and what each route of the console needs."""
 
+import base64
+import hmac
 import html
 import re
+import time
 from contextlib import contextmanager
 
 from django.apps import apps
@@ -18,6 +21,7 @@ from games.actors import COMMAND_LINE
 from games.games import rename_game
 from games.models import ApiKey, Game, Player
 from groups.models import Override, Relationship
+from junjo import clock
 from operators.models import Operator
 from tests.support.client import segment
 
@@ -50,6 +54,13 @@ def body(response):
 
 def words(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", body(response))).split())
+
+
+def app_code(setup_key, steps_ahead=0):
+    """What an authenticator shows, worked out here as RFC 6238 has it."""
+    step = (int(time.time()) // 30 + steps_ahead).to_bytes(8)
+    digest = hmac.digest(base64.b32decode(setup_key.replace(" ", "")), step, "sha1")
+    return f"{(int.from_bytes(digest[digest[-1] % 16 :][:4]) & 0x7FFFFFFF) % 10**6:06}"
 
 
 def last_operation():
@@ -86,7 +97,7 @@ class World:
         self.delivery = api.post(f"/v1/webhooks/{self.endpoint}/test").ok()["id"]
         self._groups(text)
         self._people(text)
-        self.operator = Operator.objects.create_user("colleague").id
+        self.operator = Operator.objects.create_user("colleague", second_factor_since=clock.now()).id
         with recorded(
             COMMAND_LINE, OperationAction.GAME_UPDATE, f"game{text}", text, game_id=self.game, note=text
         ) as entry:
@@ -125,7 +136,7 @@ class World:
         self.banned_player = players.get(user_id=f"dee{text}").id
 
     def url(self, name):
-        thing = (PAGES.get(name) or ACTIONS[name])[1]
+        thing = None if name in NEEDING_A_CODE else (PAGES.get(name) or ACTIONS[name])[1]
         return url(name, getattr(self, thing)) if thing else url(name)
 
     def form(self, name):
@@ -138,7 +149,7 @@ V, M, O = "viewer", "moderator", "owner"  # noqa: E741
 # The least role, and the thing that the address names.
 PAGES = {
     **dict.fromkeys(["index", "recent", "games", "players", "operations"], (V, None)),
-    **dict.fromkeys(["operations-export", "suggest-games"], (V, None)),
+    **dict.fromkeys(["account", "operations-export", "suggest-games"], (V, None)),
     **dict.fromkeys(["game", "groups", "audit", "audit-export", "analytics", "tester"], (V, "game")),
     **dict.fromkeys(["keys", "bans", "webhooks", "game-members", "game-invitations"], (V, "game")),
     **dict.fromkeys(["suggest-groups", "suggest-keys", "suggest-kinds"], (V, "game")),
@@ -153,9 +164,13 @@ PAGES = {
     "operator": (O, "operator"),
 }
 
+# Anyone's own, and with no form that always works. test_second_factor.py has them.
+NEEDING_A_CODE = {"second-factor-enable", "second-factor-disable", "recovery-codes"}
+
 # The same, then the action that is logged, and a form that works.
 ACTIONS = {
     "password_change": (V, None, "operator.password", {"current": PASSWORD, **NEW_PASSWORD}),
+    "time-zone": (V, None, "operator.update", {"zone": "Asia/Tokyo"}),
     "game-create": (O, None, "game.create", {"name": "Another"}),
     "game-rename": (O, "game", "game.update", {"name": "Another"}),
     "game-invite-link": (O, "game", "game.update", {"template": "otters://join?code={code}"}),
@@ -211,5 +226,7 @@ ACTIONS = {
     "operator-create": (O, None, "operator.create", {"username": "new", "role": V, **NEW_PASSWORD}),
     "operator-role": (O, "operator", "operator.update", {"role": M}),
     "operator-password": (O, "operator", "operator.password", NEW_PASSWORD),
+    "operator-email": (O, "operator", "operator.update", {"email": "colleague@example.com"}),
+    "operator-second-factor": (O, "operator", "operator.secondfactor", {}),
     "operator-remove": (O, "operator", "operator.delete", {}),
 }

@@ -55,7 +55,7 @@ def test_a_guessed_address_is_not_found_and_changes_nothing(world, elsewhere):
     guest, before = confined("owner", world), stored()
     for name, (least, thing, *_) in (PAGES | ACTIONS).items():
         responses = [guest.get(elsewhere.url(name))]
-        if name in ACTIONS and name != "password_change" and (thing or least == "owner"):
+        if name in ACTIONS and (thing or least == "owner"):
             responses.append(guest.post(elsewhere.url(name), elsewhere.form(name)))
         expected = (
             (403, 404) if thing == "operator" else (404,) if thing else (403,) if least == "owner" else (200,)

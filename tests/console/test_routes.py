@@ -16,6 +16,7 @@ from groups.models import Member
 from tests.console.support import (
     ACTIONS,
     HOOK_SECRET,
+    NEEDING_A_CODE,
     PAGES,
     Visitor,
     World,
@@ -42,10 +43,13 @@ ABSURD = [
 
 
 def test_these_tests_know_every_route():
-    assert set(ROUTES) == set(PAGES) | set(ACTIONS)
+    assert set(ROUTES) == set(PAGES) | set(ACTIONS) | NEEDING_A_CODE
     named = {getattr(pattern, "name", None) for pattern in screens}
     assert named - set(ROUTES) == {
         "login",
+        "login-code",
+        "sso",
+        "sso-callback",
         "logout",
         "autocomplete",
         "jsi18n",
@@ -186,7 +190,7 @@ def test_a_viewer_is_offered_no_action(world, viewer):
         for name in PAGES
         for address in re.findall(r'hx-(?:get|post)="([^"]*)"', body(viewer.get(world.url(name))))
     }
-    assert offered == {url("password_change")}
+    assert offered == set(map(url, ["password_change", "time-zone", "second-factor-enable"]))
 
 
 def test_no_page_makes_more_queries_or_longer_drop_downs_for_more_rows(world, owner, admin):

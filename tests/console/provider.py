@@ -1,0 +1,33 @@
+"""A real OpenID Connect provider on loopback."""
+
+import threading
+
+import httpx
+import jinja2
+import oidc_provider_mock
+from werkzeug.serving import make_server
+
+
+class Provider:
+    def __enter__(self):
+        app = oidc_provider_mock.app(require_nonce=True)
+        # Its own frame loads a style sheet from the internet.
+        app.jinja_loader = jinja2.DictLoader({"_base.html": "<main>{% block content %}{% endblock %}</main>"})
+        self.server = make_server("127.0.0.1", 0, app, threaded=True)
+        self.url = f"http://127.0.0.1:{self.server.server_port}"
+        self.http = httpx.Client(trust_env=False)
+        threading.Thread(target=self.server.serve_forever, args=[0.05], daemon=True).start()
+        return self
+
+    def __exit__(self, *exception):
+        self.http.close()
+        self.server.shutdown()
+        self.server.server_close()
+
+    def account(self, subject, **claims):
+        self.http.put(f"{self.url}/users/{subject}", json=claims).raise_for_status()
+        return subject
+
+    def approve(self, address, subject):
+        """The address to which it sends the browser back."""
+        return self.http.post(address, data={"sub": subject}).headers["location"]
