@@ -105,6 +105,10 @@ class TaggedFriendWire(TypedDict):
     tagIds: list[str]
 
 
+class ExportedFriendshipWire(FriendshipWire):
+    tagIds: list[str]
+
+
 class FriendsVisibilityWire(TypedDict):
     gameId: str
     junjoUserId: str

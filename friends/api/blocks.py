@@ -17,6 +17,8 @@ class BlockQuery(StrictQuery):
 
 
 class BlockViewSet(FriendsViewSet):
+    open_to_players = ("create", "destroy")
+
     @extend_schema(request=TargetBody, responses={200: BlockWire, 201: BlockWire})
     def create(self, request: Request, user_id: str) -> Response:
         """Block a player, which ends the pair's friendship and requests.

@@ -35,6 +35,8 @@ class SuggestionQuery(StrictQuery):
 
 
 class FriendViewSet(FriendsViewSet):
+    open_to_players = ("destroy",)
+
     @extend_schema(parameters=[FriendQuery], responses=Page[FriendshipWire])
     def list(self, request: Request, user_id: str) -> Response:
         """List a player's friends, newest first."""

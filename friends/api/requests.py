@@ -25,6 +25,8 @@ class FriendRequestQuery(StrictQuery):
 
 
 class FriendRequestViewSet(FriendsViewSet):
+    open_to_players = ("create", "accept", "decline", "cancel")
+
     @extend_schema(request=TargetBody, responses={201: SentFriendRequestWire})
     def create(self, request: Request, user_id: str) -> Response:
         """Ask another player to be friends.

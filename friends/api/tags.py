@@ -31,6 +31,8 @@ class TagIdsBody(Body):
 
 
 class FriendTagViewSet(FriendsViewSet):
+    open_to_players = ("create", "partial_update", "destroy", "set_on_friend")
+
     @extend_schema(responses=Items[FriendTagWire])
     def list(self, request: Request, user_id: str) -> Response:
         """List a player's tags by name."""

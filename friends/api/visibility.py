@@ -18,6 +18,8 @@ class FriendsVisibilityBody(Body):
 
 
 class FriendsListViewSet(FriendsViewSet):
+    open_to_players = ("set_visibility",)
+
     @extend_schema(responses=FriendsVisibilityWire)
     def visibility(self, request: Request, user_id: str) -> Response:
         """Say who may see a player's list of friends."""

@@ -33,6 +33,9 @@ class Person:
     def ids(self) -> list[str]:
         return [player.id for player in self.players.values()]
 
+    def user_id_in(self, game_id: str) -> str | None:
+        return self.players[game_id].user_id if game_id in self.players else None
+
     @property
     def plays_several(self) -> bool:
         """Only then can two games' rows repeat or contradict each other."""
@@ -80,7 +83,7 @@ class Scope:
         return _PLAYER.first(game=self.game_id, user=user_id)
 
     def person_of(self, player: Player) -> Person:
-        players = self._players_of([player.junjo_user_id]) if self.is_network else []
+        players = self._players_of(player.junjo_user_id) if self.is_network else []
         return Person({each.game_id: each for each in (*players, player)})
 
     def find(self, user_id: str) -> Person | None:
@@ -90,9 +93,13 @@ class Scope:
 
     def find_other(self, shown_id: str) -> Person | None:
         """Anyone whom a list can show, by the id that it shows."""
-        if (person := self.find(shown_id)) or not self.is_network:
-            return person
-        players = {player.game_id: player for player in self._players_of([shown_id])}
+        return self.find(shown_id) or self.find_visitor(shown_id)
+
+    def find_visitor(self, shown_id: str) -> Person | None:
+        """Someone who plays only sibling games, and so is shown by internal id."""
+        if not self.is_network or self.player(shown_id):
+            return None
+        players = {player.game_id: player for player in self._players_of(shown_id)}
         return Person(players) if players and self.game_id not in players else None
 
     def shown_ids(self, players: Iterable[Player]) -> dict[str, str]:
@@ -108,8 +115,8 @@ class Scope:
             for player in players
         }
 
-    def _players_of(self, junjo_user_ids: list[str]) -> QuerySet[Player]:
-        return Player.objects.filter(junjo_user_id__in=junjo_user_ids, game_id__in=self.game_ids)
+    def _players_of(self, junjo_user_id: str) -> QuerySet[Player]:
+        return Player.objects.filter(junjo_user_id=junjo_user_id, game_id__in=self.game_ids)
 
 
 def _require(is_enabled: bool, feature: str) -> None:

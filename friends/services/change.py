@@ -12,10 +12,11 @@ from django.db import transaction
 from events.log import new_event, publish
 from events.types import EventType
 from friends.queries.scope import Person, Scope
+from games.actors import Actor
 from games.models import Player
-from games.players import ensure_player
+from games.players import PlayerLock, ensure_players
 from junjo import clock
-from junjo.errors import BadRequest, NotFound
+from junjo.errors import BadRequest, DenialReason, NotFound, PlayerDenied
 
 
 @contextmanager
@@ -30,16 +31,22 @@ def changing_players(*people: Person) -> Iterator[None]:
 def meeting(scope: Scope, user_id: str, other_id: str) -> Iterator[tuple[Person, Person]]:
     """As `changing_players`, for two who are made players if they are new. An error unmakes them."""
     with transaction.atomic():
-        visitor = scope.find_other(other_id) if scope.is_network else None
-        is_visitor = visitor is not None and scope.game_id not in visitor.players
-        # In one order, or two calls that each insert both could wait for each other.
-        people = {
-            each: scope.person_of(ensure_player(scope.game_id, each))
-            for each in sorted([user_id] if is_visitor else [user_id, other_id])
-        }
-        person, other = people[user_id], visitor if visitor and is_visitor else people[other_id]
-        _lock(person, other)
+        visitor = scope.find_visitor(other_id)
+        # A network's players must all be locked in one order, so there that waits until they are known.
+        lock = PlayerLock.NAMING if scope.is_network else PlayerLock.COUNTING
+        players = ensure_players(
+            scope.game_id, dict.fromkeys([user_id] if visitor else [user_id, other_id], lock)
+        )
+        person, other = scope.person_of(players[user_id]), visitor or scope.person_of(players[other_id])
+        if scope.is_network:
+            _lock(person, other)
         yield person, other
+
+
+def require_self(actor: Actor, user_id: str | None) -> None:
+    """With `X-Junjo-Act-As`, a player acts only for themselves."""
+    if actor.is_acting and actor.user_id != user_id:
+        raise PlayerDenied(DenialReason.NOT_SELF, "a player may do this only for themselves")
 
 
 def in_one_game(scope: Scope, person: Person, other: Person) -> tuple[Player, Player]:
@@ -63,4 +70,4 @@ def emit(game_id: str, event_type: EventType, /, **fields: str) -> None:
 
 def _lock(*people: Person) -> None:
     players = Player.objects.filter(id__in=[player_id for person in people for player_id in person.ids])
-    list(players.select_for_update(no_key=True).order_by("id").values_list("id"))
+    list(players.select_for_update(no_key=True).order_by("user_id", "game_id").values_list("id"))

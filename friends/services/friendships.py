@@ -2,7 +2,7 @@ from events.types import EventType
 from friends.models import Friendship
 from friends.queries.pairs import between, standing, towards
 from friends.queries.scope import Scope
-from friends.services.change import changing_players, emit, found
+from friends.services.change import changing_players, emit, found, require_self
 from games.actors import Actor
 from junjo.errors import NotFound
 
@@ -12,15 +12,21 @@ NOT_FRIENDS = "these players are not friends"
 def unfriend(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:
     """Remove both sides and their tags, in every game of the scope that has them."""
     scope.require_friends()
+    require_self(actor, user_id)
     person, other = found(scope.find(user_id), NOT_FRIENDS), found(scope.find_other(other_id), NOT_FRIENDS)
     with changing_players(person, other):
         if standing(person, other).state != "friends":
             raise NotFound(NOT_FRIENDS)
         for side in towards(Friendship, person, other).select_related("player", "other"):
-            emit(
-                side.game_id,
-                EventType.FRIEND_REMOVED,
-                removedByJunjoUserId=side.player.user_id,
-                otherJunjoUserId=side.other.user_id,
-            )
+            tell_of_removal(side)
         between(Friendship, person, other).delete()
+
+
+def tell_of_removal(side: Friendship) -> None:
+    """`side` is that of the player who ends it."""
+    emit(
+        side.game_id,
+        EventType.FRIEND_REMOVED,
+        removedByJunjoUserId=side.player.user_id,
+        otherJunjoUserId=side.other.user_id,
+    )

@@ -7,12 +7,13 @@ from typing import TypedDict, Unpack
 from django.db import transaction
 
 from friends.models import Friendship, FriendTag, Tagging
+from friends.queries.pairs import towards
 from friends.queries.scope import Person, Scope
-from friends.services.change import changing_players, found
+from friends.services.change import changing_players, found, require_self
 from friends.services.friendships import NOT_FRIENDS
 from games.actors import Actor
 from games.models import Player
-from games.players import ensure_player
+from games.players import PlayerLock, ensure_player
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
@@ -25,7 +26,9 @@ class TagChanges(TypedDict, total=False):
 
 def create_tag(scope: Scope, user_id: str, *, name: str, color: str | None = None, actor: Actor) -> FriendTag:
     scope.require_tags()
-    with transaction.atomic(), _changing_tags_of(owner := ensure_player(scope.game_id, user_id)):
+    require_self(actor, user_id)
+    with transaction.atomic():
+        owner = ensure_player(scope.game_id, user_id, PlayerLock.COUNTING)
         if FriendTag.objects.filter(player=owner).count() >= (most := scope.config.friends_tags_max_per_user):
             raise BadRequest(f"this player has reached the game's cap of {most} tags")
         _check_name(owner, name)
@@ -33,9 +36,7 @@ def create_tag(scope: Scope, user_id: str, *, name: str, color: str | None = Non
 
 
 def update_tag(scope: Scope, tag_id: str, *, actor: Actor, **changes: Unpack[TagChanges]) -> FriendTag:
-    scope.require_tags()
-    with _changing_tags_of(_get_tag(scope, tag_id).player):
-        tag = _get_tag(scope, tag_id)
+    with _changing_tag(scope, tag_id, actor) as tag:
         if changes.get("name", tag.name) != tag.name:
             _check_name(tag.player, changes["name"])
         save_fields(tag, **changes)
@@ -43,19 +44,18 @@ def update_tag(scope: Scope, tag_id: str, *, actor: Actor, **changes: Unpack[Tag
 
 
 def delete_tag(scope: Scope, tag_id: str, *, actor: Actor) -> None:
-    scope.require_tags()
-    with _changing_tags_of(_get_tag(scope, tag_id).player):
-        _get_tag(scope, tag_id).delete()
+    with _changing_tag(scope, tag_id, actor) as tag:
+        tag.delete()
 
 
 def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], actor: Actor) -> list[str]:
     """Replace the tags on a friend. Returns their ids as given, less any repeats."""
     scope.require_tags()
-    owner = found(scope.find(user_id), NOT_FRIENDS).players[scope.game_id]
-    wanted = list(dict.fromkeys(tag_ids))
-    with _changing_tags_of(owner):
-        side = Friendship.objects.filter(player=owner, other=scope.player(other_id)).first()
-        if side is None:
+    require_self(actor, user_id)
+    person, friend = found(scope.find(user_id), NOT_FRIENDS), found(scope.find(other_id), NOT_FRIENDS)
+    owner, wanted = person.players[scope.game_id], list(dict.fromkeys(tag_ids))
+    with changing_players(person, friend):
+        if (side := towards(Friendship, person, friend).filter(player=owner).first()) is None:
             raise NotFound("these players have no friendship that was made in this game")
         owned = set(FriendTag.objects.filter(player=owner).values_list("id", flat=True))
         for index, tag_id in enumerate(tag_ids):
@@ -67,10 +67,12 @@ def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], a
 
 
 @contextmanager
-def _changing_tags_of(owner: Player) -> Iterator[None]:
-    """The owner's lock is enough: whatever ends a friendship holds it too."""
+def _changing_tag(scope: Scope, tag_id: str, actor: Actor) -> Iterator[FriendTag]:
+    scope.require_tags()
+    owner = _get_tag(scope, tag_id).player
+    require_self(actor, owner.user_id)
     with changing_players(Person({owner.game_id: owner})):
-        yield
+        yield _get_tag(scope, tag_id)
 
 
 def _get_tag(scope: Scope, tag_id: str) -> FriendTag:

@@ -2,6 +2,7 @@ from django.db import transaction
 
 from friends.models import VisibilityChoice
 from friends.queries.scope import Scope
+from friends.services.change import require_self
 from games.actors import Actor
 from games.players import ensure_player
 from junjo import clock
@@ -10,6 +11,7 @@ from junjo.errors import Invalid
 
 def choose_visibility(scope: Scope, user_id: str, visibility: str, *, actor: Actor) -> VisibilityChoice:
     scope.require_friends()
+    require_self(actor, user_id)
     if visibility not in (allowed := scope.config.friends_visibility_allowed):
         raise Invalid({"friendsListVisibility": f"must be one that this game allows: {', '.join(allowed)}"})
     with transaction.atomic():

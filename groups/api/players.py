@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from groups.api.base import GroupsViewSet
 from groups.api.fields import UserBody
 from groups.privacy.erasure import erase_player, prepare_erasure
-from groups.privacy.export import PlayerExportWire, export_player
+from groups.privacy.export import export_player, whole_export_wire
 from groups.privacy.rewriting import Traces
 from junjo.errors import JunjoError
 
@@ -21,7 +21,7 @@ class PlayerViewSet(GroupsViewSet):
             if self.may_write:
                 self.traces = prepare_erasure(self.game_id, self.kwargs["user_id"], actor=self.actor)
 
-    @extend_schema(responses=PlayerExportWire)
+    @extend_schema(responses=whole_export_wire())
     def export(self, request: Request, user_id: str) -> Response:
         """Return everything that the game holds on a player."""
         return Response(

@@ -1,6 +1,6 @@
 """Everything that a game holds on one player."""
 
-from typing import Any, TypedDict
+from typing import Any, TypedDict, get_type_hints
 
 from django.db.models import QuerySet
 
@@ -39,6 +39,13 @@ class PlayerExportWire(TypedDict):
     banHistory: list[wire.BanRecordWire]
     auditEntries: list[AuditEntryWire]
     operations: list[OperationWire]
+
+
+def whole_export_wire() -> type:
+    """`PlayerExportWire` with the fields of the holders, which have registered by the time URLs load."""
+    parts = [PlayerExportWire, *(holder.wire for holder in HOLDERS)]
+    hints = {name: hint for part in parts for name, hint in get_type_hints(part, include_extras=True).items()}
+    return TypedDict("PlayerExportWire", hints)  # type: ignore[operator]
 
 
 def export_player(

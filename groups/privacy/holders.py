@@ -8,7 +8,9 @@ from groups.services.change import Change
 
 
 class Holder(NamedTuple):
-    # More fields for the export. It is given None for an id that is no player's.
+    # The TypedDict of the fields that it adds to the export.
+    wire: type
+    # It is given None for an id that is no player's.
     export: Callable[[Player | None], Mapping[str, Any]]
     # Runs in the erasure's transaction, with the player locked and already under their alias.
     erase: Callable[[Change, Player], None]

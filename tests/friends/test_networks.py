@@ -87,3 +87,12 @@ def test_caps_suggestions_and_visibility_span_the_network(game, sibling, travel)
     sibling.show_list_to("ADA", "friends-only")
     assert game.get("ada", "visibility").ok()["friendsListVisibility"] == "friends-only"
     assert game.listed("ada", "friends?viewer=cy") == ["cy", "bo"]
+
+
+def test_a_player_acts_under_their_id_in_the_calling_game(game, sibling):
+    join(game, sibling)
+    request = game.request("ada", "bo")
+    assert [sibling.accept(request, headers={"x-junjo-act-as": who}).status for who in ("bo", "BO")] == [
+        403,
+        200,
+    ]

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from friends.models import FriendRequest, Friendship, Tagging
+from tests.friends.support import Social
 from tests.support.races import race
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -66,3 +67,20 @@ def test_tags_under_fire(game):
 
     for n in ROUNDS:
         round_(f"friend{n}")
+
+
+def test_a_block_in_one_game_beats_an_accept_in_its_sibling(game):
+    sibling = Social()
+    for each in (game, sibling):
+        each.configure("studio", scope="network")
+
+    def round_(a, b):
+        request = game.request(a, b)
+        for player in (a, b):
+            game.link(player, sibling, player[::-1])
+        statuses = together(lambda: game.accept(request), lambda: sibling.block(b[::-1], a[::-1]))
+        assert statuses in ([200, 201], [404, 201])
+
+    for n in ROUNDS:
+        round_(f"a{n}", f"b{n}")
+    assert (FriendRequest.objects.count(), Friendship.objects.count()) == (0, 0)

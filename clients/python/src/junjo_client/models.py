@@ -263,6 +263,11 @@ class Friendship:
 
 
 @model
+class ExportedFriendship(Friendship):
+    tag_ids: list[str]
+
+
+@model
 class SentFriendRequest:
     status: Literal["pending", "auto-accepted"]
     request: FriendRequest | None = None
