@@ -12,7 +12,9 @@ import orjson
 from django.db.models import Model
 
 from audit.models import AuditEntry
+from benchmarks.friendships import friendship_rows
 from benchmarks.shape import DAYS_OF_HISTORY, ENTRIES_PER_GROUP, MEMBERS_PER_GROUP, PERMISSIONS
+from friends.models import Friendship
 from games.models import Player
 from groups.models import Grant, Group, Member, Override, Role, RoleAssignment
 
@@ -34,6 +36,7 @@ class DatasetBuilder:
         rows: Rows = defaultdict(list)
         for number in numbers:
             self._group(rows, number)
+        rows[Friendship] += friendship_rows(rows[Player], lambda: self._id(self.chance.randrange(HISTORY_MS)))
         return rows
 
     def _time(self, ms: int) -> datetime:

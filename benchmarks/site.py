@@ -67,7 +67,7 @@ class Site:
         """Requests a second. Any error or answer other than 2xx ends the benchmark."""
         script_arguments = (
             kind, self.groups_file, secrets.randbelow(2**30),
-            shape.MEMBERS_PER_GROUP, shape.PERMISSIONS, shape.DAYS_OF_HISTORY,
+            shape.MEMBERS_PER_GROUP, shape.PERMISSIONS, shape.DAYS_OF_HISTORY, shape.PLAYERS_PER_CIRCLE,
         )  # fmt: skip
         output = subprocess.run(
             ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout", "10s",

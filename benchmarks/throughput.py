@@ -16,6 +16,8 @@ WORK = {
     "group": "Read a group",
     "members": "Page of 50 members",
     "audit": "Audit page, any depth",
+    "friends": "Page of 50 of 500 friends",
+    "suggestions": "Suggestions from 500 friends",
     "join": "Join",
 }
 # What is compared with what, the factor that makes them comparable, and the least that is wanted.

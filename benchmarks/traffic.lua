@@ -1,10 +1,11 @@
 -- wrk's script. Arguments: the kind of request, a file of group ids, a seed, and the data set's shape.
-local groups, kind, seed, members, permissions, days = {}
+local groups, kind, seed, members, permissions, days, circle = {}
 local joins = 0
 
 function init(args)
   kind, seed = args[1], tonumber(args[3])
   members, permissions, days = tonumber(args[4]), tonumber(args[5]), tonumber(args[6])
+  circle = tonumber(args[7])
   for id in io.lines(args[2]) do groups[#groups + 1] = id end
   math.randomseed(seed)
 end
@@ -17,6 +18,10 @@ local function any_question()
   local number = math.random(#groups)
   local player = (number - 1) * members + math.random(members) - 1
   return "player-" .. player, groups[number], "key." .. (math.random(permissions) - 1)
+end
+
+local function any_popular_player()
+  return "player-" .. (math.random(#groups * members / circle) - 1) * circle
 end
 
 local requests = {}
@@ -49,6 +54,14 @@ function requests.audit()
   -- Anywhere in the history that leaves a full page before it.
   local before = os.date("!%Y-%m-%dT%H:%M:%SZ", os.time() - math.random(math.floor(days * 0.6 * 86400)))
   return wrk.format("GET", "/v1/groups/" .. any_group() .. "/audit?limit=50&before=" .. before)
+end
+
+function requests.friends()
+  return wrk.format("GET", "/v1/users/" .. any_popular_player() .. "/friends?limit=50")
+end
+
+function requests.suggestions()
+  return wrk.format("GET", "/v1/users/" .. any_popular_player() .. "/friends/suggestions")
 end
 
 function requests.join()
