@@ -3,7 +3,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import BigIntegerField, Max
 from django.db.models.functions import Coalesce
 
 from events.models import Event
@@ -22,7 +22,9 @@ def prune_events() -> int:
         batch = Event.objects.filter(id__in=ids)
         with transaction.atomic():
             # In the same commit, so that no reader finds the events gone and their cursors still good.
-            lasts = batch.values_list("game_id").annotate(last=Max(Coalesce("position", "id")))
+            lasts = batch.values_list("game_id").annotate(
+                last=Max(Coalesce("position", "id", output_field=BigIntegerField()))
+            )
             for game_id, last in sorted(lasts):
                 marks = locked_marks(game_id)
                 save_fields(marks, pruned_through=max(marks.pruned_through, last))

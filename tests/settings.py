@@ -22,6 +22,10 @@ from junjo.settings import DATABASES  # noqa: E402
 # A file even for SQLite, so that threads get connections and locks of their own.
 _name = f"junjo_test_{os.getpid()}" if POSTGRESQL_URL else f"{_data_dir}/test.sqlite3"
 DATABASES["default"]["TEST"] = {"NAME": _name}
+BAKER_CUSTOM_FIELDS_GEN = {
+    "junjo.db.fields.ExactTextField": "junjo.db.fields.new_id",
+    "junjo.db.fields.JsonTextField": "builtins.dict",
+}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Otherwise each new test client has WhiteNoise read the folders of static files.
 WHITENOISE_AUTOREFRESH = True

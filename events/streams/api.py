@@ -22,6 +22,7 @@ from events.streams.games import (
     read_feed,
     refuse_if_pruned,
 )
+from events.streams.groups import POSITION_HEADER
 from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
 from events.types import EVERY_TYPE, EventType
 from games.views import GameViewSet
@@ -79,7 +80,9 @@ class EventFeedViewSet(GameViewSet):
                 "occurredAt": clock.iso(clock.now()),
             }
             opening = opening_frame(notice, with_data=ready)
-            return Subscription(GAME_EVENTS, head=head, after=after, opening=opening, **where)
+            stream = Subscription(GAME_EVENTS, head=head, after=after, opening=opening, **where)
+            stream[POSITION_HEADER] = notice["id"]
+            return stream
 
         page = partial(feed_page, audience=audience, limit=query["limit"])
         rows = read_feed(self.game_id, after, query["limit"], audience.types) if after < head else []

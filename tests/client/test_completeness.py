@@ -15,14 +15,16 @@ from friends import wire as friend_wire
 from friends.api import urls as friend_urls
 from games import views
 from groups import wire
-from groups.api import streams, urls
+from groups.api import counters, inbox, streams, urls
 from groups.privacy import export
 from groups.queries import checks
+from groups.rules import policy
 from groups.services import invitations
 from junjo.text import camel_case
 from junjo_client import models
 from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
+from junjo_client.resources.events import Events
 
 RENAMED = {
     "WhoAmIWire": "KeyInfo",
@@ -30,10 +32,22 @@ RENAMED = {
 }
 WIRE_TYPES = {
     name: shape
-    for module in (audit_wire, webhook_wire, views, checks, export, wire, invitations, friend_wire)
+    for module in (
+        audit_wire,
+        webhook_wire,
+        views,
+        checks,
+        export,
+        wire,
+        invitations,
+        inbox,
+        counters,
+        policy,
+        friend_wire,
+    )
     for name, shape in vars(module).items()
     # The client gives both directions of friend requests as one page.
-    if is_typeddict(shape) and name != "FriendRequestsWire"
+    if is_typeddict(shape) and name not in ("FriendRequestsWire", "CountersWire", "Page")
 }
 
 
@@ -51,6 +65,8 @@ def described(method):
     required = {p.name: "x" for p in parameters if p.default is p.empty}
     if "checks" in required:
         required["checks"] = []
+    if "amounts" in required:
+        required["amounts"] = {}
     return method.describe(**required)
 
 
@@ -77,7 +93,9 @@ def test_exactly_the_writes_send_an_idempotency_key_and_take_the_callers():
 
 def test_every_paged_list_has_an_iterator():
     paged = {m.describe for m in methods(operation) if "limit" in inspect.signature(m.describe).parameters}
-    assert {method.describe for method in methods(walking)} == paged
+    assert {method.describe for method in methods(walking)} == paged - {
+        Events.poll.describe
+    }  # It has `follow`.
 
 
 @pytest.mark.parametrize("name", WIRE_TYPES)

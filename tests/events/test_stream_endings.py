@@ -66,6 +66,10 @@ def turn_of(frame):
 def test_an_idle_stream_gets_heartbeats(development):
     api = development.new_game()
     with listen(api, api.group()) as stream:
+        assert (
+            stream.next_frame().raw
+            == b":ready\nid: %b\n\n" % stream.headers["x-junjo-stream-position"].encode()
+        )
         assert [stream.next_frame().raw for _ in range(2)] == [b":heartbeat\n\n"] * 2
 
 

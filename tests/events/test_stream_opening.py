@@ -2,13 +2,25 @@
 
 import pytest
 from django.test import Client
+from model_bakery import baker
 
 from events.models import Event
 from events.retention import prune_events
 from events.streams.feed import sse_frame
 from events.streams.groups import GROUP_EVENTS, Audience
 from events.streams.pages import StreamPage
+from groups.models import Group
 from tests.support.streams import Frame
+
+
+@pytest.fixture
+def group(api):
+    """One with no events yet, as the first release made them."""
+    return baker.make(Group, game_id=api.game_id).id
+
+
+def unsealed(frame_id):
+    return frame_id.rpartition("-")[0] or frame_id
 
 
 def opened(api, group, last_event_id="", query=""):
@@ -19,7 +31,9 @@ def opened(api, group, last_event_id="", query=""):
 def start_of(api, group, *arguments, **options):
     """Where the stream starts, and whether it starts with a reset."""
     subscription = opened(api, group, *arguments, **options)
-    return subscription["x-junjo-stream-position"], Frame.parse(subscription.opening).event == "stream.reset"
+    *resets, opening = map(Frame.parse, subscription.opening.split(b"\n\n")[:-1])
+    assert (opening.id, opening.data) == (subscription["x-junjo-stream-position"], None)
+    return unsealed(opening.id), [frame.event for frame in resets] == ["stream.reset"]
 
 
 def write(api, group, count):
@@ -34,7 +48,7 @@ def replay(api, group, after, head):
         page = StreamPage(GROUP_EVENTS, group, after, head)
         frames += page.encoded(Audience(api.game_id, True), after).split(b"\n\n")[:-1]
         after = page.through
-    return [Frame.parse(frame).id for frame in frames]
+    return [unsealed(Frame.parse(frame).id) for frame in frames]
 
 
 @pytest.mark.parametrize("accept", ["text/event-stream", "text/html", "nonsense"])
@@ -75,6 +89,17 @@ def test_another_groups_id_is_unknown(api, group):
     assert start_of(api, group, write(api, api.group(), 1)[0]) == ("at-2", True)
 
 
+def test_another_groups_position_is_unknown(api, group):
+    write(api, group, 2)
+    own, theirs = (opened(api, one)["x-junjo-stream-position"] for one in (group, api.group()))
+    assert (start_of(api, group, own), start_of(api, group, theirs)) == (("at-2", False), ("at-2", True))
+
+
+def test_the_opening_frame_has_data_on_request(api, group):
+    frame = Frame.parse(opened(api, group, query="ready=true").opening)
+    assert (frame.event, frame.data["groupId"], frame.data["id"]) == ("stream.ready", group, frame.id)
+
+
 def test_events_are_kept_for_the_retention_period(api, group, travel, settings):
     old = write(api, group, 2)
     travel(days=6, hours=23)
@@ -108,7 +133,7 @@ def test_the_sweep_asks_about_many_groups_at_once(api, group, django_assert_num_
     read = api.group()
     write(api, group, 2)
     write(api, read, 2)
-    positions = {f"quiet-{index}": 0 for index in range(500)} | {group: 1, read: 2}
+    positions = {f"quiet-{index}": 0 for index in range(500)} | {group: 1, read: 3}
     with django_assert_num_queries(2):
         assert GROUP_EVENTS.moved_past(positions) == [group]
 

@@ -31,8 +31,13 @@ def woken(api):
         thread.join()
 
 
-def test_racing_commits_wake_their_own_groups(api, woken):
-    _quiet, *groups = [api.group() for _ in range(7)]
+@pytest.fixture
+def seven_groups(api):
+    return [api.group() for _ in range(7)]
+
+
+def test_racing_commits_wake_their_own_groups(api, seven_groups, woken):
+    _quiet, *groups = seven_groups
     race(lambda group: api.member(group, "ada"), groups)
     topics = set()
     while not topics >= set(groups):

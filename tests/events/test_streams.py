@@ -76,7 +76,7 @@ import events.log
 from games.actors import Actor
 from groups.models import Group
 from groups.services.entry import add_member
-events.log.announce = lambda *_: None
+events.log.announce_all = lambda *_: None
 add_member(Group.objects.get(id="{group}"), "ada", actor=Actor.system("shell"))
 """
     with listen(api, group) as stream:

@@ -1,6 +1,7 @@
 """Calling the API, in this process or over HTTP, with one set of shortcuts for both."""
 
 import json
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
@@ -36,6 +37,8 @@ class Answer:
 class Api:
     """Sends requests through Django's test client."""
 
+    headers = {}
+
     def __init__(self, token=None, game_id=None):
         self.token, self.game_id = token, game_id
 
@@ -48,7 +51,7 @@ class Api:
 
     def request(self, method, path, body=None, *, raw=None, headers=None):
         content = raw if raw is not None else b"" if body is None else json.dumps(body).encode()
-        sent = {"content-type": "application/json", **(headers or {})}
+        sent = {"content-type": "application/json", **self.headers, **(headers or {})}
         if self.token:
             sent.setdefault("authorization", f"Bearer {self.token}")
         response = self.send(method, path, content, sent)
@@ -70,6 +73,22 @@ class Api:
 
     def delete(self, path, body=None, **options):
         return self.request("DELETE", path, body, **options)
+
+    def acting_as(self, user_id):
+        """A client that sends X-Junjo-Act-As."""
+        client = copy(self)
+        client.headers = {"x-junjo-act-as": segment(user_id)}
+        return client
+
+    def every(self, path, cursor="cursor", limit=100):
+        """The items of all a list's pages."""
+        path += f"{'&' if '?' in path else '?'}limit={limit}"
+        page = self.get(path).ok()
+        items = page["items"]
+        while page["nextCursor"]:
+            page = self.get(f"{path}&{cursor}={segment(page['nextCursor'])}").ok()
+            items += page["items"]
+        return items
 
     def group(self, **fields):
         """Create a group, public unless told otherwise, and return its id."""

@@ -14,10 +14,11 @@ import httpx
 
 from junjo_client._calls import Call
 from junjo_client._version import __version__
-from junjo_client.errors import ConnectionFailed, JunjoError, NotFound
+from junjo_client.errors import ERROR_CLASSES, ConnectionFailed, JunjoError
 
 T = TypeVar("T")
 
+ACT_AS = "x-junjo-act-as"
 FIRST_BACKOFF = 0.25
 LONGEST_BACKOFF = 8.0
 PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
@@ -36,6 +37,8 @@ class Config:
     max_retries: int
     max_retry_after: float
     retry_writes: bool
+    acting_as: str | None = None
+    actor_user_id: str | None = None
 
 
 class Attempts(Generic[T]):
@@ -57,18 +60,24 @@ class Attempts(Generic[T]):
             headers["content-type"] = call.content_type
         if call.idempotency_key is not None:
             headers["idempotency-key"] = quote(call.idempotency_key, safe=_HEADER_SAFE)
+        if self.config.acting_as is not None:
+            headers[ACT_AS] = quote(self.config.acting_as, safe="")
+        query, timeout = call.query, self.config.timeout
+        if self.config.actor_user_id is not None and call.idempotency_key is not None:
+            query = query | {"actorUserId": self.config.actor_user_id}
         return http.build_request(
             call.method,
             f"{self.config.base_url}/v1/{call.path}",
-            params=call.query,
+            params=query,
             content=call.content,
             headers=headers,
-            timeout=self.config.timeout,
+            timeout=timeout and timeout + call.held_seconds,
         )
 
     def result(self, response: httpx.Response) -> T:
         if not response.is_success:
             raise self.refusal(response)
+        self._require_echo(response)
         try:
             return self.call.parse(None if response.status_code == 204 else response.json())
         except (KeyError, TypeError, ValueError) as problem:
@@ -77,15 +86,24 @@ class Attempts(Generic[T]):
     def refusal(self, response: httpx.Response) -> JunjoError:
         with suppress(KeyError, TypeError, ValueError):
             envelope = response.json()
-            return self._error(response, str(envelope["code"]), str(envelope["message"]))
+            error = self._error(response, str(envelope["code"]), str(envelope["message"]))
+            self._require_echo(response)
+            error.reason, error.permission = envelope.get("reason"), envelope.get("permission")
+            error.retry_at = datetime.fromisoformat(envelope["retryAt"]) if "retryAt" in envelope else None
+            return error
         answer = f"{response.reason_phrase} {response.text[:200]!r}"
         return self._error(response, "unknown", f"the answer is not one of Junjo's errors: {answer}")
 
     def misfit(self, response: httpx.Response, problem: Any) -> JunjoError:
         return self._error(response, "invalid_response", f"the answer is not what Junjo sends: {problem}")
 
+    def _require_echo(self, response: httpx.Response) -> None:
+        if response.headers.get(ACT_AS) != response.request.headers.get(ACT_AS):
+            told = "the server did not echo X-Junjo-Act-As: it is too old, or a proxy drops that header"
+            raise self._error(response, "act_as_ignored", told)
+
     def _error(self, response: httpx.Response, code: str, message: str) -> JunjoError:
-        return (NotFound if code == "not_found" else JunjoError)(
+        return ERROR_CLASSES.get(code, JunjoError)(
             code,
             response.status_code,
             message,

@@ -25,6 +25,8 @@ class Call(Generic[T]):
     idempotency_key: str | None = None
     waits_out_rate_limit: bool = True
     cursor_parameter: str = "cursor"
+    # How long the server may hold it on purpose, on top of the timeout.
+    held_seconds: float = 0
 
     def continued(self, cursor: str) -> "Call[T]":
         return replace(self, query=self.query | {self.cursor_parameter: cursor})

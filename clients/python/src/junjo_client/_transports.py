@@ -2,8 +2,8 @@
 
 import time
 from collections.abc import AsyncIterator, Iterator
-from functools import cached_property
-from typing import TypeVar
+from copy import copy
+from typing import Any, Self, TypeVar
 from weakref import WeakSet
 
 import anyio
@@ -21,18 +21,42 @@ T = TypeVar("T")
 _STREAM_LIMITS = httpx.Limits(max_connections=None, max_keepalive_connections=0)
 
 
-class Blocking:
-    def __init__(self, config: Config, http: httpx.Client | None) -> None:
+_WHOAMI = Call("GET", "whoami", dict)
+
+
+class _Transport:
+    """Those of `acting_as` and `attributed_to` are copies, which share their root's connections."""
+
+    def __init__(self, config: Config) -> None:
         self.config = config
+        self._root = self
+        self._has_seen_echo = False
+
+    def configured(self, config: Config) -> Self:
+        derived = copy(self)
+        derived.config = config
+        return derived
+
+    def _must_check_echo(self, call: Call[Any]) -> bool:
+        """A write cannot be taken back, so the first one waits for a read to show that the header arrives."""
+        is_acting_write = self.config.acting_as is not None and call.idempotency_key is not None
+        return is_acting_write and not self._root._has_seen_echo
+
+
+class Blocking(_Transport):
+    _root: "Blocking"
+
+    def __init__(self, config: Config, http: httpx.Client | None) -> None:
+        super().__init__(config)
         self._borrowed = http
         self._http = http or httpx.Client()
+        self._stream_http = http
         self._subscriptions: WeakSet[Subscription] = WeakSet()
 
-    @cached_property
-    def _stream_http(self) -> httpx.Client:
-        return self._borrowed or httpx.Client(limits=_STREAM_LIMITS)
-
     def perform(self, call: Call[T]) -> T:
+        if self._must_check_echo(call):
+            self.perform(_WHOAMI)
+            self._root._has_seen_echo = True
         attempts = Attempts(self.config, call)
         while True:
             try:
@@ -49,31 +73,37 @@ class Blocking:
             call = call.continued(page.next_cursor)
 
     def subscribe(self, topic: Topic) -> Subscription:
-        subscription = Subscription(self.config, self._stream_http, topic)
+        root = self._root
+        root._stream_http = root._stream_http or httpx.Client(limits=_STREAM_LIMITS)
+        subscription = Subscription(self.config, root._stream_http, topic)
         self._subscriptions.add(subscription)
         return subscription
 
     def close(self) -> None:
+        if self is not self._root:
+            return
         for subscription in list(self._subscriptions):
             subscription.close()
         if self._borrowed is None:
             self._http.close()
-            if "_stream_http" in vars(self):
+            if self._stream_http:
                 self._stream_http.close()
 
 
-class Awaited:
+class Awaited(_Transport):
+    _root: "Awaited"
+
     def __init__(self, config: Config, http: httpx.AsyncClient | None) -> None:
-        self.config = config
+        super().__init__(config)
         self._borrowed = http
         self._http = http or httpx.AsyncClient()
+        self._stream_http = http
         self._subscriptions: WeakSet[AsyncSubscription] = WeakSet()
 
-    @cached_property
-    def _stream_http(self) -> httpx.AsyncClient:
-        return self._borrowed or httpx.AsyncClient(limits=_STREAM_LIMITS)
-
     async def perform(self, call: Call[T]) -> T:
+        if self._must_check_echo(call):
+            await self.perform(_WHOAMI)
+            self._root._has_seen_echo = True
         attempts = Attempts(self.config, call)
         while True:
             try:
@@ -91,14 +121,18 @@ class Awaited:
             call = call.continued(page.next_cursor)
 
     def subscribe(self, topic: Topic) -> AsyncSubscription:
-        subscription = AsyncSubscription(self.config, self._stream_http, topic)
+        root = self._root
+        root._stream_http = root._stream_http or httpx.AsyncClient(limits=_STREAM_LIMITS)
+        subscription = AsyncSubscription(self.config, root._stream_http, topic)
         self._subscriptions.add(subscription)
         return subscription
 
     async def aclose(self) -> None:
+        if self is not self._root:
+            return
         for subscription in list(self._subscriptions):
             await subscription.aclose()
         if self._borrowed is None:
             await self._http.aclose()
-            if "_stream_http" in vars(self):
+            if self._stream_http:
                 await self._stream_http.aclose()

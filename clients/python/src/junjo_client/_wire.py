@@ -2,8 +2,9 @@
 
 import dataclasses
 import enum
+import math
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Final, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -26,14 +27,18 @@ UNSET: Final = Unset.UNSET
 
 def path(template: str, *segments: str) -> str:
     """`path("groups/{}/members/{}", group_id, user_id)`: each id stays one segment, whatever it holds."""
-    return template.format(*map(_segment, segments))
+    return template.format(*map(_segment, map(checked_id, segments)))
 
 
-def _segment(text: str) -> str:
+def checked_id(text: str) -> str:
     if not isinstance(text, str):
         raise TypeError(f"an id must be a str, not {type(text).__name__}")
     if not text:
         raise ValueError("an id must not be empty")
+    return text
+
+
+def _segment(text: str) -> str:
     # Bare dots would be resolved as in a file path, and so reach another route.
     return text.replace(".", "%2E") if text in (".", "..") else quote(text, safe="")
 
@@ -51,6 +56,10 @@ def given(**values: Any) -> dict[str, Any]:
 def several(values: str | Iterable[str] | None) -> list[str]:
     """A lone string is one value, not a list of letters."""
     return [values] if isinstance(values, str) else list(values or ())
+
+
+def duration(length: timedelta | str | None) -> str | None:
+    return f"{math.ceil(length.total_seconds())}s" if isinstance(length, timedelta) else length
 
 
 def _encoded(value: Any) -> Any:
@@ -77,6 +86,8 @@ def _decode(shape: Any, data: Any) -> Any:
         return None if data is None else _decode(next(a for a in arguments if a is not NoneType), data)
     if origin is list:
         return [_decode(arguments[0], item) for item in _checked(list, data)]
+    if origin is dict and arguments[1] is datetime:
+        return {key: _decode(datetime, value) for key, value in _checked(dict, data).items()}
     if shape is datetime:
         return datetime.fromisoformat(data)
     if shape is bool:

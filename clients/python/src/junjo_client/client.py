@@ -1,7 +1,9 @@
 import os
 import re
 from contextlib import suppress
-from typing import Self
+from copy import copy
+from dataclasses import replace
+from typing import Any, Self
 
 import httpx
 
@@ -9,14 +11,17 @@ from junjo_client._attempts import Config
 from junjo_client._binding import Resource, Transport, operation, question
 from junjo_client._calls import Call, read
 from junjo_client._transports import Awaited, Blocking
-from junjo_client._wire import decode, given
+from junjo_client._wire import checked_id, decode, given
 from junjo_client.models import KeyInfo, Verdict
 from junjo_client.resources.audit import Audit
 from junjo_client.resources.bans import Bans
+from junjo_client.resources.counters import Counters
+from junjo_client.resources.events import Events
 from junjo_client.resources.friends import Blocks, FriendRequests, Friends, FriendTags
 from junjo_client.resources.groups import Groups
 from junjo_client.resources.invitations import Invitations
 from junjo_client.resources.join_requests import JoinRequests
+from junjo_client.resources.kinds import Kinds
 from junjo_client.resources.members import Members
 from junjo_client.resources.permissions import Permissions
 from junjo_client.resources.relationships import Relationships
@@ -36,18 +41,35 @@ class _Client(Resource[Transport]):
         self.audit = Audit(transport)
         self.bans = Bans(transport)
         self.blocks = Blocks(transport)
+        self.counters = Counters(transport)
+        self.events = Events(transport)
         self.friend_requests = FriendRequests(transport)
         self.friend_tags = FriendTags(transport)
         self.friends = Friends(transport)
         self.groups = Groups(transport)
         self.invitations = Invitations(transport)
         self.join_requests = JoinRequests(transport)
+        self.kinds = Kinds(transport)
         self.members = Members(transport)
         self.permissions = Permissions(transport)
         self.relationships = Relationships(transport)
         self.roles = Roles(transport)
         self.users = Users(transport)
         self.webhooks = Webhooks(transport)
+
+    def acting_as(self, user_id: str) -> Self:
+        """A client whose writes are allowed only if this player may make them. It needs no closing."""
+        return self._with(replace(self._transport.config, acting_as=checked_id(user_id)))
+
+    def attributed_to(self, user_id: str) -> Self:
+        """A client whose writes are the server's own, but name this player in the audit log."""
+        return self._with(replace(self._transport.config, actor_user_id=checked_id(user_id)))
+
+    def _with(self, config: Config) -> Self:
+        client = copy(self)
+        transport: Any = self._transport.configured(config)
+        _Client.__init__(client, transport)
+        return client
 
     @question
     def can(self, user_id: str, group_id: str, permission: str, *, inherit: bool = False) -> Call[bool]:

@@ -1,10 +1,20 @@
 """What the client raises."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, Literal
+
+DenialReason = Literal[
+    "server_only", "not_self", "not_a_member", "owner_only", "missing_permission", "rank_too_low"
+]
 
 
 class JunjoError(Exception):
     """A call failed. Branch on `code`; `message` is for people, and `request_id` is in the server's log."""
+
+    # Set when the server gives them: see PermissionDenied and Cooldown.
+    reason: DenialReason | None = None
+    permission: str | None = None
+    retry_at: datetime | None = None
 
     def __init__(
         self,
@@ -36,9 +46,39 @@ class NotFound(JunjoError):
     """The server said `not_found`. A proxy's own 404 page is a plain JunjoError."""
 
 
+class PermissionDenied(JunjoError):
+    """For an acting player, `reason` says which rule stood in the way, and `permission` which key."""
+
+
+class Cooldown(JunjoError):
+    """The player left a group of this kind too recently. They may enter one from `retry_at` on."""
+
+
+class VersionConflict(JunjoError):
+    """Someone else changed it first. Read it again, and apply your change to that."""
+
+
+class CursorExpired(JunjoError):
+    """The feed no longer has all that followed the cursor. Read your state afresh, and start from now."""
+
+
+class ActAsIgnored(JunjoError):
+    """A proxy or an older server dropped `X-Junjo-Act-As`, so no rule would hold the player back."""
+
+
 class ConnectionFailed(JunjoError):
     """No answer came, so a write may or may not have happened. Repeat it with this `idempotency_key`."""
 
 
 class InvalidWebhook(ValueError):
     """A webhook request is not from Junjo, was altered, or is too old."""
+
+
+ERROR_CLASSES: dict[str, type[JunjoError]] = {
+    "act_as_ignored": ActAsIgnored,
+    "cooldown": Cooldown,
+    "cursor_expired": CursorExpired,
+    "not_found": NotFound,
+    "permission_denied": PermissionDenied,
+    "version_conflict": VersionConflict,
+}

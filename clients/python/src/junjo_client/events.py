@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from junjo_client._wire import decode
-from junjo_client.models import Group, Invitation, JoinRequest, Member, Relationship, Role, model
+from junjo_client.models import Group, Invitation, JoinRequest, Member, Override, Relationship, Role, model
 
 
 @model
@@ -22,18 +22,20 @@ class Event:
 
 
 @model
-class MemberJoined(Event):
+class MemberEvent(Event):
     user_id: str
+    member_id: str | None = None  # It still says who, once erasure has made `user_id` an alias.
+
+
+@model
+class MemberJoined(MemberEvent):
     member: Member
 
 
 @model
-class MemberLeft(Event):
-    user_id: str
+class MemberLeft(MemberEvent):
     reason: Literal["left", "kicked"]
-    # An erased player's `user_id` is only an alias, so `member_id` is sent to say who went.
-    erased: bool = False
-    member_id: str | None = None
+    erased: bool = False  # Then `user_id` is only an alias.
 
 
 @model
@@ -42,15 +44,14 @@ class MemberInvited(Event):
 
 
 @model
-class MemberBanned(Event):
-    user_id: str
+class MemberBanned(MemberEvent):
     reason: str | None
     banned_until: datetime | None
 
 
 @model
-class MemberUnbanned(Event):
-    user_id: str
+class MemberUnbanned(MemberEvent):
+    pass
 
 
 @model
@@ -67,10 +68,11 @@ class RoleCreated(Event):
 
 
 @model
-class RoleChanged(Event):
+class RoleChanged(MemberEvent):
     """A member gained or lost roles."""
 
-    user_id: str
+    expires_at: datetime | None = None
+    expired: bool = False
     added: list[str]
     removed: list[str]
     actor_user_id: str | None
@@ -107,6 +109,48 @@ class GroupDeleted(Event):
 class RelationshipChanged(Event):
     other_group_id: str
     relationship: Relationship | None
+
+
+@model
+class GroupCreated(Event):
+    group: Group
+
+
+@model
+class CountersChanged(Event):
+    add: dict[str, int]
+    counters: dict[str, int]
+
+
+@model
+class RoleUpdated(Event):
+    role: Role
+
+
+@model
+class MemberUpdated(MemberEvent):
+    member: Member
+
+
+@model
+class OverrideSet(MemberEvent):
+    override: Override
+
+
+@model
+class OverrideCleared(MemberEvent):
+    override: Override
+    expired: bool = False
+
+
+@model
+class InvitationRevoked(Event):
+    invitation: Invitation
+
+
+@model
+class InvitationDeclined(Event):
+    invitation: Invitation
 
 
 @model
@@ -191,6 +235,14 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "group.updated": GroupUpdated,
     "group.deleted": GroupDeleted,
     "group.relationship.changed": RelationshipChanged,
+    "group.created": GroupCreated,
+    "group.counters.changed": CountersChanged,
+    "role.updated": RoleUpdated,
+    "member.updated": MemberUpdated,
+    "permission.override.set": OverrideSet,
+    "permission.override.cleared": OverrideCleared,
+    "invitation.revoked": InvitationRevoked,
+    "invitation.declined": InvitationDeclined,
     "game.user.banned": UserBanned,
     "game.user.unbanned": UserUnbanned,
     "game.user.erased": UserErased,

@@ -9,6 +9,7 @@ T = TypeVar("T")
 Visibility = Literal["public", "invite-only", "secret"]
 MemberStatus = Literal["active", "invited", "left", "kicked", "banned"]
 JoinRequestStatus = Literal["pending", "approved", "rejected", "withdrawn"]
+OwnerLeaves = Literal["succeed", "refuse"]
 BanScope = Literal["game", "group"]
 ListVisibility = Literal["private", "friends-only", "public"]
 WebhookFormat = Literal["junjo", "discord", "slack"]
@@ -41,11 +42,13 @@ class Group:
     visibility: Visibility
     metadata: dict[str, Any]
     default_role_id: str | None
+    owner_user_id: str | None = None
     parent_group_id: str | None
     member_count: int
     max_members: int | None = None
     accepts_requests: bool = False
     has_passcode: bool
+    version: int | None = None
     created_at: datetime
     updated_at: datetime
     soft_deleted_at: datetime | None
@@ -67,12 +70,14 @@ class Member:
     user_id: str
     status: MemberStatus
     roles: list[str]
+    role_expiries: dict[str, datetime] = field(default_factory=dict)
     metadata: dict[str, Any]
     notes_public: str | None
     notes_private: str | None
     invitation_id: str | None = None
     joined_at: datetime
     banned_until: datetime | None
+    version: int | None = None
 
 
 @model
@@ -136,6 +141,7 @@ class Override:
     user_id: str
     permission: str
     grant: bool
+    expires_at: datetime | None = None
     set_at: datetime
     set_by: str | None
 
@@ -145,7 +151,7 @@ class Verdict:
     """True in an `if` exactly when the permission is allowed."""
 
     allowed: bool
-    source: Literal["none", "default", "role", "override"]
+    source: Literal["none", "default", "role", "override", "owner"]
     via_role_id: str | None = None
     via_group_id: str | None = None
 
@@ -162,11 +168,62 @@ class EffectivePermission(Verdict):
 class EffectivePermissions:
     group_id: str
     user_id: str
+    is_owner: bool = False  # The owner also has every key that is not listed.
     permissions: list[EffectivePermission]  # Denials too.
 
     @property
     def allowed(self) -> frozenset[str]:
         return frozenset(entry.permission for entry in self.permissions if entry.allowed)
+
+
+@model
+class RoleTemplate:
+    name: str
+    priority: int
+    color: str | None = None
+    permissions: list[str] = field(default_factory=list)
+    founder: bool = False
+    default: bool = False
+
+
+@model
+class Policy:
+    kind: str
+    owned: bool
+    owner_leaves: OwnerLeaves
+    max_groups_per_player: int | None
+    unique_names: bool
+    max_members: int | None
+    roles: list[RoleTemplate]
+    rejoin_cooldown: str | None
+    disband_when_empty: bool
+    rights: dict[str, str]
+    updated_at: datetime
+
+
+@model
+class RankedGroup:
+    rank: int
+    value: int
+    group: Group
+
+
+@model
+class Membership:
+    group: Group
+    member: Member
+
+
+@model
+class ReceivedInvitation:
+    group: Group
+    invitation: Invitation
+
+
+@model
+class SentRequest:
+    group: Group
+    request: JoinRequest
 
 
 @model
@@ -195,10 +252,17 @@ class BanRecord:
 
 
 @model
+class Actor:
+    type: Literal["player", "key", "admin", "operator", "system"]
+    name: str | None
+
+
+@model
 class AuditEntry:
     id: str
     group_id: str | None
     actor_user_id: str | None
+    actor: Actor | None = None
     action: str
     target_id: str | None
     payload: dict[str, Any]
@@ -210,7 +274,7 @@ class WebhookEndpoint:
     id: str
     game_id: str
     url: str
-    events: list[str]  # Empty means all.
+    events: list[str]  # Empty means all but those that are sent only on request.
     format: WebhookFormat
     created_at: datetime
     disabled_at: datetime | None
@@ -325,6 +389,7 @@ class FriendsVisibility:
 @model
 class ExportedMember(Member):
     group_name: str
+    is_owner: bool = False
     left_at: datetime | None
     overrides: list[Override]
 
@@ -345,6 +410,12 @@ class Operation:
 
 
 @model
+class Departure:
+    kind: str
+    left_at: datetime
+
+
+@model
 class PlayerExport:
     game_id: str
     user_id: str
@@ -354,6 +425,7 @@ class PlayerExport:
     memberships: list[ExportedMember]
     invitations: list[Invitation]
     join_requests: list[JoinRequest]
+    departures: list[Departure] = field(default_factory=list)
     ban: Ban | None
     ban_history: list[BanRecord]
     audit_entries: list[AuditEntry]

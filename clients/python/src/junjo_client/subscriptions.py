@@ -1,11 +1,11 @@
-"""A group's events as they happen, over connections that come and go."""
+"""Events as they happen, over connections that come and go."""
 
 import logging
 import socket
 import threading
 from collections.abc import AsyncIterator, Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import anyio
@@ -27,6 +27,7 @@ class Topic:
     path: str
     last_event_id: str | None
     heartbeat_timeout: float
+    query: dict[str, Any] = field(default_factory=dict)
 
 
 class _Stream:
@@ -36,10 +37,15 @@ class _Stream:
         self.last_event_id = topic.last_event_id
         """Pass this to a later `subscribe` to go on after the last event that this one gave out."""
         self._topic = topic
-        self._attempts = Attempts(config, Call("GET", topic.path, parse_event))
+        self._attempts = Attempts(config, Call("GET", topic.path, parse_event, topic.query))
         self._response: httpx.Response | None = None
         self._has_connected = self._closed = False
         self._failures = 0
+
+    @property
+    def cursor(self) -> str | None:
+        """`last_event_id`, by the name that the game's feed has for it."""
+        return self.last_event_id
 
     def _request(self, http: httpx.Client | httpx.AsyncClient) -> httpx.Request:
         request = self._attempts.request(http)

@@ -17,11 +17,18 @@ class Bans(Resource[Transport]):
         *,
         reason: str | None = None,
         expires_at: datetime | None = None,
+        remove_from_groups: bool = False,
         actor_user_id: str | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Ban]:
-        """Keep a player from entering any group. The memberships that they have stay."""
-        body = given(user_id=user_id, reason=reason, expires_at=expires_at, actor_user_id=actor_user_id)
+        """Keep a player from entering any group. Their memberships stay, unless told otherwise."""
+        body = given(
+            user_id=user_id,
+            reason=reason,
+            expires_at=expires_at,
+            remove_from_groups=remove_from_groups or None,
+            actor_user_id=actor_user_id,
+        )
         return write("POST", "bans", Ban, idempotency_key, body)
 
     @operation

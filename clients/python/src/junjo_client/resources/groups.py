@@ -1,9 +1,10 @@
+from collections.abc import Iterable
 from types import NoneType
 from typing import Any
 
 from junjo_client._binding import Resource, Transport, operation, subscribing, walking
 from junjo_client._calls import Call, read, read_page, write
-from junjo_client._wire import UNSET, Unset, changes, given, path
+from junjo_client._wire import UNSET, Unset, changes, given, path, several
 from junjo_client.models import Group, Page, Visibility
 from junjo_client.subscriptions import Topic
 
@@ -57,6 +58,7 @@ class Groups(Resource[Transport]):
         max_members: int | Unset | None = UNSET,
         accepts_requests: bool | Unset = UNSET,
         passcode: str | Unset | None = UNSET,
+        if_version: int | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Group]:
         """Change the fields that are given. None clears one, and metadata is replaced whole."""
@@ -69,7 +71,9 @@ class Groups(Resource[Transport]):
             accepts_requests=accepts_requests,
             passcode=passcode,
         )
-        return write("PATCH", path(GROUP, group_id), Group, idempotency_key, body)
+        return write(
+            "PATCH", path(GROUP, group_id), Group, idempotency_key, body | given(if_version=if_version)
+        )
 
     @operation
     def delete(self, group_id: str, *, idempotency_key: str | None = None) -> Call[Group]:
@@ -92,6 +96,15 @@ class Groups(Resource[Transport]):
         """None clears the parent."""
         body = changes(parent_group_id=parent_group_id)
         return write("PUT", path(f"{GROUP}/parent", group_id), Group, idempotency_key, body)
+
+    @operation
+    def set_owner(
+        self, group_id: str, user_id: str | None, *, idempotency_key: str | None = None
+    ) -> Call[Group]:
+        """Hand the group over to an active member. None leaves it without an owner."""
+        return write(
+            "PUT", path(f"{GROUP}/owner", group_id), Group, idempotency_key, changes(user_id=user_id)
+        )
 
     @operation
     def children(self, group_id: str) -> Call[list[Group]]:
@@ -125,10 +138,16 @@ class Groups(Resource[Transport]):
 
     @subscribing
     def subscribe(
-        self, group_id: str, *, last_event_id: str | None = None, heartbeat_timeout: float = 75.0
+        self,
+        group_id: str,
+        *,
+        last_event_id: str | None = None,
+        types: str | Iterable[str] | None = None,
+        heartbeat_timeout: float = 75.0,
     ) -> Topic:
         """The group's events from now on, or from after `last_event_id`. It reconnects and resumes itself.
 
         A connection that is silent for `heartbeat_timeout` seconds counts as lost.
         """
-        return Topic(path("events/{}", group_id), last_event_id, heartbeat_timeout)
+        query = given(types=",".join(several(types)) or None)
+        return Topic(path("events/{}", group_id), last_event_id, heartbeat_timeout, query)

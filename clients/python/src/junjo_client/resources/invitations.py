@@ -1,4 +1,3 @@
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
@@ -6,7 +5,7 @@ from types import NoneType
 
 from junjo_client._binding import Resource, Transport, operation, walking
 from junjo_client._calls import Call, read, read_page, write
-from junjo_client._wire import given, path, several
+from junjo_client._wire import duration, given, path, several
 from junjo_client.models import BulkInviteResult, Invitation, Member, Page
 
 INVITATIONS = "groups/{}/invitations"
@@ -26,9 +25,9 @@ class Invitations(Resource[Transport]):
         idempotency_key: str | None = None,
     ) -> Call[Invitation]:
         """Invite one player or, without a target, make a code that anyone may use."""
-        if isinstance(expires_in, timedelta):
-            expires_in = f"{math.ceil(expires_in.total_seconds())}s"
-        body = given(target_user_id=target_user_id, role_id=role_id, expires_in=expires_in, max_uses=max_uses)
+        body = given(
+            target_user_id=target_user_id, role_id=role_id, expires_in=duration(expires_in), max_uses=max_uses
+        )
         return write("POST", path(INVITATIONS, group_id), Invitation, idempotency_key, body)
 
     @operation
@@ -69,8 +68,15 @@ class Invitations(Resource[Transport]):
         return read(path(INVITATION, code), Invitation)
 
     @operation
-    def accept(self, code: str, user_id: str, *, idempotency_key: str | None = None) -> Call[Member]:
-        body = given(user_id=user_id)
+    def accept(
+        self,
+        code: str,
+        user_id: str | None = None,
+        *,
+        leave_others: bool = False,
+        idempotency_key: str | None = None,
+    ) -> Call[Member]:
+        body = given(user_id=user_id, leave_others=leave_others or None)
         return write("POST", path(f"{INVITATION}/accept", code), Member, idempotency_key, body)
 
     @operation

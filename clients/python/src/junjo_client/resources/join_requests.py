@@ -12,7 +12,12 @@ REQUEST = "groups/{}/join-requests/{}"
 class JoinRequests(Resource[Transport]):
     @operation
     def create(
-        self, group_id: str, user_id: str, *, message: str | None = None, idempotency_key: str | None = None
+        self,
+        group_id: str,
+        user_id: str | None = None,
+        *,
+        message: str | None = None,
+        idempotency_key: str | None = None,
     ) -> Call[JoinRequest]:
         """Ask to join. A player who is already waiting gets that request back."""
         body = given(user_id=user_id, message=message)

@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from junjo_client._binding import Resource, Transport, operation, walking
 from junjo_client._calls import Call, read, read_page, write
@@ -20,25 +20,36 @@ class Members(Resource[Transport]):
         user_id: str,
         *,
         role_id: str | None = None,
+        leave_others: bool = False,
         actor_user_id: str | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Member]:
         """Put a player in, whatever the group's visibility or passcode."""
-        body = given(user_id=user_id, role_id=role_id, actor_user_id=actor_user_id)
+        body = given(
+            user_id=user_id, role_id=role_id, leave_others=leave_others or None, actor_user_id=actor_user_id
+        )
         return write("POST", path(MEMBERS, group_id), Member, idempotency_key, body)
 
     @operation
     def join(
-        self, group_id: str, user_id: str, *, passcode: str | None = None, idempotency_key: str | None = None
+        self,
+        group_id: str,
+        user_id: str | None = None,
+        *,
+        passcode: str | None = None,
+        leave_others: bool = False,
+        idempotency_key: str | None = None,
     ) -> Call[Member]:
         """A player enters a public group by themselves."""
-        body = given(user_id=user_id, passcode=passcode)
+        body = given(user_id=user_id, passcode=passcode, leave_others=leave_others or None)
         call = write("POST", path("groups/{}/join", group_id), Member, idempotency_key, body)
         # A player who guesses too fast should be told so, not have the guess queued.
         return replace(call, waits_out_rate_limit=passcode is None)
 
     @operation
-    def leave(self, group_id: str, user_id: str, *, idempotency_key: str | None = None) -> Call[Member]:
+    def leave(
+        self, group_id: str, user_id: str | None = None, *, idempotency_key: str | None = None
+    ) -> Call[Member]:
         return write(
             "POST", path("groups/{}/leave", group_id), Member, idempotency_key, given(user_id=user_id)
         )
@@ -96,10 +107,12 @@ class Members(Resource[Transport]):
         metadata: dict[str, Any] | Unset = UNSET,
         notes_public: str | Unset | None = UNSET,
         notes_private: str | Unset | None = UNSET,
+        if_version: int | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Member]:
         """Change the fields that are given. None clears a note, and metadata is replaced whole."""
         body = changes(metadata=metadata, notes_public=notes_public, notes_private=notes_private)
+        body |= given(if_version=if_version)
         return write("PATCH", path(MEMBER, group_id, user_id), Member, idempotency_key, body)
 
     @operation
@@ -109,11 +122,14 @@ class Members(Resource[Transport]):
         user_id: str,
         role_id: str,
         *,
+        expires_at: datetime | None = None,
         actor_user_id: str | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Member]:
         where = path(MEMBER + "/roles/{}", group_id, user_id, role_id)
-        return write("POST", where, Member, idempotency_key, given(actor_user_id=actor_user_id))
+        return write(
+            "POST", where, Member, idempotency_key, given(expires_at=expires_at, actor_user_id=actor_user_id)
+        )
 
     @operation
     def unassign_role(
@@ -139,11 +155,21 @@ class Members(Resource[Transport]):
         group_id: str,
         *,
         status: MemberStatus | Iterable[MemberStatus] | None = None,
+        role_id: str | None = None,
+        permission: str | None = None,
+        sort: Literal["rank"] | None = None,
         limit: int | None = None,
         cursor: str | None = None,
     ) -> Call[Page[Member]]:
-        """Newest first. Without a `status`, former members are listed too."""
-        query = given(status=",".join(several(status)) or None, limit=limit, cursor=cursor)
+        """Newest first. With no `status`, role, permission or `sort`, former members are listed too."""
+        query = given(
+            status=",".join(several(status)) or None,
+            role_id=role_id,
+            permission=permission,
+            sort=sort,
+            limit=limit,
+            cursor=cursor,
+        )
         return read_page(path(MEMBERS, group_id), Member, query)
 
     iterate = walking(list)

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import datetime
 from types import NoneType
 
 from junjo_client._binding import Resource, Transport, operation, question
@@ -31,7 +32,7 @@ class Permissions(Resource[Transport]):
 
     @operation
     def effective(self, group_id: str, user_id: str, *, inherit: bool = False) -> Call[EffectivePermissions]:
-        """Every key that a role or an override decides for the player. Any other is denied."""
+        """Every key that a role or an override decides for the player. Only the owner has any other."""
         where = path("groups/{}/members/{}/effective-permissions", group_id, user_id)
         return read(where, EffectivePermissions, given(inherit=inherit))
 
@@ -41,11 +42,18 @@ class Permissions(Resource[Transport]):
 
     @operation
     def set_override(
-        self, group_id: str, user_id: str, permission: str, *, grant: bool, idempotency_key: str | None = None
+        self,
+        group_id: str,
+        user_id: str,
+        permission: str,
+        *,
+        grant: bool,
+        expires_at: datetime | None = None,
+        idempotency_key: str | None = None,
     ) -> Call[Override]:
         """Grant or deny one key to one member, whatever their roles say."""
         where = path(OVERRIDE, group_id, user_id, permission)
-        return write("POST", where, Override, idempotency_key, given(grant=grant))
+        return write("POST", where, Override, idempotency_key, given(grant=grant, expires_at=expires_at))
 
     @operation
     def clear_override(

@@ -9,7 +9,7 @@ RELATIONSHIP = "groups/{}/relationships/{}"
 
 
 class Relationships(Resource[Transport]):
-    """One group's stance towards another. `mutual` applies a change in both directions."""
+    """How one group regards another. `mutual` applies a change in both directions."""
 
     @operation
     def set(

@@ -1,12 +1,43 @@
 from types import NoneType
 
-from junjo_client._binding import Resource, Transport, operation
-from junjo_client._calls import Call, write
-from junjo_client._wire import decode, path
-from junjo_client.models import PlayerExport
+from junjo_client._binding import Resource, Transport, operation, walking
+from junjo_client._calls import Call, read_page, write
+from junjo_client._wire import decode, given, path
+from junjo_client.models import Membership, Page, PlayerExport, ReceivedInvitation, SentRequest
 
 
 class Users(Resource[Transport]):
+    @operation
+    def groups(
+        self, user_id: str, *, kind: str | None = None, limit: int | None = None, cursor: str | None = None
+    ) -> Call[Page[Membership]]:
+        """The live groups in which the player is active."""
+        return read_page(
+            path("users/{}/groups", user_id), Membership, given(kind=kind, limit=limit, cursor=cursor)
+        )
+
+    @operation
+    def invitations(
+        self, user_id: str, *, limit: int | None = None, cursor: str | None = None
+    ) -> Call[Page[ReceivedInvitation]]:
+        """Those that are addressed to the player and can still be used."""
+        return read_page(
+            path("users/{}/invitations", user_id), ReceivedInvitation, given(limit=limit, cursor=cursor)
+        )
+
+    @operation
+    def join_requests(
+        self, user_id: str, *, limit: int | None = None, cursor: str | None = None
+    ) -> Call[Page[SentRequest]]:
+        """The player's pending ones."""
+        return read_page(
+            path("users/{}/join-requests", user_id), SentRequest, given(limit=limit, cursor=cursor)
+        )
+
+    iterate_groups = walking(groups)
+    iterate_invitations = walking(invitations)
+    iterate_join_requests = walking(join_requests)
+
     @operation
     def export(self, user_id: str) -> Call[PlayerExport]:
         """Everything that the game holds on a player."""

@@ -1,0 +1,57 @@
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from datetime import timedelta
+from types import NoneType
+
+from junjo_client._binding import Resource, Transport, operation
+from junjo_client._calls import Call, read, write
+from junjo_client._wire import decode, duration, given, path
+from junjo_client.models import OwnerLeaves, Policy, RoleTemplate
+
+KIND = "kinds/{}"
+
+
+class Kinds(Resource[Transport]):
+    """The policy for each kind of group."""
+
+    @operation
+    def set(
+        self,
+        kind: str,
+        *,
+        owned: bool = False,
+        owner_leaves: OwnerLeaves = "succeed",
+        max_groups_per_player: int | None = None,
+        unique_names: bool = False,
+        max_members: int | None = None,
+        roles: Iterable[RoleTemplate] = (),
+        rejoin_cooldown: timedelta | str | None = None,
+        disband_when_empty: bool = False,
+        rights: Mapping[str, str] | None = None,
+        idempotency_key: str | None = None,
+    ) -> Call[Policy]:
+        """Replace the whole policy. Groups and members that break it stay."""
+        body = given(
+            owned=owned,
+            owner_leaves=owner_leaves,
+            max_groups_per_player=max_groups_per_player,
+            unique_names=unique_names,
+            max_members=max_members,
+            roles=[asdict(role) for role in roles],
+            rejoin_cooldown=duration(rejoin_cooldown),
+            disband_when_empty=disband_when_empty,
+            rights=dict(rights or {}),
+        )
+        return write("PUT", path(KIND, kind), Policy, idempotency_key, body)
+
+    @operation
+    def get(self, kind: str) -> Call[Policy]:
+        return read(path(KIND, kind), Policy)
+
+    @operation
+    def delete(self, kind: str, *, idempotency_key: str | None = None) -> Call[None]:
+        return write("DELETE", path(KIND, kind), NoneType, idempotency_key)
+
+    @operation
+    def list(self) -> Call[list[Policy]]:
+        return Call("GET", "kinds", lambda data: decode(list[Policy], data["items"]))
