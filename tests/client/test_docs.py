@@ -36,16 +36,15 @@ def test_the_client_pages_examples_run(monkeypatch, capsys, portal, server, game
 
 def test_the_api_page_names_every_route_and_no_other():
     def shape(verb, path):
-        path = re.sub(r"^G", "/groups/:id", re.sub(r"^M", "G/members/:id", path))
-        return verb.upper(), re.sub(r":\w+|<\w+>", "*", path)
+        return verb.upper(), re.sub(r"\{\w+\}|<\w+>", "*", path.removeprefix("/v1"))
 
     served = {
         shape(verb, f"/{p.pattern}") for p in urlpatterns for verb in p.callback.actions if verb != "head"
     }
     named = {shape(*found) for found in re.findall(r"`(GET|POST|PUT|PATCH|DELETE) ([^`?]+)", API_PAGE)}
-    assert named == served | {("GET", "/events/*")}
+    assert named == served | {("GET", "/events"), ("GET", "/events/*")}
 
 
 def test_the_api_page_names_every_action_and_error_code():
-    codes = {kind.code for kind in vars(errors).values() if isinstance(kind, type)} - {"invalid_admin_token"}
+    codes = {kind.code for kind in vars(errors).values() if hasattr(kind, "code")} - {"invalid_admin_token"}
     assert [name for name in (*AuditAction.values, *codes) if f"`{name}`" not in API_PAGE] == []

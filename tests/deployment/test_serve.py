@@ -38,6 +38,7 @@ def test_the_readme_walkthrough_works(deployment):
     result = subprocess.run(["bash", "-ec", f"export no_proxy='*'\n{script}"], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert '"allowed":true' in result.stdout
+    assert '"reason":"missing_permission"' in result.stdout
     assert '"action":"role.assigned"' in result.stdout
 
 
