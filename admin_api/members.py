@@ -1,4 +1,4 @@
-from typing import Any, TypedDict
+from typing import Annotated, Any, TypedDict
 
 from django.db.models import prefetch_related_objects
 from drf_spectacular.utils import extend_schema, extend_schema_view
@@ -46,7 +46,7 @@ class AdminMemberWire(TypedDict):
     groupId: str
     externalUserId: str
     junjoUserId: str
-    status: str
+    status: Annotated[str, Status]
     roles: list[HeldRoleWire]
     roleExpiries: dict[str, Time]
     metadata: dict[str, Any]

@@ -81,6 +81,8 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "webhook-delete": ("webhooks/<row:id>/delete/", webhooks.DeleteWebhook),
     "webhook-test": ("webhooks/<row:id>/test/", webhooks.SendTest),
     "delivery": ("deliveries/<row:id>/", webhooks.DeliveryPage),
+    "webhook-secret": ("webhooks/<row:id>/secret/", webhooks.ReplaceSecret),
+    "webhook-recover": ("webhooks/<row:id>/recover/", webhooks.RecoverDeliveries),
     "delivery-retry": ("deliveries/<row:id>/retry/", webhooks.RetryDelivery),
     # Groups
     "groups": ("games/<row:id>/groups/", groups.GroupList),

@@ -38,7 +38,7 @@ TASKS = [
     Task("idempotency-expiry", forget_old_answers),
     Task("allowance-expiry", forget_full_buckets),
     Task("delivery-expiry", upkeep.prune_deliveries),
-    Task("webhook-upkeep", upkeep.finish_work, every=timedelta(seconds=30)),
+    Task("webhook-upkeep", upkeep.finish_work, every=timedelta(), has_work=upkeep.has_unfinished_work),
     Task("event-expiry", prune_events),
     Task("operations-retention", apply_retention),
 ]

@@ -1,17 +1,21 @@
 """The game API's resources, as responses and events carry them."""
 
-from typing import Any, Literal, TypedDict
+from typing import Annotated, Any, Literal, TypedDict
 
 from groups.models import (
+    BanKind,
     BanRecord,
     GameBan,
     Group,
     Invitation,
     JoinRequest,
+    JoinRequestStatus,
     Member,
     Override,
     Relationship,
     Role,
+    Status,
+    Visibility,
 )
 from junjo.clock import iso
 from junjo.http.wire import Time
@@ -22,7 +26,7 @@ class GroupWire(TypedDict):
     gameId: str
     kind: str
     name: str
-    visibility: str
+    visibility: Annotated[str, Visibility]
     metadata: dict[str, Any]
     defaultRoleId: str | None
     ownerUserId: str | None
@@ -63,7 +67,7 @@ class MemberWire(TypedDict):
     id: str
     groupId: str
     userId: str
-    status: str
+    status: Annotated[str, Status]
     roles: list[str]
     roleExpiries: dict[str, Time]
     metadata: dict[str, Any]
@@ -154,7 +158,7 @@ class JoinRequestWire(TypedDict):
     groupId: str
     userId: str
     message: str | None
-    status: str
+    status: Annotated[str, JoinRequestStatus]
     reason: str | None
     createdAt: Time
     decidedAt: Time | None
@@ -201,7 +205,7 @@ class BanRecordWire(TypedDict):
     userId: str
     scope: Literal["game", "group"]
     groupId: str | None
-    kind: str
+    kind: Annotated[str, BanKind]
     reason: str | None
     expiresAt: Time | None
     eventAt: Time

@@ -1,17 +1,22 @@
 """Rate limits: token buckets, which refill steadily, and sliding windows, which are exact."""
 
 import hashlib
+import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db import transaction
+from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
 
 from junjo import clock
 from junjo.db.batches import delete_in_batches
 from junjo.errors import RateLimited
 from junjo.models import Allowance, Use
+
+_unstored: dict[str, list[Use]] = {}
+_unstored_lock = threading.Lock()
 
 
 class Rate(NamedTuple):
@@ -51,25 +56,55 @@ def spend(rates: dict[str, Rate], *, refusal: str) -> None:
 
 
 def count_use(name: str, *windows: Window) -> None:
-    """Count one use, across workers and nodes, unless a window is full. A limit of 0 is no limit."""
+    """Count one use, across workers and nodes, unless a window is full. A limit of 0 is no limit.
+
+    It counts reads, which go on while SQLite is locked or full. Until their uses can be stored, this
+    process remembers them.
+    """
     limited = [window for window in windows if window.limit]
     if not limited:
         return
     key = _key(name)
-    latest = Use.objects.filter(key=key).order_by("-at").values_list("at", flat=True)
-    with transaction.atomic():
-        _lock([key])
-        now = clock.now()
-        # A full window has room again once its limit-th latest use has left it.
-        waits = [
-            ((at + window.length - now).total_seconds(), window.refusal)
-            for window in limited
-            for at in latest.filter(at__gt=now - window.length)[window.limit - 1 : window.limit]
-        ]
-        if waits:
-            wait, refusal = max(waits)
-            raise RateLimited(refusal, wait=wait)
-        Use.objects.create(key=key, at=now, forget_at=now + max(window.length for window in limited))
+    try:
+        with _without_waiting(), transaction.atomic():
+            _lock([key])
+            with _unstored_lock:
+                Use.objects.bulk_create([*_unstored.get(key, []), _next_use(key, limited)])
+                _unstored.pop(key, None)
+    except OperationalError:
+        if connection.vendor != "sqlite":
+            raise
+        with _unstored_lock:
+            use = _next_use(key, limited)
+            _unstored[key] = [*(one for one in _unstored.get(key, []) if one.forget_at > use.at), use]
+
+
+def _next_use(key: str, windows: list[Window]) -> Use:
+    now = clock.now()
+    longest, most = max(window.length for window in windows), max(window.limit for window in windows)
+    stored = Use.objects.filter(key=key, at__gt=now - longest).order_by("-at").values_list("at", flat=True)
+    latest = sorted([*stored[:most], *(use.at for use in _unstored.get(key, []))], reverse=True)
+    # A full window has room again once its limit-th latest use has left it.
+    waits = [
+        ((at + window.length - now).total_seconds(), window.refusal)
+        for window in windows
+        for at in latest[window.limit - 1 : window.limit]
+        if at > now - window.length
+    ]
+    if waits:
+        wait, refusal = max(waits)
+        raise RateLimited(refusal, wait=wait)
+    return Use(key=key, at=now, forget_at=now + longest)
+
+
+@contextmanager
+def _without_waiting() -> Iterator[None]:
+    wrapper: Any = connections[DEFAULT_DB_ALIAS]
+    wrapper.in_a_hurry = True
+    try:
+        yield
+    finally:
+        wrapper.in_a_hurry = False
 
 
 def forget_full_buckets() -> None:

@@ -1,6 +1,6 @@
-from typing import Any, TypedDict
+from typing import Annotated, Any, TypedDict
 
-from audit.models import Operation
+from audit.models import Operation, OperationStatus
 from junjo.clock import iso
 from junjo.http.wire import Time
 
@@ -12,7 +12,7 @@ class OperationWire(TypedDict):
     targetType: str
     targetName: str
     details: dict[str, Any] | None
-    status: str
+    status: Annotated[str, OperationStatus]
     errorMessage: str | None
     timestamp: Time
     gameId: str | None

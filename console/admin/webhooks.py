@@ -102,6 +102,10 @@ class DeliveryAdmin(ConsoleAdmin):
     search_fields, search_help_text = ["id"], "A delivery's whole id"
     actions = [BulkAction("delivery-retry", "Send again", "queued again")]
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        deleted = WebhookEndpoint.with_deleted.exclude(deleted_at=None)
+        return super().get_queryset(request).exclude(endpoint__in=deleted)
+
     def get_ordering(self, request: HttpRequest) -> list[str]:
         """Ids rise with time too, and have an index across endpoints."""
         return ["-created_at", "-id"] if hasattr(self.screen, "endpoint") else ["-id"]
@@ -138,7 +142,7 @@ class DeliveryAdmin(ConsoleAdmin):
 
     @display(description="Last tried", ordering="last_attempt_at")
     def tried(self, delivery: Delivery) -> str:
-        due = delivery.next_attempt_at and small(cell("Next:", markup.when(delivery.next_attempt_at)))
+        due = delivery.next_attempt_at and small(cell("Next:", markup.when(delivery.due_at)))
         return cell(markup.when(delivery.last_attempt_at), due)
 
     @display(description="Actions")

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -6,7 +7,7 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done, Shown
-from console.fields import LineField, Pick, Tick
+from console.fields import Day, LineField, Pick, Tick
 from console.forms import ActionForm
 from console.navigation import NavLink
 from console.scopes import GameList, InGame
@@ -66,7 +67,9 @@ class Webhook(OfEndpoint, ListView):
 class OfDelivery(OfEndpoint):
     @cached_property
     def delivery(self) -> Delivery:
-        return self.find(Delivery.objects.select_related("endpoint__game"), "delivery")
+        return self.find(
+            Delivery.objects.filter(endpoint__deleted_at=None).select_related("endpoint__game"), "delivery"
+        )
 
     @cached_property
     def endpoint(self) -> WebhookEndpoint:
@@ -84,12 +87,8 @@ class DeliveryPage(OfDelivery, PageView):
         return [*super().trail(), NavLink(self.target_name(), self.back())]
 
     def context(self) -> dict[str, Any]:
-        event = self.delivery.event
-        return {"delivery": self.delivery, "event": event if self.may_see_codes else _without_codes(event)}
-
-
-def _without_codes(event: dict[str, Any]) -> dict[str, Any]:
-    return event | {"invitation": event["invitation"] | {"code": None}} if "invitation" in event else event
+        """A payload can hold an invitation's code, and a reply can quote it."""
+        return {"delivery": self.delivery, "sees_bodies": self.may_see_codes}
 
 
 class EndpointForm(ActionForm):
@@ -148,6 +147,31 @@ class EditWebhook(OfEndpoint, ActionView):
         self.note(changed=list(changes))
         services.update_endpoint(self.endpoint, **changes)
         return Done("The endpoint was saved.")
+
+
+class ReplaceSecret(OfEndpoint, ActionView):
+    op, destructive = OperationAction.WEBHOOK_UPDATE, True
+    label, icon, submit, title = "New secret", "key", "Replace secret", "Replace the signing secret?"
+    explanation = "A receiver refuses events until it has the new one. Recover those afterwards."
+
+    def perform(self) -> Shown:
+        self.note(changed=["secret"])
+        secret = services.update_endpoint(self.endpoint, secret=services.new_secret()).secret
+        return Shown("secret", {"title": "The signing secret", "secret": secret, "what": "secret"})
+
+
+class RecoveryForm(ActionForm):
+    since = Day("Queued on or after", required=True)
+
+
+class RecoverDeliveries(OfEndpoint, ActionView):
+    op, form_class = OperationAction.WEBHOOK_RETRY, RecoveryForm
+    label, icon, submit, title = "Recover", "replay", "Send again", "Send failed deliveries again"
+
+    def perform(self, since: datetime) -> Done:
+        queued, has_more = services.recover_deliveries(self.endpoint, since=since)
+        self.note(since=since.isoformat(), queued=queued)
+        return Done(f"Queued again: {queued:,}{', and more will follow' if has_more else ''}.", self.back())
 
 
 class DeleteWebhook(OfEndpoint, ActionView):

@@ -12,6 +12,7 @@ from events.positions import feed_bounds, number_events, placed_events
 from events.streams.audiences import Audience, refused_keys, seal
 from events.streams.feed import Feed, sse_frame
 from events.types import EVERY_TYPE
+from events.wire import AnyEvent
 from junjo.errors import CursorExpired, Invalid
 from junjo.http.bulk import PAGE_BYTES, ByteLength
 
@@ -27,7 +28,7 @@ class FeedRow(NamedTuple):
 
 
 class FeedPageWire(TypedDict):
-    items: list[dict[str, Any]]
+    items: list[AnyEvent]
     nextCursor: str
 
 

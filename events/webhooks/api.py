@@ -67,7 +67,7 @@ class WebhookViewSet(GameViewSet):
     def list(self, request: Request) -> Response:
         """List the game's endpoints, newest first."""
         endpoints = WebhookEndpoint.objects.filter(game_id=self.game_id)
-        return Response(cursor_page(endpoints, self.present, **PageQuery.read(request)))
+        return Response(cursor_page(endpoints, self.present, within=self.game_id, **PageQuery.read(request)))
 
     @extend_schema(responses=WebhookEndpointWire)
     def retrieve(self, request: Request, webhook_id: str) -> Response:

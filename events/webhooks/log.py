@@ -18,7 +18,10 @@ def delivery_page(
     """Newest first. Each status is read from its own stretch of an index, so a rare one is found at once."""
     scope = endpoint.deliveries.all()
     parts = [scope.filter(status=one) for one in set(status)] if status else [scope]
-    pages = [cursor_page(rows, present, scope=scope, limit=limit, cursor=cursor) for rows in parts]
+    pages = [
+        cursor_page(rows, present, scope=scope, within=endpoint.id, limit=limit, cursor=cursor)
+        for rows in parts
+    ]
     found = [item for page in pages for item in page["items"]]
     found.sort(key=lambda item: (item["createdAt"], item["id"]), reverse=True)
     # Past the end of a page that has more, the merged order is not known.

@@ -19,6 +19,7 @@ from junjo import clock
 from junjo.db import batches
 from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
+from junjo.tombstones import leave_tombstones
 
 
 class EndpointChanges(TypedDict, total=False):
@@ -39,6 +40,10 @@ def get_endpoint(game_id: str, endpoint_id: str) -> WebhookEndpoint:
     return _found(WebhookEndpoint.objects.filter(game_id=game_id, id=endpoint_id).first())
 
 
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
 def create_endpoint(
     game_id: str,
     *,
@@ -54,7 +59,7 @@ def create_endpoint(
             url=url,
             events=list(events),
             format=format,
-            secret=secret or secrets.token_urlsafe(32),
+            secret=secret or new_secret(),
         )
 
 
@@ -83,6 +88,7 @@ def delete_endpoint(endpoint: WebhookEndpoint) -> None:
     with transaction.atomic():
         # The full lock waits for changes that are queueing deliveries for it.
         endpoint = _locked(endpoint, no_key=False)
+        leave_tombstones(WebhookEndpoint.objects.filter(id=endpoint.id), game="game_id", owner="game_id")
         if endpoint.deliveries.order_by("created_at", "id").values("id")[batches.BATCH_SIZE :][:1]:
             save_fields(endpoint, deleted_at=clock.now())
         else:

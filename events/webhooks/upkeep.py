@@ -2,6 +2,7 @@
 
 import time
 from datetime import timedelta
+from functools import partial
 
 from django.conf import settings
 from django.db import transaction
@@ -12,6 +13,7 @@ from junjo import clock
 from junjo.db import batches
 from junjo.db.batches import delete_in_batches
 from junjo.db.saving import save_fields
+from junjo.tombstones import leave_tombstones
 
 # A delivery that is queued again has another three days.
 QUEUED_AFRESH = {"status": DeliveryStatus.PENDING.value, "failing_since": None, "set_aside_at": None}
@@ -55,7 +57,8 @@ def recover_batch(endpoint: WebhookEndpoint) -> int:
 def prune_deliveries() -> None:
     """Forget finished deliveries, and those that have waited as long for a receiver that is gone."""
     cutoff = clock.now() - timedelta(days=settings.DELIVERY_RETENTION_DAYS)
-    delete_in_batches(Delivery.objects.filter(next_attempt_at=None, last_attempt_at__lt=cutoff))
+    mark = partial(leave_tombstones, game="endpoint__game_id", owner="endpoint_id")
+    delete_in_batches(Delivery.objects.filter(next_attempt_at=None, last_attempt_at__lt=cutoff), before=mark)
     for endpoint in WebhookEndpoint.objects.filter(disabled_by_failures=True):
         stale = endpoint.deliveries.filter(next_attempt_at__lt=cutoff, endpoint__disabled_by_failures=True)
-        delete_in_batches(stale)
+        delete_in_batches(stale, before=mark)

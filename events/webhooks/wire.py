@@ -1,8 +1,8 @@
 """Endpoints and deliveries, as responses carry them."""
 
-from typing import Any, TypedDict
+from typing import Annotated, Any, TypedDict
 
-from events.models import Delivery, WebhookEndpoint
+from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.webhooks.addresses import without_secrets
 from junjo.clock import iso
 from junjo.http.wire import Time
@@ -13,7 +13,7 @@ class WebhookEndpointWire(TypedDict):
     gameId: str
     url: str
     events: list[str]
-    format: str
+    format: Annotated[str, WebhookFormat]
     createdAt: Time
     disabledAt: Time | None
 
@@ -39,7 +39,7 @@ class DeliveryWire(TypedDict):
     endpointId: str
     eventId: str
     eventType: str
-    status: str
+    status: Annotated[str, DeliveryStatus]
     attempts: int
     lastResponseStatus: int | None
     lastResponseBody: str | None

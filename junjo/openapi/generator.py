@@ -7,6 +7,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from junjo.openapi import naming
 from junjo.openapi.errors import error_codes
+from junjo.openapi.events import WEBHOOKS, register_events
 from junjo.openapi.security import SCHEMES
 
 _SURFACES = ("Game", "Admin", "Operations log", "Server")
@@ -24,7 +25,9 @@ class Generator(SchemaGenerator):
         return naming.path_template(path)
 
     def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
+        register_events(self.registry)
         schema = super().get_schema(request, public)
+        schema["webhooks"] = WEBHOOKS
         schema["components"]["schemas"]["Error"]["properties"]["code"]["description"] = error_codes()
         schema["components"]["securitySchemes"] = SCHEMES
         operations = [operation for methods in schema["paths"].values() for operation in methods.values()]

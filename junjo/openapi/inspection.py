@@ -8,6 +8,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from junjo.http.acting import ACT_AS
+from junjo.http.fields import Choices
 from junjo.http.inputs import Body
 from junjo.openapi import naming
 from junjo.openapi.errors import ErrorWire, error_responses
@@ -91,6 +92,8 @@ class Schema(AutoSchema):
     ) -> JsonSchema:
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
         schema.pop("x-spec-enum-id", None)
+        if isinstance(field, Choices) and isinstance(field.default, list):
+            schema["default"] = ",".join(field.default)
         return schema | field_limits(field)
 
     def _get_request_body(self, direction: str = "request") -> JsonSchema | None:

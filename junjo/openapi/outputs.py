@@ -1,4 +1,4 @@
-"""From the type of an answer to its JSON schema. Each TypedDict becomes a named component."""
+"""From the type of a response to its JSON schema. Each TypedDict becomes a named component."""
 
 import inspect
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,8 @@ from typing import (
 )
 
 from drf_spectacular.plumbing import ComponentRegistry, ResolvedComponent
+
+from junjo.http.wire import Component
 
 JsonSchema = dict[str, Any]
 
@@ -41,7 +43,7 @@ def output_schema(hint: Any, registry: ComponentRegistry) -> JsonSchema:
     if origin in (Required, NotRequired):
         return output_schema(arguments[0], registry)
     if origin is Annotated:
-        return output_schema(arguments[0], registry) | {"format": arguments[1]}
+        return _annotated(arguments[0], arguments[1], registry)
     if origin is Literal:
         return _enumeration(arguments)
     if inspect.isclass(hint) and issubclass(hint, Enum):
@@ -53,6 +55,14 @@ def output_schema(hint: Any, registry: ComponentRegistry) -> JsonSchema:
     if origin in (dict, Mapping):
         return {"type": "object", "additionalProperties": output_schema(arguments[1], registry) or True}
     raise TypeError(f"{hint} has no JSON schema")
+
+
+def _annotated(hint: Any, note: Any, registry: ComponentRegistry) -> JsonSchema:
+    if isinstance(note, Component):
+        return {"$ref": f"#/components/schemas/{note.name}"}
+    if isinstance(note, str):
+        return output_schema(hint, registry) | {"format": note}
+    return output_schema(note, registry)
 
 
 def _component(hint: Any, registry: ComponentRegistry) -> JsonSchema:

@@ -183,6 +183,8 @@ ACTIONS = {
     "webhook-edit": (O, "endpoint", "webhook.update", {"url": "https://example.com/b", "format": "slack"}),
     "webhook-delete": (O, "endpoint", "webhook.delete", {}),
     "webhook-test": (O, "endpoint", "webhook.test", {}),
+    "webhook-secret": (O, "endpoint", "webhook.update", {}),
+    "webhook-recover": (O, "endpoint", "webhook.retry", {"since": "2020-01-01"}),
     "delivery-retry": (O, "delivery", "webhook.retry", {}),
     "group-create": (O, "game", "group.create", {"name": "Minks", "kind": "guild", "visibility": "public"}),
     "group-edit": (O, "group", "group.update", {"name": "Minks", "visibility": "secret"}),

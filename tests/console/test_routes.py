@@ -12,6 +12,7 @@ from console.routes import ROUTES
 from console.site import site
 from console.urls import screens
 from console.views import ListView, url
+from events.models import Delivery
 from groups.models import Member
 from tests.console.support import (
     ACTIONS,
@@ -102,7 +103,7 @@ def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_ti
     assert (entry.action, entry.actor, entry.error_message) == (action, f"web:{least}", None)
     assert entry.target_name
     assert (entry.game_id == world.game) == (ACTIONS[name][1] not in (None, "operator"))
-    assert stored() != before or name in ("operations-purge", "delivery-retry")
+    assert stored() != before or name in ("operations-purge", "delivery-retry", "webhook-recover")
 
 
 def test_every_action_needs_the_csrf_token(world, owner):
@@ -225,3 +226,12 @@ def test_no_page_makes_more_queries_or_longer_drop_downs_for_more_rows(world, ow
     grown = {name: (before[name], count) for name, count in measure().items() if count > before[name]}
     # The growth chart has a query for each of its at most six lines.
     assert grown == {"analytics": (before["analytics"], before["analytics"] + 3)}
+
+
+def test_a_viewer_sees_neither_a_deliverys_payload_nor_its_reply(world, moderator, viewer):
+    Delivery.objects.update(
+        event={"type": "t", "note": "in-the-payload"}, last_response_body="<b>in-the-reply"
+    )
+    for visitor, sees in (viewer, False), (moderator, True):
+        page = body(visitor.get(world.url("delivery")))
+        assert ("in-the-payload" in page, "&lt;b&gt;in-the-reply" in page) == (sees, sees)

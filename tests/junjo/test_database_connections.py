@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import psycopg
@@ -82,8 +83,8 @@ def test_a_connection_that_has_become_read_only_is_dropped():
 
 @on_sqlite
 def test_an_old_sqlite_is_refused_with_the_cure(db, monkeypatch):
-    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
-    with pytest.raises(SettingError, match=r"3\.35 or newer"):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 31, 1))
+    with pytest.raises(SettingError, match=r"3\.34 or newer"):
         connections.create_connection("default").ensure_connection()
 
 
@@ -114,3 +115,17 @@ def test_checkpoints_run_under_the_write_lock_and_keep_the_log_short(monkeypatch
     assert 2 <= len(locked) <= 5
     assert max(sizes) < 2 * checkpoints.LOG_BYTES
     connection.close()
+
+
+@on_sqlite
+@pytest.mark.django_db(transaction=True)
+def test_the_operations_log_is_read_and_its_reads_counted_while_sqlite_is_locked(api, settings):
+    settings.OPERATIONS_READS_PER_MINUTE = 4
+    assert api.get("/api/audit-logs").status == 200
+    with closing(sqlite3.connect(connection.settings_dict["NAME"])) as rival:
+        rival.execute("BEGIN IMMEDIATE")
+        assert [api.get("/api/audit-logs").status for _ in range(2)] == [200, 200]
+    assert [api.get("/api/audit-logs").status for _ in range(2)] == [200, 429]
+    with closing(sqlite3.connect(connection.settings_dict["NAME"])) as rival:
+        rival.execute("BEGIN IMMEDIATE")
+        assert api.get("/api/audit-logs").status == 429

@@ -13,7 +13,7 @@ from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.db.sqlite3 import checkpoints
 from junjo.environment import SettingError
 
-OLDEST_VERSION = (3, 35)
+OLDEST_VERSION = (3, 34)
 
 # The threads of one process queue here, so that only one of them competes with other processes.
 _next_writer = threading.Lock()
@@ -37,6 +37,8 @@ class _RepeatingCursor(base.SQLiteCursorWrapper):
 
 class DatabaseWrapper(base.DatabaseWrapper):
     holds_turn = False
+    # For a write that can be put off.
+    in_a_hurry = False
     # Shared by the threads of the process.
     impatient_until = 0.0
 
@@ -45,7 +47,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         if sqlite3.sqlite_version_info < OLDEST_VERSION:
             raise SettingError(
-                f"this Python has SQLite {sqlite3.sqlite_version}, and Junjo needs 3.35 or newer;"
+                f"this Python has SQLite {sqlite3.sqlite_version}, and Junjo needs 3.34 or newer;"
                 " use the container image or a newer Python, or set DATABASE_URL to a PostgreSQL"
             )
         connection = super().get_new_connection(conn_params)
@@ -62,7 +64,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def _start_transaction_under_autocommit(self) -> None:
         now = time.monotonic()
-        patience = _BRIEF_WAIT_SECONDS if now < DatabaseWrapper.impatient_until else LOCK_TIMEOUT_SECONDS
+        is_brief = self.in_a_hurry or now < DatabaseWrapper.impatient_until
+        patience = _BRIEF_WAIT_SECONDS if is_brief else LOCK_TIMEOUT_SECONDS
         try:
             self.holds_turn = _next_writer.acquire(timeout=patience)
             if not self.holds_turn:
@@ -77,7 +80,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
                         self.connection.rollback()
                     self._begin_by(time.monotonic() + patience)
         except BaseException:
-            DatabaseWrapper.impatient_until = time.monotonic() + _STILL_HELD_SECONDS
+            if not self.in_a_hurry:
+                DatabaseWrapper.impatient_until = time.monotonic() + _STILL_HELD_SECONDS
             self._end_turn()
             raise
         DatabaseWrapper.impatient_until = 0.0

@@ -150,6 +150,14 @@ def test_only_deliveries_that_finished_long_ago_are_pruned(api, endpoint, travel
     travel(days=13)
     prune_deliveries()
     assert [item["id"] for item in log_of(api, endpoint)] == [pending, recent]
+    assert log_of(api, endpoint, f"cursor={old}") == []
+
+
+def test_the_list_goes_on_from_a_deleted_endpoint(api, outsider, endpoint):
+    later = api.post("/v1/webhooks", {"url": URL}).ok()["id"]
+    api.delete(f"/v1/webhooks/{later}").ok()
+    assert [item["id"] for item in api.get(f"/v1/webhooks?cursor={later}").ok()["items"]] == [endpoint]
+    assert outsider.get(f"/v1/webhooks?cursor={later}").status == 400
 
 
 @pytest.mark.django_db(transaction=True)
