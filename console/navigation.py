@@ -34,6 +34,7 @@ _OF_A_GAME = [
     ("analytics", "Analytics", "monitoring"),
     ("tester", "Permission tester", "verified_user"),
     ("bans", "Bans", "block"),
+    ("game-config", "Friends config", "diversity_3"),
     ("keys", "API keys", "key"),
     ("webhooks", "Webhooks", "webhook"),
 ]

@@ -1,5 +1,6 @@
 """Every address behind the sign-in, by name. Each holds at most one id, and never a player's own text."""
 
+from django.apps import apps
 from django.urls import register_converter
 from django.urls.converters import IntConverter, StringConverter
 
@@ -8,6 +9,7 @@ from console.screens import (
     analytics,
     audit,
     bans,
+    friends,
     games,
     groups,
     home,
@@ -32,7 +34,11 @@ from console.views import Screen
 
 
 class RowId(StringConverter):
-    regex = "[0-9a-f-]{36}"
+    """Imported ids are no UUIDs, so a word such as `new` fits too, and its route must come first."""
+
+    # Not a model's name, which is how the admin's own addresses go on: `groups/member/`.
+    _models = "|".join(model.__name__.lower() for model in apps.get_models())
+    regex = f"(?!(?:{_models})/)[0-9A-Za-z_.-]{{1,100}}"
 
 
 class RowNumber(IntConverter):
@@ -59,6 +65,8 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "game": ("games/<row:id>/", games.GameOverview),
     "game-rename": ("games/<row:id>/rename/", games.RenameGame),
     "game-delete": ("games/<row:id>/delete/", games.DeleteGame),
+    "game-config": ("games/<row:id>/config/", friends.ConfigPage),
+    "game-config-edit": ("games/<row:id>/config/edit/", friends.EditConfig),
     "game-invite-link": ("games/<row:id>/invite-link/", games.SetInviteTemplate),
     "audit": ("games/<row:id>/audit/", audit.GameAudit),
     "audit-export": ("games/<row:id>/audit/export/", audit.GameAuditExport),
@@ -139,6 +147,7 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     # Players
     "players": ("players/", players.Players),
     "player": ("players/<row:id>/", players.PlayerPage),
+    "player-friends": ("players/<row:id>/friends/", friends.PlayerFriends),
     "player-export": ("players/<row:id>/export/", players.ExportPlayer),
     "player-erase": ("players/<row:id>/erase/", players.ErasePlayer),
     "player-ban": ("players/<row:id>/ban/", bans.BanPlayer),

@@ -3,6 +3,7 @@
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import GAMES, Cast
+from console.demo.friends import add_friends
 from console.demo.guilds import plan_guilds
 from console.demo.operations import add_webhook_log, plan_operations
 from console.demo.timeline import Timeline
@@ -28,6 +29,7 @@ def add_demo_games() -> list[str]:
         timeline.play()
         for world in worlds:
             add_webhook_log(world)
+            add_friends(world)
         _link_some_players(worlds[0].game, worlds[1].game)
     return [
         f"Demo game {game.name}: {game.group_count} groups, {game.active_member_count} members"

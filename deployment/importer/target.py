@@ -8,11 +8,12 @@ from typing import Any
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connections, models
 
+from deployment.importer.source import Progress
 from games.models import Game
 from junjo.errors import BadRequest
 
 BATCH_SIZE = 1000
-SQLITE_CACHE_KIB = 100_000
+SQLITE_CACHE_KIB = 64_000
 
 _STORED_AS_THEY_ARE = (models.TextField, models.BooleanField, models.IntegerField, models.ForeignKey)
 
@@ -26,6 +27,7 @@ class Target:
         self._waiting: dict[type[models.Model], list[models.Model]] = defaultdict(list)
         self._tables = existing_tables()
         self._was_occupied: dict[type[models.Model], bool] = {}
+        self._indexes_to_build: list[str] = []
 
     def write(self, rows: Iterable[models.Model]) -> None:
         for row in rows:
@@ -36,9 +38,15 @@ class Target:
         for model in list(self._waiting):
             self._flush(model)
 
-    def analyze(self) -> None:
-        """Without statistics, PostgreSQL would plan the first queries as if the tables were empty."""
-        if self._connection.vendor == "postgresql" and self._was_occupied:
+    def finish(self, progress: Progress) -> None:
+        is_postgresql = self._connection.vendor == "postgresql"
+        if is_postgresql:
+            self._connection.check_constraints()  # It builds no index while checks are pending.
+        for done, statement in enumerate(self._indexes_to_build, start=1):
+            self._connection.cursor().execute(statement)
+            progress("Indexes", done, len(self._indexes_to_build))
+        # Without statistics, it would plan the first queries as if the tables were empty.
+        if is_postgresql and self._was_occupied:
             tables = ", ".join(f'"{model._meta.db_table}"' for model in self._was_occupied)
             self._connection.cursor().execute(f"ANALYZE {tables}")
 
@@ -46,6 +54,8 @@ class Target:
         rows = self._waiting.pop(model)
         if model not in self._was_occupied:
             self._was_occupied[model] = model._meta.db_table in self._tables and model._base_manager.exists()
+            if len(rows) == BATCH_SIZE and not (self.dry_run or self._was_occupied[model]):
+                self._put_off_indexes(model)
         if self._was_occupied[model]:
             _refuse_clashes(model, rows)
         if not self.dry_run:
@@ -54,6 +64,13 @@ class Target:
             except (DatabaseError, psycopg.Error) as error:
                 reason = str(error).partition("\n")[0]
                 raise BadRequest(f"cannot store the {model._meta.verbose_name_plural}: {reason}") from None
+
+    def _put_off_indexes(self, model: type[models.Model]) -> None:
+        """Building an index once is several times quicker than growing it. A rollback brings it back too."""
+        editor = self._connection.schema_editor()
+        for index in model._meta.indexes:
+            self._connection.cursor().execute(f'DROP INDEX "{index.name}"')
+            self._indexes_to_build.append(str(index.create_sql(model, editor)))
 
     def _insert(self, model: type[models.Model], rows: list[models.Model]) -> None:
         """`bulk_create` would spend most of the import's time building SQL."""

@@ -48,7 +48,7 @@ WIRE_TYPES = {
     for name, shape in vars(module).items()
     # The client gives both directions of friend requests as one page.
     if is_typeddict(shape) and name not in ("FriendRequestsWire", "CountersWire", "Page")
-}
+} | {"PlayerExportWire": export.whole_export_wire()}
 
 
 def methods(kind):

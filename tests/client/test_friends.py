@@ -38,6 +38,7 @@ def test_tags_and_blocks(junjo):
     assert (tags.list("ada"), tag.name, tag.color) == ([tag], "Raid", None)
     assert tags.set("ada", "bo", tag.id).tag_ids == [tag.id]
     assert ids(junjo.friends.list("ada", tag_id=tag.id).items) == ["bo"]
+    assert junjo.users.export("ada").friends[0].tag_ids == [tag.id]
     tags.delete(tag.id)
     assert tags.list("ada") == []
 

@@ -27,6 +27,13 @@ from tests.support.client import segment
 
 PASSWORD = "correct horse battery"
 NEW_PASSWORD = {"password": "a longer, newer one", "again": "a longer, newer one"}
+CONFIG_FORM = {
+    "friends_scope": "per-game",
+    "friends_visibility_allowed": ["private"],
+    "friends_visibility_default": "private",
+    **dict.fromkeys(["friends_max_friends", "friends_max_pending_requests"], 5),
+    **dict.fromkeys(["friends_tags_max_per_user", "friends_discovery_min_mutuals"], 5),
+}
 HOOK_SECRET = "hush-hush-token"
 
 
@@ -71,7 +78,7 @@ def stored():
     """Every row outside the operations log and the sessions."""
     models = [
         model
-        for label in ("games", "groups", "events", "operators", "console")
+        for label in ("games", "groups", "friends", "events", "operators", "console")
         for model in apps.get_app_config(label).get_models()
     ]
     return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
@@ -131,6 +138,9 @@ class World:
         asking = {"userId": f"cy{text}", "message": text}
         self.request = api.post(f"{self.path}/join-requests", asking).ok()["id"]
         api.post("/v1/bans", {"userId": f"dee{text}", "reason": text}).ok()
+        social = f"/v1/users/{segment(self.user)}"
+        api.post(f"{social}/friend-requests", {"targetJunjoUserId": f"cy{text}"}).ok()
+        api.post(f"{social}/blocks", {"targetJunjoUserId": f"dee{text}"}).ok()
         players = Player.objects.filter(game_id=self.game)
         self.player = players.get(user_id=self.user).id
         self.banned_player = players.get(user_id=f"dee{text}").id
@@ -156,6 +166,8 @@ PAGES = {
     **dict.fromkeys(["members", "invitations", "requests", "roles", "permissions"], (V, "group")),
     **dict.fromkeys(["group-audit", "group-audit-export", "relationships", "subgroups"], (V, "group")),
     **dict.fromkeys(["player", "player-export"], (V, "player")),
+    "game-config": (V, "game"),
+    "player-friends": (V, "player"),
     "member": (V, "member"),
     "webhook": (V, "endpoint"),
     "operation": (V, "operation"),
@@ -174,6 +186,7 @@ ACTIONS = {
     "game-create": (O, None, "game.create", {"name": "Another"}),
     "game-rename": (O, "game", "game.update", {"name": "Another"}),
     "game-invite-link": (O, "game", "game.update", {"template": "otters://join?code={code}"}),
+    "game-config-edit": (O, "game", "game.update", CONFIG_FORM),
     "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
     "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),
     "key-edit": (O, "key", "apikey.update", {"name": "EU", "expires_at": "2999-01-01T10:00"}),

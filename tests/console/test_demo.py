@@ -12,6 +12,7 @@ from audit.models import AuditEntry, Operation
 from console import demo
 from console.demo.cast import GAMES
 from events.models import Delivery, WebhookEndpoint
+from friends.models import Block, FriendRequest, Friendship
 from games.games import rename_game
 from games.models import ApiKey, Game, Player
 from groups.models import GameBan, Group, Invitation, JoinRequest, Member, Relationship
@@ -41,6 +42,7 @@ def test_the_demo_fills_every_screen_once_and_leaves_other_games_alone(api, grou
     assert all(row in after[model] for model, rows in before.items() for row in rows)
     assert_charts_have_data(GAMES[0].game_id)
     assert_lists_have_data()
+    assert all(model.objects.exists() for model in (Friendship, FriendRequest, Block))
     assert not AuditEntry.objects.filter(created_at__gt=clock.now() + timedelta(seconds=1)).exists()
     for counted in Group.objects.annotate(active=Count("members", filter=Q(members__status="active"))):
         assert counted.member_count == counted.active

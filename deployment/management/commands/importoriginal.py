@@ -9,7 +9,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import append, new_entry
 from deployment.importer.report import Report
 from deployment.importer.run import convert
-from deployment.importer.source import Source, open_source
+from deployment.importer.source import Progress, Source, open_source
 from deployment.importer.target import Target, make_room_for_indexes, refuse_the_original_as_target
 from games.actors import COMMAND_LINE
 from junjo.db.setup import migrated_database
@@ -41,7 +41,7 @@ class Command(BaseCommand):
                 if dry_run:
                     convert(source, Target(dry_run=True), report, send_pending=send_pending)
                 else:
-                    _import(source, report, send_pending=send_pending)
+                    _import(source, report, self._show_progress, send_pending=send_pending)
         except KeyboardInterrupt:
             raise BadRequest("nothing was imported: interrupted") from None
         except BadRequest as error:
@@ -63,13 +63,13 @@ class Command(BaseCommand):
             self._told_at = time.monotonic()
 
 
-def _import(source: Source, report: Report, *, send_pending: bool) -> None:
+def _import(source: Source, report: Report, progress: Progress, *, send_pending: bool) -> None:
     with migrated_database():
         make_room_for_indexes()
         with transaction.atomic():
             target = Target(dry_run=False)
             convert(source, target, report, send_pending=send_pending)
-            target.analyze()
+            target.finish(progress)
             # Only a success is logged, since a failure must leave the target as it was.
             details: dict[str, Any] = {"rows": sum(report.rows.values()), "sendPending": send_pending}
             append(

@@ -81,6 +81,11 @@ def _history(original):
     )
     entry(id="cseed", action="invitation.created", groupId="cchild")
     entry(id="cseed2", action="role.assigned", groupId="cchild")
+    # More than a batch, so that the table's indexes are built afterwards.
+    original.execute("""
+        INSERT INTO "AuditEntry" (id, "gameId", action)
+        SELECT 'cfill' || n, 'cgame2', 'game.user.banned' FROM generate_series(1, 1000) n
+    """)
     ban = {"gameId": "cgame", "junjoUserId": "ced", "reason": "spam"}
     original.add("GameBan", id="cban", bannedByUserId="cmod", **ban)
     original.add("BanHistory", id="chistory", scope="game", kind="set", actorJunjoUserId="cmod", **ban)

@@ -7,8 +7,10 @@ from urllib.parse import quote
 
 import pytest
 
+from audit.models import AuditEntry
 from deployment.importer.report import Finding
 from tests.deployment.importer import studio
+from tests.deployment.signing_in import browser, first_login, sign_in
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.original import Original
 
@@ -46,9 +48,39 @@ def test_the_report_counts_what_changed_and_tells_no_secret(imported):
     assert {each.name: counts.get(each.text, 0) for each in Finding} == {
         each.name: other_than_one.get(each.name, 1) for each in Finding
     }
-    assert "AuditEntry: 15 of 15" in report and "config.friends.tags.maxPerUser" in report
+    assert "AuditEntry: 1,015 of 1,015" in report and "config.friends.tags.maxPerUser" in report
     assert not re.search(f"{studio.WEBHOOK_SECRET}|{studio.CODE}|scrypt|127.0.0.1", report)
-    assert imported.trial.splitlines()[:-1] == report.splitlines()[:-1]
+    assert (
+        imported.trial.partition("Rows read")[2].splitlines()[:-1]
+        == report.partition("Rows read")[2].splitlines()[:-1]
+    )
+
+
+def test_the_indexes_are_all_back(imported, target):
+    script = (
+        "from django.db import connection as c; print(*c.introspection.get_constraints(c.cursor(), {!r}))"
+    )
+    names = target.run("shell", "-c", script.format(AuditEntry._meta.db_table)).stdout.split()
+    assert {index.name for index in AuditEntry._meta.indexes} <= set(names)
+
+
+def test_the_console_shows_what_was_imported(imported):
+    with browser(imported.server.url) as operator:
+        sign_in(operator, *first_login(imported.server))
+        of_game = ("", "groups/", "audit/", "bans/", "keys/", "webhooks/", "analytics/", "config/")
+        for path in (
+            *("", "players/", "players/cada.cgame/", "players/cada.cgame/friends/", "members/mbo/"),
+            *(
+                "groups/cguild/",
+                "groups/cchild/audit/",
+                "groups/cchild/edit/",
+                "webhooks/codd/",
+                "deliveries/cd1/",
+            ),
+            *(f"games/cgame/{page}" for page in of_game),
+            "games/cgame2/audit/",
+        ):
+            assert operator.get(f"/console/{path}").status_code == 200, path
 
 
 def test_a_second_run_is_refused_in_one_line(imported):

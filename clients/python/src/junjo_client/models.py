@@ -430,4 +430,9 @@ class PlayerExport:
     ban_history: list[BanRecord]
     audit_entries: list[AuditEntry]
     operations: list[Operation]
+    friends: list[ExportedFriendship] = field(default_factory=list)
+    friend_requests: list[FriendRequest] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    friend_tags: list[FriendTag] = field(default_factory=list)
+    friends_list_visibility: ListVisibility | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.
