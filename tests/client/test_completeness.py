@@ -64,10 +64,11 @@ def described(method):
     parameters = inspect.signature(method.describe).parameters.values()
     required = {p.name: "x" for p in parameters if p.default is p.empty}
     if "checks" in required:
-        required["checks"] = []
+        required["checks"] = [("x", "x", "x")]
     if "amounts" in required:
         required["amounts"] = {}
-    return method.describe(**required)
+    call = method.describe(**required)
+    return call[0] if isinstance(call, list) else call
 
 
 def test_every_route_of_the_game_api_has_a_method():
@@ -93,9 +94,8 @@ def test_exactly_the_writes_send_an_idempotency_key_and_take_the_callers():
 
 def test_every_paged_list_has_an_iterator():
     paged = {m.describe for m in methods(operation) if "limit" in inspect.signature(m.describe).parameters}
-    assert {method.describe for method in methods(walking)} == paged - {
-        Events.poll.describe
-    }  # It has `follow`.
+    followed = vars(Events)["poll"].describe
+    assert {method.describe for method in methods(walking)} == paged - {followed}
 
 
 @pytest.mark.parametrize("name", WIRE_TYPES)

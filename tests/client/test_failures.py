@@ -2,6 +2,7 @@
 
 import pickle
 import socket
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from junjo_client import ConnectionFailed, Junjo, JunjoError, NotFound
 from tests.client.driving import failure
 from tests.client.proxy import answer, drop_reply, stall
+from tests.support.servers import wait_for
 
 
 def refusal(status, code, **headers):
@@ -28,6 +30,7 @@ def test_an_answer_that_is_not_junjos_is_still_a_junjo_error(connect, proxy):
     junjo = connect(proxy.url, max_retries=0)
     for reply, expected in [
         (answer(404, "<h1>No such site</h1>"), (404, "unknown")),
+        (answer(404, {"code": "not_found", "message": "no route"}), (404, "unknown")),
         (answer(502, [1]), (502, "unknown")),
         (answer(301, location="/v1/whoami"), (301, "unknown")),
         (answer(200, "<h1>Welcome</h1>"), (200, "invalid_response")),
@@ -85,7 +88,7 @@ def test_without_retry_writes_only_what_cannot_have_happened_is_repeated(connect
 
 def test_retries_run_out_and_refusals_get_none(connect, proxy, group):
     junjo = connect(proxy.url, max_retries=1)
-    proxy.script.extend([answer(504), refusal(500, "internal", x_request_id="theirs")])
+    proxy.script.extend([answer(521), refusal(500, "internal", x_request_id="theirs")])
     error = failure(junjo.whoami)
     assert (error.code, error.request_id, len(proxy.requests)) == ("internal", "theirs", 2)
     assert failure(junjo.groups.update, group, name="").code == "bad_request"
@@ -98,6 +101,16 @@ def test_a_wait_beyond_the_cap_is_left_to_the_caller(connect, proxy):
         proxy.script.append(refusal(429, "rate_limit_exceeded", retry_after=wait))
         assert failure(junjo.whoami).retry_after >= 3600
     assert len(proxy.requests) == 2
+
+
+def test_closing_the_client_ends_a_calls_back_off(connect, proxy):
+    junjo = connect(proxy.url, max_retry_after=3600)
+    proxy.script.append(refusal(429, "rate_limit_exceeded", retry_after=3600))
+    with ThreadPoolExecutor() as pool:
+        calling = pool.submit(failure, junjo.whoami)
+        wait_for(lambda: proxy.requests)
+        junjo.close()
+        assert calling.result(30).request_id == proxy.sent("x-request-id")[0]
 
 
 def test_a_passcode_guess_is_not_queued(connect, proxy, group):

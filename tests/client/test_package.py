@@ -1,16 +1,17 @@
 """The client as its users get it: a wheel, its types and its example."""
 
 import asyncio
-import inspect
 import os
 import re
 import subprocess
 import sys
+import venv
 import zipfile
 from pathlib import Path
 
 import pytest
 
+from junjo import __version__
 from junjo_client import AsyncJunjo
 from tests.support.servers import ROOT
 
@@ -83,9 +84,8 @@ def test_a_forgotten_await_does_not_grant_a_permission(portal, server, game, gro
     assert portal.call(play) == [True, False]
 
 
-def test_methods_show_their_own_name_arguments_and_docstring(server, game):
-    method = AsyncJunjo(game.token, server.url).audit.list
-    assert inspect.iscoroutinefunction(method)
-    assert method.__name__ == "list"
-    assert list(inspect.signature(method).parameters)[:4] == ["group_id", "limit", "before", "actions"]
-    assert "newest first" in method.__doc__
+@pytest.mark.skipif(not (ROOT / ".venv").exists(), reason="the scripts have made no environment")
+def test_manage_py_works_from_inside_a_users_own_environment(tmp_path):
+    venv.create(tmp_path / "env", symlinks=True)
+    command = [tmp_path / "env" / "bin" / "python3", "manage.py", "--version"]
+    assert subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout == f"{__version__}\n"

@@ -221,3 +221,14 @@ def test_a_read_only_key_reads_and_checks_but_sees_no_codes(connect, server, gam
     assert reader.invitations.list(group).items[0].code is None
     assert reader.permissions.check_batch([("ada", group, "kick")])[0].source == "none"
     assert failure(reader.members.add, group, "ada").code == "permission_denied"
+
+
+def test_a_batch_of_any_size(connect, proxy, game, group):
+    check_batch = connect(proxy.url).permissions.check_batch
+    assert (check_batch([]), proxy.requests) == ([], [])
+    game.member(group, "150", game.role(group, "Officer", "kick"))
+    checks = [(str(number), group, "kick") for number in range(201)]
+    assert [verdict.allowed for verdict in check_batch(checks)] == [number == 150 for number in range(201)]
+    assert len(proxy.requests) == 3
+    assert failure(check_batch, [*checks, ("ada", "nowhere", "kick")]).message.startswith("checks[201]: ")
+    assert failure(check_batch, [*checks, ("ada", group, "")]).message.startswith("checks[201].permission: ")

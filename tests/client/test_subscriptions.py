@@ -7,7 +7,7 @@ import pytest
 
 from junjo_client import AsyncJunjo, Event, Junjo, NotFound, events
 from tests.client.driving import failure
-from tests.client.proxy import answer, go_silent_after_headers
+from tests.client.proxy import answer, go_silent_after_headers, stall
 from tests.support.servers import wait_for
 
 
@@ -137,6 +137,29 @@ def test_closing_wakes_a_reader(connect, proxy, group, closed):
         (stream if closed == "subscription" else junjo).close()
         assert reading.result(30) == []
     assert len(proxy.requests) == 1
+
+
+@pytest.mark.parametrize("reconnect", [answer(503, retry_after=3600), stall], ids=["back-off", "stall"])
+def test_closing_wakes_a_reader_that_is_reconnecting(connect, proxy, group, reconnect):
+    stream = connect(proxy.url, timeout=3600, max_retry_after=3600).groups.subscribe(group)
+    proxy.script.append(reconnect)
+    proxy.cut()
+    with ThreadPoolExecutor() as pool:
+        reading = pool.submit(list, stream)
+        wait_for(lambda: len(proxy.requests) == 2)
+        stream.close()
+        assert reading.result(30) == []
+
+
+def test_a_proxys_own_page_does_not_end_the_subscription(monkeypatch, connect, proxy, game, group):
+    monkeypatch.setattr("junjo_client._attempts.FIRST_BACKOFF", 0.001)
+    with connect(proxy.url).groups.subscribe(group) as stream:
+        proxy.script.extend(answer(status, "<h1>Sorry</h1>") for status in (404, 521, 403, 302, 200))
+        proxy.script.append(answer(404, {"code": 404, "status": "NOT_FOUND", "message": "no route"}))
+        proxy.cut()
+        game.member(group, "ada")
+        assert joiners(stream, 1) == ["ada"]
+    assert not proxy.script
 
 
 def test_streams_do_not_use_up_the_connections_of_calls(junjo, group):

@@ -1,13 +1,14 @@
 """One call's attempts: what to send, how to read the answer, and when to try again. No I/O happens here."""
 
 import random
+import re
 import secrets
 import string
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar
 from urllib.parse import quote
 
 import httpx
@@ -21,9 +22,13 @@ T = TypeVar("T")
 ACT_AS = "x-junjo-act-as"
 FIRST_BACKOFF = 0.25
 LONGEST_BACKOFF = 8.0
-PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+# 520 to 524 are Cloudflare's, for a server that it cannot reach.
+PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504, *range(520, 525)})
+# The codes of a response that did not come from Junjo.
+FOREIGN_CODES = frozenset({"unknown", "invalid_response"})
 
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
+_INDEX = re.compile(r"(?<=checks\[)[0-9]+")
 _HEADER_SAFE = string.punctuation.replace("%", "")
 # Not the shared generator, which a game may have seeded.
 _jitter = random.SystemRandom()
@@ -86,16 +91,22 @@ class Attempts(Generic[T]):
     def refusal(self, response: httpx.Response) -> JunjoError:
         with suppress(KeyError, TypeError, ValueError):
             envelope = response.json()
-            error = self._error(response, str(envelope["code"]), str(envelope["message"]))
-            self._require_echo(response)
-            error.reason, error.permission = envelope.get("reason"), envelope.get("permission")
-            error.retry_at = datetime.fromisoformat(envelope["retryAt"]) if "retryAt" in envelope else None
-            return error
-        answer = f"{response.reason_phrase} {response.text[:200]!r}"
-        return self._error(response, "unknown", f"the answer is not one of Junjo's errors: {answer}")
+            # Gateways have JSON errors with a code and a message too.
+            if isinstance(envelope["code"], str) and envelope["status"] == response.status_code:
+                return self._from_envelope(response, envelope)
+        page = f"{response.reason_phrase} {response.text[:200]!r}"
+        return self._error(response, "unknown", f"the response is not one of Junjo's errors: {page}")
+
+    def _from_envelope(self, response: httpx.Response, envelope: dict[str, Any]) -> JunjoError:
+        message = _INDEX.sub(lambda index: str(int(index[0]) + self.call.offset), str(envelope["message"]))
+        error = self._error(response, envelope["code"], message)
+        self._require_echo(response)
+        error.reason, error.permission = envelope.get("reason"), envelope.get("permission")
+        error.retry_at = datetime.fromisoformat(envelope["retryAt"]) if "retryAt" in envelope else None
+        return error
 
     def misfit(self, response: httpx.Response, problem: Any) -> JunjoError:
-        return self._error(response, "invalid_response", f"the answer is not what Junjo sends: {problem}")
+        return self._error(response, "invalid_response", f"the response is not what Junjo sends: {problem}")
 
     def _require_echo(self, response: httpx.Response) -> None:
         if response.headers.get(ACT_AS) != response.request.headers.get(ACT_AS):
@@ -115,11 +126,14 @@ class Attempts(Generic[T]):
     def delay_after(self, failure: JunjoError | httpx.RequestError) -> float:
         """Seconds to wait before the next attempt. Raises if there is to be none."""
         if self.retries >= self.config.max_retries or not self._may_repeat(failure):
-            if isinstance(failure, JunjoError):
-                raise failure
-            raise self._no_answer(failure) from failure
+            self.give_up(failure)
         self.retries += 1
         return delay(failure, self.retries)
+
+    def give_up(self, failure: JunjoError | httpx.RequestError) -> NoReturn:
+        if isinstance(failure, JunjoError):
+            raise failure
+        raise self._no_answer(failure) from failure
 
     def _may_repeat(self, failure: JunjoError | httpx.RequestError) -> bool:
         harmless_twice = self.call.idempotency_key is None or self.config.retry_writes
@@ -136,7 +150,7 @@ class Attempts(Generic[T]):
         return ConnectionFailed(
             "timeout" if isinstance(failure, httpx.TimeoutException) else "connection_failed",
             None,
-            f"no answer from {server}: {str(failure) or type(failure).__name__}",
+            f"no response from {server}: {str(failure) or type(failure).__name__}",
             self.request_id,
             idempotency_key=self.call.idempotency_key,
         )

@@ -1,15 +1,18 @@
 """How one definition becomes a method of both clients.
 
-A resource's function only describes a call. These descriptors hand the description to the resource's
-transport, and their overloads tell a type checker what comes back from each kind of transport.
+A resource's function only describes a call. Each descriptor here makes two plain functions of it, which hand
+the description to a blocking transport and to an awaited one. Its overloads tell a type checker the same.
 """
 
 # ruff: noqa: N801 (the classes are decorators, named like `property`)
 
-from collections.abc import AsyncIterator, Callable, Coroutine, Generator, Iterator
-from functools import wraps
-from types import MethodType
-from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, Self, TypeVar, overload
+import asyncio
+import inspect
+import sys
+from collections.abc import AsyncIterator, Callable, Coroutine, Generator, Iterator, Sequence
+from functools import update_wrapper
+from types import GenericAlias, MethodType
+from typing import Any, Concatenate, Generic, NoReturn, ParamSpec, TypeVar, get_args, overload
 
 from junjo_client._calls import Call
 from junjo_client._transports import Awaited, Blocking
@@ -19,6 +22,7 @@ from junjo_client.subscriptions import AsyncSubscription, Subscription, Topic
 P = ParamSpec("P")
 T = TypeVar("T")
 Transport = TypeVar("Transport", bound=Blocking | Awaited)
+Function = Callable[..., Any]
 
 
 class Resource(Generic[Transport]):
@@ -26,19 +30,41 @@ class Resource(Generic[Transport]):
         self._transport = transport
 
 
+def plain_methods(resource: type, transport: type[Blocking | Awaited]) -> dict[str, Function]:
+    """For a subclass that has only this transport, in which `inspect` and `mock` find ordinary methods."""
+    return {
+        name: each.functions[transport] for name, each in vars(resource).items() if isinstance(each, _Binding)
+    }
+
+
 class _Binding:
-    def __init__(self, describe: Callable[..., Any]) -> None:
+    def __init__(self, describe: Function) -> None:
         self.describe = describe
-        self.__doc__ = describe.__doc__
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        signature = inspect.signature(self.describe)
+        self.functions: dict[type, Function] = {}
+        for transport, (function, result) in self._variants(signature.return_annotation).items():
+            update_wrapper(function, self.describe)
+            function.__name__, function.__qualname__ = name, f"{owner.__name__}.{name}"
+            function.__annotations__ = {**self.describe.__annotations__, "return": result}
+            vars(function)["__signature__"] = signature.replace(return_annotation=result)
+            self.functions[transport] = function
 
     def _get(self, resource: Resource[Any] | None) -> Any:
         if resource is None:
-            return self
-        describe = MethodType(self.describe, resource)
-        return wraps(describe)(self._bind(describe, resource._transport))
+            return self.functions[Blocking]
+        return MethodType(self.functions[type(resource._transport)], resource)
 
-    def _bind(self, describe: Callable[..., Any], transport: Blocking | Awaited) -> Callable[..., Any]:
+    def _variants(self, described: Any) -> dict[type, tuple[Function, Any]]:
+        """For each transport, the function and its result's type. `described` is what `describe` returns."""
         raise NotImplementedError
+
+    def _handing_to(self, step: str) -> Function:
+        """A method that gives its description to this method of the transport."""
+        return lambda resource, *args, **kwargs: getattr(resource._transport, step)(
+            self.describe(resource, *args, **kwargs)
+        )
 
 
 class operation(_Binding, Generic[P, T]):
@@ -48,7 +74,7 @@ class operation(_Binding, Generic[P, T]):
         super().__init__(describe)
 
     @overload
-    def __get__(self, resource: None, owner: Any) -> Self: ...
+    def __get__(self, resource: None, owner: Any) -> Function: ...
     @overload
     def __get__(self, resource: Resource[Blocking], owner: Any) -> Callable[P, T]: ...
     @overload
@@ -56,24 +82,30 @@ class operation(_Binding, Generic[P, T]):
     def __get__(self, resource: Resource[Any] | None, owner: Any) -> Any:
         return self._get(resource)
 
-    def _bind(self, describe: Callable[..., Any], transport: Blocking | Awaited) -> Callable[..., Any]:
-        if isinstance(transport, Blocking):
-            return lambda *args, **kwargs: transport.perform(describe(*args, **kwargs))
-
-        async def perform(*args: Any, **kwargs: Any) -> Any:
-            return await transport.perform(describe(*args, **kwargs))
-
-        return perform
+    def _variants(self, described: Any) -> dict[type, tuple[Function, Any]]:
+        (result,), perform = get_args(described), self._handing_to("perform")
+        return {Blocking: (perform, result), Awaited: (_awaiting(perform), result)}
 
 
 class question(operation[P, T]):
-    """A call whose answer goes into an `if`, where a forgotten `await` must not count as a yes."""
+    """A call whose response goes into an `if`, where a forgotten `await` must not count as a yes."""
 
-    def _bind(self, describe: Callable[..., Any], transport: Blocking | Awaited) -> Callable[..., Any]:
-        ask = super()._bind(describe, transport)
-        if isinstance(transport, Blocking):
-            return ask
-        return lambda *args, **kwargs: _Unanswered(ask(*args, **kwargs))
+    def _variants(self, described: Any) -> dict[type, tuple[Function, Any]]:
+        variants = super()._variants(described)
+        ask, result = variants[Awaited]
+        guarded = _marked_as_async(lambda *args, **kwargs: _Unanswered(ask(*args, **kwargs)))
+        return variants | {Awaited: (guarded, result)}
+
+
+class in_parts(operation[P, list[T]]):
+    """Makes any number of calls in turn, and joins their lists."""
+
+    def __init__(self, describe: Callable[Concatenate[Any, P], Sequence[Call[list[T]]]]) -> None:
+        self.describe = describe
+
+    def _variants(self, described: Any) -> dict[type, tuple[Function, Any]]:
+        (result,), perform = get_args(get_args(described)[0]), self._handing_to("perform_each")
+        return {Blocking: (perform, result), Awaited: (_awaiting(perform), result)}
 
 
 class walking(_Binding, Generic[P, T]):
@@ -83,7 +115,7 @@ class walking(_Binding, Generic[P, T]):
         super().__init__(paged.describe)
 
     @overload
-    def __get__(self, resource: None, owner: Any) -> Self: ...
+    def __get__(self, resource: None, owner: Any) -> Function: ...
     @overload
     def __get__(self, resource: Resource[Blocking], owner: Any) -> Callable[P, Iterator[T]]: ...
     @overload
@@ -91,8 +123,12 @@ class walking(_Binding, Generic[P, T]):
     def __get__(self, resource: Resource[Any] | None, owner: Any) -> Any:
         return self._get(resource)
 
-    def _bind(self, describe: Callable[..., Any], transport: Blocking | Awaited) -> Callable[..., Any]:
-        return lambda *args, **kwargs: transport.walk(describe(*args, **kwargs))
+    def _variants(self, described: Any) -> dict[type, tuple[Function, Any]]:
+        item = get_args(get_args(described)[0])
+        return {
+            Blocking: (self._handing_to("walk"), GenericAlias(Iterator, item)),
+            Awaited: (self._handing_to("walk"), GenericAlias(AsyncIterator, item)),
+        }
 
 
 class subscribing(_Binding, Generic[P]):
@@ -102,7 +138,7 @@ class subscribing(_Binding, Generic[P]):
         super().__init__(describe)
 
     @overload
-    def __get__(self, resource: None, owner: Any) -> Self: ...
+    def __get__(self, resource: None, owner: Any) -> Function: ...
     @overload
     def __get__(self, resource: Resource[Blocking], owner: Any) -> Callable[P, Subscription]: ...
     @overload
@@ -110,8 +146,26 @@ class subscribing(_Binding, Generic[P]):
     def __get__(self, resource: Resource[Any] | None, owner: Any) -> Any:
         return self._get(resource)
 
-    def _bind(self, describe: Callable[..., Any], transport: Blocking | Awaited) -> Callable[..., Any]:
-        return lambda *args, **kwargs: transport.subscribe(describe(*args, **kwargs))
+    def _variants(self, described: Any) -> dict[type, tuple[Function, Any]]:
+        return {
+            Blocking: (self._handing_to("subscribe"), Subscription),
+            Awaited: (self._handing_to("subscribe"), AsyncSubscription),
+        }
+
+
+def _awaiting(function: Function) -> Function:
+    async def awaited(*args: Any, **kwargs: Any) -> Any:
+        return await function(*args, **kwargs)
+
+    return awaited
+
+
+def _marked_as_async(function: Function) -> Function:
+    """So that its mock is awaited too."""
+    if sys.version_info >= (3, 12):
+        return inspect.markcoroutinefunction(function)
+    vars(function)["_is_coroutine"] = vars(asyncio.coroutines)["_is_coroutine"]
+    return function
 
 
 class _Unanswered(Coroutine[Any, Any, T]):

@@ -27,6 +27,8 @@ class Call(Generic[T]):
     cursor_parameter: str = "cursor"
     # How long the server may hold it on purpose, on top of the timeout.
     held_seconds: float = 0
+    # For a part of a longer list: how many items came before it, which an error's index must count too.
+    offset: int = 0
 
     def continued(self, cursor: str) -> "Call[T]":
         return replace(self, query=self.query | {self.cursor_parameter: cursor})

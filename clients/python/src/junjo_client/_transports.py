@@ -1,16 +1,16 @@
 """The two ways to make a call: blocking, and awaited."""
 
-import time
-from collections.abc import AsyncIterator, Iterator
+import threading
+from collections.abc import AsyncIterator, Iterable, Iterator
 from copy import copy
 from typing import Any, Self, TypeVar
 from weakref import WeakSet
 
-import anyio
 import httpx
 
 from junjo_client._attempts import Attempts, Config
 from junjo_client._calls import Call
+from junjo_client._closing import Closing
 from junjo_client.errors import JunjoError
 from junjo_client.models import Page
 from junjo_client.subscriptions import AsyncSubscription, Subscription, Topic
@@ -52,6 +52,7 @@ class Blocking(_Transport):
         self._http = http or httpx.Client()
         self._stream_http = http
         self._subscriptions: WeakSet[Subscription] = WeakSet()
+        self._closing = threading.Event()
 
     def perform(self, call: Call[T]) -> T:
         if self._must_check_echo(call):
@@ -62,7 +63,11 @@ class Blocking(_Transport):
             try:
                 return attempts.result(self._http.send(attempts.request(self._http)))
             except (JunjoError, httpx.RequestError) as failure:
-                time.sleep(attempts.delay_after(failure))
+                if self._closing.wait(attempts.delay_after(failure)):
+                    attempts.give_up(failure)
+
+    def perform_each(self, calls: Iterable[Call[list[T]]]) -> list[T]:
+        return [item for call in calls for item in self.perform(call)]
 
     def walk(self, call: Call[Page[T]]) -> Iterator[T]:
         while True:
@@ -82,6 +87,7 @@ class Blocking(_Transport):
     def close(self) -> None:
         if self is not self._root:
             return
+        self._closing.set()
         for subscription in list(self._subscriptions):
             subscription.close()
         if self._borrowed is None:
@@ -99,6 +105,7 @@ class Awaited(_Transport):
         self._http = http or httpx.AsyncClient()
         self._stream_http = http
         self._subscriptions: WeakSet[AsyncSubscription] = WeakSet()
+        self._closing = Closing()
 
     async def perform(self, call: Call[T]) -> T:
         if self._must_check_echo(call):
@@ -109,7 +116,11 @@ class Awaited(_Transport):
             try:
                 return attempts.result(await self._http.send(attempts.request(self._http)))
             except (JunjoError, httpx.RequestError) as failure:
-                await anyio.sleep(attempts.delay_after(failure))
+                if await self._closing.wait(attempts.delay_after(failure)):
+                    attempts.give_up(failure)
+
+    async def perform_each(self, calls: Iterable[Call[list[T]]]) -> list[T]:
+        return [item for call in calls for item in await self.perform(call)]
 
     async def walk(self, call: Call[Page[T]]) -> AsyncIterator[T]:
         while True:
@@ -130,6 +141,7 @@ class Awaited(_Transport):
     async def aclose(self) -> None:
         if self is not self._root:
             return
+        self._closing.set()
         for subscription in list(self._subscriptions):
             await subscription.aclose()
         if self._borrowed is None:

@@ -3,12 +3,13 @@ import re
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from typing import Any, Self
+from inspect import get_annotations
+from typing import Any, Self, get_origin
 
 import httpx
 
 from junjo_client._attempts import Config
-from junjo_client._binding import Resource, Transport, operation, question
+from junjo_client._binding import Resource, Transport, operation, plain_methods, question
 from junjo_client._calls import Call, read
 from junjo_client._transports import Awaited, Blocking
 from junjo_client._wire import checked_id, decode, given
@@ -36,26 +37,44 @@ DEFAULT_MAX_RETRY_AFTER = 30.0
 
 
 class _Client(Resource[Transport]):
+    audit: Audit[Transport]
+    bans: Bans[Transport]
+    blocks: Blocks[Transport]
+    counters: Counters[Transport]
+    events: Events[Transport]
+    friend_requests: FriendRequests[Transport]
+    friend_tags: FriendTags[Transport]
+    friends: Friends[Transport]
+    groups: Groups[Transport]
+    invitations: Invitations[Transport]
+    join_requests: JoinRequests[Transport]
+    kinds: Kinds[Transport]
+    members: Members[Transport]
+    permissions: Permissions[Transport]
+    relationships: Relationships[Transport]
+    roles: Roles[Transport]
+    users: Users[Transport]
+    webhooks: Webhooks[Transport]
+
+    def __init_subclass__(cls, *, transport: type[Blocking | Awaited] | None = None) -> None:
+        """The class itself holds every method and resource, since that is where `create_autospec` looks."""
+        super().__init_subclass__()
+        if transport:
+            for name, method in plain_methods(_Client, transport).items():
+                setattr(cls, name, method)
+            for name, resource in _RESOURCES.items():
+                own = {"__doc__": resource.__doc__, "__module__": resource.__module__}
+                setattr(
+                    cls, name, type(resource.__name__, (resource,), own | plain_methods(resource, transport))
+                )
+
     def __init__(self, transport: Transport) -> None:
         super().__init__(transport)
-        self.audit = Audit(transport)
-        self.bans = Bans(transport)
-        self.blocks = Blocks(transport)
-        self.counters = Counters(transport)
-        self.events = Events(transport)
-        self.friend_requests = FriendRequests(transport)
-        self.friend_tags = FriendTags(transport)
-        self.friends = Friends(transport)
-        self.groups = Groups(transport)
-        self.invitations = Invitations(transport)
-        self.join_requests = JoinRequests(transport)
-        self.kinds = Kinds(transport)
-        self.members = Members(transport)
-        self.permissions = Permissions(transport)
-        self.relationships = Relationships(transport)
-        self.roles = Roles(transport)
-        self.users = Users(transport)
-        self.webhooks = Webhooks(transport)
+        for name in _RESOURCES:
+            held = getattr(type(self), name)
+            # Anything else is a test's stand-in.
+            if isinstance(held, type):
+                setattr(self, name, held(transport))
 
     def acting_as(self, user_id: str) -> Self:
         """A client whose writes are allowed only if this player may make them. It needs no closing."""
@@ -83,7 +102,10 @@ class _Client(Resource[Transport]):
         return read("whoami", KeyInfo)
 
 
-class Junjo(_Client[Blocking]):
+_RESOURCES: dict[str, Any] = {name: get_origin(hint) for name, hint in get_annotations(_Client).items()}
+
+
+class Junjo(_Client[Blocking], transport=Blocking):
     """A blocking client of one game. Make one and share it, between threads too.
 
     `api_key` and `base_url` default to JUNJO_API_KEY and JUNJO_BASE_URL. Turn `retry_writes` off for
@@ -115,7 +137,7 @@ class Junjo(_Client[Blocking]):
         self.close()
 
 
-class AsyncJunjo(_Client[Awaited]):
+class AsyncJunjo(_Client[Awaited], transport=Awaited):
     """`Junjo` for asyncio, with the same arguments and methods. Use it within one event loop."""
 
     def __init__(

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-import anyio
 import httpx
 from httpx_sse import EventSource, ServerSentEvent
 
-from junjo_client._attempts import PASSING_STATUSES, Attempts, Config, delay
+from junjo_client._attempts import FOREIGN_CODES, PASSING_STATUSES, Attempts, Config, delay
 from junjo_client._calls import Call
+from junjo_client._closing import Closing
 from junjo_client.errors import JunjoError
 from junjo_client.events import Event, parse_event
 
@@ -76,12 +76,12 @@ class _Stream:
             return None
 
     def _delay_after(self, failure: Failure | None) -> float:
-        """The first connection gives up like any call. Later ones go on until the server refuses for good."""
+        """The first connection gives up like any call. Later ones go on until Junjo itself refuses."""
         if self._closed:
             return 0
         if failure and not self._has_connected:
             return self._attempts.delay_after(failure)
-        if isinstance(failure, JunjoError) and failure.status not in PASSING_STATUSES:
+        if isinstance(failure, JunjoError) and _is_final(failure):
             raise failure
         self._failures += 1
         logger.log(
@@ -97,8 +97,16 @@ class _Stream:
         self._closed = True
         response = self._response
         if response and not response.is_closed and response.http_version == "HTTP/1.1":
-            with suppress(AttributeError, KeyError, OSError):
-                response.extensions["network_stream"].get_extra_info("socket").shutdown(socket.SHUT_RDWR)
+            _shut_down(response.extensions.get("network_stream"))
+
+
+def _shut_down(network_stream: Any) -> None:
+    with suppress(AttributeError, OSError):
+        network_stream.get_extra_info("socket").shutdown(socket.SHUT_RDWR)
+
+
+def _is_final(error: JunjoError) -> bool:
+    return error.status not in PASSING_STATUSES and error.code not in FOREIGN_CODES
 
 
 def _is_stream(response: httpx.Response) -> bool:
@@ -114,14 +122,14 @@ class Subscription(_Stream):
         self._http = http
         self._closing = threading.Event()
         self._frames: Iterator[ServerSentEvent] = iter(())
+        # The connection of a request that still waits for its response.
+        self._opening: Any = None
         self._connect()
 
     def _connect(self) -> None:
         while not self._closed:
             try:
-                response = self._http.send(self._request(self._http), stream=True)
-                if not _is_stream(response):
-                    response.read()
+                response = self._send()
                 self._accept(response)
                 self._frames = EventSource(response).iter_sse()
                 break
@@ -129,6 +137,23 @@ class Subscription(_Stream):
                 self._closing.wait(self._delay_after(failure))
         if self._closed:
             self.close()
+
+    def _send(self) -> httpx.Response:
+        request = self._request(self._http)
+        request.extensions["trace"] = self._note_connection
+        try:
+            response = self._http.send(request, stream=True)
+            if not _is_stream(response):
+                response.read()
+            return response
+        finally:
+            self._opening = None
+
+    def _note_connection(self, step: str, details: dict[str, Any]) -> None:
+        if step.endswith((".connect_tcp.complete", ".start_tls.complete")):
+            self._opening = details["return_value"]
+        elif step.startswith("http2."):  # Other requests share that connection.
+            self._opening = None
 
     def __iter__(self) -> Self:
         return self
@@ -150,6 +175,7 @@ class Subscription(_Stream):
 
     def close(self) -> None:
         self._hang_up()
+        _shut_down(self._opening)
         self._closing.set()
         if self._response:
             self._response.close()
@@ -168,17 +194,19 @@ class AsyncSubscription(_Stream):
         super().__init__(config, topic)
         self._http = http
         self._frames: AsyncIterator[ServerSentEvent] | None = None
+        self._closing = Closing()
 
     async def _connect(self) -> Self:
         while not self._closed and self._frames is None:
             try:
-                response = await self._http.send(self._request(self._http), stream=True)
-                if not _is_stream(response):
-                    await response.aread()
-                self._accept(response)
-                self._frames = EventSource(response).aiter_sse()
+                with self._closing.cuts_short():
+                    response = await self._http.send(self._request(self._http), stream=True)
+                    if not _is_stream(response):
+                        await response.aread()
+                    self._accept(response)
+                    self._frames = EventSource(response).aiter_sse()
             except (JunjoError, httpx.RequestError) as failure:
-                await anyio.sleep(self._delay_after(failure))
+                await self._closing.wait(self._delay_after(failure))
         if self._closed:
             await self.aclose()
         return self
@@ -197,12 +225,13 @@ class AsyncSubscription(_Stream):
             except httpx.RequestError as error:
                 failure = error
             self._frames = None
-            await anyio.sleep(self._delay_after(failure))
+            await self._closing.wait(self._delay_after(failure))
             await self._connect()
         raise StopAsyncIteration
 
     async def aclose(self) -> None:
         self._hang_up()
+        self._closing.set()
         if self._response:
             await self._response.aclose()
 

@@ -2,11 +2,12 @@ from collections.abc import Iterable
 from datetime import datetime
 from types import NoneType
 
-from junjo_client._binding import Resource, Transport, operation, question
+from junjo_client._binding import Resource, Transport, in_parts, operation, question
 from junjo_client._calls import Call, as_json, read, write
 from junjo_client._wire import decode, given, path
 from junjo_client.models import EffectivePermissions, Override, Verdict
 
+MAX_BATCH = 100
 OVERRIDE = "groups/{}/members/{}/permissions/{}"
 
 
@@ -17,18 +18,22 @@ class Permissions(Resource[Transport]):
         query = given(user_id=user_id, group_id=group_id, permission=permission, inherit=inherit)
         return read("permissions/check", Verdict, query)
 
-    @operation
+    @in_parts
     def check_batch(
         self, checks: Iterable[tuple[str, str, str]], *, inherit: bool = False
-    ) -> Call[list[Verdict]]:
-        """Answer 1 to 100 checks of (user_id, group_id, permission), in order."""
+    ) -> list[Call[list[Verdict]]]:
+        """A verdict for each (user_id, group_id, permission), in order. Each 100 are one request."""
         asked = [given(user_id=user, group_id=group, permission=key) for user, group, key in checks]
-        return Call(
-            "POST",
-            "permissions/check-batch",
-            lambda data: decode(list[Verdict], data["results"]),
-            content=as_json(given(checks=asked, inherit=inherit)),
-        )
+        return [
+            Call(
+                "POST",
+                "permissions/check-batch",
+                lambda data: decode(list[Verdict], data["results"]),
+                content=as_json(given(checks=asked[start : start + MAX_BATCH], inherit=inherit)),
+                offset=start,
+            )
+            for start in range(0, len(asked), MAX_BATCH)
+        ]
 
     @operation
     def effective(self, group_id: str, user_id: str, *, inherit: bool = False) -> Call[EffectivePermissions]:
