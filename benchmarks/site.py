@@ -5,10 +5,11 @@ import secrets
 import socket
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple, Self
 
 import psutil
 
@@ -19,6 +20,21 @@ CONNECTIONS = 16
 OPERATOR_PASSWORD = secrets.token_urlsafe()
 
 
+class Measured(NamedTuple):
+    """Requests a second, and their latencies in milliseconds."""
+
+    rate: float
+    p50: float
+    p99: float
+
+    @classmethod
+    def median_of(cls, rounds: Iterable[Self]) -> Self:
+        return cls(*map(median, zip(*rounds, strict=True)))
+
+    def cells(self) -> list[str]:
+        return [f"{self.rate:,.0f}", f"{self.p50:.1f}", f"{self.p99:.1f}"]
+
+
 class Site:
     def __init__(self, deployment: Deployment, size: str) -> None:
         self.deployment, self.size = deployment, size
@@ -27,7 +43,7 @@ class Site:
             deployment.folder / "groups.txt",
         )
         command = [sys.executable, "-m", "benchmarks.load", str(shape.SIZES[size]), str(manifest_file)]
-        subprocess.run(command, cwd=ROOT, env=deployment.environment(), check=True)
+        subprocess.run(command, cwd=deployment.root, env=deployment.environment(), check=True)
         manifest = json.loads(manifest_file.read_text())
         self.game, self.key, self.groups = manifest["game"], manifest["key"], manifest["groups"]
         self.groups_file.write_text("\n".join(self.groups))
@@ -63,22 +79,25 @@ class Site:
             process.terminate()
             process.wait()
 
-    def rate(self, url: str, kind: str, seconds: int) -> float:
-        """Requests a second. Any error or answer other than 2xx ends the benchmark."""
+    def rate(self, url: str, kind: str, seconds: int, connections: int = CONNECTIONS) -> float:
+        return self.load(url, kind, seconds, connections).rate
+
+    def load(self, url: str, kind: str, seconds: int, connections: int = CONNECTIONS) -> Measured:
+        """Any error or response other than 2xx ends the benchmark."""
         script_arguments = (
             kind, self.groups_file, secrets.randbelow(2**30),
             shape.MEMBERS_PER_GROUP, shape.PERMISSIONS, shape.DAYS_OF_HISTORY, shape.PLAYERS_PER_CIRCLE,
         )  # fmt: skip
         output = subprocess.run(
-            ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", "--timeout", "10s",
+            ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s",
              "-H", f"Authorization: Bearer {self.key}", "-s", Path(__file__).with_name("traffic.lua"),
              url, "--", *map(str, script_arguments)],
             capture_output=True, text=True, check=True,
         ).stdout  # fmt: skip
-        requests, microseconds, failures = map(int, output.rpartition("RESULT")[2].split())
+        requests, microseconds, failures, p50, p99 = map(int, output.rpartition("RESULT")[2].split())
         if failures or not requests:
             sys.exit(f"{failures} of {requests} {kind} requests failed at the {self.size} size")
-        return requests / microseconds * 1e6
+        return Measured(requests / microseconds * 1e6, p50 / 1000, p99 / 1000)
 
 
 def workers_of(server: Any) -> list[psutil.Process]:

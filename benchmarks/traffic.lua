@@ -74,8 +74,9 @@ function request()
   return requests[kind]()
 end
 
-function done(summary)
+function done(summary, latency)
   local errors = summary.errors
   local failures = errors.connect + errors.read + errors.write + errors.status + errors.timeout
-  print(string.format("RESULT %d %d %d", summary.requests, summary.duration, failures))
+  print(string.format("RESULT %d %d %d %d %d", summary.requests, summary.duration, failures,
+    latency:percentile(50), latency:percentile(99)))
 end

@@ -8,6 +8,7 @@ from events.streams.consumer import StreamConsumer
 from events.streams.feed import Subscription
 from events.streams.hub import Hub
 from games import key_usage
+from groups.api import lane
 from junjo.http.exchange import Exchange, Message, Receive, Send
 from junjo.http.gate import Gate
 
@@ -17,7 +18,7 @@ class Application:
 
     def __init__(self) -> None:
         self.hub = Hub()
-        self.gate = Gate(word_error=response_for, stream=self.stream)
+        self.gate = Gate(word_error=response_for, stream=self.stream, lanes={lane.PATH: lane.CheckLane()})
         self.background = Background()
         # Every worker has uses of its own to store, whoever does the other background work.
         self.key_usage = Background({"key-usage": key_usage.store_forever})

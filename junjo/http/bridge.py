@@ -5,20 +5,26 @@ for every middleware, which makes it several times slower.
 """
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
+from contextvars import copy_context
 from functools import partial
 from typing import Any
 
 from django.core import signals
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
+from django.db import connection
 from django.http import HttpResponse, HttpResponseBase
 
 from junjo.errors import Invalid
+from junjo.http.batching import Batcher
 from junjo.http.exchange import Exchange
-from junjo.http.pools import pool_for
+from junjo.http.pools import SHARED_COMMITS, pool_for
 from junjo.http.retrying import TooSoon, can_start_over
+from junjo.http.shared_commits import MAX_BATCH, can_share_a_commit, commit_together
 
 CHUNK_BYTES = 64 * 1024
+
+Outcome = HttpResponseBase | TooSoon | Invalid
 
 
 class OpenEndedResponse(HttpResponse):
@@ -28,33 +34,45 @@ class OpenEndedResponse(HttpResponse):
 class Bridge:
     def __init__(self) -> None:
         self.handler = WSGIHandler()
+        self.shared_commits: Batcher[Callable[[], Outcome], Outcome] | None = None
+        if connection.vendor == "sqlite":
+            self.shared_commits = Batcher(SHARED_COMMITS, commit_together, most=MAX_BATCH)
 
     async def ask(self, exchange: Exchange) -> HttpResponseBase:
         """Django's response to the request."""
-        pool = pool_for(exchange.scope["method"], exchange.path)
-        while isinstance(response := await pool.admit(partial(self._attempt, exchange)), TooSoon):
+        while isinstance(response := await self._submit(exchange), TooSoon):
             await asyncio.sleep(response.seconds)
-            exchange.environ["wsgi.input"].seek(0)
+        if isinstance(response, Exception):
+            raise response
         return response
 
-    def _attempt(self, exchange: Exchange) -> HttpResponseBase | TooSoon:
-        can_start_over.set(True)
-        try:
-            return self._respond(exchange)
-        except TooSoon as too_soon:
-            return TooSoon(too_soon.seconds)  # Without the frames, and all that they hold.
+    def _submit(self, exchange: Exchange) -> Awaitable[Outcome]:
+        if self.shared_commits and can_share_a_commit(exchange):
+            return self.shared_commits.submit(partial(copy_context().run, self._attempt, exchange))
+        return pool_for(exchange.scope["method"], exchange.path).admit(partial(self._attempt_alone, exchange))
 
-    def _respond(self, exchange: Exchange) -> HttpResponseBase:
+    def _attempt_alone(self, exchange: Exchange) -> Outcome:
+        """With the signals on which Django tidies its connections, which a shared transaction must not get."""
         signals.request_started.send(sender=WSGIHandler, environ=exchange.environ)
+        response = self._attempt(exchange)
+        if isinstance(response, HttpResponseBase) and not response.streaming:
+            response.close()
+        return response
+
+    def _attempt(self, exchange: Exchange) -> Outcome:
+        """It can be made again, if what it wrote was rolled back."""
+        can_start_over.set(True)
+        exchange.environ["wsgi.input"].seek(0)
         try:
             request = WSGIRequest(exchange.environ)
         except (ValueError, LookupError):
-            raise Invalid({"Content-Type": "has a malformed parameter"}) from None
-        response = self.handler.get_response(request)
+            return Invalid({"Content-Type": "has a malformed parameter"})
+        try:
+            response = self.handler.get_response(request)
+        except TooSoon as too_soon:
+            return TooSoon(too_soon.seconds)  # Without the frames, and all that they hold.
         if request.resolver_match:
             exchange.route = f"/{request.resolver_match.route}"
-        if not response.streaming:
-            response.close()
         return response
 
 

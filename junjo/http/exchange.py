@@ -2,8 +2,9 @@
 
 import asyncio
 import io
+import os
+import random
 import re
-import secrets
 import sys
 import time
 from collections.abc import Awaitable, Callable, MutableMapping
@@ -29,6 +30,10 @@ MAX_HELD_BYTES = 32 * MAX_BODY_BYTES
 SMALL_BODY_BYTES = 32 * 1024
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,128}")
+# A request's id is no secret, and asking the system for each would let go of the GIL.
+_ids = random.Random()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_ids.seed)
 _BASE = re.compile(rb"\A/+(v1/+)?")
 _TOO_LARGE = f"the request body must be at most {MAX_BODY_BYTES} bytes"
 
@@ -48,7 +53,7 @@ class Exchange:
         self.path: str = scope["path"]
         self.environ = _wsgi_environ(scope)
         offered = self.environ.get("HTTP_X_REQUEST_ID", "")
-        self.request_id = offered if _REQUEST_ID.fullmatch(offered) else secrets.token_urlsafe(9)
+        self.request_id = offered if _REQUEST_ID.fullmatch(offered) else f"{_ids.getrandbits(64):016x}"
         # The URL pattern that matched. Logs and metrics use it, as a path can hold a code or a player's id.
         self.route = "unmatched"
         self.status = 0
@@ -98,9 +103,18 @@ class Exchange:
         self._held = 0
 
     async def start_response(self, response: HttpResponseBase) -> None:
-        self.status = response.status_code
         headers = [(name.lower().encode(), value.encode("latin-1")) for name, value in response.items()]
         headers += [(b"set-cookie", cookie.OutputString().encode()) for cookie in response.cookies.values()]
+        await self._start(response.status_code, headers)
+
+    async def send_json(self, body: bytes) -> None:
+        await self._start(
+            200, [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(body))]
+        )
+        await self.send_body(body)
+
+    async def _start(self, status: int, headers: list[tuple[bytes, bytes]]) -> None:
+        self.status = status
         headers.append((b"x-request-id", self.request_id.encode()))
         # The echo shows a caller that neither a proxy nor an older server has dropped the header.
         if (player := self.environ.get(ACT_AS_KEY)) is not None:

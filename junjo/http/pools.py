@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 MAX_WAITING = 1024
 MAX_WAIT_SECONDS = 5
-_BUSY = "the server is at capacity; try again shortly"
+BUSY = "the server is at capacity; try again shortly"
 
 
 def _then_release(work: Callable[[], T]) -> T:
@@ -37,7 +37,7 @@ class Pool:
     async def admit(self, work: Callable[[], T]) -> T:
         """Run new work, or refuse it if the pool is too far behind."""
         if self._waiting + self._given_up >= MAX_WAITING:
-            raise Unavailable(_BUSY)
+            raise Unavailable(BUSY)
         job = self._submit(work)
         # On the event loop, since every thread may be stuck. A job that has begun cannot be cancelled.
         timer = asyncio.get_running_loop().call_later(MAX_WAIT_SECONDS, job.cancel)
@@ -47,7 +47,7 @@ class Pool:
             if (task := asyncio.current_task()) and task.cancelling():
                 raise
             self._given_up += 1
-            raise Unavailable(_BUSY) from None
+            raise Unavailable(BUSY) from None
         finally:
             timer.cancel()
 
@@ -73,6 +73,9 @@ class Pool:
 # A SQLite read waits for nothing, so more threads would only pass the GIL back and forth at every column.
 READS = Pool("read", 1 if connection.vendor == "sqlite" else 3)
 WRITES = Pool("write", 4)
+# For batches of checks, and on SQLite of writes. Each has one batch running at a time.
+CHECKS = Pool("check", 1)
+SHARED_COMMITS = Pool("commit", 1)
 OPERATORS = Pool("operator", 3)
 # Opens streams and replays to them, so that a crowd that reconnects delays no permission check.
 STREAMS = Pool("stream", 1)

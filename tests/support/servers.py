@@ -29,12 +29,12 @@ def wait_for(condition, what="the condition", timeout=60):
 
 
 class Server:
-    def __init__(self, arguments, environment, log_path):
+    def __init__(self, arguments, environment, log_path, root=ROOT):
         self.log_path = log_path
         with log_path.open("wb") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "junjo", *arguments],
-                cwd=ROOT,
+                cwd=root,
                 env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -83,7 +83,8 @@ class Server:
 class Deployment:
     """A data folder and an empty database, on which any number of servers and commands can run."""
 
-    def __init__(self, folder, postgresql_url=POSTGRESQL_URL):
+    def __init__(self, folder, postgresql_url=POSTGRESQL_URL, root=ROOT):
+        self.root = root
         self.folder, self.postgresql_url, self.servers = folder, postgresql_url, []
         self.data_dir = folder / "data"
         self.database_url = ""
@@ -107,7 +108,7 @@ class Deployment:
     def start(self, *arguments, **settings):
         """Start a long-running command without waiting for it. Keywords are environment variables."""
         log_path = self.folder / f"server-{len(self.servers)}.log"
-        self.servers.append(Server(arguments, self.environment(**settings), log_path))
+        self.servers.append(Server(arguments, self.environment(**settings), log_path, self.root))
         return self.servers[-1]
 
     def serve(self, *arguments, **settings):
@@ -117,7 +118,7 @@ class Deployment:
         """Run a command to its end."""
         return subprocess.run(
             [sys.executable, "-m", "junjo", *arguments],
-            cwd=ROOT,
+            cwd=self.root,
             env=self.environment(**settings),
             capture_output=True,
             text=True,
