@@ -13,14 +13,31 @@ from django.db.models import Model
 
 from audit.models import AuditEntry
 from benchmarks.friendships import friendship_rows
-from benchmarks.shape import DAYS_OF_HISTORY, ENTRIES_PER_GROUP, MEMBERS_PER_GROUP, PERMISSIONS
+from benchmarks.shape import (
+    DAYS_OF_HISTORY,
+    ENTRIES_PER_GROUP,
+    EVENTS_PER_GROUP,
+    MEMBERS_PER_GROUP,
+    PERMISSIONS,
+    ROLES,
+)
+from events.models import Event
 from friends.models import Friendship
 from games.models import Player
-from groups.models import Grant, Group, Member, Override, Role, RoleAssignment
+from groups.models import (
+    Counter,
+    Grant,
+    Group,
+    Invitation,
+    JoinRequest,
+    Member,
+    Override,
+    Role,
+    RoleAssignment,
+)
 
 Rows = dict[type[Model], list[dict[str, Any]]]
 
-ROLES = {"Leader": 20, "Officer": 12, "Veteran": 6, "Member": 3}  # With how many keys each grants.
 HISTORY_MS = DAYS_OF_HISTORY * 86_400_000
 ACTIONS = ["member.joined"] * 6 + ["member.left", "member.kicked", "role.assigned", "member.invited"]
 
@@ -57,12 +74,39 @@ class DatasetBuilder:
         players = rows[Player][-MEMBERS_PER_GROUP:]
         moments = sorted(self.chance.sample(range(born, HISTORY_MS), ENTRIES_PER_GROUP))
         rows[AuditEntry] += [self._entry(group_id, ms, self.chance.choice(players)) for ms in moments]
+        self._screens(rows, group_id, born, players)
         rows[Group].append(
             dict(id=group_id, game_id=self.game_id, kind="guild", name=name, folded_name=name.lower(),
                  visibility="public", metadata='{"level":7,"motto":"Swim on"}', accepts_requests=False,
                  created_at=self._time(born), updated_at=self._time(born), member_count=active,
                  last_event_number=0, last_audit_at=self._time(moments[-1]))
         )  # fmt: skip
+
+    def _screens(self, rows: Rows, group_id: str, born: int, players: list[dict[str, Any]]) -> None:
+        """What a guild screen reads: a counter, and the first player's invitation, request and events."""
+        first, at = players[0], self._time(HISTORY_MS - 1)
+        rows[Counter].append(
+            dict(
+                group_id=group_id,
+                game_id=self.game_id,
+                kind="guild",
+                name="xp",
+                value=self.chance.randrange(10**6),
+            )
+        )
+        rows[Invitation].append(
+            dict(id=self._id(born), group_id=group_id, code=f"{self.chance.getrandbits(64):016x}",
+                 target_user_id=first["user_id"], max_uses=1, use_count=0, created_at=at)
+        )  # fmt: skip
+        rows[JoinRequest].append(
+            dict(id=self._id(born), group_id=group_id, player_id=first["id"], status="pending", created_at=at)
+        )
+        for player in players[:EVENTS_PER_GROUP]:
+            body = dict(type="game.user.unbanned", gameId=self.game_id, junjoUserId=player["junjo_user_id"])
+            rows[Event].append(
+                dict(event_id=player["id"], game_id=self.game_id, type=body["type"],
+                     body=orjson.dumps(body).decode(), created_at=at)
+            )  # fmt: skip
 
     def _role(self, rows: Rows, group_id: str, born: int, name: str, grants: int) -> str:
         role_id = self._id(born)

@@ -43,12 +43,12 @@ def measure_pages(sites: list[Site], rounds: int) -> None:
     times: dict[tuple[str, str], list[float]] = defaultdict(list)
     with ExitStack() as stack:
         servers = {site: stack.enter_context(site.serving()) for site in sites}
-        browsers = {site: stack.enter_context(_signed_in(servers[site].url)) for site in sites}
+        browsers = {site: stack.enter_context(signed_in(servers[site].url)) for site in sites}
         for _ in range(rounds + 1):
             for name, path in PAGES.items():
                 for site in sites:
                     url = path.format(game=site.game, group=site.groups[0], long_ago=long_ago)
-                    times[site.size, name].append(_milliseconds(browsers[site], url))
+                    times[site.size, name].append(milliseconds(browsers[site], url))
         memory = {site.size: megabytes(workers_of(server)[0]) for site, server in servers.items()}
 
     rows = []
@@ -69,7 +69,7 @@ def measure_pages(sites: list[Site], rounds: int) -> None:
 
 
 @contextmanager
-def _signed_in(url: str) -> Iterator[httpx.Client]:
+def signed_in(url: str) -> Iterator[httpx.Client]:
     headers = {"authorization": f"Bearer {ADMIN_TOKEN}"}
     with httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False) as browser:
         browser.get("/console/login/")
@@ -80,8 +80,8 @@ def _signed_in(url: str) -> Iterator[httpx.Client]:
         yield browser
 
 
-def _milliseconds(browser: httpx.Client, url: str) -> float:
+def milliseconds(browser: httpx.Client, url: str) -> float:
     started = time.perf_counter()
     if (status := browser.get(url).status_code) != 200:
-        sys.exit(f"{url} answered {status}")
+        sys.exit(f"{url} returned {status}")
     return (time.perf_counter() - started) * 1000

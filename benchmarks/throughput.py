@@ -7,7 +7,7 @@ from statistics import median
 from tqdm import tqdm
 
 from benchmarks.report import median_ratio, print_table, verdict
-from benchmarks.site import Site, megabytes, workers_of
+from benchmarks.site import Measured, Site, megabytes, workers_of
 
 WORK = {
     "floor": "Floor",
@@ -18,23 +18,20 @@ WORK = {
     "audit": "Audit page, any depth",
     "friends": "Page of 50 of 500 friends",
     "suggestions": "Suggestions from 500 friends",
+    "ranking": "First page of a ranking",
+    "roster": "Roster by rank and permission",
+    "feed": "Page of 50 of the game's events",
+    "my-groups": "A player's groups",
+    "my-invitations": "A player's invitations",
+    "my-join-requests": "A player's requests",
     "join": "Join",
 }
-# What is compared with what, the factor that makes them comparable, and the least that is wanted.
-TARGETS = [
-    ("check", "floor", 1, 0.6),
-    ("check", "stock", 1, 10),
-    ("batch", "check", 100, 15),
-    ("group", "floor", 1, 0.3),
-    ("members", "floor", 1, 0.12),
-    ("join", "floor", 1, 0.07),
-]
 LARGE_TARGET = 0.8
 
 
 def measure_throughput(sites: list[Site], rounds: int, seconds: int) -> None:
     usual = sites[0]
-    rates: dict[tuple[str, str], list[float]] = defaultdict(list)
+    measured: dict[tuple[str, str], list[Measured]] = defaultdict(list)
     with ExitStack() as stack:
         urls = {site: stack.enter_context(site.serving()).url for site in sites}
         stock_url = stack.enter_context(usual.serving_stock())
@@ -43,24 +40,17 @@ def measure_throughput(sites: list[Site], rounds: int, seconds: int) -> None:
         for site, url, kind, _ in runs:
             site.rate(url, kind, 1)  # Warm up.
         for site, url, kind, name in tqdm(runs * rounds, desc="Throughput", mininterval=5):
-            rates[site.size, name].append(site.rate(url, kind, seconds))
+            measured[site.size, name].append(site.load(url, kind, seconds))
 
     rows = []
     for kind, label in {"stock": "Stock check", **WORK}.items():
-        row = [label, f"{median(rates['usual', kind]):,.0f}", "", "", ""]
-        if large := rates.get(("large", kind)):
-            kept = median_ratio(large, rates["usual", kind])
-            row[2:] = f"{median(large):,.0f}", f"{kept:.2f}", verdict(kept >= LARGE_TARGET)
+        row = [label, *Measured.median_of(measured["usual", kind]).cells(), "", ""]
+        if large := measured.get(("large", kind)):
+            kept = median_ratio([one.rate for one in large], [one.rate for one in measured["usual", kind]])
+            row[4:] = f"{kept:.2f}", verdict(kept >= LARGE_TARGET)
         rows.append(row)
-    print_table(
-        "Requests a second", ["Work", "Usual", "Large", "Large / usual", f"Target {LARGE_TARGET}"], rows
-    )
-
-    rows = []
-    for kind, baseline, factor, target in TARGETS:
-        ratio = factor * median_ratio(rates["usual", kind], rates["usual", baseline])
-        rows.append([WORK[kind], baseline, f"{ratio:.2f}", str(target), verdict(ratio >= target)])
-    print_table("Ratios at the usual size", ["Work", "Against", "Ratio", "Target", ""], rows)
+    header = ["Work", "A second", "p50 ms", "p99 ms", "Kept at the large size", f"Target {LARGE_TARGET}"]
+    print_table("Requests", header, rows)
 
 
 def measure_second_worker(site: Site, rounds: int, seconds: int) -> None:

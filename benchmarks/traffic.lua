@@ -34,6 +34,12 @@ function requests.check()
   return wrk.format("GET", string.format("/v1/permissions/check?userId=%s&groupId=%s&permission=%s", any_question()))
 end
 
+function requests.cerbos()
+  local body = '{"principal":{"id":"%s","roles":["Member","Veteran"]},'
+    .. '"resources":[{"resource":{"kind":"guild","id":"%s"},"actions":["%s"]}]}'
+  return wrk.format("POST", "/api/check/resources", nil, string.format(body, any_question()))
+end
+
 function requests.batch()
   local checks = {}
   for n = 1, 100 do
@@ -62,6 +68,24 @@ end
 
 function requests.suggestions()
   return wrk.format("GET", "/v1/users/" .. any_popular_player() .. "/friends/suggestions")
+end
+
+function requests.ranking()
+  return wrk.format("GET", "/v1/rankings/xp?limit=50")
+end
+
+function requests.roster()
+  return wrk.format("GET", "/v1/groups/" .. any_group() .. "/members?sort=rank&permission=key.3")
+end
+
+function requests.feed()
+  return wrk.format("GET", "/v1/events?after=start&limit=50")
+end
+
+for _, list in ipairs({ "groups", "invitations", "join-requests" }) do
+  requests["my-" .. list] = function()
+    return wrk.format("GET", "/v1/users/player-" .. (math.random(#groups) - 1) * members .. "/" .. list)
+  end
 end
 
 function requests.join()

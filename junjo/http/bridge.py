@@ -52,7 +52,7 @@ class Bridge:
         return pool_for(exchange.scope["method"], exchange.path).admit(partial(self._attempt_alone, exchange))
 
     def _attempt_alone(self, exchange: Exchange) -> Outcome:
-        """With the signals on which Django tidies its connections, which a shared transaction must not get."""
+        """With the signals on which Django tidies connections, which would end a shared transaction."""
         signals.request_started.send(sender=WSGIHandler, environ=exchange.environ)
         response = self._attempt(exchange)
         if isinstance(response, HttpResponseBase) and not response.streaming:
