@@ -76,6 +76,10 @@ class ActionView(Screen):
         """More for the operations log. Never a secret."""
         return {}
 
+    def read_ahead(self) -> dict[str, Any]:
+        """More arguments for `perform`, which are too slow to find inside its transaction."""
+        return {}
+
     def back(self) -> str:
         """Where the form leads back to when it is a page of its own."""
         return url(self.section or "index")
@@ -100,7 +104,7 @@ class ActionView(Screen):
             about = {"target_name": self.target_name(), "game_id": game and game.id, **self.details()}
             self.require_role()
             # Before the transaction: checking a form can be slow, and SQLite has one lock for all writers.
-            values = self.form.values()
+            values = self.form.values() | self.read_ahead()
         except JunjoError:
             with recorded(self.actor, self.op, self.target_type, **about):
                 raise

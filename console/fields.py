@@ -45,17 +45,24 @@ class Paragraph(forms.CharField):
         return (initial or "").replace("\r\n", "\n") != (data or "").replace("\r\n", "\n")
 
 
-class Metadata(Paragraph):
-    def __init__(self) -> None:
-        super().__init__("Metadata", rows=5, help_text="A JSON object. It replaces the old one whole.")
-        self.widget.attrs.update({"class": "mono", "spellcheck": "false", "placeholder": "{}"})
+class JsonField(Paragraph):
+    def __init__(self, label: str, *, empty: type[dict] | type[list], example: str, **kwargs: Any) -> None:
+        super().__init__(label, **kwargs)
+        self.empty = empty
+        self.widget.attrs.update({"class": "mono", "spellcheck": "false", "placeholder": example})
 
     def clean(self, value: Any) -> Any:
         text = (super().clean(value) or "").strip()
         try:
-            return parse_json(text.encode()) if text else {}
+            return parse_json(text.encode()) if text else self.empty()
         except JunjoError as error:
             raise forms.ValidationError(as_sentence(str(error).removeprefix("body: "))) from None
+
+
+class Metadata(JsonField):
+    def __init__(self) -> None:
+        help_text = "A JSON object. It replaces the old one whole."
+        super().__init__("Metadata", empty=dict, example="{}", rows=5, help_text=help_text)
 
 
 def pretty_json(value: Any) -> str:

@@ -1,5 +1,6 @@
 """Forms read what a browser sends. The rules are the API's own, so that each exists once."""
 
+import re
 from typing import Any, TypeVar
 
 from django import forms
@@ -55,8 +56,9 @@ class ConsoleForm(forms.Form):
             return
         names = {camel_case(name): name for name in self.fields}
         for field, problem in refusal.problems.items():
-            name = names.get(field.partition("[")[0])
-            self.add_error(name, as_sentence(problem if name else f"{field} {problem}"))
+            # A problem inside a list or an object keeps its path, such as roles[1].name.
+            name = names.get(re.split(r"[.\[]", field)[0])
+            self.add_error(name, as_sentence(problem if name and "." not in field else f"{field} {problem}"))
 
 
 class ActionForm(ConsoleForm):

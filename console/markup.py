@@ -33,9 +33,10 @@ def code(text: Any) -> SafeString:
     return format_html("<code>{}</code>", text)
 
 
-def chip(role: Role) -> SafeString:
+def chip(role: Role, until: datetime | None = None) -> SafeString:
     colour = format_html(' style="--chip: {}"', role.color) if role.color else ""
-    return format_html('<span class="chip"{}>{}</span>', colour, role.name)
+    ends = format_html(' <span class="faint">until {}</span>', when(until)) if until else ""
+    return format_html('<span class="chip"{}>{}{}</span>', colour, role.name, ends)
 
 
 def status_tag(member: Member) -> SafeString:

@@ -30,6 +30,8 @@ _OF_A_GAME = [
     ("groups", "Groups", "groups"),
     ("game-members", "Members", "person"),
     ("game-invitations", "Invitations", "mail"),
+    ("rankings", "Rankings", "leaderboard"),
+    ("policies", "Policies", "gavel"),
     ("audit", "Audit", "history"),
     ("analytics", "Analytics", "monitoring"),
     ("tester", "Permission tester", "verified_user"),

@@ -1,9 +1,10 @@
-"""A permission check's answer with the names of the role and the group that decided it."""
+"""A permission check's verdict, with the role and the group that decided it, and when it will change."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from groups.models import Group, Role
+from groups.models import Group, Override, Role, RoleAssignment
+from groups.queries.checks import Question, check
 
 
 def with_names(verdicts: Sequence[Mapping[str, Any]], group: Group) -> list[dict[str, Any]]:
@@ -20,3 +21,30 @@ def with_names(verdicts: Sequence[Mapping[str, Any]], group: Group) -> list[dict
         }
         for verdict in verdicts
     ]
+
+
+def with_ends(
+    verdicts: list[dict[str, Any]], group: Group, user_id: str, *, inherit: bool
+) -> list[dict[str, Any]]:
+    """Adds `until`, when the verdict turns. Each is asked again as of each of the player's expiries."""
+    expiring = {
+        "member__player__game": group.game_id,
+        "member__player__user_id": user_id,
+        "expires_at__isnull": False,
+    }
+    roles, overrides = (
+        model.objects.filter(**expiring).values_list("expires_at", flat=True)
+        for model in (RoleAssignment, Override)
+    )
+    open_ended = verdicts
+    for moment in sorted(filter(None, roles.union(overrides))):
+        if not open_ended:
+            break
+        questions = [Question(user_id, group.id, verdict["permission"]) for verdict in open_ended]
+        for verdict, later in zip(
+            open_ended, check(group.game_id, questions, inherit=inherit, at=moment), strict=True
+        ):
+            if later["allowed"] != verdict["allowed"]:
+                verdict["until"] = moment
+        open_ended = [verdict for verdict in open_ended if "until" not in verdict]
+    return verdicts

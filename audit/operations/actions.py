@@ -62,6 +62,7 @@ class OperationAction(StrEnum):
     WEBHOOK_DELETE = "webhook.delete"
     WEBHOOK_TEST = "webhook.test"
     WEBHOOK_RETRY = "webhook.retry"
+    WEBHOOK_RECOVER = "webhook.recover"
     WEBHOOK_DISABLE = "webhook.disable"
     OPERATOR_LOGIN = "operator.login"
     OPERATOR_LOGOUT = "operator.logout"

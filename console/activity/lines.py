@@ -13,7 +13,8 @@ from audit.entries.wire import audit_entry_wire
 from console.activity import wording
 from console.activity.differences import Difference, differences_in, facts_in
 from console.views import url
-from games.models import Player
+from games.actors import ActorType
+from games.models import ApiKey, Player
 from groups.models import DeletedGroup, Group, Role
 
 
@@ -30,6 +31,8 @@ class ActivityLine:
     entry: Any
     parts: list[Part]
     payload: dict[str, Any]
+    # In words. Empty for an entry from before actors were recorded.
+    done_by: str
 
     @property
     def sentence(self) -> str:
@@ -77,7 +80,10 @@ def read_feed(
     names = _Names(page["items"])
     lines = [
         ActivityLine(
-            entry, list(names.parts_of(entry)), audit_entry_wire(entry, with_code=with_codes)["payload"]
+            entry,
+            list(names.parts_of(entry)),
+            audit_entry_wire(entry, with_code=with_codes)["payload"],
+            names.actor_of(entry),
         )
         for entry in page["items"]
     ]
@@ -92,6 +98,20 @@ class _Names:
         self.roles = dict(Role.objects.filter(id__in=targets).values_list("id", "name"))
         self.groups = dict(Group.objects.filter(id__in=targets).values_list("id", "name"))
         self.gone = dict(DeletedGroup.objects.filter(id__in=targets).values_list("id", "name"))
+        key_ids = {entry.actor_name for entry in entries if entry.actor_type == ActorType.KEY}
+        self.keys = {key.id: key.name or key.prefix for key in ApiKey.objects.filter(id__in=key_ids)}
+
+    def actor_of(self, entry: Any) -> str:
+        match entry.actor_type:
+            case ActorType.KEY:
+                return f"the key {self.keys[entry.actor_name]}" if entry.actor_name in self.keys else "a key"
+            case ActorType.ADMIN:
+                return "the admin API"
+            case ActorType.SYSTEM:
+                return f"Junjo ({entry.actor_name})" if entry.actor_name else "Junjo"
+            case ActorType.PLAYER | ActorType.OPERATOR:
+                return f"the {entry.actor_type} {entry.actor_name}"
+        return ""
 
     def parts_of(self, entry: Any) -> Iterator[Part]:
         for words, name, _, _ in Formatter().parse(wording.sentence_of(entry)):
@@ -114,6 +134,8 @@ class _Names:
                 return Part(entry.action, "key")
             case "actor":
                 return Part(entry.actor.user_id, "name", url("player", entry.actor_id))
+            case "operator":
+                return Part(entry.actor_name, "name")
             case "player":
                 player_id = self.players.get((entry.game_id, target))
                 return Part(target or "A player", "name", url("player", player_id) if player_id else "")

@@ -28,6 +28,8 @@ COLUMNS = [
     "summary",
     "payload",
     "id",
+    "actorType",
+    "actorName",
 ]
 OPERATION_COLUMNS = [
     "time",
@@ -83,6 +85,8 @@ def _row(line: ActivityLine) -> list[str]:
         line.sentence,
         orjson.dumps(line.payload).decode(),
         entry.id,
+        entry.actor_type or "",
+        entry.actor_name or "",
     ]
 
 

@@ -2,6 +2,7 @@
 
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
+from games.actors import ActorType
 
 _SENTENCES: dict[str, tuple[str, str]] = {
     AuditAction.GROUP_CREATED: ("add_circle", "{group} was created"),
@@ -77,10 +78,18 @@ def sentence_of(entry: AuditEntry) -> str:
         sentence = "An invitation code for {group} was made"
     elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.target_id is None:
         sentence = "{group} was left without an owner"
+    elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.payload.get("via") == "hand-over":
+        sentence = "{group} was handed to {player}"
+    elif entry.action == AuditAction.GROUP_OWNER_CHANGED:
+        return sentence  # It followed from something else, which has an entry and an actor of its own.
     elif entry.action == AuditAction.GROUP_DELETED and entry.payload.get("kind") == "hard":
         sentence += " for good"
     elif entry.action == AuditAction.PERMISSION_OVERRIDE_SET and not entry.payload.get("grant"):
         sentence = sentence.replace("granted", "denied")
-    if entry.actor and entry.actor.user_id != entry.target_id:
+    if entry.payload.get("expired"):
+        sentence += ", as it ran out"
+    elif entry.actor_type == ActorType.OPERATOR:
+        sentence += " by the operator {operator}"
+    elif entry.actor and entry.actor.user_id != entry.target_id:
         sentence += " by {actor}"
     return sentence

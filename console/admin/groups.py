@@ -44,7 +44,7 @@ class GroupAdmin(ConsoleAdmin):
     when_empty = ("groups", "No groups yet", "Create one here, or from your game's server.")
     change_route, delete_route = "members", "group-delete"
 
-    list_display = ["linked_name", "game_name", "kind", "seen_by", "size", "created", "do"]
+    list_display = ["linked_name", "game_name", "kind", "owner", "seen_by", "size", "created", "do"]
     list_select_related = ["game"]
     list_filter = [
         KindFilter,
@@ -57,6 +57,11 @@ class GroupAdmin(ConsoleAdmin):
                 "yes": ("Has room", lambda groups: groups.with_room(True)),
                 "no": ("Full", lambda groups: groups.with_room(False)),
             },
+        ),
+        choice_filter(
+            "Owner",
+            "owner",
+            ANY | {"none": ("Members but no owner", Q(owner_user_id=None, member_count__gt=0))},
         ),
         choice_filter(
             "Show",
@@ -90,6 +95,11 @@ class GroupAdmin(ConsoleAdmin):
         sort = SORTS.get(request.GET.get("sort", ""))
         return [sort, "id"] if sort else ["-created_at", "-id"]
 
+    def with_details(self, rows: Any) -> QuerySet[Any]:
+        return rows.defer("metadata").annotate(
+            is_owner_banned=is_game_banned(user_id="owner_user_id", game="game")
+        )
+
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         return rows.search(text) | rows.filter(id=text)
 
@@ -99,6 +109,10 @@ class GroupAdmin(ConsoleAdmin):
     @display(description="Name", ordering="folded_name")
     def linked_name(self, group: Group) -> str:
         return group_link(group)
+
+    @display(description="Owner", ordering="owner_user_id")
+    def owner(self, group: Any) -> str:
+        return cell(group.owner_user_id, game_ban_mark(group.is_owner_banned))
 
     @display(description="Visibility", ordering="visibility")
     def seen_by(self, group: Group) -> str:
@@ -115,9 +129,8 @@ class GroupAdmin(ConsoleAdmin):
 
     @display(description="Actions")
     def do(self, group: Group) -> str:
-        return self.buttons(
-            group, "group-restore" if group.soft_deleted_at else "group-rename", of=group.name
-        )
+        routes = ["group-restore"] if group.soft_deleted_at else ["group-rename", "group-owner"]
+        return self.buttons(group, *routes, of=group.name)
 
 
 class OfGroupAdmin(ConsoleAdmin):
@@ -128,6 +141,9 @@ class OfGroupAdmin(ConsoleAdmin):
     def get_ordering(self, request: HttpRequest) -> list[str]:
         """Ids rise with time too, and have an index across groups."""
         return [self.newest, "-id"] if hasattr(self.screen, "group") else ["-id"]
+
+    def visible_rows(self, request: Any) -> QuerySet[Any]:
+        return super().visible_rows(request).filter(group__is_gone=False).defer("group__metadata")
 
     def game_of(self, row: Any) -> Game:
         return row.group.game
@@ -141,7 +157,10 @@ class RoleFilter(ChoiceFilter):
     title, parameter_name = "Role", "role"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        self.options = ANY | options_for("assignments__role", model_admin.screen.role_choices())
+        self.options = ANY | {
+            role_id: (name, Q(id__in=RoleAssignment.objects.filter(role=role_id).values("member")))
+            for role_id, name in model_admin.screen.role_choices()
+        }
         return super().lookups(request, model_admin)
 
 
@@ -189,7 +208,11 @@ class MemberAdmin(OfGroupAdmin):
 
     def with_details(self, rows: Any) -> QuerySet[Any]:
         assignments = Prefetch("assignments", RoleAssignment.objects.select_related("role"))
-        return rows.annotate(is_game_banned=is_game_banned("player")).prefetch_related(assignments)
+        return (
+            rows.defer("metadata")
+            .annotate(is_game_banned=is_game_banned("player"))
+            .prefetch_related(assignments)
+        )
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         return rows.search(text)
@@ -201,13 +224,15 @@ class MemberAdmin(OfGroupAdmin):
     def who(self, member: Any) -> str:
         return cell(
             markup.link(member.user_id, "member", member.id),
+            member.user_id == member.group.owner_user_id and tag("Owner", "accent"),
             game_ban_mark(member.is_game_banned),
             member.notes_public and small(truncatechars(member.notes_public, 60)),
         )
 
     @display(description="Roles")
     def roles(self, member: Member) -> str:
-        return cell(*map(markup.chip, roles_of(member)))
+        ends = {held.role_id: held.expires_at for held in member.assignments.all()}
+        return cell(*(markup.chip(role, ends[role.id]) for role in roles_of(member)))
 
     @display(description="Status", ordering="status")
     def standing(self, member: Member) -> str:

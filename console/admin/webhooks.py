@@ -110,6 +110,9 @@ class DeliveryAdmin(ConsoleAdmin):
         """Ids rise with time too, and have an index across endpoints."""
         return ["-created_at", "-id"] if hasattr(self.screen, "endpoint") else ["-id"]
 
+    def visible_rows(self, request: Any) -> QuerySet[Any]:
+        return super().visible_rows(request).filter(endpoint__deleted_at=None).defer("last_response_body")
+
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         return rows.filter(id=text)
 
@@ -142,7 +145,7 @@ class DeliveryAdmin(ConsoleAdmin):
 
     @display(description="Last tried", ordering="last_attempt_at")
     def tried(self, delivery: Delivery) -> str:
-        due = delivery.next_attempt_at and small(cell("Next:", markup.when(delivery.due_at)))
+        due = delivery.due_at and small(cell("Next:", markup.when(delivery.due_at)))
         return cell(markup.when(delivery.last_attempt_at), due)
 
     @display(description="Actions")

@@ -7,6 +7,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES, Founding
 from console.demo.members import DemoGuild, plan_short_visit, plan_stay
+from console.demo.rules import plan_life_under_rules, set_policies
 from console.demo.world import World
 from games.actors import ADMIN_API
 from groups.models import Visibility
@@ -21,6 +22,7 @@ _SECRET_BELOW = 10
 def plan_guilds(world: World) -> None:
     timeline = world.timeline
     guilds: list[DemoGuild] = []
+    timeline.at(world.launch, partial(set_policies, world))
     for founding in world.cast.groups:
         timeline.at(timeline.ago(days=founding.days_ago), partial(_found, world, guilds, founding))
     timeline.at(timeline.ago(days=20), partial(_take_sides, world, guilds))
@@ -63,6 +65,7 @@ def _found(world: World, guilds: list[DemoGuild], founding: Founding) -> None:
     if parent := next((older for older in guilds if name.split()[0] in older.group.name.split()), None):
         hierarchy.set_parent(group, parent.group.id, actor=actor)
     guilds.append(guild)
+    plan_life_under_rules(guild, is_handed_over=position == 1)
 
     for user_id in others[: size - 1]:
         plan_stay(guild, user_id, world.busy_moment(group.created_at))

@@ -7,6 +7,7 @@ from functools import partial
 from audit.models import Operation, OperationStatus
 from audit.operations.actions import OperationAction
 from audit.operations.recording import append, recorded
+from console.demo.cast import GAMES
 from console.demo.world import World
 from console.invite_links import set_template
 from events.models import Delivery, DeliveryStatus, Event
@@ -17,6 +18,7 @@ from games.models import ApiKey, Game
 from groups.models import Role
 from groups.services.roles import delete_role
 from junjo import clock
+from junjo.db.saving import save_fields
 from junjo.errors import RoleHasMembers
 
 _DELIVERIES, _FAILED_DELIVERIES = 24, 5
@@ -26,7 +28,7 @@ def plan_operations(world: World) -> None:
     timeline = world.timeline
     timeline.at(world.launch, partial(_launch, world))
     timeline.at(timeline.ago(days=30), partial(_rotate_key, world))
-    timeline.at(timeline.ago(days=12), partial(_issue_key, world, read_only=True))
+    timeline.at(timeline.ago(days=12), partial(_issue_key, world, "Community site", read_only=True))
     timeline.at(timeline.ago(hours=world.random.uniform(2, 40)), partial(_delete_a_held_role, world))
     for days_ago in range(world.cast.age_days - 1, -1, -4):
         moment = timeline.ago(days=days_ago, hours=world.random.uniform(1, 12))
@@ -38,24 +40,31 @@ def _launch(world: World) -> None:
     with recorded(COMMAND_LINE, OperationAction.GAME_CREATE, "game", cast.name, game_id=cast.game_id):
         world.game = Game.objects.create(id=cast.game_id, name=cast.name, created_at=now, updated_at=now)
     set_template(world.game, f"https://example.com/{cast.kind}s/join/{{code}}")
-    world.server = Actor.game_server(_issue_key(world).prefix)
+    world.server = _server(_issue_key(world, "Launch servers"))
 
 
-def _issue_key(world: World, *, read_only: bool = False) -> ApiKey:
+def _server(api_key: ApiKey) -> Actor:
+    return Actor.game_server(api_key.prefix, api_key.id)
+
+
+def _issue_key(world: World, name: str, *, read_only: bool = False) -> ApiKey:
     """Its secret is thrown away, so the demo opens no door."""
     with recorded(
         COMMAND_LINE, OperationAction.APIKEY_CREATE, "apikey", game_id=world.game.id, readOnly=read_only
     ) as entry:
-        api_key = keys.issue_key(world.game, read_only=read_only).api_key
+        expires_at = clock.now() + timedelta(days=90) if read_only else None
+        api_key = keys.issue_key(world.game, name=name, read_only=read_only, expires_at=expires_at).api_key
         entry.target_name = api_key.prefix
     return api_key
 
 
 def _rotate_key(world: World) -> None:
     old = world.game.api_keys.get()
-    world.server = Actor.game_server(_issue_key(world).prefix)
+    world.server = _server(_issue_key(world, "Game servers"))
     with recorded(COMMAND_LINE, OperationAction.APIKEY_REVOKE, "apikey", old.prefix, game_id=world.game.id):
         keys.revoke_key(old)
+    world.game.api_keys.filter(id=old.id).update(last_used_at=clock.now())
+    world.game.api_keys.filter(id=world.server.key_id).update(last_used_at=world.timeline.now)
 
 
 def _delete_a_held_role(world: World) -> None:
@@ -101,7 +110,13 @@ def add_webhook_log(world: World) -> None:
     latest = Event.objects.filter(game_id=world.game.id).order_by("-created_at", "-id")[:_DELIVERIES]
     with clock.stopped_at(world.launch):
         endpoint = create_endpoint(world.game.id, url=f"https://example.com/hooks/{world.cast.kind}s")
-    update_endpoint(endpoint, disabled=True, failures_in_a_row=_FAILED_DELIVERIES)
+    # One game's is shown as having failed for too long, for the warning on the home page.
+    gave_up = world.cast is GAMES[-1]
+    save_fields(
+        update_endpoint(endpoint, disabled=True),
+        failures_in_a_row=_FAILED_DELIVERIES,
+        disabled_by_failures=gave_up,
+    )
     for age, event in enumerate(latest):
         failed = age < _FAILED_DELIVERIES
         Delivery.objects.create(
@@ -111,6 +126,7 @@ def add_webhook_log(world: World) -> None:
             attempts=1,
             last_attempt_at=event.created_at + timedelta(milliseconds=200),
             last_response_status=404 if failed else 200,
+            last_response_body='{"error": "no such hook"}' if failed else "ok",
             last_error="HTTP 404" if failed else None,
             created_at=event.created_at,
         )

@@ -7,7 +7,7 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
-from console.fields import Paragraph, Until, UserIdField
+from console.fields import Paragraph, Tick, Until, UserIdField
 from console.forms import ActionForm
 from console.scopes import GameList, InGame, OfPlayer
 from groups.api.bans import GameBanBody
@@ -34,15 +34,36 @@ class BanByIdForm(BanForm):
     field_order = ["user_id"]
 
 
+class GameBanForm(BanForm):
+    remove_from_groups = Tick(
+        "Take them out of their groups", initial=True, help_text="It also closes their pending join requests."
+    )
+
+
+class GameBanByIdForm(BanByIdForm, GameBanForm):
+    pass
+
+
 class BanFromGame(InGame, ActionView):
     role, section, op, target_type = OperatorRole.MODERATOR, "bans", OperationAction.PLAYER_BAN, "player"
     label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
-    form_class: type[ActionForm] = BanByIdForm
-    explanation = "They cannot enter any group of this game. They stay in those that they are already in."
+    form_class: type[ActionForm] = GameBanByIdForm
+    explanation = "They cannot enter any group of the game until the ban ends."
 
-    def ban(self, user_id: str, reason: str | None, expires_at: datetime | None) -> Done:
-        self.note(user_id, scope="game", reason=reason, expiresAt=expires_at)
-        bans.ban_from_game(self.game.id, user_id, reason=reason, expires_at=expires_at, actor=self.actor)
+    def ban(
+        self, user_id: str, reason: str | None, expires_at: datetime | None, remove_from_groups: bool
+    ) -> Done:
+        self.note(
+            user_id, scope="game", reason=reason, expiresAt=expires_at, removeFromGroups=remove_from_groups
+        )
+        bans.ban_from_game(
+            self.game.id,
+            user_id,
+            reason=reason,
+            expires_at=expires_at,
+            remove_from_groups=remove_from_groups,
+            actor=self.actor,
+        )
         return Done(f"{user_id} is banned from {self.game.name}.")
 
     def perform(self, **values: Any) -> Done:
@@ -50,7 +71,7 @@ class BanFromGame(InGame, ActionView):
 
 
 class BanPlayer(OfPlayer, BanFromGame):
-    label, form_class = "Ban from game", BanForm
+    label, form_class = "Ban from game", GameBanForm
 
     @cached_property
     def title(self) -> str:

@@ -1,17 +1,20 @@
 from itertools import chain
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from console.activity.lines import read_feed
 from console.views import PageView
+from events.models import WebhookEndpoint
 from games.models import ApiKey, Game
 from groups.queries.counts import deployment_stats, games_with_counts
 from groups.queries.history import entries_with_names
 
 FEED_LENGTH = 20
 GAMES_SHOWN = 6
+WARNINGS_SHOWN = 3
 
 
 def _recent(page: PageView) -> Any:
@@ -39,10 +42,15 @@ class Home(PageView):
     def context(self) -> dict[str, Any]:
         visible = self.operator.visible
         games = visible(Game.objects.all())
+        endpoints = visible(WebhookEndpoint.objects.select_related("game")).order_by("failing_since", "id")
+        in_trouble = Q(disabled_at=None, failures_in_a_row__gt=0) | Q(disabled_by_failures=True)
+        failing = list(endpoints.filter(in_trouble)[: WARNINGS_SHOWN + 1])
         return {
             "feed": _recent(self),
             "stats": deployment_stats(games),
             "games": visible(games_with_counts())[:GAMES_SHOWN],
+            "failing": failing[:WARNINGS_SHOWN],
+            "more_failing": len(failing) > WARNINGS_SHOWN,
             "first_game": games.order_by("created_at").first(),
             "has_key": visible(ApiKey.objects.usable()).exists(),
         }

@@ -1,5 +1,6 @@
 """A member's roles, notes, metadata and overrides."""
 
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -7,11 +8,11 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
-from console.fields import LineField, Metadata, Paragraph, Pick, pretty_json
+from console.fields import LineField, Metadata, Paragraph, Pick, Until, pretty_json
 from console.forms import ActionForm
 from console.scopes import OfMember
 from groups.api.fields import PermissionBody
-from groups.api.members import MemberChangesBody
+from groups.api.members import AssignmentBody, MemberChangesBody
 from groups.models import Member, Override
 from groups.services import assignments, members, overrides
 from operators.models import OperatorRole
@@ -32,21 +33,35 @@ class MemberRoleForm(ActionForm):
         self.choose_from("role_id", self.view.offered)
 
 
+def _expiry() -> Until:
+    return Until(help_text="It runs out by itself then. Leave it empty for good.")
+
+
+class AssignmentForm(MemberRoleForm):
+    rules = AssignmentBody
+    expires_at = _expiry()
+
+
 class AssignRole(MemberAction):
-    op, label, icon, form_class = OperationAction.PLAYER_ROLE_ASSIGN, "Assign role", "add", MemberRoleForm
+    op, label, icon, form_class = OperationAction.PLAYER_ROLE_ASSIGN, "Assign role", "add", AssignmentForm
 
     @cached_property
     def offered(self) -> list[tuple[str, str]]:
-        return [choice for choice in self.role_choices() if choice[0] not in self.member.role_ids]
+        """Those that they hold come last: assigning one again changes when it runs out."""
+        held = self.member.role_ids
+        choices = sorted(self.role_choices(), key=lambda choice: choice[0] in held)
+        return [(role_id, f"{name} (held already)" if role_id in held else name) for role_id, name in choices]
 
     @property
     def explanation(self) -> str:
         return "" if self.offered else "There is no role to add. An owner can create one in the Roles tab."
 
-    def perform(self, role_id: str) -> Done:
-        self.note(roleId=role_id)
-        assignments.assign_role(self.group, self.member.user_id, role_id, actor=self.actor)
-        return Done(f"{self.member.user_id} now has the role {dict(self.offered)[role_id]}.")
+    def perform(self, role_id: str, expires_at: datetime | None) -> Done:
+        self.note(roleId=role_id, expiresAt=expires_at)
+        assignments.assign_role(
+            self.group, self.member.user_id, role_id, expires_at=expires_at, actor=self.actor
+        )
+        return Done(f"{self.member.user_id} now has the role {dict(self.role_choices())[role_id]}.")
 
 
 class UnassignRole(MemberAction):
@@ -95,8 +110,12 @@ class EditMember(MemberAction):
         return Done("The changes were saved." if changes else "Nothing was changed.")
 
 
+class OverrideRules(PermissionBody, AssignmentBody):
+    pass
+
+
 class OverrideForm(ActionForm):
-    rules = PermissionBody
+    rules = OverrideRules
     permission = LineField("Permission key", placeholder="chat.post")
     effect = Pick(
         "Effect",
@@ -105,6 +124,7 @@ class OverrideForm(ActionForm):
         widget=forms.RadioSelect,
         initial="grant",
     )
+    expires_at = _expiry()
 
     def prepare(self) -> None:
         self.view.suggest(self.fields["permission"], "keys")
@@ -112,12 +132,16 @@ class OverrideForm(ActionForm):
 
 class SetOverride(MemberAction):
     op, label, icon, form_class = OperationAction.PLAYER_OVERRIDE_SET, "Set override", "add", OverrideForm
-    explanation = "An override decides one key for this member, whatever their roles say."
+    explanation = (
+        "It decides one key for this member, whatever their roles say. A mute is a denial that runs out."
+    )
 
-    def perform(self, permission: str, effect: str) -> Done:
+    def perform(self, permission: str, effect: str, expires_at: datetime | None) -> Done:
         grant, user_id = effect == "grant", self.member.user_id
-        self.note(permission=permission, grant=grant)
-        overrides.set_override(self.group, user_id, permission, grant=grant, actor=self.actor)
+        self.note(permission=permission, grant=grant, expiresAt=expires_at)
+        overrides.set_override(
+            self.group, user_id, permission, grant=grant, expires_at=expires_at, actor=self.actor
+        )
         return Done(f"{user_id} is {'granted' if grant else 'denied'} {permission}.")
 
 

@@ -8,7 +8,7 @@ from console.fields import Tick
 from console.forms import FilterForm
 from console.scopes import GameList, OfMember
 from console.screens.tabs import GroupListTab
-from console.verdicts import with_names
+from console.verdicts import with_ends, with_names
 from console.views import PageView
 from groups.models import Member
 from groups.privacy.footprint import Footprint
@@ -52,9 +52,12 @@ class MemberPage(OfMember, PageView):
         )
         return {
             "is_game_banned": self.game.bans.unexpired().filter(player=member.player_id).exists(),
-            "roles": group.roles.ranked().filter(id__in=member.role_ids),
+            "roles": [
+                (role, member.held_roles[role.id])
+                for role in group.roles.ranked().filter(id__in=member.role_ids)
+            ],
             "overrides": member.overrides.order_by("permission"),
-            "verdicts": with_names(verdicts, group),
+            "verdicts": with_ends(with_names(verdicts, group), group, member.user_id, inherit=inherit),
             "way_in": joined and WAYS_IN.get(joined.payload.get("via"), "By invitation"),
             "invitation": group.invitations.filter(id=member.invitation_id or "").first(),
             "feed": read_feed(entries_with_names() & about, limit=10, with_codes=self.may_see_codes),

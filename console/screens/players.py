@@ -15,7 +15,7 @@ from console.screens.audit import FeedPosition
 from console.views import ListView, PageView, url
 from games.models import Player
 from groups.models import Member
-from groups.privacy.erasure import erase_player
+from groups.privacy.erasure import erase_player, prepare_erasure
 from groups.privacy.export import export_player
 from groups.privacy.footprint import Footprint
 from groups.queries.counts import count_of
@@ -52,7 +52,10 @@ class PlayerPage(OfPlayer, PageView):
             .select_related("game")
             .order_by("game__name", "id")[:PAGE_SIZE],
             "page": numbered_page(
-                self.request, player.memberships.select_related("group").order_by("-joined_at", "id")
+                self.request,
+                player.memberships.filter(group__is_gone=False)
+                .select_related("group")
+                .order_by("-joined_at", "id"),
             ),
             "ban": self.game.bans.unexpired().filter(player=player).first(),
             "ban_records": held.ban_records.select_related("group").order_by("-event_at", "-id")[:BANS_SHOWN],
@@ -100,7 +103,10 @@ class ErasePlayer(OfPlayer, ActionView):
         """The entry is written after the erasure, and must not bring the id back."""
         return ""
 
-    def perform(self, **_: Any) -> Done:
-        alias = erase_player(self.game.id, self.player.user_id, actor=self.actor)
+    def read_ahead(self) -> dict[str, Any]:
+        return {"traces": prepare_erasure(self.game.id, self.player.user_id, actor=self.actor)}
+
+    def perform(self, traces: Any, **_: Any) -> Done:
+        alias = erase_player(self.game.id, self.player.user_id, traces=traces, actor=self.actor)
         self.note(alias)
         return Done(f"The player was erased. They now appear as {alias}.", url("player", self.player.id))

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 from django.http import JsonResponse
 
+from console.bans import is_game_banned
 from console.fields import Search
 from console.forms import FilterForm
-from console.scopes import InGame
+from console.scopes import InGame, InGroup
 from console.views import PageView
 from games.models import Game
 
@@ -51,6 +52,14 @@ class GroupSuggestions(InGame, Suggestions):
                 if namesakes[group.folded_name] == 1 and group.name == group.name.strip()
                 else (group.id, f"{group.name}: {about}")
             )
+
+
+class MemberSuggestions(InGroup, Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        """Those who have been there longest come first, and those banned from the game last."""
+        found = self.group.members.active().search(typed).annotate(is_banned=is_game_banned("player"))
+        rows = found.order_by("is_banned", "joined_at").values_list("user_id", "is_banned")[:MOST]
+        return ((user_id, "Banned from game" if is_banned else "") for user_id, is_banned in rows)
 
 
 class KeySuggestions(InGame, Suggestions):

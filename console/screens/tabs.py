@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from console.bans import is_game_banned
 from console.navigation import NavLink
 from console.scopes import InGroup
 from console.views import ListView, PageView, url
@@ -14,6 +15,7 @@ TABS = {
     "requests": "Requests",
     "roles": "Roles",
     "permissions": "Permissions",
+    "counters": "Counters",
     "group-audit": "Audit",
     "relationships": "Relationships",
     "subgroups": "Sub-groups",
@@ -27,10 +29,12 @@ class GroupTab(InGroup, PageView):
 
     def scope(self) -> dict[str, Any]:
         group = self.group
+        owners = group.members.annotate(is_game_banned=is_game_banned("player"))
         return super().scope() | {
             "tabs": [
                 NavLink(text, url(name, group.id), current=name == self.tab) for name, text in TABS.items()
             ],
+            "owner": group.owner_user_id and owners.filter(user_id=group.owner_user_id).first(),
             "pending_requests": group.join_requests.filter(status=JoinRequestStatus.PENDING).count(),
             "restorable_until": group.soft_deleted_at and group.soft_deleted_at + RESTORE_WINDOW,
         }

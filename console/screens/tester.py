@@ -3,7 +3,7 @@ from typing import Any
 from console.fields import GroupName, LineField, Tick, UserIdField
 from console.forms import FilterForm
 from console.scopes import InGame
-from console.verdicts import with_names
+from console.verdicts import with_ends, with_names
 from console.views import PageView
 from groups.api.fields import PermissionBody
 from groups.queries import checks
@@ -34,9 +34,10 @@ class Tester(InGame, PageView):
         asked = self.filters.cleaned_data
         question = checks.Question(asked["user"], asked["group"].id, asked["permission"])
         verdicts = checks.check(self.game.id, [question], inherit=asked["inherit"])
+        named = with_names([{**verdicts[0], "permission": asked["permission"]}], asked["group"])
         return {
             "form": self.filters,
             "asked": asked,
-            "verdict": with_names(verdicts, asked["group"])[0],
+            "verdict": with_ends(named, asked["group"], asked["user"], inherit=asked["inherit"])[0],
             "standing": find_member(asked["group"], asked["user"]),
         }

@@ -18,6 +18,7 @@ from events.webhooks import services
 from events.webhooks.addresses import without_secrets
 from events.webhooks.api import EndpointChangesBody, NewEndpointBody
 from games.models import Game
+from junjo import clock
 from junjo.http.inputs import Input
 
 
@@ -87,8 +88,8 @@ class DeliveryPage(OfDelivery, PageView):
         return [*super().trail(), NavLink(self.target_name(), self.back())]
 
     def context(self) -> dict[str, Any]:
-        """A payload can hold an invitation's code, and a reply can quote it."""
-        return {"delivery": self.delivery, "sees_bodies": self.may_see_codes}
+        """A payload can hold an invitation's code."""
+        return {"delivery": self.delivery, "sees_payload": self.may_see_codes}
 
 
 class EndpointForm(ActionForm):
@@ -152,26 +153,12 @@ class EditWebhook(OfEndpoint, ActionView):
 class ReplaceSecret(OfEndpoint, ActionView):
     op, destructive = OperationAction.WEBHOOK_UPDATE, True
     label, icon, submit, title = "New secret", "key", "Replace secret", "Replace the signing secret?"
-    explanation = "A receiver refuses events until it has the new one. Recover those afterwards."
+    explanation = "A receiver refuses events until it has the new one. Send those again afterwards."
 
     def perform(self) -> Shown:
         self.note(changed=["secret"])
         secret = services.update_endpoint(self.endpoint, secret=services.new_secret()).secret
         return Shown("secret", {"title": "The signing secret", "secret": secret, "what": "secret"})
-
-
-class RecoveryForm(ActionForm):
-    since = Day("Queued on or after", required=True)
-
-
-class RecoverDeliveries(OfEndpoint, ActionView):
-    op, form_class = OperationAction.WEBHOOK_RETRY, RecoveryForm
-    label, icon, submit, title = "Recover", "replay", "Send again", "Send failed deliveries again"
-
-    def perform(self, since: datetime) -> Done:
-        queued, has_more = services.recover_deliveries(self.endpoint, since=since)
-        self.note(since=since.isoformat(), queued=queued)
-        return Done(f"Queued again: {queued:,}{', and more will follow' if has_more else ''}.", self.back())
 
 
 class DeleteWebhook(OfEndpoint, ActionView):
@@ -191,6 +178,34 @@ class SendTest(OfEndpoint, ActionView):
     def perform(self) -> Done:
         services.send_test(self.endpoint)
         return Done("A test event is on its way.", self.back())
+
+
+class RecoveryForm(ActionForm):
+    since = Day("From", help_text="Leave it empty for all that are still in the log.")
+    enable = Tick("Enable the endpoint too", initial=True)
+
+    def prepare(self) -> None:
+        if not self.view.endpoint.disabled_at:
+            del self.fields["enable"]
+
+
+class RecoverDeliveries(OfEndpoint, ActionView):
+    op, form_class = OperationAction.WEBHOOK_RECOVER, RecoveryForm
+    label, icon, submit, title = (
+        "Send failed again",
+        "replay",
+        "Send them",
+        "Send the failed deliveries again?",
+    )
+    explanation = "Each event keeps its id, so a receiver that has already had it can tell."
+
+    def perform(self, since: datetime | None, enable: bool = False) -> Done:
+        if enable:
+            services.update_endpoint(self.endpoint, disabled=False)
+        queued, has_more = services.recover_deliveries(self.endpoint, since=since or clock.EPOCH)
+        self.note(since=since, queued=queued, enabled=enable)
+        count = f"{queued:,} {'delivery was' if queued == 1 else 'deliveries were'}"
+        return Done(f"{count} queued again{', and the rest follow' if has_more else ''}.")
 
 
 class RetryDelivery(OfDelivery, ActionView):

@@ -20,7 +20,7 @@ from console.views import url
 from games.actors import COMMAND_LINE
 from games.games import rename_game
 from games.models import ApiKey, Game, Player
-from groups.models import Override, Relationship
+from groups.models import KindPolicy, Override, Relationship
 from junjo import clock
 from operators.models import Operator
 from tests.support.client import segment
@@ -123,6 +123,10 @@ class World:
         api.delete(f"/v1/groups/{self.deleted}").ok()
         self.relationship = Relationship.objects.get(group_id=self.group).id
         self.role = api.role(self.group, f"Scout{text}", f"map.read{text}")
+        api.post(f"{self.path}/counters", {"add": {f"gold{text}": 5}}).ok()
+        policy = {"roles": [{"name": f"Lead{text}", "priority": 1}], "rights": {"kick": f"boot{text}"}}
+        api.put(f"/v1/kinds/{segment(f'raid{text}')}", policy).ok()
+        self.policy = KindPolicy.objects.get(game_id=self.game).id
         self.spare_role = api.role(self.group, f"Cook{text}")
 
     def _people(self, text):
@@ -168,6 +172,8 @@ PAGES = {
     **dict.fromkeys(["player", "player-export"], (V, "player")),
     "game-config": (V, "game"),
     "player-friends": (V, "player"),
+    **dict.fromkeys(["rankings", "policies"], (V, "game")),
+    **dict.fromkeys(["counters", "suggest-members"], (V, "group")),
     "member": (V, "member"),
     "webhook": (V, "endpoint"),
     "operation": (V, "operation"),
@@ -195,13 +201,19 @@ ACTIONS = {
     "webhook-create": (O, "game", "webhook.create", {"url": "https://example.com/b", "format": "junjo"}),
     "webhook-edit": (O, "endpoint", "webhook.update", {"url": "https://example.com/b", "format": "slack"}),
     "webhook-delete": (O, "endpoint", "webhook.delete", {}),
+    "webhook-recover": (O, "endpoint", "webhook.recover", {}),
     "webhook-test": (O, "endpoint", "webhook.test", {}),
     "webhook-secret": (O, "endpoint", "webhook.update", {}),
-    "webhook-recover": (O, "endpoint", "webhook.retry", {"since": "2020-01-01"}),
     "delivery-retry": (O, "delivery", "webhook.retry", {}),
     "group-create": (O, "game", "group.create", {"name": "Minks", "kind": "guild", "visibility": "public"}),
     "group-edit": (O, "group", "group.update", {"name": "Minks", "visibility": "secret"}),
     "group-rename": (M, "group", "group.update", {"name": "Minks"}),
+    "group-owner": (M, "group", "group.owner.set", {"user_id": "ada"}),
+    "member-owner": (M, "member", "group.owner.set", {}),
+    "counter-correct": (O, "group", "group.counters.change", {"name": "gold", "amount": -2}),
+    "policy-create": (O, "game", "policy.set", {"kind": "guild", "owned": "on"}),
+    "policy-edit": (O, "policy", "policy.set", {"max_members": 5}),
+    "policy-delete": (O, "policy", "policy.delete", {}),
     "group-delete": (M, "group", "group.delete", {}),
     "group-restore": (M, "deleted", "group.restore", {}),
     "group-purge": (O, "deleted", "group.purge", {}),

@@ -14,12 +14,24 @@ from console.admin import bulk
 from console.views import url
 from events.models import Delivery, WebhookEndpoint
 from games.models import ApiKey, Game, Player
-from groups.models import GameBan, Group, Invitation, Member
+from groups.models import GameBan, Group, Invitation, KindPolicy, Member
 from groups.services import lifecycle
 from operators.models import Operator
 from tests.console.support import HOOK_SECRET, body, last_operation, stored, undone, words
 
-MODELS = [Game, Group, Member, Player, GameBan, Invitation, ApiKey, WebhookEndpoint, Delivery, Operator]
+MODELS = [
+    Game,
+    Group,
+    Member,
+    Player,
+    GameBan,
+    Invitation,
+    ApiKey,
+    WebhookEndpoint,
+    Delivery,
+    Operator,
+    KindPolicy,
+]
 
 
 def stock(model, page="changelist", *ids):

@@ -15,7 +15,18 @@ from events.models import Delivery, WebhookEndpoint
 from friends.models import Block, FriendRequest, Friendship
 from games.games import rename_game
 from games.models import ApiKey, Game, Player
-from groups.models import GameBan, Group, Invitation, JoinRequest, Member, Relationship
+from groups.models import (
+    Counter,
+    GameBan,
+    Group,
+    Invitation,
+    JoinRequest,
+    KindPolicy,
+    Member,
+    Override,
+    Relationship,
+    RoleAssignment,
+)
 from groups.queries.counts import deployment_stats
 from junjo import clock
 
@@ -73,6 +84,13 @@ def assert_lists_have_data():
     for rows in (
         Group.objects.exclude(soft_deleted_at=None),
         Group.objects.exclude(parent=None),
+        Group.objects.exclude(owner_user_id=None),
+        Group.objects.live().filter(owner_user_id=None, member_count__gt=0),
+        KindPolicy.objects.all(),
+        Counter.objects.all(),
+        Override.objects.exclude(expires_at=None),
+        RoleAssignment.objects.exclude(expires_at=None),
+        WebhookEndpoint.objects.filter(disabled_by_failures=True),
         Relationship.objects.all(),
         Invitation.objects.unused().unexpired(),
         GameBan.objects.unexpired(),

@@ -150,7 +150,19 @@ def test_an_absurd_value_in_any_query_is_never_a_fault(world, viewer):
 def test_an_absurd_value_in_any_form_is_never_a_fault(world, owner):
     for name in ACTIONS.keys() - {"password_change"}:
         for field in ROUTES[name][1].form_class.base_fields:
-            is_parsed = field in ("expires_at", "before", "metadata", "priority", "max_members", "max_uses")
+            is_parsed = field in (
+                "expires_at",
+                "before",
+                "metadata",
+                "priority",
+                "max_members",
+                "max_uses",
+                "amount",
+                "roles",
+                "rights",
+                "since",
+                "rejoin_cooldown",
+            )
             for value in ABSURD if is_parsed else ABSURD[:2]:
                 with undone():
                     response = owner.post(world.url(name), world.form(name) | {field: value}, headers=HTMX)
@@ -228,10 +240,10 @@ def test_no_page_makes_more_queries_or_longer_drop_downs_for_more_rows(world, ow
     assert grown == {"analytics": (before["analytics"], before["analytics"] + 3)}
 
 
-def test_a_viewer_sees_neither_a_deliverys_payload_nor_its_reply(world, moderator, viewer):
+def test_a_payload_is_for_moderators_and_a_reply_for_owners(world, owner, moderator, viewer):
     Delivery.objects.update(
         event={"type": "t", "note": "in-the-payload"}, last_response_body="<b>in-the-reply"
     )
-    for visitor, sees in (viewer, False), (moderator, True):
+    for visitor, sees in (viewer, (False, False)), (moderator, (True, False)), (owner, (True, True)):
         page = body(visitor.get(world.url("delivery")))
-        assert ("in-the-payload" in page, "&lt;b&gt;in-the-reply" in page) == (sees, sees)
+        assert ("in-the-payload" in page, "&lt;b&gt;in-the-reply" in page) == sees

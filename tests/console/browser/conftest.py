@@ -7,10 +7,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.console.browser.driver import PASSWORD, Console
+from tests.console.provider import Provider
 from tests.support.servers import Deployment
 
 # Only a test that is lost waits this long.
-PATIENCE_MS = 60_000
+PATIENCE_MS = 12_000
 
 
 @pytest.fixture(scope="package")
@@ -23,9 +24,23 @@ def chromium():
 
 
 @pytest.fixture(scope="package")
-def server(chromium, tmp_path_factory):
+def provider():
+    with Provider() as provider:
+        yield provider
+
+
+@pytest.fixture(scope="package")
+def server(chromium, provider, tmp_path_factory):
     with Deployment(tmp_path_factory.mktemp("console")) as deployment:
-        yield deployment.serve(JUNJO_ADMIN_PASSWORD=PASSWORD, WEBHOOK_ALLOW_PRIVATE_HOSTS=1)
+        yield deployment.serve(
+            JUNJO_ADMIN_PASSWORD=PASSWORD,
+            WEBHOOK_ALLOW_PRIVATE_HOSTS=1,
+            JUNJO_EXTRA_APPS="tests.console.studio",
+            JUNJO_OIDC_ISSUER=provider.url,
+            JUNJO_OIDC_CLIENT_ID="junjo",
+            JUNJO_OIDC_CLIENT_SECRET="a secret",
+            JUNJO_OIDC_CLAIM="groups=ops",
+        )
 
 
 @pytest.fixture(scope="module")
@@ -55,8 +70,9 @@ def console(context, server):
 
 @pytest.fixture
 def stranger(browser, server):
-    """Not signed in."""
-    with browser.new_context() as context, Console(context.new_page(), server.url) as console:
+    """Not signed in, and nine hours ahead of UTC."""
+    context = browser.new_context(timezone_id="Asia/Tokyo", permissions=["clipboard-read", "clipboard-write"])
+    with context, Console(context.new_page(), server.url) as console:
         context.set_default_timeout(PATIENCE_MS)
         yield console
 
@@ -65,3 +81,14 @@ def stranger(browser, server):
 def game(server):
     """The API of a new game, through which a test sets things up and checks what the console did."""
     return server.new_game()
+
+
+@pytest.fixture
+def moderator(console, stranger, game):
+    """Signed in as a new moderator of the test's game alone."""
+    name = f"mod-{game.game_id[-12:]}"
+    console.add_operator(
+        name, {"Moderator: also members, invitations and bans": True, "Only in the game": game.game_id}
+    )
+    stranger.sign_in(name, PASSWORD)
+    return stranger

@@ -8,6 +8,7 @@ PASSWORD = "the first owner's password"
 class Console:
     def __init__(self, page, origin):
         self.page, self.origin, self.complaints = page, origin, []
+        self.origins = [origin]
         self.main, self.dialog = page.get_by_role("main"), page.get_by_role("dialog")
         page.on("console", lambda line: line.type == "error" and self.complaints.append(line.text))
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
@@ -15,7 +16,7 @@ class Console:
         page.on("request", self._check_request)
 
     def _check_request(self, request):
-        if not request.url.startswith((f"{self.origin}/", "data:")):
+        if not request.url.startswith(("data:", *(f"{origin}/" for origin in self.origins))):
             self.complaints.append(f"an outside request: {request.url}")
 
     def __enter__(self):
@@ -86,3 +87,25 @@ class Console:
 
     def done(self):
         self.press("Done", self.dialog)
+
+    def choose_action(self, name):
+        """For every row of the page. It stops at the confirmation."""
+        self.main.get_by_label("Select all objects on this page").check()
+        self.main.get_by_label("Select action to run").select_option(label=name)
+        self.press("Run", self.main)
+
+    def bulk(self, name, fields=None):
+        self.choose_action(name)
+        self.filter(fields or {}, name)
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.main.locator("a, button").filter(has_text=name).click()
+        return started.value.path().read_text(encoding="utf-8-sig")
+
+    def add_operator(self, name, fields=None):
+        self.visit("operators/")
+        self.do(
+            "Add operator",
+            {"Username": name, "New password": PASSWORD, "The same again": PASSWORD, **(fields or {})},
+        )

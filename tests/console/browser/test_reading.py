@@ -7,12 +7,6 @@ from playwright.sync_api import expect
 MARKUP = '<img src=x onerror="alert(1)">'
 
 
-def download(console, name):
-    with console.page.expect_download() as started:
-        console.main.locator("a, button").filter(has_text=name).click()
-    return started.value.path().read_text(encoding="utf-8-sig")
-
-
 def test_the_home_feed_follows_the_games_by_itself(console, game):
     console.visit()
     group = game.group(name=MARKUP)
@@ -31,7 +25,7 @@ def test_a_player_is_found_exported_and_erased(console, game):
     console.follow("grace")
     for words in ("Banned from the game for good: Bots", "The whole game", "grace joined Otters"):
         expect(console.main).to_contain_text(words)
-    exported = json.loads(download(console, "Export data"))
+    exported = json.loads(console.download("Export data"))
     assert exported["memberships"] == game.get("/v1/users/grace/export").ok()["memberships"] != []
     console.do("Erase", {"Type the word erase to confirm": "erase"})
     expect(console.main).not_to_contain_text("grace")
@@ -47,7 +41,7 @@ def test_the_audit_log_is_filtered_shows_differences_and_is_exported(console, ga
     assert "actions=group.updated" in console.page.url
     expect(console.main.locator(".feed > li")).to_have_count(1)
     expect(console.main.locator("del, ins")).to_have_text(['"Otters"', '"=Minks"'])
-    _, row = download(console, "Export CSV").splitlines()
+    _, row = console.download("Export CSV").splitlines()
     assert '"\'=Minks"' in row
     assert game.audit(group)[-1]["id"] in row
 
@@ -125,9 +119,9 @@ def test_nothing_spills_off_a_phone_even_with_the_longest_names(console, server)
     group = game.group(name="W" * 120, kind="k" * 64)
     member = game.member(group, "u" * 255, game.role(group, "R" * 64, "p" * 128))["id"]
     console.page.set_viewport_size({"width": 360, "height": 740})
-    of_game = [f"games/{game.game_id}/{page}" for page in ("", "groups/", "audit/", "analytics/")]
+    of_game = [f"games/{game.game_id}/{page}" for page in ("", "groups/", "members/", "audit/", "analytics/")]
     of_group = [f"groups/{group}/{tab}" for tab in ("", "roles/", "permissions/")]
-    for path in ["", "operations/", *of_game, *of_group, f"members/{member}/"]:
+    for path in ["", "operations/", "games/", "players/", *of_game, *of_group, f"members/{member}/"]:
         console.visit(path)
         expect(console.main).to_be_visible()
         assert console.page.evaluate("document.documentElement.scrollWidth") <= 360, path

@@ -1,0 +1,58 @@
+"""Handing a group over."""
+
+from audit.operations.actions import OperationAction
+from console.actions import ActionView, Done
+from console.fields import Tick, UserIdField
+from console.forms import ActionForm
+from console.scopes import InGroup, OfMember
+from console.views import url
+from groups.services.ownership import set_owner
+from junjo.errors import Invalid
+from operators.models import OperatorRole
+
+
+class HeirForm(ActionForm):
+    user_id = UserIdField("New owner's user id", required=False, help_text="An active member of the group.")
+    nobody = Tick("Leave it without an owner")
+
+    def prepare(self) -> None:
+        self.fields["user_id"].widget.attrs["data-suggest"] = url("suggest-members", self.view.group.id)
+        if self.view.group.owner_user_id is None:
+            del self.fields["nobody"]
+
+
+class OwnerAction(InGroup, ActionView):
+    role, op, icon = OperatorRole.MODERATOR, OperationAction.GROUP_OWNER_SET, "crown"
+    explanation = "The owner outranks everyone, and has every permission that no override denies them."
+
+    def hand_to(self, user_id: str | None) -> Done:
+        self.note(userId=user_id)
+        set_owner(self.group, user_id, actor=self.actor)
+        name = self.group.name
+        return Done(f"{user_id} now owns {name}." if user_id else f"{name} has no owner now.")
+
+
+class HandOver(OwnerAction):
+    label, submit, form_class = "Set owner", "Save", HeirForm
+
+    @property
+    def title(self) -> str:
+        return f"Hand over {self.group.name}"
+
+    def perform(self, user_id: str | None, nobody: bool = False) -> Done:
+        if bool(user_id) == nobody:
+            raise Invalid(
+                {"userId": "must be empty to leave it without an owner" if nobody else "is required"}
+            )
+        return self.hand_to(user_id)
+
+
+class MakeOwner(OfMember, OwnerAction):
+    label = "Make owner"
+
+    @property
+    def title(self) -> str:
+        return f"Hand {self.group.name} to {self.member.user_id}?"
+
+    def perform(self) -> Done:
+        return self.hand_to(self.member.user_id)

@@ -1,0 +1,125 @@
+"""Owners, policies, expiries, counters and actors, as the console shows and changes them."""
+
+import csv
+
+import pytest
+
+from console.views import url
+from events.models import Delivery
+from tests.console.support import body, stored, words
+
+
+def test_a_group_is_handed_over_and_left_without_an_owner(world, moderator):
+    def ownerless():
+        return [
+            group.name
+            for group in moderator.get(world.url("groups"), {"owner": "none"}).context["cl"].result_list
+        ]
+
+    assert ownerless() == ["Otters"]
+    assert "must be an active member" in words(moderator.send("group-owner", world.group, user_id="bob"))
+    assert "Is required" in words(moderator.send("group-owner", world.group))
+    moderator.send("member-owner", world.member)
+    assert (world.api.get(world.path).ok()["ownerUserId"], ownerless()) == ("ada", [])
+    assert "Owned by ada" in moderator.read("members", world.group)
+    tested = moderator.read("tester", world.game, user="ada", group="Otters", permission="anything")
+    assert "They own the group" in tested
+    moderator.send("group-owner", world.group, nobody="on")
+    assert world.api.get(world.path).ok()["ownerUserId"] is None
+
+
+def test_a_policy_that_is_opened_and_saved_is_the_same(world, owner):
+    policy = {
+        "owned": True,
+        "ownerLeaves": "refuse",
+        "maxGroupsPerPlayer": 1,
+        "uniqueNames": True,
+        "maxMembers": 5,
+        "roles": [{"name": "Lead", "priority": 1, "permissions": ["a"], "founder": True}],
+        "rejoinCooldown": "8h",
+        "disbandWhenEmpty": True,
+        "rights": {"kick": "boot"},
+    }
+    before = world.api.put("/v1/kinds/raid", policy).ok()
+    shown = owner.get(world.url("policy-edit")).context["view"].form.initial
+    assert owner.send("policy-edit", world.policy, **shown).status_code == 302
+    assert world.api.get("/v1/kinds/raid").ok() | {"updatedAt": 0} == before | {"updatedAt": 0}
+
+
+@pytest.mark.parametrize(
+    ("form", "field", "problem"),
+    [
+        ({"kind": "raid"}, "kind", "Has a policy already"),
+        ({"kind": "k" * 65}, "kind", "at most 64"),
+        ({"rejoin_cooldown": "soon"}, "rejoin_cooldown", ""),
+        ({"rights": '{"fly": "a"}'}, "rights", ""),
+        ({"roles": "5"}, "roles", ""),
+        ({"roles": '[{"name": "A", "priority": 1}, {"name": "A", "priority": 2}]'}, "roles", "[1].name"),
+    ],
+)
+def test_a_bad_policy_is_refused_beside_its_field(world, owner, form, field, problem):
+    before = stored()
+    errors = owner.send("policy-create", world.game, **{"kind": "guild"} | form).context["view"].form.errors
+    assert (list(errors), problem in errors[field][0], stored() == before) == ([field], True, True)
+
+
+def test_the_tester_shows_when_a_grant_really_ends(world, moderator):
+    def tested(key):
+        return moderator.read("tester", world.game, user="ada", group="Otters", permission=key)
+
+    assert "Until" not in tested("map.read")
+    second = world.api.role(world.group, "Guide", "map.read")
+    moderator.send("role-assign", world.member, role_id=world.role, expires_at="2998-01-01T10:00")
+    moderator.send("role-assign", world.member, role_id=second, expires_at="2999-01-01T10:00")
+    assert (
+        world.api.get(f"{world.path}/members/ada").ok()["roleExpiries"][second] == "2999-01-01T10:00:00.000Z"
+    )
+    assert "Until1 Jan 2999, 10:00Then it runs out, and they are denied" in tested("map.read")
+    assert "Scout until 1 Jan 2998" in moderator.read("members", world.group)
+
+    moderator.send(
+        "override-set", world.member, permission="map.read", effect="deny", expires_at="2997-01-01T10:00"
+    )
+    assert "Until1 Jan 2997, 10:00Then it runs out, and they are allowed" in tested("map.read")
+    assert "Denieduntil 1 Jan 2997" in moderator.read("member", world.member)
+
+
+def test_a_counter_is_corrected_and_ranked(world, owner):
+    assert "cannot go below 0" in words(owner.send("counter-correct", world.group, name="gold", amount=-6))
+    owner.send("counter-correct", world.child, name="gold", amount=1200)
+    assert "gold 1,200" in owner.read("counters", world.child)
+    rows = owner.get(world.url("rankings")).context["rows"]
+    listed = world.api.get("/v1/rankings/gold").ok()["items"]
+    assert [(place.rank, place.value, group.name) for place, group in rows] == [
+        (1, 1200, "Pups"),
+        (2, 5, "Otters"),
+    ]
+    assert [item["group"]["name"] for item in listed] == ["Pups", "Otters"]
+
+
+def test_the_log_and_its_export_say_who_did_each_thing(world, moderator, admin):
+    admin.patch(f"/v1/admin/games/{world.game}/api-keys/{world.key}", {"name": "EU"}).ok()
+    admin.patch(f"/v1/admin/games/{world.game}/groups/{world.group}", {"name": "Minks"}).ok()
+    moderator.send("member-kick", world.member)
+    page = moderator.read("audit", world.game)
+    for said in (
+        "kicked from Minks by the operator moderator",
+        "updated, by the admin API",
+        "created, by the key EU",
+    ):
+        assert said in page
+    latest = next(csv.DictReader(body(moderator.get(world.url("audit-export"))).splitlines()))
+    assert (latest["actorType"], latest["actorName"]) == ("operator", "moderator")
+
+
+def test_only_an_owner_reads_the_body_of_a_reply(world, owner, moderator, viewer):
+    Delivery.objects.update(last_response_body="No route for the secret path")
+    assert ["secret path" in who.read("delivery", world.delivery) for who in (owner, moderator)] == [
+        True,
+        False,
+    ]
+    invited = next(row for row in Delivery.objects.all() if row.event["type"] == "member.invited")
+    assert [world.code in body(who.get(url("delivery", invited.id))) for who in (moderator, viewer)] == [
+        True,
+        False,
+    ]
