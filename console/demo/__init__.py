@@ -28,8 +28,8 @@ def add_demo_games() -> list[str]:
         worlds = [_plan(cast, timeline) for cast in GAMES]
         timeline.play()
         for world in worlds:
-            add_webhook_log(world)
             add_friends(world)
+            add_webhook_log(world)
         _link_some_players(worlds[0].game, worlds[1].game)
     return [
         f"Demo game {game.name}: {game.group_count} groups, {game.active_member_count} members"
