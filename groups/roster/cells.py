@@ -1,10 +1,12 @@
 """What a spreadsheet can do to an id. Each is told as an error of its row, and never undone by a guess."""
 
 import re
+from collections.abc import Sequence
 
 from junjo.http.fields import MAX_ID_LENGTH
 from junjo.text import wire_length
 
+IF_AN_ID = "if it is an id, send it as JSON or text/plain"
 _AS_TEXT = "format the column as text and enter the ids again"
 _DAMAGE = [
     (r"[0-9](?:[.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{2,3}", f"a spreadsheet rounded this id to {{}}; {_AS_TEXT}"),
@@ -17,11 +19,16 @@ _DAMAGE = [
         r"#[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0_]+[!?]|#[NН]/[A-ZД]|#NV|#{3,}|Err:[0-9]{3}",
         "{} is a spreadsheet's error, not an id; mend the cell",
     ),
-    (r"N/A|NaN|NULL|\\N", "{} stands for a missing value; if it is an id, send it as JSON or text/plain"),
+    (r"[Nn]/[Aa]|<NA>|NaN|NULL|\\N", f"{{}} stands for a missing value; {IF_AN_ID}"),
+    (r"(#|//) .*", f"the line is a comment; {IF_AN_ID}"),
+    (r"[０-９]+", "{} was typed in full-width digits; enter it again in plain ones"),
 ]
 _PATTERNS = [(re.compile(pattern), problem) for pattern, problem in _DAMAGE]
 # The two ways of telling a spreadsheet to keep a long number as text.
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([0-9]+)""")
+# A platform's number or a UUID, and what stands in a column of them without being one.
+_GENERATED = re.compile(r"[0-9]{6,}|[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}", re.IGNORECASE)
+_REMARK = re.compile(r".*\s.*|-?inf(inity)?|nan|none|null|tbd|[-–—?]+", re.IGNORECASE)
 # What copying from a web page or a chat leaves around a word.
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
@@ -37,6 +44,14 @@ class NotAnId(str):
 def unwrapped(text: str) -> str:
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return (kept[1] or kept[2] or "" if kept else text).strip(_INVISIBLE)
+
+
+def remarks_among(texts: Sequence[str]) -> set[str]:
+    """Titles, notes and placeholders, which can be told from ids only where all those are generated."""
+    sound = [text for text in texts if not problem_with_cell(text)]
+    others = [text for text in sound if not _GENERATED.fullmatch(text)]
+    is_plain = len(sound) - len(others) >= max(2, len(others)) and all(map(_REMARK.fullmatch, others))
+    return set(others) if is_plain else set()
 
 
 def problem_with_any_id(user_id: str) -> str | None:

@@ -12,6 +12,8 @@ MAX_ROWS = 1000
 
 # An id such as [TAG]ada starts with a bracket too, but not like this.
 _MEANT_AS_JSON = re.compile(r"""[\[{][ \t]*(["'\n{]|[0-9]+\s*,)""")
+# Comments above it, or the fence of a chat's code block.
+_PREAMBLE = re.compile(r"(?:(?://|# |```).*+\s++)++")
 _SHAPES = 'must be JSON like ["ada", 12] or {"userIds": ["ada", 12]}, with any roleId in the query'
 
 
@@ -23,6 +25,8 @@ class RosterBody(Body):
 def json_cells(text: str) -> list[Cell] | None:
     """Each id with its place in the list, from 1. None if the text is no JSON array or object."""
     text = text.strip()
+    if preamble := _PREAMBLE.match(text):
+        text = text[preamble.end() :].removesuffix("```")
     if not text.startswith(("[", "{")):
         return None
     try:

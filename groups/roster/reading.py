@@ -1,7 +1,14 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from groups.roster.cells import NotAnId, problem_with_any_id, problem_with_cell, unwrapped
+from groups.roster.cells import (
+    IF_AN_ID,
+    NotAnId,
+    problem_with_any_id,
+    problem_with_cell,
+    remarks_among,
+    unwrapped,
+)
 from groups.roster.decoding import decode_lines
 from groups.roster.headings import Cell, Fit, IdColumn, Row, fit_of, is_total
 from groups.roster.json_list import MAX_ROWS, json_cells
@@ -50,15 +57,19 @@ def _read_column(column: IdColumn) -> Roster:
     cells = [(line, text) for line, text in column.cells if not (is_certain and fit_of(text) == Fit.CERTAIN)]
     last_row = column.last_row or (Row(cells[-1][0], [cells[-1][1]]) if cells else None)
     ruled_out = {line: str(text) for line, text in cells if isinstance(text, NotAnId)}
+    cells = [(line, unwrapped(text)) for line, text in cells]
+    remarks = remarks_among([text for line, text in cells if line not in ruled_out])
 
     def problem_at(line: int, user_id: str) -> str | None:
         if last_row and line == last_row.line and is_total(last_row, user_id):
-            return "the last row is a total, not an id; if it is an id, send it as JSON or text/plain"
+            return f"the last row is a total, not an id; {IF_AN_ID}"
         if user_id == heading:
-            return "the row repeats the heading; if it is an id, send it as JSON or text/plain"
+            return f"the row repeats the heading; {IF_AN_ID}"
+        if user_id in remarks:
+            return f"the row is a title or a remark, unlike the ids around it; {IF_AN_ID}"
         return ruled_out.get(line) or problem_with_cell(user_id)
 
-    roster = _sorted_out([(line, unwrapped(text)) for line, text in cells], problem_at)
+    roster = _sorted_out(cells, problem_at)
     return roster._replace(heading=None if is_certain else heading)
 
 

@@ -4,10 +4,20 @@ import io
 import re
 import warnings
 import zipfile
+from itertools import islice
 from typing import Any
 
 from groups.roster.cells import NotAnId
-from groups.roster.headings import ADD_A_HEADER, HEADER_WITHIN_ROWS, IdColumn, Row, column_under, find_header
+from groups.roster.headings import (
+    ADD_A_HEADER,
+    HEADER_WITHIN_ROWS,
+    Fit,
+    IdColumn,
+    Row,
+    column_under,
+    find_header,
+    fit_of,
+)
 from junjo.errors import Invalid
 
 MAX_UNPACKED_BYTES = 8 * 1024 * 1024
@@ -15,6 +25,7 @@ MAX_UNPACKED_BYTES = 8 * 1024 * 1024
 MAX_ELEMENTS = 150_000
 # Empty rows and cells count too: the library fills every gap before a far-off cell.
 _MAX_CELLS_VISITED = 2_000_000
+_LATER_SHEETS_SEEN = 3
 # All that Excel keeps of a number.
 _EXACT_DIGITS = 15
 
@@ -63,14 +74,24 @@ def _unpacked(data: bytes) -> io.BytesIO:
 
 
 def _first_sheet(file: io.BytesIO) -> list[Row]:
-    """Its rows that hold anything."""
+    """Its rows that hold anything. An empty sheet or a cover note, with the ids behind it, is an error."""
     from openpyxl import load_workbook  # Here, so that a worker that reads no workbook is spared its memory.
 
     workbook = load_workbook(file, read_only=True, data_only=True, keep_links=False)
-    sheet = next(sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible")
+    first, *later = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
+    rows = _rows_of(first)
+    if all(" " in cell and not fit_of(cell) for row in rows for cell in row.filled):
+        for sheet in later[:_LATER_SHEETS_SEEN]:
+            top = _rows_of(sheet, last=HEADER_WITHIN_ROWS)
+            if any(fit_of(cell) >= Fit.LIKELY for row in top for cell in row.filled):
+                raise Invalid({"body": f"only the first sheet is read; move {sheet.title!r} to the front"})
+    return rows
+
+
+def _rows_of(sheet: Any, last: int | None = None) -> list[Row]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
     rows, visited = [], 0
-    for number, cells in enumerate(sheet.iter_rows(), start=1):
+    for number, cells in enumerate(islice(sheet.iter_rows(), last), start=1):
         if (visited := visited + 1 + len(cells)) > _MAX_CELLS_VISITED:
             raise Invalid({"body": _TOO_LARGE})
         if cells and any(texts := ["" if cell.value is None else _text_of(cell) for cell in cells]):

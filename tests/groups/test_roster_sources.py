@@ -56,6 +56,8 @@ def sheet(rows, head=""):
         '[\r\n  "ada",\r\n  12.0\r\n]\r\n',
         '{"userIds": ["ada", "12"]}',
         '{"user_ids": ["ada", 12]}'.encode("utf-16"),
+        '// exported today\n{"userIds": ["ada", 12]}',
+        '```json\n["ada", 12]\n```',
         "name,SteamID\nA,ada\nB,12",
         "id;Target User ID;username\n1;ada;A\n2;12;B",
         "Spring list\n\nid,uuid\n1,ada\n2,12",
@@ -109,6 +111,9 @@ def test_ids_that_only_look_like_something_else():
         ("#¡REF!", "error"),
         ("Err:502", "error"),
         ("NULL", "missing value"),
+        ("n/a", "missing value"),
+        ("# Exported today", "comment"),
+        ("４２", "full-width"),
         ("Total", "total"),
         ("Grand total: 1", "total"),
     ],
@@ -118,6 +123,14 @@ def test_a_damaged_cell_is_an_error_of_its_row(layout, cell, told):
     roster = read_roster(layout.format(cell).encode())
     assert roster.entries == [(2, "ada")]
     assert [(row, told in reason) for row, reason in roster.errors] == [(3, True)]
+
+
+@pytest.mark.parametrize("remark", ["Spring list", "about 4000000003", "inf", "?"])
+def test_a_remark_is_known_only_among_generated_ids(remark):
+    ids = ["4000000001", "069a79f4-44e9-4726-a5be-fca90e38aaf5"]
+    roster = read_roster("\n".join([remark, *ids]).encode())
+    assert (roster.entries, [row for row, _ in roster.errors]) == (list(enumerate(ids, 2)), [1])
+    assert ids_in("\n".join([remark, "ada", *ids])) == [remark, "ada", *ids]
 
 
 def test_a_total_is_known_by_its_label_in_another_column():
@@ -141,6 +154,7 @@ def test_a_total_is_known_by_its_label_in_another_column():
         ("SteamID,uuid\n1,2", "more than one id column"),
         ("userId,note\nada,café\nzoë,x".encode("cp1252"), "line 3 is not valid UTF-8"),
         (workbook(["ada", "Scout"], ["bo", "Healer"]), "`userId`"),
+        (workbook(["Read me first"], edit=lambda book: book["Notes"].append(["userId"])), "move 'Notes'"),
         (workbook(["ada"])[:-40], "not a workbook that can be read"),
         (b"\xd0\xcf\x11\xe0 and the rest of an .xls", "save it as .xlsx"),
         (with_sheet('<!DOCTYPE a [<!ENTITY b "c">]>' + sheet("")), "not a workbook that can be read"),
