@@ -54,7 +54,7 @@ class BanBody(OptionalActorBody):
 
 
 class AssignmentBody(OptionalActorBody):
-    expires_at = fields.Expiry(blank_is_unset=True)
+    expires_at = fields.Expiry()
 
 
 class MemberChangesBody(VersionedBody):

@@ -14,7 +14,7 @@ from junjo.http import fields
 
 class OverrideBody(ActorBody):
     grant = fields.Flag()
-    expires_at = fields.Expiry(blank_is_unset=True)
+    expires_at = fields.Expiry()
 
 
 class OverrideViewSet(GroupsViewSet):

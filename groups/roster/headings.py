@@ -31,9 +31,17 @@ _HEADINGS = {
             | steam64 | account | (player|minecraft)?uu | gu | xu | pu | u ) id (s|64)?""",
         re.VERBOSE,
     ),
-    Fit.BARE: re.compile(r"(id|(user|player|display|nick)?name|user|player|member|gamertag|email)s?"),
+    Fit.BARE: re.compile(
+        r"""( (member|character|profile|gamer|unique|platform|google|apple|twitch|riot|nintendo)? id
+            | (roblox|discord|minecraft|steam)? (user|player|display|nick|member|character|account)? name
+            | user | player | member | gamertag | email ) s?""",
+        re.VERBOSE,
+    ),
 }
-_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?\b[\s:=(]*[0-9]*\)?|(sum|count)\s*:\s*[0-9]*", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?totals?\b[\s:=(]*[0-9]*\)?|(sum|count)\s*:\s*[0-9]*|\([0-9]+ rows?( affected)?\)",
+    re.IGNORECASE,
+)
 
 
 class Row(NamedTuple):

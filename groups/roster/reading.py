@@ -1,3 +1,4 @@
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -20,6 +21,12 @@ from junjo.text import flaw_in
 MAX_BYTES = 512 * 1024
 # Room for a title, a header and cells of several lines, without parsing a file that is plainly too long.
 _MAX_LINES_PARSED = 20 * MAX_ROWS
+# How a body starts that was sent in a roster's place.
+_SOMETHING_ELSE = {
+    r"(?i)<(!doctype|html|\?xml|table)\b|\{\\rtf": "is a web page or a document; save the list as CSV UTF-8",
+    r"(?i)user_?ids?(\[\]|%5b%5d)?=": "must be the list itself, not a form",
+    r"(?i)%5b%22|%5b[0-9]+%2c|%7b%22|\S+%0a\S*$": "is percent-encoded; send the list's own bytes",
+}
 
 
 class Roster(NamedTuple):
@@ -45,6 +52,9 @@ def read_roster(data: bytes, *, charset: str | None = None, plain: bool = False)
     if (listed := json_cells("\n".join(text.lines))) is not None:
         text.refuse_unreadable(written)
         return _sorted_out(listed, lambda _, user_id: problem_with_any_id(user_id))
+    for start, problem in _SOMETHING_ELSE.items():
+        if written and re.match(start, written[0][1][:1024]):
+            raise Invalid({"body": problem})
     column = table_column(text.lines)
     text.refuse_unreadable(column.cells)
     return _read_column(column)

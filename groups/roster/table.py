@@ -21,12 +21,13 @@ from junjo.errors import Invalid
 
 _DELIMITERS = (",", ";", "\t")
 _SEP_LINE = re.compile(r'"?sep=([^"])"?[,;\t ]*', re.IGNORECASE)
-_CODE_FENCE = re.compile(r"```\w*")  # Around a list copied from a chat.
+# The fence around a list copied from a chat, and the rule under a heading that a shell printed.
+_DECORATION = re.compile(r"```\w*|[ |:+]*+-{3,}[-|:+ ]*")
 _QUOTED_LINE = re.compile(r'[^\S\n]*"((?:[^"]|"")*+)"[^\S\n]*\n')
 
 
 def table_column(lines: list[str]) -> IdColumn:
-    lines = ["" if _CODE_FENCE.fullmatch(line) else line for line in lines]
+    lines = ["" if _DECORATION.fullmatch(line) else line for line in lines]
     if declared := _SEP_LINE.fullmatch(lines[0]):
         lines[0] = ""
     delimiters = (declared[1],) if declared else _DELIMITERS

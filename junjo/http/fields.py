@@ -71,7 +71,8 @@ class UserId(Text):
 
     def run_validation(self, data: Any = empty) -> Any:
         if type(data) in (int, float):
-            if abs(data) > MAX_EXACT_NUMBER:
+            # 2^53 + 1, written with a point, has already been read as 2^53.
+            if abs(data) > MAX_EXACT_NUMBER - (type(data) is float):
                 refuse("is a number above 2^53, so it may have been rounded; send the id as a string")
             data = str(int(data)) if data == int(data) else refuse("must be a string or a whole number")
         return super().run_validation(data)
@@ -155,6 +156,8 @@ class Expiry(Timestamp):
         super().__init__(allow_null=True, default=None, **kwargs)
 
     def to_internal_value(self, value: Any) -> datetime:
+        if value == "":
+            refuse("must not be empty; for no expiry send null")
         moment = super().to_internal_value(value)
         if moment.year <= 1970:
             refuse("is in 1970 or earlier, like a time that was never set; for no expiry send null")

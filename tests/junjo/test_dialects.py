@@ -65,6 +65,7 @@ def test_a_number_is_its_digits(api, group, number, digits):
     [
         ({"userId": 2**53 + 1}, "may have been rounded"),
         ({"userId": 7.6561198e16}, "may have been rounded"),
+        ({"userId": float(2**53 + 1)}, "may have been rounded"),
         ({"userId": 10**30}, "may have been rounded"),
         ({"userId": 1.5}, "whole number"),
         ({"userId": True}, "must be a string"),
@@ -93,6 +94,8 @@ def test_a_blank_is_unset_unless_that_would_widen_access(api, admin, group):
     for response in (
         api.post(f"{base}/invitations", {"targetUserId": ""}),
         api.post(f"{base}/invitations", {"expiresIn": ""}),
+        api.post(f"{base}/members/ada/roles/{api.role(group)}", {"expiresAt": ""}),
+        api.post(f"{base}/members/ada/permissions/bank", {"grant": True, "expiresAt": ""}),
         api.post(f"/v1/invitations/{code}/decline", {"userId": ""}),
         api.post("/v1/groups", {"kind": "guild", "name": "Open", "passcode": ""}),
         api.patch(f"/v1/groups/{locked}", {"passcode": ""}),
