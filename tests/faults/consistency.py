@@ -1,11 +1,11 @@
-"""Rows, audit entries, streams and webhooks must all tell one story, with every acknowledged write in it."""
+"""Rows, audit entries, streams, the feed and webhooks must tell one story, with every acknowledged write."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from tests.faults.checks import expect
-from tests.faults.traffic import Fact, Guild
+from tests.faults.traffic import Fact, Guild, Traffic
 from tests.support.client import HttpApi
 from tests.support.receivers import Receiver
 from tests.support.servers import wait_for
@@ -42,6 +42,27 @@ def check_guild(api: HttpApi, guild: Guild, receiver: Receiver) -> None:
 
     wait_for(lambda: len(posted()) >= len(audited), "the webhook receiver to catch up")
     expect(posted() == {event["id"]: event for event in guild.streamed}, "webhooks differ from the stream")
+
+
+def check_feed(traffic: Traffic) -> None:
+    """Call it after `check_guild`, which shows that each guild's own stream is whole."""
+    stored = _whole_feed(traffic.api)
+    ids = [event["id"] for event in stored]
+    expect(len(set(ids)) == len(ids), "the feed holds an event twice")
+    for guild in traffic.guilds:
+        own = [event for event in stored if event.get("groupId") == guild.id][1:]  # After group.created.
+        expect(own == guild.streamed, "the feed differs from the group's stream")
+    for reader, read in ("long poll", traffic.polled), ("stream", traffic.followed):
+        wait_for(lambda read=read: len(read) >= len(stored), f"the feed's {reader} to catch up")
+        _expect_same((event["id"] for event in read), ids, f"the feed and what its {reader} gave")
+        expect(read == stored, f"the feed's {reader} gave another order")
+
+
+def _whole_feed(api: HttpApi) -> list[Any]:
+    events, cursor = [], "start"
+    while (page := api.get(f"/v1/events?after={cursor}&limit=100").ok())["items"]:
+        events, cursor = events + page["items"], page["nextCursor"]
+    return events
 
 
 def _check_wholeness(members: list[Any], invitations: list[Any]) -> None:

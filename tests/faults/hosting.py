@@ -1,6 +1,7 @@
 """Scenarios of the PostgreSQL that people rent."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
@@ -8,6 +9,7 @@ import psycopg
 from tests.faults.checks import expect, expect_served
 from tests.faults.outages import database_away
 from tests.faults.stage import Stage
+from tests.support.client import Answer
 from tests.support.pgbouncer import pgbouncer
 from tests.support.servers import wait_for
 
@@ -53,16 +55,21 @@ def few_connections(stage: Stage) -> str:
 
 def _use_every_thread(stage: Stage) -> None:
     """Reads, writes, reports and probes at once, on top of the usual traffic."""
-    group, start = stage.api.group(), time.monotonic()
+    start = time.monotonic()
     requests = [
-        lambda n: stage.api.get(f"/v1/groups/{group}/members"),
-        lambda n: stage.api.post(f"/v1/groups/{group}/members", {"userId": f"crowd-{n}"}),
-        lambda n: stage.server.admin.get("/v1/admin/stats"),
-        lambda n: stage.api.get("/healthz"),
+        lambda group, n: stage.api.get(f"/v1/groups/{group}/members"),
+        lambda group, n: stage.api.post(f"/v1/groups/{group}/members", {"userId": f"crowd-{group}-{n}"}),
+        lambda group, n: stage.server.admin.get("/v1/admin/stats"),
+        lambda group, n: stage.api.get("/healthz"),
     ]
+
+    def call(request: Callable[[str, int], Answer]) -> list[Answer]:
+        group = stage.api.group()  # Its own, so that it waits for a connection and not for a lock.
+        return [request(group, n) for n in range(6)]
+
     with ThreadPoolExecutor(32) as crowd:
-        answers = list(crowd.map(lambda n: requests[n % len(requests)](n), range(240)))
-    refused = [answer for answer in answers if answer.status not in (200, 201)]
-    expect(not refused, f"{len(refused)} requests were not served, such as {refused[:1]}")
+        responses = [response for some in crowd.map(call, requests * 8) for response in some]
+    failed = [response for response in responses if response.status not in (200, 201)]
+    expect(not failed, f"{len(failed)} requests were not served, such as {failed[:1]}")
     stage.await_recovery()
     expect_served(stage.traffic.since(start))

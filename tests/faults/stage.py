@@ -10,7 +10,7 @@ import psutil
 
 from tests.faults import sqlite
 from tests.faults.checks import expect
-from tests.faults.consistency import check_guild
+from tests.faults.consistency import check_feed, check_guild
 from tests.faults.postgresql import PostgreSQL
 from tests.faults.traffic import Traffic
 from tests.support.receivers import Receiver
@@ -65,13 +65,15 @@ class Stage:
         try:
             for guild in self.traffic.guilds:
                 check_guild(self.api, guild, self.receiver)
+            check_feed(self.traffic)
         finally:
             self.traffic.resume()
         if self.postgresql is None:
             expect(not (found := sqlite.damage(self.deployment.data_dir)), f"the file is damaged: {found}")
         expect(all(call.status != 500 for call in self.traffic.calls), "a request was answered with 500")
         changes = sum(len(guild.acknowledged) for guild in self.traffic.guilds)
-        return f"{changes} acknowledged changes, {len(self.receiver.requests)} webhooks"
+        fed, posted = len(self.traffic.polled), len(self.receiver.requests)
+        return f"{changes} acknowledged changes, {fed} events in the feed, {posted} webhooks"
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import httpx
 
 from tests.support.client import Answer, HttpApi
-from tests.support.streams import listen
+from tests.support.streams import Stream, listen
 
 GROUPS = 2
 WRITERS = 6
@@ -55,11 +55,16 @@ class Traffic:
         self.api = api
         self.guilds = [Guild(api) for _ in range(GROUPS)]
         self.calls: list[Call] = []
+        # The game's feed, as one reader has it by long poll and another as a stream.
+        self.polled: list[dict[str, Any]] = []
+        self.followed: list[dict[str, Any]] = []
         self._paused, self._ended = threading.Event(), threading.Event()
         self._callers: list[threading.Thread] = []
         self._users = map("player-{}".format, itertools.count())
         for guild in self.guilds:
             threading.Thread(target=self._subscribe, args=[guild], daemon=True).start()
+        for reader in self._poll_feed, self._follow_feed:
+            threading.Thread(target=reader, daemon=True).start()
 
     def resume(self) -> None:
         self._paused.clear()
@@ -69,7 +74,7 @@ class Traffic:
             caller.start()
 
     def pause(self) -> None:
-        """Stop calling. The subscribers carry on."""
+        """Stop calling. The subscribers and the feed's readers carry on."""
         self._paused.set()
         for caller in self._callers:
             caller.join()
@@ -123,3 +128,24 @@ class Traffic:
                     if frame.event:
                         guild.streamed.append(frame.data)
                         guild.position = frame.id
+
+    def _poll_feed(self) -> None:
+        cursor = "start"
+        while not self._ended.wait(PAUSE_SECONDS):
+            with suppress(httpx.TransportError):
+                response = self.api.get(f"/v1/events?after={cursor}&limit=100&wait=20")
+                if response.status == 200:
+                    self.polled += response.body["items"]
+                    cursor = response.body["nextCursor"]
+
+    def _follow_feed(self) -> None:
+        headers = {"Authorization": f"Bearer {self.api.token}", "Accept": "text/event-stream"}
+        while not self._ended.wait(PAUSE_SECONDS):
+            with (
+                suppress(OSError, http.client.HTTPException),
+                Stream(f"{self.api.url}/v1/events?after=start", headers) as stream,
+            ):
+                while stream.status == 200 and (frame := stream.next_frame()):
+                    if frame.event:
+                        self.followed.append(frame.data)
+                        headers["Last-Event-ID"] = frame.id

@@ -3,8 +3,9 @@
 import hashlib
 import hmac
 import json
+import socket
 import threading
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
@@ -69,6 +70,7 @@ class Receiver(ThreadingHTTPServer):
 
     def server_bind(self):
         # The parent class would look up the host's name.
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         self.socket.bind(self.server_address)
         self.server_address = self.socket.getsockname()
 
@@ -80,6 +82,20 @@ class Receiver(ThreadingHTTPServer):
         self.released.set()
         self.shutdown()
         self.server_close()
+
+    @contextmanager
+    def away(self):
+        """Nothing listens on its port meanwhile. Not for one with TLS."""
+        self.shutdown()
+        self.socket.close()
+        # Bound, so that no one else is given the port.
+        self.socket = socket.socket()
+        self.server_bind()
+        try:
+            yield
+        finally:
+            self.server_activate()
+            self.__enter__()
 
     def subscribe(self, api, **fields):
         """Add an endpoint for this receiver to the client's game, and return its id."""
