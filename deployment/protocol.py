@@ -89,6 +89,7 @@ class Connection(HttpToolsProtocol):
             return
         self.head_bytes, self.in_body, self.cycle.transport = 0, False, self.transport
         if not self.cycle.response_started:
+            self.cycle.transport = _JoiningTransport(self)  # type: ignore[assignment]
             self.cycle.keep_alive = self.may_keep_alive and time.monotonic() < self.deadline
         super().on_message_complete()
 
@@ -148,3 +149,20 @@ class _LingeringTransport:
     def __init__(self, connection: Connection) -> None:
         self.write, self.is_closing = connection.transport.write, connection.transport.is_closing
         self.close = connection.linger
+
+
+class _JoiningTransport:
+    """Sends the head of a response of known length with its body, which saves a system call and a packet."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.cycle, self.transport, self.head = connection.cycle, connection.transport, b""
+        self.is_closing, self.close = self.transport.is_closing, self.transport.close
+
+    def write(self, data: bytes) -> None:
+        cycle = self.cycle
+        if not self.head and cycle.expected_content_length and cycle.scope["method"] != "HEAD":
+            self.head = data
+            return
+        if cycle.response_started:
+            cycle.transport = self.transport
+        self.transport.write(self.head + data)

@@ -75,6 +75,9 @@ class Player(Identified):
     own_junjo_user_id = ExactTextField()
     created_at = models.DateTimeField(default=clock.now)
 
+    # On the instance that has just been inserted. No other row can refer to it yet, so none is looked for.
+    is_new = False
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["user_id", "game"], name="player_unique_in_game"),

@@ -36,6 +36,7 @@ def ensure_player(game_id: str, user_id: str, lock: PlayerLock = PlayerLock.NAMI
             own_junjo_user_id=person,
         )
         if insert(player, ignore_conflicts=True):
+            player.is_new = True
             break
     return player
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import overload
 
 from django.db import connection
@@ -28,9 +29,16 @@ def stopped_at(moment: datetime) -> Iterator[None]:
         _stopped_at.reset(token)
 
 
-def for_sql(moment: datetime) -> object:
-    """As a parameter of a statement that no model field prepares."""
-    return connection.ops.adapt_datetimefield_value(moment)
+def for_sql(moment: datetime | None) -> object:
+    """As a parameter of a statement that no model field prepares. SQLite has text in UTC, with no zone."""
+    if moment is None or not _is_sqlite():
+        return moment
+    return moment.astimezone(UTC).isoformat(" ").removesuffix("+00:00")
+
+
+@cache
+def _is_sqlite() -> bool:
+    return connection.vendor == "sqlite"
 
 
 def to_milliseconds(moment: datetime) -> datetime:

@@ -1,7 +1,9 @@
 """Log lines: one JSON object each, so that nobody's text can pass for a line of its own."""
 
+import asyncio
 import logging
 import os
+import select
 import sys
 import threading
 import time
@@ -16,6 +18,9 @@ from junjo.redaction import redact, redacted_traceback
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 _STDERR = 2
+# Up to this size, a pipe never mixes one worker's write with another's.
+_WHOLE_WRITE_BYTES = getattr(select, "PIPE_BUF", 512)
+_unwritten = bytearray()
 
 
 class JsonFormatter(logging.Formatter):
@@ -41,11 +46,25 @@ class JsonFormatter(logging.Formatter):
 
 
 def write_line(line: dict[str, Any]) -> None:
-    """Log what is known to hold no secret, at a fifth of what `logging` would add to every request."""
-    try:  # noqa: SIM105 - `suppress` costs as much as the write
-        os.write(_STDERR, orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
+    """Log what is known to hold no secret, at a fraction of what `logging` would add to every request.
+
+    Call it on the event loop. The lines of one turn of the loop are written together.
+    """
+    text = orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE)
+    if len(_unwritten) + len(text) > _WHOLE_WRITE_BYTES:
+        _flush()
+    if not _unwritten:
+        asyncio.get_running_loop().call_soon(_flush)
+    _unwritten.extend(text)
+
+
+def _flush() -> None:
+    try:
+        os.write(_STDERR, _unwritten)
     except OSError:
         pass  # A full disk or a closed pipe must not fail the request.
+    finally:
+        _unwritten.clear()
 
 
 def timestamp(unix_time: float) -> str:

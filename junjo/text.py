@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 # Unicode's default-ignorable characters that are not format characters, and the empty Braille pattern.
@@ -63,6 +64,7 @@ def _is_invisible(char: str) -> bool:
     return unicodedata.category(char) in ("Cc", "Cf") or _BLANK_LOOKING.match(char) is not None
 
 
+@lru_cache(maxsize=1024)
 def camel_case(name: str) -> str:
     first, *rest = name.split("_")
     return first + "".join(word.title() for word in rest)

@@ -4,6 +4,8 @@ import heapq
 import re
 import uuid
 from collections.abc import Callable, Collection
+from datetime import UTC, datetime
+from functools import lru_cache, partial
 from operator import attrgetter
 from typing import TypeVar
 
@@ -13,7 +15,8 @@ from rest_framework import serializers
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from games.models import Player
-from junjo.clock import iso
+from junjo.clock import for_sql, iso
+from junjo.db.prepared import Param, Prepared
 from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.bulk import filled
@@ -29,6 +32,7 @@ T = TypeVar("T")
 # An imported entry's id is no UUID, so it is spelt out, three digits to a character.
 _POSITION = re.compile(r"(?P<time>.{19}\.[0-9]{3})000(?:(?P<id>[0-9]{39})|1(?P<spelt>(?:[01][0-9]{2})+))Z")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
 
 class FeedQuery(Query):
@@ -72,10 +76,31 @@ def feed_page(
     itself. Asked for several rare ones at once, the database would walk the game's whole log.
     """
     if before is not None:
-        entries = _before(entries, scope, before)
+        entries = older_than(entries, "created_at", *_position(before, lambda: scope))
     parts = [entries.filter(action=action) for action in set(actions)] or [entries]
     candidates = (entry for part in parts for entry in newest(part, "created_at", limit))
-    found = heapq.nlargest(limit + 1, candidates, key=attrgetter("created_at", "id"))
+    return _as_page(heapq.nlargest(limit + 1, candidates, key=attrgetter("created_at", "id")), present, limit)
+
+
+def group_feed_page(
+    group_id: str, present: Callable[[AuditEntry], T], *, limit: int, before: str | None
+) -> Page[T]:
+    """`feed_page` for a group's whole log, which games show all the time."""
+    scope = partial(AuditEntry.objects.filter, group_id=group_id)
+    moment, entry_id = (_END_OF_TIME, "") if before is None else _position(before, scope)
+    found = _group_feed(limit).all(group=group_id, moment=for_sql(moment), id=entry_id)
+    return _as_page(found, present, limit)
+
+
+@lru_cache(maxsize=32)
+def _group_feed(limit: int) -> Prepared[AuditEntry]:
+    entries = AuditEntry.objects.filter(group_id=Param("group")).defer("game_id", "actor")
+    return Prepared(
+        newest(older_than(entries, "created_at", Param("moment"), Param("id")), "created_at", limit)
+    )
+
+
+def _as_page(found: list[AuditEntry], present: Callable[[AuditEntry], T], limit: int) -> Page[T]:
     shown = filled(found[:limit])
     return {
         "items": [present(entry) for entry in shown],
@@ -98,13 +123,14 @@ def _id_in(position: re.Match[str]) -> str | None:
     return str(uuid.UUID(int=number)) if (number := int(position["id"])) < 2**128 else None
 
 
-def _before(entries: QuerySet[AuditEntry], scope: QuerySet[AuditEntry], before: str) -> QuerySet[AuditEntry]:
+def _position(before: str, scope: Callable[[], QuerySet[AuditEntry]]) -> tuple[datetime, str]:
+    """The time and id that entries must come before. No id comes before the empty one."""
     position = _POSITION.fullmatch(before)
     if position and (entry_id := _id_in(position)) and (moment := read_time(position["time"])):
-        return older_than(entries, "created_at", moment, entry_id)
+        return moment, entry_id
     if moment := read_time(before):
-        return entries.filter(created_at__lt=moment)
-    moment = scope.filter(id=before).values_list("created_at", flat=True).first()
+        return moment, ""
+    moment = scope().filter(id=before).values_list("created_at", flat=True).first()
     if moment is None:
         raise Invalid({"before": "must be an ISO 8601 time or the id of an entry in this log"})
-    return older_than(entries, "created_at", moment, before)
+    return moment, before

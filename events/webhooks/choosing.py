@@ -5,7 +5,7 @@ from collections.abc import Collection
 from events.models import Delivery, Spare, WebhookEndpoint
 from events.webhooks import health
 from junjo import clock
-from junjo.db.prepared import Param, Prepared, time_param
+from junjo.db.prepared import Param, Prepared
 
 READ_AHEAD = 32
 
@@ -22,7 +22,7 @@ def next_deliveries(endpoint: WebhookEndpoint, in_flight: Collection[str], room:
     now = clock.now()
 
     def read(query: Prepared[Delivery], **values: object) -> list[Delivery]:
-        found = query.all(endpoint=endpoint.id, now=time_param(now), **values)
+        found = query.all(endpoint=endpoint.id, now=clock.for_sql(now), **values)
         return [delivery for delivery in found if delivery.id not in in_flight]
 
     if endpoint.backoff_until is None:
@@ -31,10 +31,10 @@ def next_deliveries(endpoint: WebhookEndpoint, in_flight: Collection[str], room:
         return read(_EARLIEST)[:1]
     if not in_flight and endpoint.spare == Spare.ANY:
         # The next in line keeps the order. If that has failed too, the latest is the least like them.
-        latest = read(_LATEST, after=time_param(clock.EPOCH)) if endpoint.failures_in_a_row > 1 else []
+        latest = read(_LATEST, after=clock.for_sql(clock.EPOCH)) if endpoint.failures_in_a_row > 1 else []
         return sorted(latest + read(_EARLIEST), key=_least_tried)[:1]
     if len(in_flight) <= 1 and endpoint.spare == Spare.NEW and endpoint.backoff_from:
-        return read(_LATEST, after=time_param(endpoint.backoff_from))[-1:]
+        return read(_LATEST, after=clock.for_sql(endpoint.backoff_from))[-1:]
     return []
 
 

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q
 from events.models import Spare, WebhookEndpoint
 from events.webhooks.choosing import DUE
 from junjo import clock
-from junjo.db.prepared import Param, Prepared, time_param
+from junjo.db.prepared import Param, Prepared
 
 LEASE = timedelta(seconds=10)
 RENEW_WITH_LEFT = timedelta(seconds=7)
@@ -30,7 +30,7 @@ _WITH_WORK = Prepared(
 def lease_endpoints_with_work(holder: str) -> list[WebhookEndpoint]:
     """The enabled endpoints with deliveries due that no one else is sending for. Idle, it only reads."""
     now = clock.now()
-    found = _WITH_WORK.all(holder=holder, now=time_param(now))
+    found = _WITH_WORK.all(holder=holder, now=clock.for_sql(now))
     held = [endpoint for endpoint in found if (endpoint.leased_until or now) > now + RENEW_WITH_LEFT]
     wanted = [endpoint for endpoint in found if (endpoint.leased_until or now) <= now + RENEW_WITH_LEFT]
     return held + _take(wanted, holder) if wanted else held

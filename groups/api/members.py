@@ -71,6 +71,7 @@ class MemberFilters(Filters):
 def _first_page(status: str, limit: int) -> Prepared[Member]:
     """Games show a roster all the time, and most rosters fit on one page."""
     rows = MemberFilters.narrow(Member.objects.filter(group_id=Param("group")), {"status": [status]})
+    rows = rows.defer("player", "folded_user_id", "returned_at", "left_at", "banned_by")
     return Prepared(newest(rows.with_role_ids(at=Param("now")), "joined_at", limit))
 
 

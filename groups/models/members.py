@@ -23,7 +23,10 @@ class Status(models.TextChoices):
 
 class _HeldRolesField(models.TextField):
     def from_db_value(self, value: str | None, *_: Any) -> dict[str, datetime | None]:
-        held = (role.partition("@") for role in sorted(value.split(","))) if value else ()
+        roles = sorted(value.split(",")) if value else []
+        if not value or "@" not in value:
+            return dict.fromkeys(roles)
+        held = (role.partition("@") for role in roles)
         return {role_id: _stored_time(until) if until else None for role_id, _, until in held}
 
 

@@ -12,7 +12,7 @@ from django.db import connection
 from groups.models import Grant, Group, Override
 from groups.models.expiry import IN_FORCE_SQL
 from junjo import clock
-from junjo.db.prepared import run
+from junjo.db.prepared import packed, run_packed
 from junjo.errors import NotFound
 
 MAX_ANCESTORS = 100
@@ -103,7 +103,7 @@ _STANDINGS = """
 @cache
 def _statement(many: bool, inherit: bool) -> str:
     lacks_hint = connection.vendor == "sqlite" and sqlite3.sqlite_version_info < (3, 35)
-    return _STANDINGS.format(
+    sql = _STANDINGS.format(
         asked=_MANY[connection.vendor] if many else _ONE,
         ancestors=_ANCESTORS if inherit else "",
         materialized="" if lacks_hint else "MATERIALIZED",
@@ -111,6 +111,7 @@ def _statement(many: bool, inherit: bool) -> str:
         role_in_force=IN_FORCE_SQL.format(row="a", at="%s"),
         is_banned=_IS_BANNED if inherit else "NULL",
     )
+    return packed(sql, columns=8)
 
 
 def check(
@@ -139,7 +140,7 @@ def decide(
     verdicts: list[VerdictWire | None] = []
     is_settled = False
     for _, depth, group_id, is_active, override, role_id, is_owner, is_banned in sorted(
-        run(_statement(many, inherit), [*asked, game_id, *times])
+        run_packed(_statement(many, inherit), [*asked, game_id, *times])
     ):
         verdict: VerdictWire
         if depth == 0:

@@ -119,7 +119,7 @@ def admit(
     """
     group = change.group
     player = lock_entrant(change, user_id)
-    member = find_member(group, user_id)
+    member = None if player.is_new else find_member(group, user_id)
     refuse_entry(change, player, member)
     role = role_of_group(group, role_id) if role_id else None
     _leave_all(change, leaving, user_id)
@@ -157,7 +157,7 @@ def admit(
         give_role_if_it_exists(change, member, group.default_role_id)
 
     # They are in, so a request of theirs has nothing left to wait for.
-    if pending := _PENDING_REQUEST.first(group=group.id, player=player.id):
+    if not player.is_new and (pending := _PENDING_REQUEST.first(group=group.id, player=player.id)):
         pending.player = player
         decide(change, pending, JoinRequestStatus.APPROVED)
     return member

@@ -46,7 +46,7 @@ def set_status(change: GroupChange, member: Member, status: Status, **fields: Un
 
 
 def refuse_if_banned(change: GroupChange, player: Player, member: Member | None) -> None:
-    if is_banned_from_game(change.game_id, player.user_id):
+    if not player.is_new and is_banned_from_game(change.game_id, player.user_id):
         raise Banned(BANNED_FROM_GAME)
     if member and member.is_banned_at(change.now):
         raise Banned(BANNED_FROM_GROUP)

@@ -71,23 +71,3 @@ class Identified(models.Model):
 
     class Meta:
         abstract = True
-
-
-class _Joined(models.Func):
-    function = "STRING_AGG"
-    template = "%(function)s(%(expressions)s, ',')"
-
-    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
-        return self.as_sql(compiler, connection, function="GROUP_CONCAT", **context)
-
-
-class _IdListField(models.TextField):
-    def from_db_value(self, value: str | None, *_: Any) -> list[str]:
-        return sorted(value.split(",")) if value else []
-
-
-class ListOf(models.Subquery):
-    """The ids in one column of related rows, as a sorted list, in the same query as their owner."""
-
-    def __init__(self, rows: models.QuerySet[Any], column: str) -> None:
-        super().__init__(rows.values(ids=_Joined(column)), output_field=_IdListField())

@@ -5,16 +5,19 @@ queryset is still the definition, but it is built once with `Param` where the va
 """
 
 import threading
-from collections.abc import Callable, Sequence
-from datetime import datetime
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import orjson
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
 
+from junjo.db.converters import Converter, readers_of, writer_of
+
 M = TypeVar("M", bound=models.Model)
+Writers = list[tuple[str, Converter]]
 
 MAX_KEPT_CURSORS = 100
 _kept = threading.local()
@@ -25,6 +28,22 @@ def run(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
     cursor = _cursor_for(sql, connections[DEFAULT_DB_ALIAS])
     cursor.execute(sql, params)
     return cursor.fetchall()
+
+
+def packed(sql: str, columns: int) -> str:
+    """For `run_packed`. On SQLite, the rows as one JSON text.
+
+    Python's driver lets go of the GIL at every row and column, and on a busy server each time costs a turn.
+    """
+    if connections[DEFAULT_DB_ALIAS].vendor != "sqlite":
+        return sql
+    names = ", ".join(f"c{number}" for number in range(columns))
+    return f"WITH found ({names}) AS ({sql}) SELECT json_group_array(json_array({names})) FROM found"
+
+
+def run_packed(sql: str, params: Sequence[Any]) -> list[Any]:
+    rows = run(sql, params)
+    return orjson.loads(rows[0][0]) if sql.startswith("WITH found") else rows
 
 
 def _cursor_for(sql: str, connection: Any) -> Any:
@@ -53,20 +72,15 @@ class Param(models.Expression):
         return "%s", [self]
 
 
-def time_param(moment: datetime) -> object:
-    """A time, as the value of a `Param`."""
-    return connections[DEFAULT_DB_ALIAS].ops.adapt_datetimefield_value(moment)
-
-
 class _Compiled(NamedTuple):
     sql: str
     params: Sequence[Any]
-    converters: list[tuple[int, Callable[..., Any], Any]]
+    converters: list[tuple[str, Converter]]
     attributes: list[str]
 
 
 class Prepared(Generic[M]):
-    """A queryset of one model, with any annotations but no select_related.
+    """A queryset of one model, with any annotations but no select_related, and no floats or bytes.
 
     `lock` is a PostgreSQL row lock, such as "KEY SHARE". SQLite's one writer needs none.
     """
@@ -77,38 +91,36 @@ class Prepared(Generic[M]):
         self._compiled: _Compiled | None = None
 
     def all(self, **values: Any) -> list[M]:
-        connection = connections[DEFAULT_DB_ALIAS]
-        query = self._compiled or self._compile(connection)
-        params = [values[param.name] if isinstance(param, Param) else param for param in query.params]
+        sql, params, converters, attributes = self._compiled or self._compile()
+        params = [values[param.name] if type(param) is Param else param for param in params]
         model, instances = self.queryset.model, []
-        for row in map(list, run(query.sql, params)):
-            for position, convert, expression in query.converters:
-                row[position] = convert(row[position], expression, connection)
+        for row in run_packed(sql, params):
             # As unpickling does it. Model.__init__ would take several times longer than the query.
             instance, state = model.__new__(model), ModelState()
             state.adding, state.db = False, DEFAULT_DB_ALIAS
-            instance.__dict__ = dict(zip(query.attributes, row, strict=True), _state=state)
+            instance.__dict__ = columns = dict(zip(attributes, row, strict=True), _state=state)
+            for name, convert in converters:
+                columns[name] = convert(columns[name])
             instances.append(instance)
         return instances
 
     def first(self, **values: Any) -> M | None:
         return next(iter(self.all(**values)), None)
 
-    def _compile(self, connection: Any) -> _Compiled:
+    def _compile(self) -> _Compiled:
+        connection = connections[DEFAULT_DB_ALIAS]
         compiler = self.queryset.query.chain().get_compiler(connection=connection)
         sql, params = compiler.as_sql()
         if self.lock and connection.vendor == "postgresql":
             sql += f" FOR {self.lock} OF {connection.ops.quote_name(self.queryset.model._meta.db_table)}"
-        selected = [expression for expression, _, _ in compiler.select]
+        selected = {alias or column.target.attname: column for column, _, alias in compiler.select}
         self._compiled = _Compiled(
-            sql=sql,
+            sql=packed(sql, len(selected)),
             params=params,
             converters=[
-                (position, convert, expression)
-                for position, (converters, expression) in compiler.get_converters(selected).items()
-                for convert in converters
+                (name, convert) for name, column in selected.items() for convert in readers_of(column)
             ],
-            attributes=[alias or column.target.attname for column, _, alias in compiler.select],
+            attributes=list(selected),
         )
         return self._compiled
 
@@ -133,12 +145,9 @@ def update(row: models.Model, **values: Any) -> None:
     _write(sql, fields, [row])
 
 
-def _write(sql: str, fields: list[Any], rows: Sequence[models.Model]) -> int:
-    connection: Any = connections[DEFAULT_DB_ALIAS]
-    params = [
-        [field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields] for row in rows
-    ]
-    cursor = _cursor_for(sql, connection)
+def _write(sql: str, writers: Writers, rows: Sequence[models.Model]) -> int:
+    params = [[write(getattr(row, name)) for name, write in writers] for row in rows]
+    cursor = _cursor_for(sql, connections[DEFAULT_DB_ALIAS])
     if len(params) == 1:
         cursor.execute(sql, params[0])
     else:
@@ -147,16 +156,21 @@ def _write(sql: str, fields: list[Any], rows: Sequence[models.Model]) -> int:
 
 
 @cache
-def _insert_sql(model: type[models.Model], ignore_conflicts: bool) -> tuple[str, list[Any]]:
+def _insert_sql(model: type[models.Model], ignore_conflicts: bool) -> tuple[str, Writers]:
     fields = [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
     columns = ", ".join(f'"{field.column}"' for field in fields)
     sql = f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({", ".join(["%s"] * len(fields))})'
-    return sql + (" ON CONFLICT DO NOTHING" if ignore_conflicts else ""), fields
+    return sql + (" ON CONFLICT DO NOTHING" if ignore_conflicts else ""), _writers(fields)
 
 
 @cache
-def _update_sql(model: type[models.Model], names: tuple[str, ...]) -> tuple[str, list[Any]]:
+def _update_sql(model: type[models.Model], names: tuple[str, ...]) -> tuple[str, Writers]:
     fields: list[Any] = [model._meta.get_field(name) for name in names]
     assignments = ", ".join(f'"{field.column}" = %s' for field in fields)
     key = model._meta.pk
-    return f'UPDATE "{model._meta.db_table}" SET {assignments} WHERE "{key.column}" = %s', [*fields, key]
+    sql = f'UPDATE "{model._meta.db_table}" SET {assignments} WHERE "{key.column}" = %s'
+    return sql, _writers([*fields, key])
+
+
+def _writers(fields: list[Any]) -> Writers:
+    return [(field.attname, writer_of(field)) for field in fields]

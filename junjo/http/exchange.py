@@ -8,6 +8,7 @@ import re
 import sys
 import time
 from collections.abc import Awaitable, Callable, MutableMapping
+from functools import lru_cache
 from typing import Any
 from urllib.parse import unquote_to_bytes
 
@@ -151,16 +152,22 @@ def _wsgi_environ(scope: Message) -> dict[str, Any]:
         "wsgi.errors": sys.stderr,
     }
     for raw_name, raw_value in scope["headers"]:
-        # WSGI spells "-" as "_", so such a header could pass for one that a proxy had set.
-        if b"_" in raw_name:
+        if (key := _environ_key(raw_name)) is None:
             continue
-        name, value = raw_name.decode("latin-1").upper().replace("-", "_"), raw_value.decode("latin-1")
-        if name in ("CONTENT_LENGTH", "CONTENT_TYPE"):
-            environ[name] = value
-        elif (key := f"HTTP_{name}") in environ:
-            environ[key] += ("; " if name == "COOKIE" else ",") + value
+        value = raw_value.decode("latin-1")
+        if key in environ and key.startswith("HTTP_"):
+            environ[key] += ("; " if key == "HTTP_COOKIE" else ",") + value
         else:
             environ[key] = value
     if settings.TRUST_PROXY:
         environ["REMOTE_ADDR"] = environ.get("HTTP_X_FORWARDED_FOR", "").rpartition(",")[2].strip() or peer
     return environ
+
+
+@lru_cache(maxsize=64)
+def _environ_key(header: bytes) -> str | None:
+    # WSGI spells "-" as "_", so such a header could pass for one that a proxy had set.
+    if b"_" in header:
+        return None
+    name = header.decode("latin-1").upper().replace("-", "_")
+    return name if name in ("CONTENT_LENGTH", "CONTENT_TYPE") else f"HTTP_{name}"

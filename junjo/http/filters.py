@@ -55,12 +55,17 @@ class Filters(django_filters.FilterSet):
 
     @classmethod
     def apply(cls, request: Request, queryset: Rows) -> Rows:
+        return cls.narrow(queryset, cls.given_in(request))
+
+    @classmethod
+    def given_in(cls, request: Request) -> dict[str, list[str]]:
         query, given = query_values(request), {}
         for name, each in cls.base_filters.items():
-            values = query.get(camel_case(name))
-            if values and not is_unset_blank(values[0], each.extra["wire_field"], request):
-                given[camel_case(name)] = values
-        return cls.narrow(queryset, given)
+            if (name := camel_case(name)) in query and not is_unset_blank(
+                query[name][0], each.extra["wire_field"], request
+            ):
+                given[name] = query[name]
+        return given
 
     @classmethod
     def narrow(cls, queryset: Rows, query: Mapping[str, list[str]]) -> Rows:

@@ -158,7 +158,10 @@ def json_body(request: Request) -> Any:
 
 
 def query_values(request: Request) -> QueryString:
-    return QueryString(request.META.get("QUERY_STRING", ""))
+    environ = request.META
+    if "junjo.query" not in environ:
+        environ["junjo.query"] = QueryString(environ.get("QUERY_STRING", ""))
+    return environ["junjo.query"]
 
 
 def is_unset_blank(value: Any, field: serializers.Field | None, request: Request) -> bool:

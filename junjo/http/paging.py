@@ -72,7 +72,7 @@ def newest(rows: QuerySet[M], by: str, limit: int) -> QuerySet[M]:
     return lean(rows, limit).order_by(f"-{by}", "-pk")[: limit + 1]
 
 
-def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: str) -> QuerySet[M]:
+def older_than(rows: QuerySet[M], by: str, moment: Any, row_id: Any) -> QuerySet[M]:
     # The first condition is implied by the second, but only it can bound an index scan.
     return rows.filter(Q(**{f"{by}__lte": moment}), Q(**{f"{by}__lt": moment}) | Q(pk__lt=row_id))
 

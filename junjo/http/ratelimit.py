@@ -2,6 +2,7 @@
 
 import mmap
 import time
+from functools import cache
 
 from django.conf import settings
 
@@ -31,10 +32,11 @@ def take_token(token: str | None, address: str) -> None:
     if not per_minute or not burst:
         return
     prefix = token.partition(".")[0] if token else f"anonymous {address}"
-    buckets = [(hash(address) % SLOTS + SLOTS, Rate(per_minute * ADDRESS_FACTOR, burst * ADDRESS_FACTOR))]
+    of_key, of_address = _rates(per_minute, burst)
+    buckets = [(hash(address) % SLOTS + SLOTS, of_address)]
     own = hash(prefix) % SLOTS
     if _verified[own] != hash(prefix) or _verified[own + SLOTS] == hash(token):
-        buckets.append((own, Rate(per_minute, burst)))
+        buckets.append((own, of_key))
     # The buckets before the clock: against an older time, another worker's newer entry would look like debt.
     levels = [(rate, _full_at[slot]) for slot, rate in buckets]
     now = time.monotonic()
@@ -46,3 +48,8 @@ def take_token(token: str | None, address: str) -> None:
         )
     for slot, rate in buckets:
         _full_at[slot] = rate.take(_full_at[slot], now)
+
+
+@cache
+def _rates(per_minute: int, burst: int) -> tuple[Rate, Rate]:
+    return Rate(per_minute, burst), Rate(per_minute * ADDRESS_FACTOR, burst * ADDRESS_FACTOR)

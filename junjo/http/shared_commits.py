@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from django.db import DatabaseError, close_old_connections, connection, transaction
 
+from junjo.db.prepared import run
 from junjo.http.exchange import Exchange
 
 T = TypeVar("T")
@@ -44,6 +45,8 @@ def commit_together(writes: list[Callable[[], T]]) -> list[T]:
         return [writes[0]()]
     results: list[T] = []
     database: Any = connection
+    # Otherwise what each savepoint needs for a rollback spills to a file.
+    run("PRAGMA temp_store=MEMORY", [])
     try:
         with transaction.atomic():
             deadline = time.monotonic() + MAX_SECONDS
