@@ -1,3 +1,4 @@
+import gc
 from datetime import datetime, timedelta
 
 import pytest
@@ -19,6 +20,31 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# A test gets these marks by using one of their fixtures. pyproject.toml says what each means.
+MARKS_BY_FIXTURE = {
+    "browser": {"chromium"},
+    "one_database": {"chromium"},
+    "processes": {"deployment", "server"},
+    "database": {"deployment", "server", "db", "transactional_db"},
+}
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` chooses.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        marks = {mark for mark, fixtures in MARKS_BY_FIXTURE.items() if fixtures & set(item.fixturenames)}
+        # A test that is skipped on one database must get its turn on the other.
+        if item.get_closest_marker("django_db") or item.get_closest_marker("skipif"):
+            marks.add("database")
+        for mark in marks:
+            item.add_marker(mark)
+
+
+def pytest_collection_finish():
+    # Otherwise the garbage collector walks every imported module, again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -68,13 +94,14 @@ def travel(monkeypatch):
 
 
 @pytest.fixture
-def deployment(tmp_path):
-    with Deployment(tmp_path) as deployment:
+def deployment(request, tmp_path):
+    migrated = not request.node.get_closest_marker("empty_database")
+    with Deployment(tmp_path, migrated=migrated) as deployment:
         yield deployment
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     """A real server with two workers, shared by the tests of one file. Each should make its own game."""
-    with Deployment(tmp_path_factory.mktemp("server")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("server"), migrated=True) as deployment:
         yield deployment.serve(WEB_CONCURRENCY=2, WEBHOOK_ALLOW_PRIVATE_HOSTS=1)

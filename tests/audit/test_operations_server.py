@@ -52,7 +52,7 @@ server {{
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("operations")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("operations"), migrated=True) as deployment:
         server = deployment.serve(
             WEB_CONCURRENCY=2,
             JUNJO_HEARTBEAT_SECONDS=1,
@@ -219,6 +219,8 @@ def certify(folder, name, subject, *options):
     )
 
 
+@pytest.mark.nginx
+@pytest.mark.one_database
 def test_mtls_behind_nginx(server, tmp_path):
     signed = ("-CA", "ca.crt", "-CAkey", "ca.key")
     certify(tmp_path, "ca", "/CN=Test CA", "-addext", "keyUsage=keyCertSign")
@@ -250,6 +252,7 @@ def test_mtls_behind_nginx(server, tmp_path):
     assert refusal(server.api().get(LOGS, headers=claims)) == (401, "UNAUTHORIZED")
 
 
+@pytest.mark.one_database
 def test_disabled_authentication_serves_a_developer(server):
     open_server = server.deployment.serve(JUNJO_OPERATIONS_AUTH="disabled", JUNJO_DEBUG=1)
     assert report(open_server.api())["reportedBy"] == "api:unauthenticated"
@@ -266,6 +269,7 @@ def test_disabled_authentication_serves_a_developer(server):
         {"JUNJO_MTLS_PROXIES": "10.0.0.1, ::1"},
     ],
 )
+@pytest.mark.one_database
 def test_an_unsafe_setting_stops_the_start_in_one_line(server, settings):
     result = server.deployment.run("serve", **settings)
     assert result.returncode == 1

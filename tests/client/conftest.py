@@ -12,7 +12,7 @@ from tests.support.servers import Deployment
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
     """One real server for all of the client's tests."""
-    with Deployment(tmp_path_factory.mktemp("server")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("server"), migrated=True) as deployment:
         yield deployment.serve(WEB_CONCURRENCY=2, WEBHOOK_ALLOW_PRIVATE_HOSTS=1, JUNJO_HEARTBEAT_SECONDS=1)
 
 

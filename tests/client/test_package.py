@@ -15,6 +15,8 @@ from junjo import __version__
 from junjo_client import AsyncJunjo
 from tests.support.servers import ROOT
 
+pytestmark = pytest.mark.processes
+
 PROJECT = ROOT / "clients" / "python"
 EXAMPLE = PROJECT / "examples" / "guild.py"
 

@@ -88,6 +88,7 @@ def test_a_failed_copy_leaves_the_earlier_backup_and_nothing_else(database, targ
     assert target.read_bytes() == earlier
 
 
+@pytest.mark.processes
 def test_a_backup_of_a_busy_server_restores_as_documented(tmp_path, target):
     with Deployment(tmp_path, postgresql_url="") as deployment, ThreadPoolExecutor() as threads:
         assert "there is no database" in deployment.run("backup", target).stderr

@@ -5,6 +5,8 @@ import pytest
 from tests.support.servers import wait_for
 from tests.support.sockets import RawClient
 
+pytestmark = pytest.mark.one_database
+
 GROUP = b'{"kind": "guild", "name": "Otters"}'
 
 

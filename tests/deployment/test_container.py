@@ -7,8 +7,12 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
+
 from tests.support.receivers import Receiver
 from tests.support.servers import ROOT
+
+pytestmark = pytest.mark.one_database
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 

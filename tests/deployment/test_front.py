@@ -10,10 +10,12 @@ from tests.deployment.signing_in import browser, first_login, sign_in
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.servers import Deployment
 
+pytestmark = pytest.mark.one_database
+
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("front")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("front"), migrated=True) as deployment:
         yield deployment.serve(
             JUNJO_ALLOWED_HOSTS="127.0.0.1,.junjo.example,junjo_1",
             JUNJO_KEEP_ALIVE_SECONDS=1,

@@ -13,7 +13,7 @@ from tests.support.pgbouncer import PGBOUNCER, pgbouncer
 from tests.support.servers import wait_for
 from tests.support.streams import listen
 
-pytestmark = pytest.mark.skipif(not POSTGRESQL_URL, reason="needs PostgreSQL")
+pytestmark = [pytest.mark.skipif(not POSTGRESQL_URL, reason="needs PostgreSQL"), pytest.mark.empty_database]
 needs_pgbouncer = pytest.mark.skipif(not PGBOUNCER, reason="needs PgBouncer")
 
 

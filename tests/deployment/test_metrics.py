@@ -7,6 +7,7 @@ from datetime import timedelta
 from subprocess import PIPE
 
 import psutil
+import pytest
 from django.db import OperationalError, connection
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -99,6 +100,7 @@ def test_every_worker_is_counted_and_a_dead_one_keeps_its_requests_but_not_its_s
     wait_for(lambda: total(server.admin, "junjo_open_streams") == 0)
 
 
+@pytest.mark.processes
 def test_a_server_removes_its_own_folder_and_those_of_the_killed(tmp_path):
     script = """
 import sys

@@ -1,8 +1,11 @@
 import secrets
 
+import pytest
+
 from tests.deployment.signing_in import browser, first_login, is_signed_in, sign_in
 
 
+@pytest.mark.empty_database
 def test_nodes_that_start_together_set_up_once_and_act_as_one(deployment):
     shared = {"JUNJO_SECRET_KEY": secrets.token_hex(32)}
     # On SQLite they share a folder, since that is where the database is.

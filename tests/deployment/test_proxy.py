@@ -15,6 +15,8 @@ from tests.support.nginx import nginx
 from tests.support.servers import ROOT, Deployment
 from tests.support.streams import Stream
 
+pytestmark = [pytest.mark.nginx, pytest.mark.one_database]
+
 GUIDE = (ROOT / "docs" / "deployment.md").read_text()
 SETTINGS = dict(re.findall(r"^(TRUST_PROXY|JUNJO_PUBLIC_URL)=(.+)$", GUIDE, re.M))
 PUBLIC_URL = SETTINGS["JUNJO_PUBLIC_URL"]
@@ -22,7 +24,7 @@ PUBLIC_URL = SETTINGS["JUNJO_PUBLIC_URL"]
 
 @pytest.fixture(scope="module")
 def deployment(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("proxied")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("proxied"), migrated=True) as deployment:
         yield deployment
 
 

@@ -10,6 +10,7 @@ import pytest
 from tests.support.servers import ROOT
 
 
+@pytest.mark.empty_database
 def test_the_first_run_prints_a_working_key_and_later_runs_keep_everything(deployment):
     first = deployment.serve()
     curl = re.search(r"curl .*", first.output)[0]
@@ -29,6 +30,7 @@ def test_the_first_run_prints_a_working_key_and_later_runs_keep_everything(deplo
     assert secret_file.read_text() == secret
 
 
+@pytest.mark.empty_database
 def test_the_readme_walkthrough_works(deployment):
     key = deployment.run("createapikey", "--game", "Wyrm").stdout
     assert re.fullmatch(r"jk_\S+\n", key)
@@ -59,17 +61,20 @@ def one_line_from(result):
         ("JUNJO_DATA_DIR", "/dev/null/data"),
     ],
 )
+@pytest.mark.one_database
 def test_a_bad_setting_is_one_line_that_names_it(deployment, name, value):
     line = one_line_from(deployment.run("serve", **{name: value}))
     assert name in line
     assert "hunter2" not in line
 
 
+@pytest.mark.one_database
 def test_a_taken_port_is_one_line(deployment):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "already in use" in one_line_from(deployment.run("serve", PORT=taken.getsockname()[1]))
 
 
+@pytest.mark.one_database
 def test_an_unreachable_database_is_one_line(deployment):
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))

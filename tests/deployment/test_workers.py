@@ -11,7 +11,7 @@ from tests.support.servers import Deployment
 
 @pytest.fixture(scope="module")
 def nodes(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("nodes")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("nodes"), migrated=True) as deployment:
         yield deployment.serve(), deployment.serve()
 
 

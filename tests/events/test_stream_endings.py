@@ -16,7 +16,7 @@ from tests.support.streams import listen
 
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("endings")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("endings"), migrated=True) as deployment:
         yield deployment
 
 

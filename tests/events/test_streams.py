@@ -16,7 +16,7 @@ from tests.support.streams import listen
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("streams")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("streams"), migrated=True) as deployment:
         deployment.serve(WEB_CONCURRENCY=2)
         yield deployment
 
@@ -137,6 +137,8 @@ def test_a_stream_outlives_its_group(api, group):
     assert events == ["group.deleted", "group.updated", "group.deleted"]
 
 
+@pytest.mark.nginx
+@pytest.mark.one_database
 def test_a_default_nginx_holds_nothing_back(cluster, api, group, tmp_path):
     with (
         default_proxy(tmp_path, cluster.servers[0]) as url,

@@ -35,7 +35,7 @@ OPERATIONS = {
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("fuzzed")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("fuzzed"), migrated=True) as deployment:
         yield deployment.serve(
             JUNJO_BACKGROUND_WORK=0,  # So that no webhook is ever looked up or sent.
             JUNJO_OPERATIONS_READS_PER_HOUR=0,

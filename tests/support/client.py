@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 import httpx
 from django.test import Client
+from django.utils.functional import cached_property
 
 
 def segment(text):
@@ -45,9 +46,14 @@ class Api:
     def send(self, method, path, content, headers):
         content_type = headers.pop("content-type")
         # The body is set apart, since the test client would encode it in the charset that is named.
-        return Client().generic(
-            method, path, content, headers=headers, RAW_URI=path, CONTENT_TYPE=content_type
-        )
+        client = Client()
+        client.handler = self._handler
+        return client.generic(method, path, content, headers=headers, RAW_URI=path, CONTENT_TYPE=content_type)
+
+    @cached_property
+    def _handler(self):
+        """Kept, since each new one loads the middleware."""
+        return Client().handler
 
     def request(self, method, path, body=None, *, raw=None, headers=None):
         content = raw if raw is not None else b"" if body is None else json.dumps(body).encode()

@@ -1,13 +1,17 @@
 """Real `junjo` processes on loopback, each deployment with a database of its own."""
 
+import atexit
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 import uuid
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -81,22 +85,31 @@ class Server:
 
 
 class Deployment:
-    """A data folder and an empty database, on which any number of servers and commands can run."""
+    """A data folder and an empty database, on which any number of servers and commands can run.
 
-    def __init__(self, folder, postgresql_url=POSTGRESQL_URL, root=ROOT):
+    `migrated=True` is for tests that are not about the first start, and saves each some seconds: the tables
+    are copied from a template, and operators' passwords are hashed cheaply.
+    """
+
+    def __init__(self, folder, postgresql_url=POSTGRESQL_URL, root=ROOT, *, migrated=False):
         self.root = root
         self.folder, self.postgresql_url, self.servers = folder, postgresql_url, []
         self.data_dir = folder / "data"
         self.database_url = ""
+        self.settings_module = "tests.support.server_settings" if migrated else "junjo.settings"
         if postgresql_url:
             self.database = f"junjo_test_{uuid.uuid4().hex}"
-            self._administer(f"CREATE DATABASE {self.database}")
+            template = _template(postgresql_url).database if migrated else "DEFAULT"
+            self._administer(f"CREATE DATABASE {self.database} TEMPLATE {template}")
             self.database_url = urlsplit(postgresql_url)._replace(path=f"/{self.database}").geturl()
+        elif migrated:
+            self.data_dir.mkdir(mode=0o700, parents=True)
+            shutil.copy(_template("").data_dir / "junjo.sqlite3", self.data_dir)
 
     def environment(self, **settings):
         return {
             **without_junjo_settings(),
-            "DJANGO_SETTINGS_MODULE": "junjo.settings",
+            "DJANGO_SETTINGS_MODULE": self.settings_module,
             "DATABASE_URL": self.database_url,
             "JUNJO_DATA_DIR": str(self.data_dir),
             "JUNJO_ADMIN_TOKEN": ADMIN_TOKEN,
@@ -137,3 +150,14 @@ class Deployment:
     def _administer(self, statement):
         with psycopg.connect(self.postgresql_url, autocommit=True) as connection:
             connection.execute(statement)
+
+
+@cache
+def _template(postgresql_url):
+    """Migrated once for each process that runs tests."""
+    template = Deployment(Path(tempfile.mkdtemp(prefix="junjo-template-")), postgresql_url)
+    atexit.register(shutil.rmtree, template.folder)
+    atexit.register(template.__exit__)
+    result = template.run("migrate", "--skip-checks")
+    assert result.returncode == 0, result.stderr
+    return template

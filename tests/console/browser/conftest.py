@@ -31,7 +31,7 @@ def provider():
 
 @pytest.fixture(scope="package")
 def server(chromium, provider, tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("console")) as deployment:
+    with Deployment(tmp_path_factory.mktemp("console"), migrated=True) as deployment:
         yield deployment.serve(
             JUNJO_ADMIN_PASSWORD=PASSWORD,
             WEBHOOK_ALLOW_PRIVATE_HOSTS=1,

@@ -13,7 +13,7 @@ from tests.support.original import Original
 from tests.support.receivers import Receiver
 from tests.support.servers import Deployment, wait_for
 
-pytestmark = pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL")
+pytestmark = [pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"), pytest.mark.processes]
 
 
 @pytest.fixture
