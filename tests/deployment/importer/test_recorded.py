@@ -11,13 +11,14 @@ import pytest
 
 from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL
 from tests.support.original import Original
+from tests.support.recordings import comparable
 from tests.support.servers import ROOT
 
 FOLDER = Path(os.environ.get("ORIGINAL_DB_DIR", ROOT.parent / "shared" / "inputs" / "original-db"))
 
 pytestmark = [
     pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"),
-    pytest.mark.skipif(not FOLDER.is_dir(), reason="needs ORIGINAL_DB_DIR"),
+    pytest.mark.skipif(not FOLDER.is_dir(), reason=f"there is no {FOLDER}; set ORIGINAL_DB_DIR"),
 ]
 
 
@@ -36,17 +37,6 @@ def server(target, tmp_path_factory):
         result = target.run("importoriginal", original.url)
     assert result.returncode == 0, result.stderr
     return target.serve(JUNJO_BACKGROUND_WORK=0, WEB_CONCURRENCY=1)
-
-
-def comparable(value, like, name=""):
-    """Less the fields that the original lacks, the wording of errors and the order of a member's roles."""
-    if isinstance(value, dict) and isinstance(like, dict) and name not in ("metadata", "payload"):
-        wanted = like.keys() - ({"message"} if "code" in like and "status" in like else set())
-        return {key: comparable(value.get(key, "(missing)"), like[key], key) for key in wanted}
-    if isinstance(value, list) and isinstance(like, list) and len(value) == len(like):
-        items = [comparable(*pair) for pair in zip(value, like, strict=True)]
-        return sorted(items, key=repr) if name == "roles" else items
-    return value
 
 
 def test_every_response_is_as_recorded(server):

@@ -5,6 +5,7 @@ from events.models import Delivery, Event
 from events.webhooks import dispatcher
 from events.webhooks.leases import LEASE
 from junjo import clock
+from tests.support.database import events_of
 from tests.support.deliveries import Courier, invite, log_of, try_once
 from tests.support.receivers import Receiver, hang, reply
 from tests.support.servers import wait_for
@@ -56,7 +57,7 @@ def test_a_burst_is_sent_once_each(api, group, courier, receiver):
     invite(api, group, 200)
     courier.deliver()
     assert sorted(event["id"] for event in receiver.events) == sorted(
-        Event.objects.values_list("event_id", flat=True)
+        event["id"] for event in events_of(group)
     )
 
 
@@ -65,7 +66,7 @@ def test_a_prompt_receiver_gets_events_in_order(api, group, courier, receiver, m
     receiver.subscribe(api)
     invite(api, group, 40)
     courier.deliver()
-    assert receiver.events == [event.body for event in Event.objects.order_by("number")]
+    assert receiver.events == events_of(group)
 
 
 def test_hanging_endpoints_are_bounded_and_delay_no_other(api, group, courier, receiver, monkeypatch):
