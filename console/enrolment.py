@@ -26,7 +26,7 @@ class CodeForm(ActionForm):
 def offer(request: HttpRequest, operator: Operator) -> dict[str, Any]:
     """The secret, to scan and to type."""
     device = second_factor.authenticator(
-        operator, request.session.setdefault(_SECRET, second_factor.new_secret())
+        operator, request.session.setdefault(_SECRET, second_factor.new_totp_secret())
     )
     return {
         "qr_code": segno.make(device.config_url, micro=False).svg_data_uri(scale=4, light="#fff"),
@@ -35,7 +35,7 @@ def offer(request: HttpRequest, operator: Operator) -> dict[str, Any]:
 
 
 def confirm(request: HttpRequest, operator: Operator, code: str) -> list[str]:
-    secret = request.session.setdefault(_SECRET, second_factor.new_secret())
+    secret = request.session.setdefault(_SECRET, second_factor.new_totp_secret())
     recovery_codes = second_factor.enable(operator, secret, code)
     del request.session[_SECRET]
     return recovery_codes

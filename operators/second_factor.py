@@ -26,7 +26,7 @@ WRONG_CODE = "is wrong, or has been used"
 _APP_CODE = re.compile("[0-9]{6}")
 
 
-def new_secret() -> str:
+def new_totp_secret() -> str:
     return secrets.token_hex(20)
 
 

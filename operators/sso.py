@@ -18,7 +18,7 @@ from operators.services import create_operator, with_email
 Claims = Mapping[str, Any]
 
 
-def admit(claims: Claims) -> tuple[Operator, bool]:
+def admit_operator(claims: Claims) -> tuple[Operator, bool]:
     """The operator, and whether they are new. A username is never trusted: people choose their own."""
     subject = f"{settings.OIDC_ISSUER} {claims['sub']}"
     if flaw_in(subject) or len(subject) > 1000:

@@ -70,7 +70,7 @@ class RevokePermission(Toggle):
     op, label, grants = OperationAction.ROLE_REVOKE, "Revoke", False
 
 
-class NewKeyForm(ActionForm):
+class NewPermissionForm(ActionForm):
     rules = PermissionBody
     permission = LineField("Permission key", placeholder="bank.withdraw")
     role_id = Pick("Grant it to", required=True)
@@ -80,7 +80,7 @@ class NewKeyForm(ActionForm):
 
 
 class AddKey(InGroup, ActionView):
-    tab, op, target_type, form_class = "permissions", OperationAction.ROLE_GRANT, "role", NewKeyForm
+    tab, op, target_type, form_class = "permissions", OperationAction.ROLE_GRANT, "role", NewPermissionForm
     label, icon = "Add key", "add"
     explanation = "A key is any text that your game checks. Its first grant adds it to the game's catalog."
 

@@ -31,7 +31,7 @@ class FromProvider(Door):
             # Logged only from here on: anyone can open this address, and could flood the log.
             about = {"via": "sso", "subject": str(claims["sub"])}
             with failure_recorded(sessions.sign_in_entry(request, sessions.UNKNOWN_OPERATOR, **about)):
-                operator, is_new = sso.admit(claims)
+                operator, is_new = sso.admit_operator(claims)
         except PermissionDenied as error:
             return self.show_sign_in(problem=as_sentence(error))
         if is_new:

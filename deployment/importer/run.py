@@ -3,7 +3,7 @@
 from deployment.importer import friends, games, groups, history, permissions, players, webhooks
 from deployment.importer.report import Report
 from deployment.importer.source import Source
-from deployment.importer.target import Target
+from deployment.importer.target import ImportTarget
 
 # Those that can clash come first, so that a clash is found in moments.
 _CONVERSIONS = [
@@ -29,7 +29,7 @@ _CONVERSIONS = [
 ]
 
 
-def convert(source: Source, target: Target, report: Report, *, send_pending: bool) -> None:
+def convert(source: Source, target: ImportTarget, report: Report, *, send_pending: bool) -> None:
     for conversion in _CONVERSIONS:
         target.write(conversion(source, report))
     target.write(webhooks.deliveries(source, report, send_pending=send_pending))

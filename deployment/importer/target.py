@@ -18,7 +18,7 @@ SQLITE_CACHE_KIB = 64_000
 _STORED_AS_THEY_ARE = (models.TextField, models.BooleanField, models.IntegerField, models.ForeignKey)
 
 
-class Target:
+class ImportTarget:
     """Unless it is a dry run, use it inside one transaction. Foreign keys are checked when that ends."""
 
     def __init__(self, *, dry_run: bool) -> None:

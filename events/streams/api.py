@@ -17,9 +17,9 @@ from events.streams.games import (
     START,
     FeedPageWire,
     cursor_at,
-    feed_page,
+    event_page,
     place_of,
-    read_feed,
+    read_events,
     refuse_if_pruned,
 )
 from events.streams.groups import POSITION_HEADER
@@ -84,8 +84,8 @@ class EventFeedViewSet(GameViewSet):
             stream[POSITION_HEADER] = notice["id"]
             return stream
 
-        page = partial(feed_page, audience=audience, limit=query["limit"])
-        rows = read_feed(self.game_id, after, query["limit"], audience.types) if after < head else []
+        page = partial(event_page, audience=audience, limit=query["limit"])
+        rows = read_events(self.game_id, after, query["limit"], audience.types) if after < head else []
         if after < head and query["after"] != START:
             refuse_if_pruned(after, pruned_through(self.game_id))  # It may have been, during the read.
         if rows:

@@ -37,7 +37,7 @@ class GameEvents(Feed):
 
     def read(self, topic: str, after: int, limit: int) -> Sequence[FeedRow]:
         number_events(topic)
-        return read_feed(topic, after, limit)
+        return read_events(topic, after, limit)
 
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
         return refused_keys(credentials)
@@ -57,7 +57,7 @@ class GameEvents(Feed):
 GAME_EVENTS = GameEvents()
 
 
-def read_feed(game_id: str, after: int, limit: int, types: Collection[str] = ()) -> list[FeedRow]:
+def read_events(game_id: str, after: int, limit: int, types: Collection[str] = ()) -> list[FeedRow]:
     """The next events, oldest first. Large ones make it stop early."""
     events: Any = placed_events(game_id).filter(place__gt=after).order_by("place")
     if not _wants_all(types):
@@ -103,7 +103,7 @@ def refuse_if_pruned(place: int, pruned_through: int) -> None:
         )
 
 
-def feed_page(rows: Sequence[FeedRow], through: int, *, audience: Audience, limit: int) -> FeedPageWire:
+def event_page(rows: Sequence[FeedRow], through: int, *, audience: Audience, limit: int) -> FeedPageWire:
     """`through` is how far the feed was searched for these rows."""
     place = rows[limit - 1].number if len(rows) > limit else through
     return {

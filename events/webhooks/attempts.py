@@ -14,13 +14,13 @@ from events.webhooks.outcomes import Outcome
 OnDisable = Callable[[WebhookEndpoint], None]
 
 
-class Attempt(NamedTuple):
+class DeliveryAttempt(NamedTuple):
     delivery: Delivery
     outcome: Outcome
     ended_at: datetime
 
 
-def record(attempts: Sequence[Attempt], on_disable: OnDisable) -> None:
+def record(attempts: Sequence[DeliveryAttempt], on_disable: OnDisable) -> None:
     """Store attempts in the order that they ended. `on_disable` is called in the same transaction."""
     ids = {attempt.delivery.endpoint_id for attempt in attempts}
     with transaction.atomic():
@@ -39,7 +39,7 @@ def record(attempts: Sequence[Attempt], on_disable: OnDisable) -> None:
                 on_disable(endpoint)
 
 
-def _fails_alone(endpoint: WebhookEndpoint, attempt: Attempt) -> bool:
+def _fails_alone(endpoint: WebhookEndpoint, attempt: DeliveryAttempt) -> bool:
     """Whether it has failed again although the receiver has since dealt with others."""
     since, responded_at = attempt.delivery.failing_since, endpoint.responded_at
     if attempt.outcome.is_final or attempt.outcome.is_rate_limit or endpoint.backoff_until:
@@ -47,7 +47,7 @@ def _fails_alone(endpoint: WebhookEndpoint, attempt: Attempt) -> bool:
     return since is not None and responded_at is not None and responded_at >= since
 
 
-def _store(attempt: Attempt, *, set_aside: bool) -> bool:
+def _store(attempt: DeliveryAttempt, *, set_aside: bool) -> bool:
     """False if this attempt is stored already, or one by a process that took over the lease."""
     delivery, outcome, ended_at = attempt
     # Only these columns: erasing a player may have rewritten the event since it was read. The response
@@ -65,7 +65,7 @@ def _store(attempt: Attempt, *, set_aside: bool) -> bool:
     )
 
 
-def _next_step(attempt: Attempt, *, set_aside: bool) -> dict[str, Any]:
+def _next_step(attempt: DeliveryAttempt, *, set_aside: bool) -> dict[str, Any]:
     delivery, outcome, ended_at = attempt
     failing_since = delivery.failing_since or ended_at
     if outcome.succeeded:
@@ -79,7 +79,7 @@ def _next_step(attempt: Attempt, *, set_aside: bool) -> dict[str, Any]:
     return {"failing_since": failing_since}
 
 
-def _judge(endpoint: WebhookEndpoint, attempt: Attempt) -> None:
+def _judge(endpoint: WebhookEndpoint, attempt: DeliveryAttempt) -> None:
     delivery, outcome, at = attempt
     if outcome.is_rate_limit:
         unasked = health.pause_after(at - (delivery.failing_since or at)).total_seconds()

@@ -15,7 +15,7 @@ from django.db import Error, close_old_connections, connection
 
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks import leases, pulse
-from events.webhooks.attempts import Attempt, OnDisable, record
+from events.webhooks.attempts import DeliveryAttempt, OnDisable, record
 from events.webhooks.choosing import next_deliveries
 from events.webhooks.outcomes import Outcome
 from events.webhooks.senders import Line, Senders
@@ -44,7 +44,7 @@ class Dispatcher:
         # The endpoint's id by the delivery's, from when it is handed over until its attempt is stored.
         self.in_flight: dict[str, str] = {}
         # Without an attempt, if its line was halted first.
-        self.ended: deque[tuple[Delivery, Attempt | None]] = deque()
+        self.ended: deque[tuple[Delivery, DeliveryAttempt | None]] = deque()
         self.lines: dict[str, Line] = {}
         self.attempt_ended = threading.Event()
 
@@ -94,7 +94,9 @@ class Dispatcher:
     def _on_end(self, delivery: Delivery, sending: Future[Outcome | None]) -> None:
         if not sending.cancelled():
             outcome = sending.result()
-            self.ended.append((delivery, Attempt(delivery, outcome, clock.now()) if outcome else None))
+            self.ended.append(
+                (delivery, DeliveryAttempt(delivery, outcome, clock.now()) if outcome else None)
+            )
             self.attempt_ended.set()
 
 

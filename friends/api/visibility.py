@@ -4,7 +4,7 @@ from rest_framework.response import Response
 
 from friends.api.base import FriendsViewSet, storable_id
 from friends.models import ListVisibility
-from friends.queries.visibility import Visibility, visibility_of
+from friends.queries.visibility import EnforcedVisibility, visibility_of
 from friends.services.visibility import choose_visibility
 from friends.wire import FriendsVisibilityWire
 from junjo.clock import iso
@@ -31,9 +31,9 @@ class FriendsListViewSet(FriendsViewSet):
         """Choose who may see a player's list of friends."""
         wanted = FriendsVisibilityBody.read(request)["friends_list_visibility"]
         choice = choose_visibility(self.scope, storable_id(user_id), wanted, actor=self.actor)
-        return self._respond(user_id, Visibility(choice.visibility, choice.updated_at))
+        return self._respond(user_id, EnforcedVisibility(choice.visibility, choice.updated_at))
 
-    def _respond(self, user_id: str, visibility: Visibility) -> Response:
+    def _respond(self, user_id: str, visibility: EnforcedVisibility) -> Response:
         return Response(
             FriendsVisibilityWire(
                 gameId=self.game_id,

@@ -28,7 +28,7 @@ _OLDER = Q(created_at__lt=OuterRef("created_at")) | Q(
 )
 
 
-class Standing(NamedTuple):
+class PairStanding(NamedTuple):
     state: State
     since: datetime | None
 
@@ -41,7 +41,7 @@ def between(model: type[P], person: Person, other: Person) -> QuerySet[P]:
     return towards(model, person, other) | towards(model, other, person)
 
 
-def standing(person: Person | None, other: Person | None) -> Standing:
+def standing(person: Person | None, other: Person | None) -> PairStanding:
     if person and other:
         strongest_first: list[tuple[type[Pair], State, State]] = [
             (Block, "blocked_by_me", "blocked_by_them"),
@@ -53,8 +53,8 @@ def standing(person: Person | None, other: Person | None) -> Standing:
             if model is Block:
                 rows.sort(key=lambda row: row.player_id not in person.ids)
             if rows:
-                return Standing(mine if rows[0].player_id in person.ids else theirs, rows[0].created_at)
-    return Standing("none", None)
+                return PairStanding(mine if rows[0].player_id in person.ids else theirs, rows[0].created_at)
+    return PairStanding("none", None)
 
 
 def friendships_of(scope: Scope, person: Person) -> QuerySet[Friendship]:

@@ -8,17 +8,17 @@ from friends.queries.pairs import standing, towards
 from friends.queries.scope import Person, Scope
 
 
-class Visibility(NamedTuple):
+class EnforcedVisibility(NamedTuple):
     value: str
     updated_at: datetime | None
 
 
-def visibility_of(scope: Scope, person: Person | None) -> Visibility:
+def visibility_of(scope: Scope, person: Person | None) -> EnforcedVisibility:
     """What is enforced: their latest choice in the scope, as far as the calling game allows it."""
     choices = VisibilityChoice.objects.filter(player_id__in=person.ids if person else [])
     if (choice := choices.order_by("updated_at").last()) is None:
-        return Visibility(scope.config.default_visibility, None)
-    return Visibility(scope.config.enforced_visibility(choice.visibility), choice.updated_at)
+        return EnforcedVisibility(scope.config.default_visibility, None)
+    return EnforcedVisibility(scope.config.enforced_visibility(choice.visibility), choice.updated_at)
 
 
 def may_see_friends(scope: Scope, owner: Person, viewer: Person | None) -> bool:

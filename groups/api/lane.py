@@ -11,7 +11,7 @@ from django.db import close_old_connections
 
 from games.keys import verify_key
 from groups.api.checks import CheckQuery
-from groups.queries.checks import GroupMissing, Question, decide
+from groups.queries.checks import GroupMissing, Question, verdicts_for
 from junjo.errors import Invalid, InvalidApiKey, JunjoError
 from junjo.http.batching import Batcher
 from junjo.http.exchange import Exchange
@@ -73,7 +73,9 @@ def decide_together(batch: list[Asked]) -> list[bytes | JunjoError]:
         except InvalidApiKey as error:
             results |= {position: InvalidApiKey(str(error)) for position in positions}
             continue
-        verdicts = decide(game_id, [batch[position].question for position in positions], inherit=inherit)
+        verdicts = verdicts_for(
+            game_id, [batch[position].question for position in positions], inherit=inherit
+        )
         for position, verdict in zip(positions, verdicts, strict=True):
             results[position] = GroupMissing(0) if verdict is None else orjson.dumps(verdict)
     return [results[position] for position in range(len(batch))]

@@ -119,14 +119,14 @@ def check(
 ) -> list[VerdictWire]:
     """Decide in order, and raise for the first question whose group is missing."""
     verdicts = []
-    for position, verdict in enumerate(decide(game_id, questions, inherit=inherit, at=at)):
+    for position, verdict in enumerate(verdicts_for(game_id, questions, inherit=inherit, at=at)):
         if verdict is None:
             raise GroupMissing(position)
         verdicts.append(verdict)
     return verdicts
 
 
-def decide(
+def verdicts_for(
     game_id: str, questions: Sequence[Question], *, inherit: bool, at: datetime | None = None
 ) -> list[VerdictWire | None]:
     """The verdicts, with None for a missing group. `at` is the time by which expiries are judged.

@@ -50,7 +50,7 @@ class Schema(AutoSchema):
         return naming.operation_id(type(self.view), self.view.action)
 
     def get_tags(self) -> list[str]:
-        return [naming.tag(type(self.view), self.path)]
+        return [naming.tag_of(type(self.view), self.path)]
 
     def get_summary(self) -> str:
         return self._docstring().partition("\n")[0]

@@ -31,7 +31,7 @@ def operation_id(viewset: type, action: str) -> str:
     return "_".join(subject + verb[verb[0] == subject[-1] :])
 
 
-def tag(viewset: type, path: str) -> str:
+def tag_of(viewset: type, path: str) -> str:
     """The surface, then the viewset's subject."""
     if path.startswith("/api/audit-logs"):
         return "Operations log"

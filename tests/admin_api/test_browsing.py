@@ -1,7 +1,9 @@
+from itertools import cycle
+
 import pytest
+from model_bakery import baker
 
 from groups.models import Group
-from junjo import clock
 from tests.support.client import segment
 from tests.support.database import count_queries
 
@@ -17,10 +19,8 @@ def column(answer, name):
 
 @pytest.mark.parametrize("order", ["asc", "desc"])
 def test_any_number_of_groups_sorts_by_member_count_without_overlap(admin, api, groups, order):
-    now = clock.now()
-    made = Group.objects.bulk_create(
-        Group(game_id=api.game_id, member_count=number % 7, created_at=now, updated_at=now)
-        for number in range(650)
+    made = baker.make(
+        Group, game_id=api.game_id, member_count=cycle(range(7)), _quantity=650, _bulk_create=True
     )
     pages = [
         admin.get(f"{groups}?sort=memberCount&order={order}&limit=100&offset={n * 100}") for n in range(7)

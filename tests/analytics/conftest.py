@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from model_bakery import baker
 
 from audit.models import AuditEntry
 from games.games import create_game
@@ -47,16 +48,14 @@ class Seeded:
 def seed_game(seed):
     game = Seeded(rng := random.Random(seed), create_game(name="Seeded").id)
     groups = game.add(Group, [new_group(game, number) for number in range(14)])
-    players = game.add(
-        Player, [Player(game_id=game.id, user_id=f"u{n}", junjo_user_id=f"j{n}") for n in range(30)]
-    )
+    players = game.add(Player, baker.prepare(Player, game_id=game.id, user_id=baker.seq("u"), _quantity=30))
     members = game.add(
         Member, [new_member(game, group, player) for group in groups for player in some(rng, players, 30)]
     )
     roles = game.add(
         Role,
         [
-            Role(group=group, name=name, priority=0, created_at=ORIGIN)
+            baker.prepare(Role, group=group, name=name)
             for group in groups
             for name in some(rng, ROLE_NAMES, 8)
         ],
@@ -67,7 +66,7 @@ def seed_game(seed):
     game.add(
         Override,
         [
-            Override(member=member, permission=key, granted=rng.random() < 0.5, set_at=ORIGIN)
+            baker.prepare(Override, member=member, permission=key, granted=rng.random() < 0.5)
             for member in members
             for key in some(rng, KEYS, 1)
         ],
@@ -90,11 +89,11 @@ def some(rng, population, most):
 
 
 def new_group(game, number):
-    return Group(
+    return baker.prepare(
+        Group,
         game_id=game.id,
         name=f"Group {number}",
         created_at=game.moment(),
-        updated_at=ORIGIN,
         soft_deleted_at=ORIGIN if number % 7 == 3 else None,
     )
 
@@ -102,7 +101,8 @@ def new_group(game, number):
 def new_member(game, group, player):
     status, joined_at = game.random.choice(["active", "active", "left", "kicked", "banned"]), game.moment()
     left_at = game.random.choice([game.near(joined_at + game.random.choice(EDGES)), game.moment()])
-    return Member(
+    return baker.prepare(
+        Member,
         group=group,
         player=player,
         user_id=player.user_id,

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
 import pytest
+from model_bakery import baker
 
 from analytics.activity import member_activity
 from analytics.churn import group_churn
@@ -154,7 +155,7 @@ def test_every_way_out_of_a_group_takes_a_role_out_of_the_distribution(api, grou
 @pytest.mark.parametrize("year", [1, 1969, 2027, 9999])
 def test_the_database_counts_milliseconds_exactly(db, year):
     moments = [datetime(year, 12, 31, 23, 59, 59, tzinfo=UTC) + MS * number for number in range(1000)]
-    Game.objects.bulk_create(Game(name="", created_at=moment) for moment in moments)
+    baker.make(Game, created_at=iter(moments), _quantity=len(moments), _bulk_create=True)
 
     found = Game.objects.order_by("created_at").values_list(EpochMs("created_at"), flat=True)
 

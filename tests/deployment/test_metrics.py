@@ -9,6 +9,7 @@ from subprocess import PIPE
 import psutil
 import pytest
 from django.db import OperationalError, connection
+from model_bakery import baker
 from prometheus_client.parser import text_string_to_metric_families
 
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
@@ -38,11 +39,11 @@ def test_the_backlog_is_the_pending_deliveries(admin, api, travel):
     now = clock.now()
     travel(to=now)
     assert total(admin, "junjo_webhook_backlog") == total(admin, "junjo_webhook_overdue_seconds") == 0
-    endpoint = WebhookEndpoint.objects.create(game_id=api.game_id, url="http://127.0.0.1/", secret="s")
+    endpoint = baker.make(WebhookEndpoint, game_id=api.game_id)
     for due_in in (-90, 30):
-        Delivery.objects.create(endpoint=endpoint, event={}, next_attempt_at=now + timedelta(seconds=due_in))
+        baker.make(Delivery, endpoint=endpoint, next_attempt_at=now + timedelta(seconds=due_in))
     for status in (DeliveryStatus.DELIVERED, DeliveryStatus.FAILED):
-        Delivery.objects.create(endpoint=endpoint, event={}, status=status)
+        baker.make(Delivery, endpoint=endpoint, status=status)
     assert total(admin, "junjo_webhook_backlog") == 2
     assert total(admin, "junjo_webhook_overdue_seconds") == 90
     assert total(admin, "junjo_database_up") == 1

@@ -1,4 +1,5 @@
 import pytest
+from model_bakery import baker
 
 from audit.models import AuditEntry
 from events.models import Delivery, WebhookEndpoint
@@ -26,7 +27,7 @@ def report(api, **fields):
 @pytest.fixture
 def busy_life(api):
     """A player who has been through everything that leaves a trace. Returns their main group."""
-    WebhookEndpoint.objects.create(game_id=api.game_id, url="https://example.com/hook", secret="s" * 16)
+    baker.make(WebhookEndpoint, game_id=api.game_id, url="https://example.com/hook", secret="s" * 16)
     me = segment(WHO)
     home = api.group(creatorUserId=WHO)
     role = api.role(home, "Scout", "map.read")

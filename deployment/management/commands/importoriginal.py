@@ -10,7 +10,7 @@ from audit.operations.recording import append, new_entry
 from deployment.importer.report import Report
 from deployment.importer.run import convert
 from deployment.importer.source import Progress, Source, open_source
-from deployment.importer.target import Target, make_room_for_indexes, refuse_the_original_as_target
+from deployment.importer.target import ImportTarget, make_room_for_indexes, refuse_the_original_as_target
 from games.actors import COMMAND_LINE
 from junjo.db.setup import migrated_database
 from junjo.errors import BadRequest
@@ -39,7 +39,7 @@ class Command(BaseCommand):
             with open_source(url, report, self._show_progress) as source:
                 refuse_the_original_as_target()
                 if dry_run:
-                    convert(source, Target(dry_run=True), report, send_pending=send_pending)
+                    convert(source, ImportTarget(dry_run=True), report, send_pending=send_pending)
                 else:
                     _import(source, report, self._show_progress, send_pending=send_pending)
         except KeyboardInterrupt:
@@ -67,7 +67,7 @@ def _import(source: Source, report: Report, progress: Progress, *, send_pending:
     with migrated_database():
         make_room_for_indexes()
         with transaction.atomic():
-            target = Target(dry_run=False)
+            target = ImportTarget(dry_run=False)
             convert(source, target, report, send_pending=send_pending)
             target.finish(progress)
             # Only a success is logged, since a failure must leave the target as it was.

@@ -13,7 +13,7 @@ from psycopg.pq import TransactionStatus
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.db.postgresql.pool import Connection, ConnectionPool, was_hung_up_on
-from junjo.db.postgresql.server import Server, examine
+from junjo.db.postgresql.server import ServerFacts, examine
 from junjo.db.postgresql.watchdog import watch
 from junjo.environment import SettingError
 
@@ -41,7 +41,7 @@ class Destination:
 
     def __init__(self) -> None:
         self.pool = ConnectionPool()
-        self.server: Server | None = None
+        self.server: ServerFacts | None = None
 
 
 class DatabaseWrapper(base.DatabaseWrapper):

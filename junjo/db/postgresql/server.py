@@ -20,7 +20,7 @@ _QUERY = """
 _ENCODINGS = ("UTF8", "SQL_ASCII")
 
 
-class Server(NamedTuple):
+class ServerFacts(NamedTuple):
     is_behind_pooler: bool
     schema: str | None
     allowed_connections: int
@@ -31,7 +31,7 @@ class Server(NamedTuple):
         return max(1, (self.allowed_connections - spare) // processes)
 
 
-def examine(connection: psycopg.Connection[Any]) -> Server:
+def examine(connection: psycopg.Connection[Any]) -> ServerFacts:
     """Raises unless Junjo can keep its data there."""
     ((pid, is_read_only, encoding, schema, allowed),) = connection.execute(_QUERY, prepare=False)
     if is_read_only:
@@ -42,4 +42,4 @@ def examine(connection: psycopg.Connection[Any]) -> Server:
             " CREATE DATABASE junjo ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0"
         )
     # A pooler greets its clients with a process id of its own making.
-    return Server(pid != connection.info.backend_pid, schema, allowed)
+    return ServerFacts(pid != connection.info.backend_pid, schema, allowed)
