@@ -4,7 +4,7 @@ import hashlib
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -66,11 +66,13 @@ def count_use(name: str, *windows: Window) -> None:
         return
     key = _key(name)
     try:
-        with _without_waiting(), transaction.atomic():
-            _lock([key])
-            with _unstored_lock:
+        with ExitStack() as held:
+            with _without_waiting(), transaction.atomic():
+                _lock([key])
+                # Until the commit, or a thread that cannot wait for it would miss these uses.
+                held.enter_context(_unstored_lock)
                 Use.objects.bulk_create([*_unstored.get(key, []), _next_use(key, limited)])
-                _unstored.pop(key, None)
+            _unstored.pop(key, None)
     except OperationalError:
         if connection.vendor != "sqlite":
             raise
