@@ -8,6 +8,8 @@ from tests.support.client import segment
 from tests.support.races import race
 from tests.support.servers import Deployment
 
+pytestmark = [pytest.mark.processes, pytest.mark.database]
+
 
 @pytest.fixture(scope="module")
 def nodes(tmp_path_factory):

@@ -13,6 +13,8 @@ from tests.support.nginx import free_port, is_listening
 from tests.support.servers import Deployment, wait_for
 from tests.support.streams import listen
 
+pytestmark = [pytest.mark.processes, pytest.mark.database]
+
 
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):

@@ -13,6 +13,8 @@ from tests.support.races import race
 from tests.support.servers import Deployment
 from tests.support.streams import listen
 
+pytestmark = [pytest.mark.processes, pytest.mark.database]
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
