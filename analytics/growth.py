@@ -1,10 +1,11 @@
 """How many members the biggest groups, and all the others together, had over time."""
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Any, TypedDict
 
-from django.db.models import Count, OuterRef, QuerySet, Value
+from django.db.models import Count, F, OuterRef, QuerySet, Value
 from django.db.models.functions import Greatest
 
 from analytics.expressions import EpochMs, epoch_ms
@@ -53,12 +54,12 @@ def group_growth(
     groups = Group.objects.live().filter(game_id=game_id)
     ranked = _biggest(groups, at=end, limit=top + 1)
     leaders = [group_id for group_id, _ in ranked[:top]]
+    counts = _counts(groups.filter(id__in=leaders), buckets, size, by=F("group_id"))
     series = [
-        Series(key=f"group:{id_}", name=name, groupId=id_, data=_counts(groups.filter(id=id_), buckets, size))
-        for id_, name in ranked[:top]
+        Series(key=f"group:{id_}", name=name, groupId=id_, data=counts[id_]) for id_, name in ranked[:top]
     ]
     if len(ranked) > top:
-        data = _counts(groups.exclude(id__in=leaders), buckets, size)
+        data = _counts(groups.exclude(id__in=leaders), buckets, size, by=Value(""))[""]
         series.append(Series(key="all-others", name="All others", groupId=None, data=data))
     return {
         "from": clock.iso(start),
@@ -92,15 +93,21 @@ def _biggest(groups: QuerySet[Group], *, at: datetime, limit: int) -> list[tuple
     return list(sized.order_by("-size", "id").values_list("id", "name")[:limit])
 
 
-def _counts(groups: QuerySet[Group], buckets: list[datetime], size: timedelta) -> list[int]:
-    """One query finds the first count and how it moves at each bucket. The rest is a running total."""
+def _counts(
+    groups: QuerySet[Group], buckets: list[datetime], size: timedelta, *, by: Any
+) -> dict[str, list[int]]:
+    """A series for each value of `by`. One query finds the first count and how it moves at each bucket."""
     first, size_ms = buckets[0], size // clock.MILLISECOND
 
     def bucket_after(moment: Any) -> Any:
         return (EpochMs(moment) + (size_ms - 1 - epoch_ms(first))) / size_ms
 
     def moves(members: QuerySet[Any], bucket: Any, sign: int) -> QuerySet[Any]:
-        return members.annotate(bucket=bucket).values_list("bucket").annotate(by=Count("*") * sign)
+        return (
+            members.annotate(key=by, bucket=bucket)
+            .values_list("key", "bucket")
+            .annotate(move=Count("*") * sign)
+        )
 
     members = Member.objects.filter(group__in=groups)
     came_before, went_before = _arrivals_and_departures(members, first)
@@ -113,7 +120,9 @@ def _counts(groups: QuerySet[Group], buckets: list[datetime], size: timedelta) -
         moves(went.filter(gone_at__gt=first), bucket_after("gone_at"), -1),
         all=True,
     )
-    steps = [0] * len(buckets)
-    for bucket, by in all_moves:
-        steps[bucket] += by
-    return list(accumulate(steps))
+    counts: dict[str, list[int]] = defaultdict(lambda: [0] * len(buckets))
+    for key, bucket, move in all_moves:
+        counts[key][bucket] += move
+    for moved in counts.values():
+        moved[:] = accumulate(moved)
+    return counts

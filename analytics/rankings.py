@@ -3,10 +3,12 @@
 from typing import Any, NamedTuple, TypedDict
 
 from django.db import connection
-from django.db.models import Count, F, OuterRef, QuerySet, Value
+from django.db.models import Count, F, OuterRef, QuerySet, Subquery, Value
+from django.db.models.lookups import In
 
-from groups.models import Grant, Group, Override, Role, RoleAssignment
+from groups.models import Grant, Group, Member, Override, Role, RoleAssignment
 from groups.queries.counts import count_of
+from junjo import clock
 
 TOP_ROLES = 10
 TOP_PERMISSIONS = 15
@@ -41,12 +43,17 @@ class PermissionUsage(TypedDict):
 def role_distribution(game_id: str) -> RoleDistribution:
     """Active members' roles in live groups. Roles of one name count together."""
     groups = Group.objects.live().filter(game_id=game_id)
-    # All assignments, less those of members who have gone: far quicker than reading every member's status.
+    # All assignments, less the few that do not count: far quicker than reading each one and its member.
+    assignments = RoleAssignment.with_expired
     roles = Role.objects.filter(group__in=groups).values(label=F("name"))
-    held = roles.annotate(uses=count_of(RoleAssignment.objects.filter(role=OuterRef("pk"))), part=Value(0))
-    kept = RoleAssignment.objects.filter(member__group__in=groups, member__left_at__isnull=False)
-    lapsed = kept.values(label=F("role__name")).annotate(uses=Count("*") * -1, part=Value(0))
-    ranking = _rank(held.union(lapsed, all=True), TOP_ROLES)
+    given = roles.annotate(uses=count_of(assignments.filter(role=OuterRef("pk"))), part=Value(0))
+    of_departed = assignments.filter(member__group__in=groups, member__left_at__isnull=False)
+    expired = assignments.filter(_of_member(groups, left_at=None), expires_at__lte=clock.now())
+    lapsed = (
+        rows.values(label=F("role__name")).annotate(uses=Count("*") * -1, part=Value(0))
+        for rows in (of_departed, expired)
+    )
+    ranking = _rank(given.union(*lapsed, all=True), TOP_ROLES)
     return {
         "totalAssignments": ranking.total,
         "uniqueRoleNames": ranking.labels,
@@ -59,7 +66,7 @@ def permission_usage(game_id: str) -> PermissionUsage:
     """Grants and overrides in live groups, whatever the member's status."""
     groups = Group.objects.live().filter(game_id=game_id)
     grants = Grant.objects.filter(role__group__in=groups).values(label=F("permission"))
-    overrides = Override.objects.filter(member__group__in=groups).values(label=F("permission"))
+    overrides = Override.objects.filter(_of_member(groups)).values(label=F("permission"))
     both = grants.annotate(uses=Count("*"), part=Count("*")).union(
         overrides.annotate(uses=Count("*"), part=Value(0)), all=True
     )
@@ -73,6 +80,12 @@ def permission_usage(game_id: str) -> PermissionUsage:
         ],
         "otherCount": ranking.rest,
     }
+
+
+def _of_member(groups: QuerySet[Group], **conditions: Any) -> In:
+    """For rows that few members have. Given a join, SQLite would start from every member."""
+    group_id = Member.objects.filter(id=OuterRef("member_id"), **conditions).values("group_id")
+    return In(Subquery(group_id), Subquery(groups.values("id")))
 
 
 class _Ranking(NamedTuple):

@@ -1,4 +1,5 @@
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from analytics.activity import member_activity
@@ -11,6 +12,7 @@ from console.navigation import NavLink
 from console.scopes import InGame
 from console.views import PageView
 from junjo import clock
+from junjo.db.sharing import side_by_side
 from junjo.errors import Invalid
 
 DEFAULT_DAYS = 30
@@ -48,16 +50,15 @@ class Analytics(InGame, PageView):
         if not self.filters.is_valid():
             return {"presets": presets}
         game_id, start, end = self.game.id, self.filters.chosen["since"], self.filters.chosen["until"]
-        activity = member_activity(game_id, start=start, end=end)
-        return {
-            "presets": presets,
-            **_growth(game_id, start, end),
-            "churn": group_churn(game_id, start=start, end=end),
-            "activity": activity,
-            "heatmap": _heatmap(activity["cells"]),
-            "roles": role_distribution(game_id),
-            "permissions": permission_usage(game_id),
-        }
+        reports = side_by_side(
+            growth=partial(_growth, game_id, start, end),
+            roles=partial(role_distribution, game_id),
+            permissions=partial(permission_usage, game_id),
+            activity=partial(member_activity, game_id, start=start, end=end),
+            churn=partial(group_churn, game_id, start=start, end=end),
+        )
+        growth = reports.pop("growth")
+        return {"presets": presets, **growth, **reports, "heatmap": _heatmap(reports["activity"]["cells"])}
 
 
 def _growth(game_id: str, start: datetime, end: datetime) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from groups.models import Grant, Group, Member, Override, Role, RoleAssignment
 
 ORIGIN = datetime(2024, 2, 1, tzinfo=UTC)
 EDGES = [timedelta(0), *(timedelta(hours=hours) for hours in (1, 24, 7 * 24, 30 * 24))]
+EXPIRIES = [None, None, ORIGIN, ORIGIN.replace(year=2999)]
 ROLE_NAMES = [*"ABCDEFGHabcd", "Éclaireur", "队长"]
 KEYS = [f"{area}.{verb}" for area in ("bank", "Bank", "chat", "raid", "é%") for verb in "abcd"]
 
@@ -61,7 +62,14 @@ def seed_game(seed):
         ],
     )
     pairs = [(member, role) for member in members for role in roles if role.group is member.group]
-    game.add(RoleAssignment, [RoleAssignment(member=m, role=r) for m, r in pairs if rng.random() < 0.3])
+    game.add(
+        RoleAssignment,
+        [
+            RoleAssignment(member=m, role=r, expires_at=rng.choice(EXPIRIES))
+            for m, r in pairs
+            if rng.random() < 0.3
+        ],
+    )
     game.add(Grant, [Grant(role=role, permission=key) for role in roles for key in some(rng, KEYS, 4)])
     game.add(
         Override,

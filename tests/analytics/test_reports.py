@@ -15,7 +15,7 @@ from analytics.rankings import permission_usage, role_distribution
 from audit.models import AuditEntry
 from games.models import Game
 from groups.models import Grant, Group, Member, Override, RoleAssignment
-from junjo.clock import iso
+from junjo.clock import iso, now
 
 HOUR, DAY, MS = timedelta(hours=1), timedelta(days=1), timedelta(milliseconds=1)
 
@@ -107,7 +107,8 @@ def test_activity(seeded):
 
 def test_role_distribution(seeded):
     held = seeded.in_live_groups(RoleAssignment, lambda row: row.role.group)
-    counts = Counter(row.role.name for row in held if row.member.status == "active")
+    in_force = [row for row in held if row.expires_at is None or row.expires_at > now()]
+    counts = Counter(row.role.name for row in in_force if row.member.status == "active")
     assert len(counts) > 10
 
     assert role_distribution(seeded.id) == {
