@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 # A test gets these marks by using one of their fixtures. pyproject.toml says what each means.
 MARKS_BY_FIXTURE = {
     "browser": {"chromium"},
-    "one_database": {"chromium"},
+    "one_database": {"chromium", "connect"},
     "processes": {"deployment", "server"},
     "database": {"deployment", "server", "db", "transactional_db"},
 }

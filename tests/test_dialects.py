@@ -12,6 +12,8 @@ from tests.support.client import Api
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
 
+pytestmark = [pytest.mark.thorough, pytest.mark.one_database]
+
 ROUTES = [route for route in all_routes() if route.path.startswith(("/v1/", "/api/"))]
 ROBLOX_IDS = {
     "member": "4000000001",

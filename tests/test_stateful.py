@@ -2,6 +2,7 @@
 
 from itertools import count
 
+import pytest
 from django.db import transaction
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -258,6 +259,7 @@ class Game(RuleBasedStateMachine):
         assert not AuditEntry.objects.filter(actor_type=None).exists()
 
 
+@pytest.mark.thorough
 def test_any_mix_of_writes(db, travel):
     run_state_machine_as_test(
         lambda: Game(travel), settings=settings(max_examples=10, stateful_step_count=30)

@@ -90,8 +90,8 @@ def test_a_failed_copy_leaves_the_earlier_backup_and_nothing_else(database, targ
 
 @pytest.mark.processes
 def test_a_backup_of_a_busy_server_restores_as_documented(tmp_path, target):
-    with Deployment(tmp_path, postgresql_url="") as deployment, ThreadPoolExecutor() as threads:
-        assert "there is no database" in deployment.run("backup", target).stderr
+    with Deployment(tmp_path, "", migrated=True) as deployment, ThreadPoolExecutor() as threads:
+        assert "there is no database" in deployment.run("backup", target, JUNJO_DATA_DIR=tmp_path).stderr
         server = deployment.serve()
         game = server.new_game()
         group = game.group()

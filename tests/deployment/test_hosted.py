@@ -13,7 +13,7 @@ from tests.support.pgbouncer import PGBOUNCER, pgbouncer
 from tests.support.servers import wait_for
 from tests.support.streams import listen
 
-pytestmark = [pytest.mark.skipif(not POSTGRESQL_URL, reason="needs PostgreSQL"), pytest.mark.empty_database]
+pytestmark = pytest.mark.skipif(not POSTGRESQL_URL, reason="needs PostgreSQL")
 needs_pgbouncer = pytest.mark.skipif(not PGBOUNCER, reason="needs PgBouncer")
 
 
@@ -61,6 +61,7 @@ def exercise(server):
 
 @needs_pgbouncer
 @pytest.mark.parametrize("direct", [False, True])
+@pytest.mark.empty_database
 def test_it_works_through_a_transaction_pooler(deployment, direct):
     with pgbouncer(deployment.database_url) as url:
         settings = {"DATABASE_URL": url, "WEB_CONCURRENCY": 2}
@@ -91,6 +92,7 @@ def test_a_lock_is_not_waited_for_without_end_through_a_pooler(deployment):
 
 
 @pytest.mark.parametrize("asked", [0, 50])
+@pytest.mark.empty_database
 def test_a_few_connections_are_enough_even_if_more_are_asked_for(deployment, tenant, asked):
     name, url = tenant
     ask(
@@ -100,6 +102,7 @@ def test_a_few_connections_are_enough_even_if_more_are_asked_for(deployment, ten
     exercise(deployment.serve(DATABASE_URL=url, JUNJO_DATABASE_CONNECTIONS=asked))
 
 
+@pytest.mark.empty_database
 def test_what_a_role_lacks_is_told_in_one_line(deployment, tenant):
     name, url = tenant
     for command in "serve", "migrate":

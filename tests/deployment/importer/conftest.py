@@ -8,5 +8,6 @@ from tests.support.servers import Deployment
 def target(request, tmp_path_factory):
     """The source is always PostgreSQL, so the run on PostgreSQL tries both kinds of target."""
     server_url = POSTGRESQL_URL if request.param == "postgresql" else ""
-    with Deployment(tmp_path_factory.mktemp("target"), server_url) as deployment:
+    migrated = not request.node.get_closest_marker("empty_database")
+    with Deployment(tmp_path_factory.mktemp("target"), server_url, migrated=migrated) as deployment:
         yield deployment

@@ -10,6 +10,8 @@ from groups.rules.standing import NO_RANK, rank_of
 from junjo import clock
 from tests.support.guilds import RIGHTS, Guild, from_now
 
+pytestmark = pytest.mark.thorough
+
 PLAYERS = ["owner", "officer", "peer", "veteran", "recruit", "new"]
 KEYS = [*RIGHTS, "chat", "map", "vault"]
 FAR = clock.now().replace(year=9000)
