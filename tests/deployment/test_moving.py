@@ -27,7 +27,7 @@ AWKWARD = "tab\there \\N \\. 'quoted'\r\n🦦"
 @pytest.fixture(scope="module")
 def old(tmp_path_factory):
     """A SQLite deployment that has been used, and stopped."""
-    with Deployment(tmp_path_factory.mktemp("old"), "", migrated=True) as deployment, Receiver() as receiver:
+    with Deployment(tmp_path_factory.mktemp("old"), postgresql_url="") as deployment, Receiver() as receiver:
         server = deployment.serve(JUNJO_BACKGROUND_WORK=0, WEBHOOK_ALLOW_PRIVATE_HOSTS=1)
         game = server.new_game()
         group = game.group(name=AWKWARD, metadata={"z": AWKWARD, "a": [1.5, None]})

@@ -160,8 +160,10 @@ def test_waiting_polls_hold_no_thread_and_wake_only_for_what_they_asked(server):
     cursor = api.get("/v1/events").ok()["nextCursor"]
     assert api.get(f"/v1/events?after={cursor}&wait=1").ok() == {"items": [], "nextCursor": cursor}
     clients = [RawClient(api) for _ in range(100)]
-    for client in clients:
+    for number, client in enumerate(clients):
         client.send(client.request("GET", f"/v1/events?after={cursor}&wait=30&types=role.created"))
+        if number % 5 == 0:  # Queues behind them, so that a busy machine does not turn a crowd away.
+            api.get("/v1/events").ok()
     api.member(group, "ada")
     assert max(worker.num_threads() for worker in psutil.Process(server.process.pid).children()) < 30
     api.role(group)
