@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from django.db import Error
-from django.db.models import Count, Min, Q
+from django.db.models import Count, Min, OuterRef, Q, Subquery, Sum
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, REGISTRY, generate_latest
@@ -12,7 +12,7 @@ from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from rest_framework.request import Request
 
-from events.models import Delivery
+from events.models import Delivery, WebhookEndpoint
 from games.authentication import AdminTokenAuthentication
 from junjo import clock
 from junjo.http.views import ApiViewSet, route
@@ -33,11 +33,16 @@ class NodeCollector(Collector):
 
 def _webhook_backlog() -> list[Metric]:
     now = clock.now()
-    queue = Delivery.objects.filter(next_attempt_at__isnull=False, endpoint__deleted_at=None)
-    pending = queue.aggregate(
-        count=Count("*"), due_since=Min("next_attempt_at", filter=Q(endpoint__disabled_at=None))
+    # Endpoint by endpoint, so that only the queue's index is read: a join would visit every delivery.
+    queue = Delivery.objects.filter(endpoint=OuterRef("id"), next_attempt_at__isnull=False)
+    queues = WebhookEndpoint.objects.annotate(
+        length=Subquery(queue.values("endpoint").annotate(length=Count("*")).values("length")),
+        due_since=Subquery(queue.order_by("next_attempt_at").values("next_attempt_at")[:1]),
     )
-    overdue = max(0, (now - (pending["due_since"] or now)).total_seconds())
+    pending = queues.aggregate(
+        count=Sum("length", default=0), first=Min("due_since", filter=Q(disabled_at=None))
+    )
+    overdue = max(0, (now - (pending["first"] or now)).total_seconds())
     return [
         GaugeMetricFamily("junjo_webhook_backlog", "Deliveries that are pending.", pending["count"]),
         GaugeMetricFamily("junjo_webhook_overdue_seconds", "The longest that one has been due.", overdue),

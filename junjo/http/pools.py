@@ -88,6 +88,13 @@ def pool_for(method: str, path: str) -> Pool:
         return HEALTH
     if path.startswith("/v1/events"):
         return STREAMS
-    if not path.startswith("/v1/") or path.startswith("/v1/admin/") or path.endswith("/export"):
+    if not path.startswith("/v1/") or path.startswith("/v1/admin/") or _reads_whole_logs(method, path):
         return OPERATORS
     return READS if method in ("GET", "HEAD") or path == "/v1/permissions/check-batch" else WRITES
+
+
+def _reads_whole_logs(method: str, path: str) -> bool:
+    """An export or an erasure, of which a few at once would take every thread of a game's requests."""
+    if method == "DELETE":
+        return path.startswith("/v1/users/") and path.count("/") == 3
+    return path.endswith("/export")

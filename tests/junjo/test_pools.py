@@ -24,3 +24,8 @@ def test_a_stuck_pool_refuses_what_waits_and_then_recovers(monkeypatch):
 
     asyncio.run(scenario())
     assert ran == ["served"] * 3
+
+
+def test_erasures_take_no_thread_from_a_games_writes():
+    assert pools.pool_for("DELETE", "/v1/users/ada") is pools.OPERATORS
+    assert pools.pool_for("DELETE", "/v1/users/ada/friends/bo") is pools.WRITES
