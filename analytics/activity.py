@@ -5,6 +5,8 @@ from typing import TypedDict
 
 from django.db import connection
 
+from junjo.clock import for_sql
+
 # Grouping millions of entries by an expression takes seconds. This hops along the index instead,
 # from one hour with entries to the next, and counts each hour as a range. That index does not tell
 # which entries have no group (game bans), so those few are found through another and taken off.
@@ -50,11 +52,10 @@ class Activity(TypedDict):
 
 def member_activity(game_id: str, *, start: datetime | None = None, end: datetime | None = None) -> Activity:
     """`cells[weekday][hour]` counts audit entries, those of deleted groups too. Sunday is 0."""
-    as_stored = connection.ops.adapt_datetimefield_value
     parameters = {
         "game": game_id,
-        "start": as_stored(start or datetime.min.replace(tzinfo=UTC)),
-        "end": as_stored(end or datetime.max.replace(tzinfo=UTC)),
+        "start": for_sql(start or datetime.min.replace(tzinfo=UTC)),
+        "end": for_sql(end or datetime.max.replace(tzinfo=UTC)),
     }
     cells = [[0] * 24 for _ in range(7)]
     with connection.cursor() as cursor:

@@ -77,7 +77,8 @@ def _cerbos(program: Path, folder: Path) -> Iterator[str]:
     (policies / "guild.json").write_bytes(orjson.dumps(policy))
     (folder / "config.yaml").write_bytes(orjson.dumps(config))
     command = [str(program), "server", f"--config={folder / 'config.yaml'}", "--log-level=error"]
-    with subprocess.Popen(command, env={"CERBOS_NO_TELEMETRY": "1", "HOME": str(folder)}) as process:
+    environment = {"CERBOS_NO_TELEMETRY": "1", "HOME": str(folder)}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as process:
         try:
             wait_for(lambda: process.poll() is not None or is_listening(port), "Cerbos")
             _make_sure_that_it_decides(url := f"http://127.0.0.1:{port}")

@@ -44,9 +44,11 @@ class RoleAssignment(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["member", "role"], name="assignment_unique")]
         indexes = [
+            # All that checks and rosters need, so that they never read the table.
+            models.Index(fields=["member", "role", "expires_at"], name="assignment_of_member"),
             models.Index(
                 fields=["expires_at"],
                 name="assignment_expiring",
                 condition=models.Q(expires_at__isnull=False),
-            )
+            ),
         ]
