@@ -1,5 +1,6 @@
 """The base of the game API. The admin API reuses its viewsets with another credential."""
 
+from contextlib import suppress
 from typing import Any, TypedDict
 
 from django.http import HttpResponseBase
@@ -26,6 +27,11 @@ class ActorQuery(Query):
     actor_user_id = fields.ActorId()
 
 
+class UndeclaredBody(Body):
+    optional = True
+    actor_user_id = fields.ActorId()
+
+
 class GameViewSet(ApiViewSet):
     authentication_classes: Any = [GameKeyAuthentication]
     takes_blanks = True
@@ -33,6 +39,7 @@ class GameViewSet(ApiViewSet):
     may_see_operators = False
     # The `actorUserId` of the body, once `read` has seen it.
     named_actor: str | None = None
+    has_read_body = False
 
     @property
     def credential(self) -> Credential:
@@ -47,6 +54,10 @@ class GameViewSet(ApiViewSet):
         """Read the body first."""
         actor = Actor.game_server(self.credential.prefix, self.credential.key_id)
         in_query = ActorQuery.read(self.request)["actor_user_id"] if self.takes_actor else None
+        if self.takes_actor and not self.has_read_body:
+            # A route that needs no body ignores whatever else it is sent.
+            with suppress(Invalid):
+                self.read(UndeclaredBody)
         named = {self.acting_user_id, self.named_actor, in_query} - {None}
         if len(named) > 1:
             elsewhere = ACT_AS if self.acting_user_id else "the query"
@@ -57,6 +68,7 @@ class GameViewSet(ApiViewSet):
 
     def read(self, declared: type[Body]) -> dict[str, Any]:
         """The body as a service's arguments. Its `actorUserId` becomes part of `actor`."""
+        self.has_read_body = True
         body = self.body_class(declared).read(self.request)
         self.named_actor = body.pop("actor_user_id", None)
         return body

@@ -17,6 +17,7 @@ from events.streams.games import (
     START,
     FeedPageWire,
     cursor_at,
+    end_of_search,
     event_page,
     place_of,
     read_events,
@@ -85,14 +86,15 @@ class EventFeedViewSet(GameViewSet):
             return stream
 
         page = partial(event_page, audience=audience, limit=query["limit"])
-        rows = read_events(self.game_id, after, query["limit"], audience.types) if after < head else []
+        end = end_of_search(self.game_id, after, head, audience.types)
+        rows = read_events(self.game_id, after, query["limit"], audience.types, end) if after < head else []
         if after < head and query["after"] != START:
             refuse_if_pruned(after, pruned_through(self.game_id))  # It may have been, during the read.
         if rows:
             last = rows[-1]
-            return Response(page(rows, last.number if last.has_successor else max(head, last.number)))
-        if not query["wait"]:
-            return Response(page([], head))
+            return Response(page(rows, last.number if last.has_successor else end))
+        if end < head or not query["wait"]:
+            return Response(page([], end))
         return LongPoll(
             GAME_EVENTS,
             seconds=query["wait"],

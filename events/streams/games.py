@@ -17,6 +17,8 @@ from junjo.errors import CursorExpired, Invalid
 from junjo.http.bulk import PAGE_BYTES, ByteLength
 
 START = "start"
+# How many events one request looks through for its types, as others wait for the thread meanwhile.
+MAX_SEARCHED = 50_000
 _CURSOR = re.compile(r"([0-9]{1,18})-([0-9a-f]+)")
 
 
@@ -57,9 +59,21 @@ class GameEvents(Feed):
 GAME_EVENTS = GameEvents()
 
 
-def read_events(game_id: str, after: int, limit: int, types: Collection[str] = ()) -> list[FeedRow]:
+def end_of_search(game_id: str, after: int, head: int, types: Collection[str]) -> int:
+    """The last place that a request for these types looks at."""
+    if _wants_all(types) or head - after <= MAX_SEARCHED:
+        return head
+    places = placed_events(game_id).filter(place__gt=after, place__lte=head).order_by("place")
+    return next(iter(places.values_list("place", flat=True)[MAX_SEARCHED - 1 : MAX_SEARCHED]), head)
+
+
+def read_events(
+    game_id: str, after: int, limit: int, types: Collection[str] = (), through: int | None = None
+) -> list[FeedRow]:
     """The next events, oldest first. Large ones make it stop early."""
     events: Any = placed_events(game_id).filter(place__gt=after).order_by("place")
+    if through is not None:
+        events = events.filter(place__lte=through)
     if not _wants_all(types):
         events = events.filter(type__in=types)
     if_small = Case(When(size__lte=PAGE_BYTES // limit, then=F("body")), output_field=TextField())

@@ -15,7 +15,7 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
     if target_id == user_id:
         raise Invalid({"targetJunjoUserId": "must not be the player who blocks"})
     scope.require_blocks()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     with meeting(scope, user_id, target_id) as (person, target):
         between(Friendship, person, target).delete()
         between(FriendRequest, person, target).delete()
@@ -29,7 +29,7 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
 
 def unblock_player(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:
     scope.require_blocks()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     person, other = found(scope.find(user_id), NOT_BLOCKED), found(scope.find_other(other_id), NOT_BLOCKED)
     with changing_players(person, other):
         blocks = list(towards(Block, person, other).select_related("player", "other"))

@@ -12,7 +12,7 @@ NOT_FRIENDS = "these players are not friends"
 def unfriend(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:
     """Remove both sides and their tags, in every game of the scope that has them."""
     scope.require_friends()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     person, other = found(scope.find(user_id), NOT_FRIENDS), found(scope.find_other(other_id), NOT_FRIENDS)
     with changing_players(person, other):
         if standing(person, other).state != "friends":

@@ -20,7 +20,7 @@ def send_request(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
     if target_id == user_id:
         raise Invalid({"targetJunjoUserId": "must not be the sender"})
     scope.require_friends()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     with meeting(scope, user_id, target_id) as (sender, target):
         match standing(sender, target).state:
             case "blocked_by_me" | "blocked_by_them":
@@ -46,7 +46,7 @@ def send_request(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
 def accept_request(scope: Scope, request_id: str, *, actor: Actor) -> Friendship:
     """Returns the sender's side, which keeps the request's id."""
     with _pending(scope, request_id) as (request, sender, target):
-        require_self(actor, target.user_id_in(scope.game_id))
+        require_self(scope, actor, target.user_id_in(scope.game_id))
         # Linking players can bring a block or a friendship from another game.
         if between(Block, sender, target).exists() or between(Friendship, sender, target).exists():
             raise NotFound("friend request not found")
@@ -58,13 +58,13 @@ def accept_request(scope: Scope, request_id: str, *, actor: Actor) -> Friendship
 
 def decline_request(scope: Scope, request_id: str, *, actor: Actor) -> None:
     with _pending(scope, request_id) as (_, sender, target):
-        require_self(actor, target.user_id_in(scope.game_id))
+        require_self(scope, actor, target.user_id_in(scope.game_id))
         _drop_requests(sender, target, EventType.FRIEND_REQUEST_DECLINED)
 
 
 def cancel_request(scope: Scope, request_id: str, *, actor: Actor) -> None:
     with _pending(scope, request_id) as (_, sender, target):
-        require_self(actor, sender.user_id_in(scope.game_id))
+        require_self(scope, actor, sender.user_id_in(scope.game_id))
         _drop_requests(sender, target, EventType.FRIEND_REQUEST_CANCELLED)
 
 

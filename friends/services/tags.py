@@ -26,7 +26,7 @@ class TagChanges(TypedDict, total=False):
 
 def create_tag(scope: Scope, user_id: str, *, name: str, color: str | None = None, actor: Actor) -> FriendTag:
     scope.require_tags()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     with transaction.atomic():
         owner = ensure_player(scope.game_id, user_id, PlayerLock.COUNTING)
         if FriendTag.objects.filter(player=owner).count() >= (most := scope.config.friends_tags_max_per_user):
@@ -51,7 +51,7 @@ def delete_tag(scope: Scope, tag_id: str, *, actor: Actor) -> None:
 def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], actor: Actor) -> list[str]:
     """Replace the tags on a friend. Returns their ids as given, less any repeats."""
     scope.require_tags()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     person, friend = found(scope.find(user_id), NOT_FRIENDS), found(scope.find(other_id), NOT_FRIENDS)
     owner, wanted = person.players[scope.game_id], list(dict.fromkeys(tag_ids))
     with changing_players(person, friend):
@@ -70,7 +70,7 @@ def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], a
 def _changing_tag(scope: Scope, tag_id: str, actor: Actor) -> Iterator[FriendTag]:
     scope.require_tags()
     owner = _get_tag(scope, tag_id).player
-    require_self(actor, owner.user_id)
+    require_self(scope, actor, owner.user_id)
     with changing_players(Person({owner.game_id: owner})):
         yield _get_tag(scope, tag_id)
 

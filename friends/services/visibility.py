@@ -11,7 +11,7 @@ from junjo.errors import Invalid
 
 def choose_visibility(scope: Scope, user_id: str, visibility: str, *, actor: Actor) -> VisibilityChoice:
     scope.require_friends()
-    require_self(actor, user_id)
+    require_self(scope, actor, user_id)
     if visibility not in (allowed := scope.config.friends_visibility_allowed):
         raise Invalid({"friendsListVisibility": f"must be one that this game allows: {', '.join(allowed)}"})
     with transaction.atomic():

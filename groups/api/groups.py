@@ -14,6 +14,7 @@ from groups.api.fields import (
 from groups.models import Group, Visibility
 from groups.models.groups import GroupQuerySet
 from groups.services import groups, hierarchy, lifecycle, ownership
+from groups.services.change import refuse_acting_player
 from groups.wire import GroupWire, group_wire
 from junjo.errors import NotFound
 from junjo.http import fields
@@ -125,6 +126,8 @@ class GroupViewSet(GroupsViewSet):
     def destroy(self, request: Request, group_id: str) -> Response:
         """Delete a group. It can be restored for 7 days, unless the delete is hard."""
         hard = DeleteQuery.read(request)["hard"].lower() == "true"
+        if hard:
+            refuse_acting_player(self.actor)  # Before the lookup, which would give a secret group away.
         group = self.group(group_id, deleted_too=True)
         if hard:
             lifecycle.hard_delete_group(group, actor=self.actor)

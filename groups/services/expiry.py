@@ -1,5 +1,6 @@
 """Telling of roles and overrides that have run out. They stopped counting without it."""
 
+import time
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -32,6 +33,14 @@ def sweep_expired_grants() -> None:
                     end_assignment(change, held.member, held.role_id, expired=True)
                 for override in _expired(Override, change.now).filter(member__group=group)[:BATCH_SIZE]:
                     remove_override(change, override, expired=True)
+            _let_clock_catch_up(group)
+
+
+def _let_clock_catch_up(group: Group) -> None:
+    """Each entry takes a millisecond of the group's log, and its writes wait while that is far ahead."""
+    lead = (group.last_audit_at or clock.EPOCH) - clock.now()
+    # No longer than a batch can account for, in case the clock was set back.
+    time.sleep(max(0, min(lead, 2 * BATCH_SIZE * clock.MILLISECOND).total_seconds()))
 
 
 def _expired(model: type[RoleAssignment | Override], now: datetime) -> QuerySet[Any]:

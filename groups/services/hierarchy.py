@@ -26,8 +26,6 @@ _IS_ANCESTOR_OR_SELF = """
 
 
 def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Group:
-    if parent_group_id == group.id:
-        raise ParentCycle("a group cannot be its own parent")
     with transaction.atomic():
         # One change to the tree at a time: two that are each harmless can close a cycle together.
         lock_game(group.game_id)
@@ -57,6 +55,8 @@ def _get_parent(group: Group, parent_id: str) -> Group:
 
 
 def _refuse_cycle(group: Group, parent: Group) -> None:
+    if parent.id == group.id:
+        raise ParentCycle("a group cannot be its own parent")
     with connection.cursor() as cursor:
         cursor.execute(_IS_ANCESTOR_OR_SELF, [parent.id, group.id])
         if cursor.fetchone():

@@ -14,11 +14,11 @@ from groups.rules.attempts import Attempt, Write
 from groups.services.change import GroupChange, changing
 from groups.services.entry import admit, entering
 from groups.services.revocation import revoke
-from groups.services.standing import BANNED_FROM_GAME, BANNED_FROM_GROUP
+from groups.services.standing import BANNED_FROM_GAME, BANNED_FROM_GROUP, refuse_if_banned
 from groups.wire import invitation_wire
 from junjo.clock import iso
 from junjo.db.saving import save_fields
-from junjo.errors import InvitationExpired, InvitationUsed, PermissionDenied
+from junjo.errors import DenialReason, InvitationExpired, InvitationUsed, PermissionDenied, PlayerDenied
 
 
 class RowErrorWire(TypedDict):
@@ -141,13 +141,17 @@ def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | No
     if invitation.is_expired_at(change.now):
         raise InvitationExpired("this invitation has expired")
     if user_id is not None and invitation.target_user_id not in (None, user_id):
-        raise PermissionDenied("this invitation is for another user")
+        told = "this invitation is for another user"
+        raise PlayerDenied(DenialReason.NOT_SELF, told) if change.actor.is_acting else PermissionDenied(told)
     return invitation
 
 
 def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
+    if maker := change.accountable_player:
+        # Again, now that their row is locked: a game ban that came in between could not see these.
+        refuse_if_banned(change, maker, None)
     for invitation in invitations:
-        invitation.created_by = change.accountable_player
+        invitation.created_by = maker
     Invitation.objects.bulk_create(invitations)
     for invitation in invitations:
         extras: dict[str, Any] = {"source": source} if source else {}

@@ -102,6 +102,21 @@ def test_a_page_of_large_events_ends_early(api, group, monkeypatch):
     assert [event["group"]["metadata"]["text"][0] for event in drain(api)[0][1:]] == list("abcde")
 
 
+def test_a_search_for_a_rare_type_reads_a_bounded_stretch_at_a_time(api, outsider, group, monkeypatch):
+    monkeypatch.setattr(games, "MAX_SEARCHED", 3)
+    for number in range(8):
+        outsider.group()
+        api.member(group, f"p{number}")
+    api.role(group, "First")
+    api.role(group, "Second")
+    pages, cursor = [], "start"
+    for wait in (30, 30, 30, 0, 0):
+        page = api.get(f"/v1/events?types=role.created&wait={wait}&after={cursor}").ok()
+        pages.append([event["role"]["name"] for event in page["items"]])
+        cursor = page["nextCursor"]
+    assert pages == [[], [], [], ["First", "Second"], []]
+
+
 @pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer")
 @pytest.mark.django_db(transaction=True)
 def test_a_slow_transaction_is_neither_missed_nor_waited_for(api):

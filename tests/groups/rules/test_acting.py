@@ -1,4 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
 import pytest
+from django.db import connection, transaction
 
 from games.actors import Actor
 from groups.models import Group
@@ -11,6 +15,7 @@ from tests.support.database import count_queries, every_row
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.guilds import Guild, denial, from_now, set_policy
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
+from tests.support.servers import wait_for
 
 G, M = "/v1/groups/{groupId}", "/v1/groups/{groupId}/members/{userId}"
 # What an outsider is told by each write that has a rule. Every other is the server's.
@@ -249,6 +254,9 @@ def test_a_player_banned_from_the_game_can_only_leave(api, guild):
     api.post("/v1/bans", {"userId": "officer"}).ok()
     officer = api.acting_as("officer")
     assert officer.post(f"{guild.of('recruit')}/kick").error == (403, "banned")
+    befriend = "/v1/users/officer/friend-requests", {"targetJunjoUserId": "peer"}
+    assert officer.post(*befriend).error == (403, "banned")
+    api.post(*befriend).ok()
     assert officer.post(f"{guild.path}/leave").ok()["status"] == "left"
 
 
@@ -257,8 +265,20 @@ def test_a_secret_group_shows_only_through_its_invitations(api, guild):
     ada = api.acting_as("ada")
     for path in (f"{guild.of('recruit')}/kick", f"{guild.path}/join", f"{guild.path}/leave"):
         assert ada.post(path).body == ada.post(path.replace(guild.id, "missing")).body
+    for probe in (
+        lambda group: ada.delete(f"/v1/groups/{group}?hard=true"),
+        lambda group: ada.put(f"/v1/groups/{group}/parent", {"parentGroupId": group}),
+    ):
+        assert probe(guild.id).body == probe("missing").body
     ada.post(f"/v1/invitations/{api.invitation(guild.id)['code']}/decline").ok()
     ada.post(f"/v1/invitations/{api.invitation(guild.id)['code']}/accept").ok()
+
+
+@pytest.mark.parametrize("verb", ["accept", "decline"])
+def test_another_players_invitation_is_not_ones_own_to_use(api, group, verb):
+    path = f"/v1/invitations/{api.invitation(group, targetUserId='bo')['code']}/{verb}"
+    assert denial(api.acting_as("ada").post(path)) == "not_self"
+    assert denial(api.post(path, {"userId": "ada"})) == "permission_denied"
 
 
 @pytest.mark.parametrize("way_out", ["leave", "kick", "ban", "game ban"])
@@ -271,6 +291,26 @@ def test_a_players_invitations_go_when_they_are_thrown_out(api, guild, way_out):
     api.post(path, {"userId": "officer"}).ok()
     assert api.get(f"/v1/invitations/{own}").status == (200 if way_out == "leave" else 404)
     api.get(f"/v1/invitations/{servers}").ok()
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer")
+@pytest.mark.django_db(transaction=True)
+def test_no_invitation_slips_past_its_makers_game_ban(api, guild):
+    def invite():
+        with closing(connection):
+            return api.acting_as("officer").post(f"{guild.path}/invitations", {})
+
+    def is_waited_for():
+        waiters = "SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+        with connection.cursor() as cursor:
+            cursor.execute(waiters)
+            return cursor.fetchone()
+
+    with ThreadPoolExecutor() as threads, transaction.atomic():
+        api.post("/v1/bans", {"userId": "officer"}).ok()
+        invited = threads.submit(invite)
+        wait_for(is_waited_for, "the invitation to wait for the ban")
+    assert invited.result().error == (403, "banned")
 
 
 def test_acting_adds_a_fixed_number_of_statements(api, guild):

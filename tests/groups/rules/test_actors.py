@@ -18,6 +18,17 @@ def test_every_audited_write_of_the_game_api_records_its_actor(db):
     assert audited > 25
 
 
+def test_a_route_that_needs_no_body_takes_the_actor_from_one_too(api, guild):
+    api.delete(guild.path, {"actorUserId": "ada"}).ok()
+    assert api.acting_as("owner").post(f"{guild.path}/restore", {"actorUserId": "bo"}).status == 400
+    api.post(f"{guild.path}/restore", {"actorUserId": "bo"}).ok()
+    api.delete(guild.path, raw=b"not JSON").ok()
+    api.post(f"{guild.path}/restore", {"actorUserId": {}}).ok()
+    actors = [entry["actor"] for entry in api.audit(guild.id)[-4:]]
+    assert [actor["name"] for actor in actors[:2]] == ["ada", "bo"]
+    assert [actor["type"] for actor in actors[2:]] == ["key", "key"]
+
+
 def test_each_kind_of_actor_is_shown(api, admin, guild):
     mirrored = guild.path.replace("/v1/", f"/v1/admin/games/{api.game_id}/")
     api.post(f"{guild.of('officer')}/kick").ok()

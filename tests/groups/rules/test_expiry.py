@@ -1,7 +1,9 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
+from groups.services import expiry
 from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from junjo import clock
 from tests.support.database import events_of
@@ -90,3 +92,17 @@ def test_the_time_must_be_in_the_future(api, guild, until):
     for part, body in (f"roles/{guild.roles['Veteran']}", {}), ("permissions/map", {"grant": True}):
         response = api.post(f"{guild.of('recruit')}/{part}", body | {"expiresAt": from_now()})
         assert (response.status, response.message.partition(":")[0]) == (400, "expiresAt")
+
+
+def test_a_long_sweep_does_not_push_the_log_ahead_of_the_clock(api, guild, until, travel, monkeypatch):
+    grant = {"grant": True, "expiresAt": clock.iso(until)}
+    for number in range(12):
+        api.post(f"{guild.of('recruit')}/permissions/key-{number}", grant).ok()
+    monkeypatch.setattr(expiry, "BATCH_SIZE", 3)
+    # The clock moves only while the sweep waits.
+    travel(to=clock.now() + timedelta(days=1))
+    monkeypatch.setattr(expiry, "time", SimpleNamespace(sleep=lambda seconds: travel(seconds=seconds)))
+    sweep_expired_grants()
+    last = api.audit(guild.id)[-1]
+    assert last["payload"]["expired"]
+    assert last["createdAt"] <= clock.iso(clock.now())
