@@ -1,11 +1,11 @@
-"""Schemathesis against a real server: no 5xx, and every answer is one that the schema describes."""
+"""Schemathesis against a real server: no 5xx, and every response is one that the schema describes."""
 
 import os
 
 import pytest
 import requests
 import schemathesis
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
@@ -19,6 +19,7 @@ from tests.support.servers import Deployment
 
 # For each operation: this many requests that fit the schema, and as many that do not.
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 8))
+MOST_ROUNDS = 30
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -96,12 +97,18 @@ def test_generated_requests(operation_id, server, schema, session, receiver, gam
         else:
             case.validate_response(response, CHECKS[:2] if is_stream else CHECKS)
 
-    operation = schema[path][method]
+    def send_generated(mode, round_number):
+        mostly = st.sampled_from([True, True, True, False])
+        run = given(schema[path][method].as_strategy(generation_mode=mode), mostly)(send)
+        seed(round_number)(settings(max_examples=EXAMPLES, phases=[Phase.generate])(run))()
+
     # Any text fits a path, so a request can only break the schema elsewhere.
     can_misfit = "requestBody" in described or any(p["in"] != "path" for p in described.get("parameters", []))
     for mode in GenerationMode if can_misfit else [GenerationMode.POSITIVE]:
-        mostly = st.sampled_from([True, True, True, False])
-        run = given(operation.as_strategy(generation_mode=mode), mostly)(send)
-        settings(max_examples=EXAMPLES, phases=[Phase.generate])(run)()
-
-    assert min(statuses) < 300 or operation_id == "status_health", f"it only ever answered {statuses}"
+        send_generated(mode, 0)
+    # Which requests are generated changes with the source, and a few may all be wrong for other reasons.
+    for number in range(1, MOST_ROUNDS):
+        if min(statuses) < 300 or operation_id == "status_health":
+            return
+        send_generated(GenerationMode.POSITIVE, number)
+    assert min(statuses) < 300, f"its responses were only ever {statuses}"

@@ -50,6 +50,8 @@ class World:
                 self.gameId = self.admin.post("/v1/admin/games", {"name": "Another"}).ok()["id"]
             case "policy_retrieve" | "policy_destroy":
                 game.put(f"/v1/kinds/{self.kind}", {}).ok()
+            case "group_destroy":  # The actor must be there before the group goes.
+                self.userId = self.member["userId"]
             case "group_restore":
                 game.delete(f"/v1/groups/{self.groupId}").ok()
 
