@@ -1,6 +1,8 @@
+from contextlib import contextmanager
+
 import pytest
 
-from tests.console.support import Visitor, World
+from tests.console.support import Visitor, World, undone
 
 
 @pytest.fixture
@@ -21,3 +23,15 @@ def viewer(db):
 @pytest.fixture
 def world(api):
     return World(api)
+
+
+@pytest.fixture
+def case(subtests):
+    """`with case(name):` is reported by itself and rolled back, so that many cases can share one world."""
+
+    @contextmanager
+    def run(name):
+        with subtests.test(str(name)), undone():
+            yield
+
+    return run

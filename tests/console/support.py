@@ -34,6 +34,7 @@ CONFIG_FORM = {
     **dict.fromkeys(["friends_max_friends", "friends_max_pending_requests"], 5),
     **dict.fromkeys(["friends_tags_max_per_user", "friends_discovery_min_mutuals"], 5),
 }
+HTMX = {"HX-Request": "true"}
 HOOK_SECRET = "hush-hush-token"
 
 
@@ -158,7 +159,14 @@ class World:
         return form(self) if callable(form) else form
 
 
-V, M, O = "viewer", "moderator", "owner"  # noqa: E741
+ROLES = V, M, O = "viewer", "moderator", "owner"  # noqa: E741
+
+
+def role_and_the_one_below(least):
+    """Each with the status that it gets."""
+    at = ROLES.index(least)
+    return [(least, 200), *([(ROLES[at - 1], 403)] if at else [])]
+
 
 # The least role, and the thing that the address names.
 PAGES = {

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -50,27 +49,34 @@ def test_the_default_site_holds_these_models_and_no_librarys():
     assert set(admin.site._registry) == set(MODELS)
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_no_stock_path_writes_even_for_an_owner(world, owner, model):
-    row, before = model.objects.first(), stored()
-    fields = {field.name: "1" for field in model._meta.fields}
-    for address in (stock(model, "add"), stock(model, "change", row.pk), stock(model, "delete", row.pk)):
-        assert owner.post(address, fields | {"post": "yes"}).status_code == 403
-    assert run(owner, stock(model), "delete_selected", [row.pk], post="yes").status_code in (200, 302)
-    edit = {"form-TOTAL_FORMS": 1, "form-INITIAL_FORMS": 1, "_save": "Save", "form-0-id": row.pk}
-    owner.post(stock(model), {f"form-0-{name}": value for name, value in fields.items()} | edit)
-    assert stored() == before
+def test_no_stock_path_writes_even_for_an_owner(world, owner, case):
+    before = stored()
+    for model in MODELS:
+        with case(model):
+            row = model.objects.first()
+            fields = {field.name: "1" for field in model._meta.fields}
+            for address in (
+                stock(model, "add"),
+                stock(model, "change", row.pk),
+                stock(model, "delete", row.pk),
+            ):
+                assert owner.post(address, fields | {"post": "yes"}).status_code == 403
+            assert run(owner, stock(model), "delete_selected", [row.pk], post="yes").status_code in (200, 302)
+            edit = {"form-TOTAL_FORMS": 1, "form-INITIAL_FORMS": 1, "_save": "Save", "form-0-id": row.pk}
+            owner.post(stock(model), {f"form-0-{name}": value for name, value in fields.items()} | edit)
+            assert stored() == before
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_a_stock_address_leads_to_the_consoles_own_screen(world, owner, model):
-    row = model.objects.first()
-    assert listed(owner, stock(model))
-    assert owner.get(stock(model, "change", row.pk), follow=True).status_code == 200
-    assert owner.get(stock(model, "delete", row.pk), follow=True).status_code in (200, 403)
-    for nobodys in ("0", "%00", "9" * 30):
-        assert owner.get(f"{stock(model)}{nobodys}/change/").status_code == 404
-    assert run(owner, stock(model), "any", ["a\0b"]).status_code == 400
+def test_a_stock_address_leads_to_the_consoles_own_screen(world, owner, case):
+    for model in MODELS:
+        with case(model):
+            row = model.objects.first()
+            assert listed(owner, stock(model))
+            assert owner.get(stock(model, "change", row.pk), follow=True).status_code == 200
+            assert owner.get(stock(model, "delete", row.pk), follow=True).status_code in (200, 403)
+            for nobodys in ("0", "%00", "9" * 30):
+                assert owner.get(f"{stock(model)}{nobodys}/change/").status_code == 404
+            assert run(owner, stock(model), "any", ["a\0b"]).status_code == 400
 
 
 def test_only_an_owner_lists_operators_or_is_offered_their_names(world, owner, moderator):
@@ -97,29 +103,34 @@ def test_no_search_or_lookup_spells_out_a_secret(world, viewer, owner):
     assert [len(listed(owner, stock(WebhookEndpoint), q=text)) for text in (HOOK_SECRET, "other")] == [1, 0]
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_every_column_sorts_and_every_filter_applies(world, owner, model):
-    changelist = owner.get(stock(model)).context["cl"]
-    for column in range(len(changelist.list_display)):
-        assert set(listed(owner, stock(model), o=f"-{column}")) == set(changelist.result_list)
-    for spec in changelist.filter_specs:
-        for value, _ in spec.lookup_choices:
-            assert owner.get(stock(model), {spec.parameter_name: value}).status_code == 200
-        assert listed(owner, stock(model), **{spec.parameter_name: "no such"}) == []
+def test_every_column_sorts_and_every_filter_applies(world, owner, case):
+    for model in MODELS:
+        with case(model):
+            changelist = owner.get(stock(model)).context["cl"]
+            every_column = ".".join(f"-{column}" for column in range(len(changelist.list_display)))
+            assert set(listed(owner, stock(model), o=every_column)) == set(changelist.result_list)
+            for spec in changelist.filter_specs:
+                for value, _ in spec.lookup_choices:
+                    assert owner.get(stock(model), {spec.parameter_name: value}).status_code == 200
+                assert listed(owner, stock(model), **{spec.parameter_name: "no such"}) == []
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_every_bulk_action_asks_first_and_needs_its_role(world, owner, viewer, model):
-    ids, before = list(model.objects.values_list("pk", flat=True)), stored()
-    assert "action-select" not in body(viewer.get(stock(model)))
-    for action in admin.site.get_model_admin(model).actions or ():
-        asked = owner.post(stock(model), {"action": action.__name__, "_selected_action": ids, "index": 0})
-        assert 'name="confirmed"' in body(asked)
-        assert run(viewer, stock(model), action.__name__, ids).status_code == 403
-        assert stored() == before
-        with undone():
-            assert run(owner, stock(model), action.__name__, ids).status_code in (200, 302)
-            assert not Operation.objects.filter(error_message__endswith="Error").exists()
+def test_every_bulk_action_asks_first_and_needs_its_role(world, owner, viewer, case):
+    before = stored()
+    for model in MODELS:
+        with case(model):
+            ids = list(model.objects.values_list("pk", flat=True))
+            assert "action-select" not in body(viewer.get(stock(model)))
+            for action in admin.site.get_model_admin(model).actions or ():
+                asked = owner.post(
+                    stock(model), {"action": action.__name__, "_selected_action": ids, "index": 0}
+                )
+                assert 'name="confirmed"' in body(asked)
+                assert run(viewer, stock(model), action.__name__, ids).status_code == 403
+                assert stored() == before
+                with undone():
+                    assert run(owner, stock(model), action.__name__, ids).status_code in (200, 302)
+                    assert not Operation.objects.filter(error_message__endswith="Error").exists()
 
 
 def test_a_bulk_kick_is_audited_announced_and_says_what_it_skipped(world, moderator):
@@ -175,13 +186,14 @@ def test_a_fault_stops_a_bulk_action_and_the_report_says_so(api, moderator, monk
     assert last_operation().status == "failure"
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_a_list_counts_only_a_little_past_its_page(world, owner, model):
-    with CaptureQueriesContext(connection) as queries:
-        owner.get(stock(model))
-    counts = [query["sql"] for query in queries if query["sql"].startswith("SELECT COUNT")]
-    assert len(counts) == 1
-    assert f"LIMIT {paging.COUNTED + 1}" in counts[0]
+def test_a_list_counts_only_a_little_past_its_page(world, owner, case):
+    for model in MODELS:
+        with case(model):
+            with CaptureQueriesContext(connection) as queries:
+                owner.get(stock(model))
+            counts = [query["sql"] for query in queries if query["sql"].startswith("SELECT COUNT")]
+            assert len(counts) == 1
+            assert f"LIMIT {paging.COUNTED + 1}" in counts[0]
 
 
 def test_a_long_list_pages_to_its_end(api, viewer, monkeypatch):

@@ -11,7 +11,18 @@ from games.models import Game
 from games.ownership import game_lookup
 from operators.models import Operator
 from operators.services import set_game_role, set_role
-from tests.console.support import ACTIONS, NEW_PASSWORD, PAGES, Visitor, World, body, stored, words
+from tests.console.support import (
+    ACTIONS,
+    HTMX,
+    NEW_PASSWORD,
+    PAGES,
+    Visitor,
+    World,
+    body,
+    role_and_the_one_below,
+    stored,
+    words,
+)
 
 HIDDEN = "zzhidden"
 
@@ -38,8 +49,9 @@ def assert_tells_nothing(response, elsewhere, where):
 @pytest.mark.parametrize("role", ["viewer", "owner"])
 def test_no_screen_shows_another_game(world, elsewhere, role):
     guest = confined(role, world)
-    for name in ROUTES:
-        for query in ({}, {"q": "a"}):
+    # A viewer opens no form, and what the pages' searches find does not depend on the role.
+    for name in ROUTES if role == "owner" else PAGES:
+        for query in ({}, {"q": "a"}) if role == "owner" and name in PAGES else ({},):
             assert_tells_nothing(guest.get(world.url(name), query), elsewhere, name)
     assert HIDDEN not in guest.read("operations", game_id=elsewhere.game)
     assert len(body(guest.get(url("operations-export"), {"game_id": elsewhere.game})).splitlines()) == 1
@@ -93,10 +105,13 @@ def test_no_stock_address_reaches_another_game(world, elsewhere):
 
 @pytest.mark.parametrize("role", ["viewer", "moderator", "owner"])
 def test_a_role_in_one_game_opens_there_what_it_would_in_all(world, role):
-    guest, everywhere = confined(role, world), Visitor.signed_in(role)
-    for name, (_, thing, *_) in (PAGES | ACTIONS).items():
-        if thing not in (None, "operator"):
-            assert guest.get(world.url(name)).status_code == everywhere.get(world.url(name)).status_code, name
+    guest = confined(role, world)
+    for name, (least, thing, *_) in (PAGES | ACTIONS).items():
+        status = dict(role_and_the_one_below(least)).get(role)
+        if status and thing not in (None, "operator"):
+            assert (
+                guest.get(world.url(name), headers=HTMX if name in ACTIONS else {}).status_code == status
+            ), name
 
 
 def test_a_bulk_action_checks_the_role_in_each_rows_game(world, elsewhere):

@@ -1,6 +1,5 @@
 """Refusals, and edits that leave alone what the operator did not touch."""
 
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from console import invite_links
@@ -29,9 +28,8 @@ def test_a_refusal_by_the_apis_rules_is_beside_its_field_and_keeps_what_was_type
     assert (last_operation().action, last_operation().status) == ("group.create", "failure")
 
 
-@pytest.mark.parametrize(
-    ("route", "thing", "form", "reason"),
-    [
+def test_a_refusal_is_shown_and_logged(world, owner, case):
+    for route, thing, form, reason in [
         ("role-create", "group", {"name": "Scout", "priority": 1}, "already has a role of that name"),
         ("role-create", "group", {"name": "A", "priority": 1, "color": "red"}, "Must be like #ff5050"),
         ("role-delete", "role", {}, "still hold this role"),
@@ -46,12 +44,11 @@ def test_a_refusal_by_the_apis_rules_is_beside_its_field_and_keeps_what_was_type
         ("relationship-set", "group", {"other": "Otters", "type": "a"}, "relationship with itself"),
         ("webhook-create", "game", {"url": "ftp://example.com/", "format": "junjo"}, "valid http://"),
         ("player-erase", "player", {"confirmation": "yes"}, "That is not the word"),
-    ],
-)
-def test_a_refusal_is_shown_and_logged(world, owner, route, thing, form, reason):
-    response = owner.send(route, getattr(world, thing), **form)
-    assert reason in words(response)
-    assert reason.lower() in last_operation().error_message.lower()
+    ]:
+        with case(reason):
+            response = owner.send(route, getattr(world, thing), **form)
+            assert reason in words(response)
+            assert reason.lower() in last_operation().error_message.lower()
 
 
 def test_a_name_that_two_groups_share_picks_neither(world, owner):
@@ -129,9 +126,8 @@ def test_an_upload_in_a_code_page_is_read_once_its_encoding_is_chosen(world, mod
     assert "must be at most 512 KiB" in upload(b"a" * 600_000)
 
 
-@pytest.mark.parametrize(
-    "template",
-    [
+def test_an_invite_case_must_lead_to_a_game(world, owner, case):
+    for template in [
         "javascript:alert(1)//{code}",
         " JaVaScRiPt:alert('{code}')",
         "java\tscript:{code}",
@@ -140,14 +136,15 @@ def test_an_upload_in_a_code_page_is_read_once_its_encoding_is_chosen(world, mod
         "https:///{code}",
         "https://example.com/join",
         "https://example.com/{code}/{code.__class__}",
-    ],
-)
-def test_an_invite_template_must_lead_to_a_game(world, owner, template):
-    assert (
-        "template"
-        in owner.send("game-invite-link", world.game, template=template).context["view"].form.errors
-    )
-    assert invite_links.template_of(Game.objects.get(id=world.game)) == "https://example.com/join/{code}"
+    ]:
+        with case(template):
+            assert (
+                "template"
+                in owner.send("game-invite-link", world.game, template=template).context["view"].form.errors
+            )
+            assert (
+                invite_links.template_of(Game.objects.get(id=world.game)) == "https://example.com/join/{code}"
+            )
 
 
 def test_without_a_template_there_is_no_link_to_make(world, owner):

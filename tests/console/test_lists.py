@@ -63,21 +63,21 @@ def test_a_player_is_found_with_their_linked_games(world, outsider, viewer):
     assert "The same id, but not known to be the same person" in page
 
 
-@pytest.mark.parametrize(
-    ("user", "key", "inherit", "expected"),
-    [
+def test_the_tester_says_why(world, viewer, case):
+    world.api.member(world.parent, "ada", world.api.role(world.parent, "Chief", "rule"))
+    for user, key, inherit, expected in [
         ("ada", "map.read", "", ["Allowed", "They hold the role Scout"]),
         ("ada", "chat.post", "", ["Denied", "An override denies"]),
         ("ada", "rule", "", ["Denied", "no role of theirs grants"]),
         ("ada", "rule", "on", ["Allowed", "the role Chief", "Inherited fromLeague"]),
         ("bob", "map.read", "", ["Denied", "not an active member"]),
         ("eve", "map.read", "on", ["Denied", "never been a member", "None of them decides it"]),
-    ],
-)
-def test_the_tester_says_why(world, viewer, user, key, inherit, expected):
-    world.api.member(world.parent, "ada", world.api.role(world.parent, "Chief", "rule"))
-    page = viewer.read("tester", world.game, user=user, group="Otters", permission=key, inherit=inherit)
-    assert [words for words in expected if words not in page] == []
+    ]:
+        with case(expected):
+            page = viewer.read(
+                "tester", world.game, user=user, group="Otters", permission=key, inherit=inherit
+            )
+            assert [words for words in expected if words not in page] == []
 
 
 def test_each_chart_has_an_empty_state(api, viewer):

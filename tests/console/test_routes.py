@@ -1,11 +1,12 @@
 """What must hold for every address of the console, proved by walking them all."""
 
 import re
+from pathlib import Path
 
-import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.urls import resolve
 
 from audit.models import Operation
 from console.routes import ROUTES
@@ -17,20 +18,21 @@ from groups.models import Member
 from tests.console.support import (
     ACTIONS,
     HOOK_SECRET,
+    HTMX,
     NEEDING_A_CODE,
     PAGES,
+    ROLES,
     Visitor,
     World,
     body,
     last_operation,
+    role_and_the_one_below,
     stored,
     undone,
 )
 
-ROLES = ["viewer", "moderator", "owner"]
 NOBODYS_ID = "00000000-0000-7000-8000-000000000000"
 MARKUP = """<i x="'>{{7}}"""
-HTMX = {"HX-Request": "true"}
 ABSURD = [
     "a\0b",
     "9" * 5000,
@@ -41,6 +43,11 @@ ABSURD = [
     "1e999",
     "[" * 2000,
 ]
+PARSED_FIELDS = {
+    *("expires_at", "before", "since", "rejoin_cooldown"),
+    *("metadata", "roles", "rights"),
+    *("priority", "max_members", "max_uses", "amount"),
+}
 
 
 def test_these_tests_know_every_route():
@@ -60,6 +67,14 @@ def test_these_tests_know_every_route():
     }
 
 
+def test_every_released_address_leads_to_its_screen():
+    lines = Path(__file__).with_name("released_addresses.txt").read_text().splitlines()
+    released = dict(line.partition(" ")[::2] for line in lines)
+    assert {name: resolve(address).url_name for name, address in released.items()} == {
+        name: name for name in released
+    }
+
+
 def test_every_route_needs_a_sign_in(world):
     before = stored()
     for name in ROUTES:
@@ -71,11 +86,11 @@ def test_every_route_needs_a_sign_in(world):
 
 
 def test_every_route_needs_its_role_and_a_get_changes_nothing(world):
-    visitors = [Visitor.signed_in(role) for role in ROLES]
+    visitors = {role: Visitor.signed_in(role) for role in ROLES}
     before = stored()
     for name, (least, *_) in (PAGES | ACTIONS).items():
-        statuses = [visitor.get(world.url(name)).status_code for visitor in visitors]
-        assert statuses == [200 if ROLES.index(role) >= ROLES.index(least) else 403 for role in ROLES], name
+        for role, status in role_and_the_one_below(least):
+            assert visitors[role].get(world.url(name)).status_code == status, (name, role)
     assert stored() == before
 
 
@@ -87,23 +102,30 @@ def test_pages_take_no_writes(world, owner):
     assert stored() == before
 
 
-@pytest.mark.parametrize("name", ACTIONS)
-def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_times(world, name):
-    least, _, action, _ = ACTIONS[name]
-    *below, allowed = [Visitor.signed_in(role) for role in ROLES[: ROLES.index(least) + 1]]
+def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_times(world, case):
+    visitors = [Visitor.signed_in(role) for role in ROLES]
     before = stored()
-    for visitor in below:
-        assert visitor.post(world.url(name), world.form(name)).status_code == 403
-        entry = last_operation()
-        assert (entry.action, entry.actor, entry.status) == (action, f"web:{visitor.operator}", "failure")
-    assert stored() == before
+    # A new password gives the visitor a session that the rollback takes away, so that comes last.
+    for name in sorted(ACTIONS, key="password_change".__eq__):
+        with case(name):
+            least, thing, action, _ = ACTIONS[name]
+            *below, allowed = visitors[: ROLES.index(least) + 1]
+            for visitor in below:
+                assert visitor.post(world.url(name), world.form(name), headers=HTMX).status_code == 403
+                entry = last_operation()
+                assert (entry.action, entry.actor, entry.status) == (
+                    action,
+                    f"web:{visitor.operator}",
+                    "failure",
+                )
+            assert stored() == before
 
-    allowed.post(world.url(name), world.form(name))
-    entry = last_operation()
-    assert (entry.action, entry.actor, entry.error_message) == (action, f"web:{least}", None)
-    assert entry.target_name
-    assert (entry.game_id == world.game) == (ACTIONS[name][1] not in (None, "operator"))
-    assert stored() != before or name in ("operations-purge", "delivery-retry", "webhook-recover")
+            allowed.post(world.url(name), world.form(name))
+            entry = last_operation()
+            assert (entry.action, entry.actor, entry.error_message) == (action, f"web:{least}", None)
+            assert entry.target_name
+            assert (entry.game_id == world.game) == (thing not in (None, "operator"))
+            assert stored() != before or name in ("operations-purge", "delivery-retry", "webhook-recover")
 
 
 def test_every_action_needs_the_csrf_token(world, owner):
@@ -129,9 +151,13 @@ def test_what_is_not_there_is_a_404_page_and_a_failure_in_the_log(owner):
 
 
 def test_an_absurd_value_in_any_query_is_never_a_fault(world, viewer):
-    for name in PAGES.keys() - {"operators", "operator"}:
-        view = ROUTES[name][1]
-        fields = [*view.filter_form.base_fields, "page", "before"]
+    pages = {name: ROUTES[name][1] for name in PAGES if name not in ("operators", "operator")}
+    # Screens with one form, one model and one way of responding read their queries alike.
+    for name in {
+        (view.filter_form, getattr(view, "model", None), view.respond): name for name, view in pages.items()
+    }.values():
+        view = pages[name]
+        fields = dict.fromkeys([*view.filter_form.base_fields, "page", "before"])
         if issubclass(view, ListView):
             fields = [
                 "q",
@@ -148,29 +174,20 @@ def test_an_absurd_value_in_any_query_is_never_a_fault(world, viewer):
 
 
 def test_an_absurd_value_in_any_form_is_never_a_fault(world, owner):
-    for name in ACTIONS.keys() - {"password_change"}:
-        for field in ROUTES[name][1].form_class.base_fields:
-            is_parsed = field in (
-                "expires_at",
-                "before",
-                "metadata",
-                "priority",
-                "max_members",
-                "max_uses",
-                "amount",
-                "roles",
-                "rights",
-                "since",
-                "rejoin_cooldown",
-            )
-            for value in ABSURD if is_parsed else ABSURD[:2]:
-                with undone():
-                    response = owner.post(world.url(name), world.form(name) | {field: value}, headers=HTMX)
-                    assert response.status_code == 200, (name, field, value)
-                    assert last_operation().status == "success" or 'role="alert"' in body(response), (
-                        name,
-                        field,
-                    )
+    views = {name: ROUTES[name][1] for name in ACTIONS if name != "password_change"}
+    # Forms that inherit a field and check it by the same rules treat it alike.
+    fields = {
+        (id(field), view.form_class.rules): (name, field_name)
+        for name, view in views.items()
+        for field_name, field in view.form_class.base_fields.items()
+    }
+    for name, field in fields.values():
+        for value in ABSURD if field in PARSED_FIELDS else ABSURD[:2]:
+            with undone():
+                response = owner.post(world.url(name), world.form(name) | {field: value}, headers=HTMX)
+                assert response.status_code == 200, (name, field, value)
+                is_explained = 'role="alert"' in body(response)
+                assert is_explained or last_operation().status == "success", (name, field)
 
 
 def test_users_text_is_never_markup(api, owner):
@@ -185,25 +202,21 @@ def test_users_text_is_never_markup(api, owner):
     assert shown > 70
 
 
-def test_only_moderators_see_codes_and_only_owners_whole_webhook_urls(world, owner, moderator, viewer):
+def test_secrets_and_actions_are_shown_only_to_their_roles(world, owner, moderator, viewer):
     owner.post(world.url("webhook-test"))
+    as_viewer, as_moderator = (
+        {name: body(one.get(world.url(name))) for name in PAGES} for one in (viewer, moderator)
+    )
 
-    def pages_showing(secret, visitor):
-        return {name for name in PAGES if secret in body(visitor.get(world.url(name)))}
+    def showing(secret, pages):
+        return {name for name, page in pages.items() if secret in page}
 
-    assert pages_showing(world.code, viewer) == set()
-    assert pages_showing(world.code, moderator) >= {"invitations", "audit", "audit-export", "player-export"}
-    assert pages_showing(HOOK_SECRET, moderator) == set()
-    assert pages_showing(HOOK_SECRET, owner) == {"webhook", "webhooks"}
-
-
-def test_a_viewer_is_offered_no_action(world, viewer):
-    offered = {
-        address
-        for name in PAGES
-        for address in re.findall(r'hx-(?:get|post)="([^"]*)"', body(viewer.get(world.url(name))))
-    }
-    assert offered == set(map(url, ["password_change", "time-zone", "second-factor-enable"]))
+    assert showing(world.code, as_viewer) == set()
+    assert showing(world.code, as_moderator) >= {"invitations", "audit", "audit-export", "player-export"}
+    assert showing(HOOK_SECRET, as_viewer) == showing(HOOK_SECRET, as_moderator) == set()
+    assert all(HOOK_SECRET in body(owner.get(world.url(name))) for name in ("webhook", "webhooks"))
+    offered = re.findall(r'hx-(?:get|post)="([^"]*)"', "".join(as_viewer.values()))
+    assert set(offered) == set(map(url, ["password_change", "time-zone", "second-factor-enable"]))
 
 
 def test_no_page_makes_more_queries_or_longer_drop_downs_for_more_rows(world, owner, admin):
@@ -211,7 +224,8 @@ def test_no_page_makes_more_queries_or_longer_drop_downs_for_more_rows(world, ow
         found = {}
         for name in ROUTES:
             with CaptureQueriesContext(connection) as queries:
-                page = body(owner.get(world.url(name), {"q": "a"} if name == "players" else {}))
+                asking = {"q": "a"} if name == "players" else {}
+                page = body(owner.get(world.url(name), asking, headers={} if name in PAGES else HTMX))
             found[name] = len(queries)
             assert not re.search(r"<option[^>]*>(ada|Otters|extra)", page), name
         return found

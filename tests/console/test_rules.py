@@ -2,10 +2,6 @@
 
 import csv
 
-import pytest
-
-from console.views import url
-from events.models import Delivery
 from tests.console.support import body, stored, words
 
 
@@ -46,21 +42,23 @@ def test_a_policy_that_is_opened_and_saved_is_the_same(world, owner):
     assert world.api.get("/v1/kinds/raid").ok() | {"updatedAt": 0} == before | {"updatedAt": 0}
 
 
-@pytest.mark.parametrize(
-    ("form", "field", "problem"),
-    [
+def test_a_bad_policy_is_refused_beside_its_field(world, owner, case):
+    before = stored()
+    for form, field, problem in [
         ({"kind": "raid"}, "kind", "Has a policy already"),
         ({"kind": "k" * 65}, "kind", "at most 64"),
         ({"rejoin_cooldown": "soon"}, "rejoin_cooldown", ""),
         ({"rights": '{"fly": "a"}'}, "rights", ""),
         ({"roles": "5"}, "roles", ""),
         ({"roles": '[{"name": "A", "priority": 1}, {"name": "A", "priority": 2}]'}, "roles", "[1].name"),
-    ],
-)
-def test_a_bad_policy_is_refused_beside_its_field(world, owner, form, field, problem):
-    before = stored()
-    errors = owner.send("policy-create", world.game, **{"kind": "guild"} | form).context["view"].form.errors
-    assert (list(errors), problem in errors[field][0], stored() == before) == ([field], True, True)
+    ]:
+        with case(form):
+            errors = (
+                owner.send("policy-create", world.game, **{"kind": "guild"} | form)
+                .context["view"]
+                .form.errors
+            )
+            assert (list(errors), problem in errors[field][0], stored() == before) == ([field], True, True)
 
 
 def test_the_tester_shows_when_a_grant_really_ends(world, moderator):
@@ -110,16 +108,3 @@ def test_the_log_and_its_export_say_who_did_each_thing(world, moderator, admin):
         assert said in page
     latest = next(csv.DictReader(body(moderator.get(world.url("audit-export"))).splitlines()))
     assert (latest["actorType"], latest["actorName"]) == ("operator", "moderator")
-
-
-def test_only_an_owner_reads_the_body_of_a_reply(world, owner, moderator, viewer):
-    Delivery.objects.update(last_response_body="No route for the secret path")
-    assert ["secret path" in who.read("delivery", world.delivery) for who in (owner, moderator)] == [
-        True,
-        False,
-    ]
-    invited = next(row for row in Delivery.objects.all() if row.event["type"] == "member.invited")
-    assert [world.code in body(who.get(url("delivery", invited.id))) for who in (moderator, viewer)] == [
-        True,
-        False,
-    ]

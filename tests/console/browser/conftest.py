@@ -11,7 +11,9 @@ from tests.console.provider import Provider
 from tests.support.servers import Deployment
 
 # Only a test that is lost waits this long.
-PATIENCE_MS = 12_000
+PATIENCE_MS = 30_000
+# Without a graphics card, Chromium would imitate one at several times the cost.
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-software-rasterizer"]
 
 
 @pytest.fixture(scope="package")
@@ -33,6 +35,7 @@ def provider():
 def server(chromium, provider, tmp_path_factory):
     with Deployment(tmp_path_factory.mktemp("console"), migrated=True) as deployment:
         yield deployment.serve(
+            DJANGO_SETTINGS_MODULE="tests.console.browser.settings",
             JUNJO_ADMIN_PASSWORD=PASSWORD,
             WEBHOOK_ALLOW_PRIVATE_HOSTS=1,
             JUNJO_EXTRA_APPS="tests.console.studio",
@@ -43,20 +46,29 @@ def server(chromium, provider, tmp_path_factory):
         )
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser(chromium):
     """Playwright keeps an event loop running in this thread, under which Django refuses to query."""
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
 
-@pytest.fixture(scope="module")
-def context(browser):
-    """One for the file, so that the scripts and fonts are fetched once."""
-    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
+def new_context(browser, **options):
+    """Each is kept for all the tests, so that the scripts and fonts are fetched once."""
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"], **options)
     context.set_default_timeout(PATIENCE_MS)
     return context
+
+
+@pytest.fixture(scope="package")
+def context(browser):
+    return new_context(browser)
+
+
+@pytest.fixture(scope="package")
+def context_in_tokyo(browser):
+    return new_context(browser, timezone_id="Asia/Tokyo")
 
 
 @pytest.fixture
@@ -69,11 +81,10 @@ def console(context, server):
 
 
 @pytest.fixture
-def stranger(browser, server):
+def stranger(context_in_tokyo, server):
     """Not signed in, and nine hours ahead of UTC."""
-    context = browser.new_context(timezone_id="Asia/Tokyo", permissions=["clipboard-read", "clipboard-write"])
-    with context, Console(context.new_page(), server.url) as console:
-        context.set_default_timeout(PATIENCE_MS)
+    context_in_tokyo.clear_cookies()
+    with Console(context_in_tokyo.new_page(), server.url) as console:
         yield console
 
 
@@ -87,8 +98,6 @@ def game(server):
 def moderator(console, stranger, game):
     """Signed in as a new moderator of the test's game alone."""
     name = f"mod-{game.game_id[-12:]}"
-    console.add_operator(
-        name, {"Moderator: also members, invitations and bans": True, "Only in the game": game.game_id}
-    )
+    console.add_operator(name, role="moderator", game=game.game_id)
     stranger.sign_in(name, PASSWORD)
     return stranger

@@ -103,9 +103,13 @@ class Console:
             self.main.locator("a, button").filter(has_text=name).click()
         return started.value.path().read_text(encoding="utf-8-sig")
 
-    def add_operator(self, name, fields=None):
-        self.visit("operators/")
-        self.do(
-            "Add operator",
-            {"Username": name, "New password": PASSWORD, "The same again": PASSWORD, **(fields or {})},
+    def add_operator(self, name, role="viewer", game=""):
+        """For a test that is about something else, so without drawing the form."""
+        token = next(one["value"] for one in self.page.context.cookies() if one["name"] == "csrftoken")
+        form = {"username": name, "password": PASSWORD, "again": PASSWORD, "role": role, "game": game}
+        response = self.page.request.post(
+            f"{self.origin}/console/operators/new/",
+            form=form,
+            headers={"X-CSRFToken": token, "HX-Request": "true"},
         )
+        assert response.headers["hx-refresh"] == "true"

@@ -33,12 +33,17 @@ AUDIT = """async () => {
   root.classList.remove("dark");
   return found;
 }"""
+# The elements of a dialog without their words. Many dialogs differ in nothing else.
+SHAPE = """dialog => [...dialog.querySelectorAll("*")]
+  .map((one) => [one.tagName, one.className, one.type, one.getAttributeNames(), !one.textContent.trim()])
+  .join()"""
 LINKS = """links => links.map((link) => [link.pathname + link.search, link.getAttribute("hx-get")])"""
 
 
 class Auditor:
     def __init__(self, console):
         self.console, self.page, self.faults, self.seen = console, console.page, [], set()
+        self.shapes = set()
         self.page.add_init_script(AXE_SCRIPT)
 
     def audit(self):
@@ -68,7 +73,9 @@ class Auditor:
             return
         self.page.evaluate("address => htmx.ajax('GET', address, '#dialog')", address)
         expect(self.console.dialog).to_be_visible()
-        self.audit()
+        if (shape := self.console.dialog.evaluate(SHAPE)) not in self.shapes:
+            self.shapes.add(shape)
+            self.audit()
         inner = self.console.dialog.locator("a[hx-get]").evaluate_all(LINKS)
         for _, opens in inner:
             self.audit_dialog(opens)

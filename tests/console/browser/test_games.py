@@ -61,13 +61,17 @@ def test_a_new_operator_signs_in_with_their_role(console, stranger, game):
     group, password = game.group(), "a password of her own"
     game.member(group, "ada")
     console.visit("operators/")
-    console.do("Add operator", {"Username": "mo", "New password": password, "The same again": password})
+    credentials = {"Username": "mo", "New password": password, "The same again": password}
+    console.do("Add operator", credentials | {"Only in the game": game.game_id})
     stranger.sign_in("mo", password)
     stranger.visit(f"groups/{group}/")
     expect(stranger.row("ada")).to_be_visible()
     expect(stranger.page.get_by_role("link", name="Kick ada")).to_have_count(0)
 
-    console.do("Change role mo", {"Moderator: also members, invitations and bans": True})
+    console.do(
+        "Change role mo",
+        {"Moderator: also members, invitations and bans": True, "Only in the game": game.game_id},
+    )
     stranger.page.reload()
     stranger.do("Kick ada")
     assert game.get(f"/v1/groups/{group}/members/ada").ok()["status"] == "kicked"

@@ -26,6 +26,7 @@ def test_a_second_factor_is_set_up_asked_for_and_reset(console, stranger):
         stranger.filter({"Code": code}, "Continue")
         expect(stranger.main).to_contain_text("at a glance")
 
+    console.visit("operators/")
     console.follow("careful")
     console.do("Reset second factor")
     stranger.sign_in("careful", PASSWORD)
