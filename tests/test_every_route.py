@@ -92,6 +92,7 @@ def test_without_an_admin_token_every_admin_route_is_closed(ours, settings):
 
 def test_a_read_only_key_reads_everything_and_writes_nothing(ours):
     reader = read_only(ours.api)
+    reader.get("/v1/events").ok()  # On PostgreSQL, whoever reads the feed first gives events their places.
     before = data()
     for route in GUARDED:
         if rightful(route, ours) is ours.api:

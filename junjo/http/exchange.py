@@ -1,6 +1,7 @@
 """One HTTP request on the event loop, before and after Django sees it."""
 
 import asyncio
+import base64
 import io
 import os
 import random
@@ -54,7 +55,7 @@ class Exchange:
         self.path: str = scope["path"]
         self.environ = _wsgi_environ(scope)
         offered = self.environ.get("HTTP_X_REQUEST_ID", "")
-        self.request_id = offered if _REQUEST_ID.fullmatch(offered) else f"{_ids.getrandbits(64):016x}"
+        self.request_id = offered if _REQUEST_ID.fullmatch(offered) else _new_request_id()
         # The URL pattern that matched. Logs and metrics use it, as a path can hold a code or a player's id.
         self.route = "unmatched"
         self.status = 0
@@ -124,6 +125,10 @@ class Exchange:
 
     async def send_body(self, body: bytes, *, more: bool = False) -> None:
         await self.send({"type": "http.response.body", "body": body, "more_body": more})
+
+
+def _new_request_id() -> str:
+    return base64.urlsafe_b64encode(_ids.randbytes(9)).decode()
 
 
 def _drop_doubled_slashes(scope: Message) -> None:

@@ -122,6 +122,7 @@ def test_a_latin1_database_is_refused_in_one_line(deployment):
         ask(POSTGRESQL_URL, f"DROP DATABASE {name} WITH (FORCE)")
 
 
+@pytest.mark.empty_database
 def test_a_schema_no_data_folder_and_a_spell_of_being_read_only(deployment):
     url, name, blocked = deployment.database_url, deployment.database, deployment.folder / "file"
     blocked.touch()
