@@ -38,6 +38,9 @@ SOURCE = """
         FROM generate_series(0, {members} - 1) n;
     INSERT INTO "MemberRole" SELECT cuid('m', n), cuid('r', n % (4 * {groups}))
         FROM generate_series(0, {members} - 1) n;
+    INSERT INTO "Invitation" (id, "groupId", code, "targetUserId", "createdAt")
+        SELECT cuid('v', n), cuid('g', n % {groups}), left(md5(n::text), 16), 'player-' || n, at(n)
+        FROM generate_series(0, 10 * {groups} - 1) n;
     INSERT INTO "AuditEntry" SELECT
             cuid('a', n), cuid('g', m % {groups}), CASE WHEN n % 2 = 0 THEN cuid('u', m) END,
             (ARRAY['member.joined', 'role.assigned', 'member.left', 'member.notes.updated'])[n % 4 + 1],
@@ -49,18 +52,21 @@ SOURCE = """
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.importing", description=__doc__)
-    parser.add_argument("--usual-only", action="store_true", help="leave out the large source")
+    parser.add_argument("--size", choices=SIZES, help="only this source; by default both")
+    parser.add_argument("--database", choices=["sqlite", "postgresql"], help="only this target")
     options = parser.parse_args()
     if not POSTGRESQL_URL:
         parser.error("the source needs TEST_DATABASE_URL; scripts/with-postgres provides one")
 
     rows = []
-    for groups in [SIZES["usual"]] if options.usual_only else SIZES.values():
+    for groups in [SIZES[options.size]] if options.size else SIZES.values():
         members, entries = groups * MEMBERS_PER_GROUP, groups * ENTRIES_PER_GROUP
         with tempfile.TemporaryDirectory(prefix="junjo-bench-") as folder, Original(Path(folder)) as original:
             original.create_tables()
             original.execute(SOURCE.format(groups=groups, members=members, entries=entries))
             for database, server_url in (("SQLite", ""), ("PostgreSQL", POSTGRESQL_URL)):
+                if options.database not in (None, database.lower()):
+                    continue
                 with Deployment(Path(folder), server_url) as target:
                     seconds, busy, megabytes = _measure(target, original.url)
                 met = verdict(seconds < TARGET_SECONDS and megabytes < TARGET_MEGABYTES)

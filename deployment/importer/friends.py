@@ -10,7 +10,16 @@ from django.db.models import Model
 from deployment.importer.players import player_id
 from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
-from friends.models import Block, FriendRequest, Friendship, FriendTag, GameConfig, Tagging, VisibilityChoice
+from friends.models import (
+    Block,
+    FriendRequest,
+    Friendship,
+    FriendTag,
+    GameConfig,
+    ListVisibility,
+    Tagging,
+    VisibilityChoice,
+)
 
 _MODELS: dict[str, type[Block | Friendship | FriendRequest]] = {
     "blocked": Block,
@@ -75,7 +84,10 @@ def visibility_choices(
 ) -> Iterator[VisibilityChoice]:
     for row in source.table("UserVisibility"):
         chosen = row.friendsListVisibility
-        if configs[row.gameId].enforced_visibility(chosen) != chosen:
+        if chosen not in ListVisibility.values:
+            report.note(Finding.INVALID_VISIBILITY, row.junjoUserId)
+            chosen = ListVisibility.PRIVATE.value
+        elif configs[row.gameId].enforced_visibility(chosen) != chosen:
             report.note(Finding.NARROWED_VISIBILITY, row.junjoUserId)
         owner = player_id(row.gameId, row.junjoUserId)
         yield VisibilityChoice(player_id=owner, visibility=chosen, updated_at=row.updatedAt)

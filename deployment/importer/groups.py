@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from deployment.importer.players import joined_name, player_id
 from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
-from deployment.importer.values import note_long_ids, read_json
+from deployment.importer.values import indexable_target, note_long_ids, read_json
 from groups.models import Group, Invitation, Member, Relationship, Status
 from groups.services.lifecycle import RESTORE_WINDOW
 from junjo import clock
@@ -102,7 +102,7 @@ def invitations(source: Source, report: Report) -> Iterator[Invitation]:
     now = clock.now()
     for row in source.table(
         "Invitation",
-        also="r.id IS NOT NULL AS has_role",
+        also='r.id IS NOT NULL AS has_role, pg_column_size(t."targetUserId") AS target_bytes',
         rest='LEFT JOIN "Role" r ON r.id = t."roleId" AND r."groupId" = t."groupId"',
     ):
         invitation = Invitation(
@@ -110,7 +110,7 @@ def invitations(source: Source, report: Report) -> Iterator[Invitation]:
             group_id=row.groupId,
             code=row.code,
             role_id=row.roleId,
-            target_user_id=row.targetUserId,
+            target_user_id=indexable_target(row.targetUserId, row.target_bytes, row.id, report),
             use_count=0 if row.usedAt is None else 1,
             created_at=row.createdAt,
             expires_at=row.expiresAt,

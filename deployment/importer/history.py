@@ -7,7 +7,7 @@ from audit.models import AuditEntry
 from deployment.importer.players import joined_name, optional_player_id, player_id
 from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
-from deployment.importer.values import read_json
+from deployment.importer.values import indexable_target, read_json
 from games.actors import ActorType
 from groups.models import BanRecord, GameBan
 
@@ -43,8 +43,9 @@ def audit_entries(source: Source, report: Report) -> Iterator[AuditEntry]:
     """Entries of one millisecond keep it. They are ordered by id, there and here."""
     known = set(AuditAction.values)
     name, naming = joined_name('t."gameId"', 't."actorUserId"')
+    also = f'{name}, pg_column_size(t."targetId") AS target_bytes'
     # In order of time, most of the target's indexes only grow at their ends.
-    for row in source.table("AuditEntry", also=name, rest=f'{naming} ORDER BY t."createdAt"'):
+    for row in source.table("AuditEntry", also=also, rest=f'{naming} ORDER BY t."createdAt"'):
         if row.action not in known:
             report.note(Finding.UNKNOWN_ACTION, row.action)
         yield AuditEntry(
@@ -56,7 +57,7 @@ def audit_entries(source: Source, report: Report) -> Iterator[AuditEntry]:
             actor_user_id=row.actorUserId,
             actor_type=None if row.name is None else ActorType.PLAYER.value,
             actor_name=row.name,
-            target_id=row.targetId,
+            target_id=indexable_target(row.targetId, row.target_bytes, row.id, report),
             payload=read_json(row.payload, row.id, report),
             created_at=row.createdAt,
         )

@@ -20,6 +20,11 @@ class Finding(Enum):
     INVALID_PAIR = REPAIRED, "Friend rows of an unknown type, or from a user to themselves, dropped"
     INVALID_CONFIG = REPAIRED, "Config settings that are unknown or out of range, now at their defaults"
     TOO_DEEP = REPAIRED, "JSON too deeply nested to serve, whose deepest part is now kept as text"
+    UNINDEXABLE_ID = (
+        REPAIRED,
+        "Invitations and audit entries whose target is too long to be any player's id, now cut short",
+    )
+    INVALID_VISIBILITY = REPAIRED, "Players whose friends list has an unknown visibility, now private"
     FAR_TIME = REPAIRED, "Times outside the years 1 to 9999, moved to the nearer end"
     FAILURES_RESET = REPAIRED, "Enabled webhook endpoints whose count of failures starts again at 0"
     UNREADABLE_URL = (

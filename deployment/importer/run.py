@@ -5,12 +5,13 @@ from deployment.importer.report import Report
 from deployment.importer.source import Source
 from deployment.importer.target import ImportTarget
 
-# Those that can clash come first, so that a clash is found in moments.
+# Those that can clash come first, so that a clash is found early. Rows come after those that they refer to:
+# otherwise SQLite searches the referring table, whose indexes are put off, for each row that follows.
 _CONVERSIONS = [
     games.games,
     games.keys,
-    groups.invitations,
     groups.groups,
+    groups.invitations,
     players.players,
     players.unnamed_players,
     groups.members,

@@ -11,6 +11,9 @@ from junjo.text import wire_length
 
 # orjson writes 255 levels at most, and a response adds some of its own.
 MAX_SERVED_DEPTH = 200
+# What an entry of a PostgreSQL index has room for, after compression. The original indexed its players' ids
+# too, so a longer one was never a player's.
+MAX_INDEXED_BYTES = 2680
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"|[\[\]{}]')
 
@@ -46,3 +49,11 @@ def _flattened(text: str) -> tuple[str, int]:
 def note_long_ids(report: Report, row_name: str, *ids: str | None) -> None:
     if any(each and wire_length(each) > MAX_ID_LENGTH for each in ids):
         report.note(Finding.LONG_ID, row_name)
+
+
+def indexable_target(target: str | None, stored_bytes: int | None, row_id: str, report: Report) -> str | None:
+    """`stored_bytes` is its `pg_column_size`. What is left is still too long for a request to name."""
+    if target is None or (stored_bytes or 0) <= MAX_INDEXED_BYTES:
+        return target
+    report.note(Finding.UNINDEXABLE_ID, row_id)
+    return target[:MAX_ID_LENGTH] + "..."

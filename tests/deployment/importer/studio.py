@@ -2,13 +2,15 @@
 
 from datetime import timedelta
 from functools import partial
+from random import Random
 
 from tests.support.original import THEN, original_hash
 
 KEY, REVOKED_KEY = "jk_live.the-secret", "jk_dead.another-secret"
 PASSCODE, WEBHOOK_SECRET, CODE = "sésame ", "a-signing-secret-of-old", "00112233aabbccdd"
 AWKWARD = "tab\there \\N \\. 'quoted'\r\n🦦"
-LONG_ID = "x" * 300
+# Only the second is too much for an index, since the first compresses.
+LONG_ID, NOISE = "x" * 5000, Random(1).randbytes(3000).hex()
 BULK_INVITES = [f"cbulk{n:020d}" for n in range(12)]
 LATER = THEN + timedelta(days=1)
 
@@ -69,6 +71,8 @@ def _groups(original):
     invitation(id="copen", code=CODE, roleId="cwarden", expiresAt="12026-01-01")
     invitation(id="cdangling", code="inv_dangling", roleId="gone", targetUserId="stranger")
     invitation(id="cused", code="inv_used", usedAt=LATER, usedByUserId="cada")
+    invitation(id="cnoise", code="inv_noise", targetUserId=NOISE)
+    invitation(id="clong", code="inv_long", targetUserId=LONG_ID)
 
 
 def _history(original):
@@ -80,7 +84,7 @@ def _history(original):
         id="cj", action="member.joined", targetId="ada", actorUserId="cada", payload=joined, createdAt=LATER
     )
     entry(id="cseed", action="invitation.created", groupId="cchild")
-    entry(id="cseed2", action="role.assigned", groupId="cchild")
+    entry(id="cseed2", action="role.assigned", groupId="cchild", targetId=NOISE)
     # More than a batch, so that the table's indexes are built afterwards.
     original.execute("""
         INSERT INTO "AuditEntry" (id, "gameId", action)
@@ -113,6 +117,7 @@ def _friends(original):
     for side in ("ada-friend-bo", "ada-friend-di"):
         original.add("UserRelationshipTag", userRelationshipId=side, friendTagId="ctag")
     original.add("UserVisibility", gameId="cgame", junjoUserId="cada", friendsListVisibility="public")
+    original.add("UserVisibility", gameId="cgame", junjoUserId="cbo", friendsListVisibility="guild-only")
 
 
 def _webhooks(original, url):

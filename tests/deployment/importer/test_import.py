@@ -48,7 +48,7 @@ def test_the_report_counts_what_changed_and_tells_no_secret(imported):
     assert (counts["GroupMember"], counts["UserRelationship"]) == (4, 11)
     other_than_one = {"BESIDE_BLOCK": 2, "NEEDLESS_REQUEST": 2, "PENDING_HELD": 2, "PRIVATE_URL": 2}
     other_than_one |= {"UNKNOWN_SCHEMA": 2, "INVALID_PAIR": 0, "PENDING_QUEUED": 0, "OLD_DELIVERY": 0}
-    other_than_one |= {"UNUSED_VALUE": 0, "OVER_CAP": 2}
+    other_than_one |= {"UNUSED_VALUE": 0, "OVER_CAP": 2, "LONG_ID": 3, "UNINDEXABLE_ID": 2}
     assert {each.name: counts.get(each.text, 0) for each in Finding} == {
         each.name: other_than_one.get(each.name, 1) for each in Finding
     }
@@ -109,6 +109,8 @@ def test_rows_keep_their_ids_times_and_text(game, imported):
     assert (members["cy"]["status"], members["cy"]["bannedUntil"]) == ("banned", LATER)
     assert game.check("ada", "cguild", "vault.open")["viaRoleId"] == "cwarden"
     assert game.get("/v1/bans/ed").ok()["bannedBy"] == "mod"
+    targets = [game.get(f"/v1/invitations/inv_{name}").ok()["targetUserId"] for name in ("long", "noise")]
+    assert targets == [studio.LONG_ID, studio.NOISE[:255] + "..."]
     linked = imported.server.admin.get("/v1/users/cada/games").ok()["games"]
     assert sorted(each["externalUserId"] for each in linked) == ["ADA", "ada"]
     friends = imported.server.admin.get("/v1/admin/games/cgame/config").ok()["config"]["friends"]
