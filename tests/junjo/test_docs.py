@@ -1,5 +1,6 @@
 import re
 
+from audit.operations.actions import OperationAction
 from tests.support.servers import ROOT
 
 
@@ -8,6 +9,12 @@ def test_the_configuration_page_lists_exactly_the_variables_that_are_read():
     read = set(re.findall(r'(?:env\.\w+|_networks)\(\s*"([A-Z_]+)"', source))
     listed = set(re.findall(r"(?m)^\| `([A-Z_]+)` \|", (ROOT / "docs/configuration.md").read_text()))
     assert listed == read
+
+
+def test_the_operations_log_page_lists_exactly_the_actions_that_exist():
+    rows = re.findall(r"(?m)^\|[\w ]*\| `(\w+\.)` \|(.*)", (ROOT / "docs/operations-log.md").read_text())
+    listed = {prefix + name for prefix, names in rows for name in re.findall(r"`([\w.]+)`", names)}
+    assert listed == set(OperationAction)
 
 
 def test_links_between_pages_lead_somewhere():
