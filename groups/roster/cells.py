@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from groups.roster.headings import Cell
 from junjo.http.fields import MAX_ID_LENGTH
 from junjo.text import wire_length
 
@@ -16,10 +17,19 @@ _DAMAGE = [
     ),
     (r"-?[0-9]+[.,]0+", f"a spreadsheet wrote this id as the decimal number {{}}; {_AS_TEXT}"),
     (
-        r"#[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0_]+[!?]|#[NН]/[A-ZД]|#NV|#{3,}|Err:[0-9]{3}",
+        r"#[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0_]+[!?]|#[NН]/[A-ZД]|#NV|#GETTING_DATA|#{3,}|Err:[0-9]{3}",
         "{} is a spreadsheet's error, not an id; mend the cell",
     ),
-    (r"[Nn]/[Aa]|<NA>|NaN|NULL|\\N", f"{{}} stands for a missing value; {IF_AN_ID}"),
+    (
+        r"[0-9]{1,2}-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)|([0-9]{1,2}[/.]){2}(19|20)[0-9]{2}",
+        f"a spreadsheet turned this id into the date {{}}; {_AS_TEXT}",
+    ),
+    (r"=[A-Z]+\(.*\)", "the cell holds a formula, and not its result; paste the ids as values"),
+    (r"[0-9]{6,}([, ]+[0-9]{6,})+", "the cell holds several ids; put each on a line of its own"),
+    (
+        r"[Nn]/[Aa]|<NA>|NaN|NULL|\\N|\[object Object\]|System\.\w+\[\]",
+        f"{{}} stands for a missing value; {IF_AN_ID}",
+    ),
     (r"(#|//) .*", f"the line is a comment; {IF_AN_ID}"),
     (r"[０-９]+", "{} was typed in full-width digits; enter it again in plain ones"),
 ]
@@ -52,6 +62,15 @@ def remarks_among(texts: Sequence[str]) -> set[str]:
     others = [text for text in sound if not _GENERATED.fullmatch(text)]
     is_plain = len(sound) - len(others) >= max(2, len(others)) and all(map(_REMARK.fullmatch, others))
     return set(others) if is_plain else set()
+
+
+def title_above(cells: Sequence[Cell]) -> set[str]:
+    """A first line of several words that a gap sets off from an unbroken run of single words."""
+    if len(cells) < 3:
+        return set()
+    (top, title), (start, _), (end, _) = cells[0], cells[1], cells[-1]
+    is_apart = start > top + 1 and end - start == len(cells) - 2
+    return {title} if is_apart and " " in title and not any(" " in text for _, text in cells[1:]) else set()
 
 
 def problem_with_any_id(user_id: str) -> str | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from enum import IntEnum
+from itertools import filterfalse
 from typing import NamedTuple
 
 from junjo.errors import Invalid
@@ -34,13 +35,20 @@ _HEADINGS = {
     Fit.BARE: re.compile(
         r"""( (member|character|profile|gamer|unique|platform|google|apple|twitch|riot|nintendo)? id
             | (roblox|discord|minecraft|steam)? (user|player|display|nick|member|character|account)? name
-            | user | player | member | gamertag | email ) s?""",
+            | user | player | member | invitee | gamertag | email | column1 ) s?""",
         re.VERBOSE,
     ),
 }
+# "id" as a word of its own, in any language: player_uid, ProductUserId, Benutzer-ID, ID de usuario.
+_NAMES_AN_ID = re.compile(
+    r"""[^0-9]* ( [^A-Za-z0-9] (?i: (uu|gu|u)?id ) | [a-z] (Id|ID|Uuid|UUID|Guid|GUID|Uid|UID) )
+        | ID \s [^0-9]+""",
+    re.VERBOSE,
+)
 _TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?totals?\b[\s:=(]*[0-9]*\)?|(sum|count)\s*:\s*[0-9]*|\([0-9]+ rows?( affected)?\)",
-    re.IGNORECASE,
+    r"""((grand|sub)[ -]?)? totals? \b [\s:=(]* [0-9]* \)? | (sum|count|total\s\w+) \s*:\s* [0-9]*
+        | \( [0-9]+ \s rows? (\s affected)? \)""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -74,7 +82,8 @@ def fit_of(cell: str) -> Fit:
     if len(cell) > 64 or "\ufffd" in cell:
         return Fit.NONE
     words = re.sub(r"[\W_]", "", fold(cell))
-    return next((fit for fit, heading in _HEADINGS.items() if heading.fullmatch(words)), Fit.NONE)
+    otherwise = Fit.BARE if _NAMES_AN_ID.fullmatch(cell) else Fit.NONE
+    return next((fit for fit, heading in _HEADINGS.items() if heading.fullmatch(words)), otherwise)
 
 
 def find_header(readings: Sequence[Sequence[Row]]) -> Header | None:
@@ -87,8 +96,8 @@ def find_header(readings: Sequence[Sequence[Row]]) -> Header | None:
     for fit, candidates in ((Fit.CERTAIN, rows), (Fit.LIKELY, wide)):
         if fitting := [row for row in candidates if fit in map(fit_of, row.cells)]:
             return _header(max(fitting, key=_width), fit)
-    # Further down, such a word is somebody's id.
-    first = max((reading[0] for reading in readings if reading), key=_width, default=None)
+    # Below an id, such a word is somebody's id too.
+    first = max(filterfalse(_is_title, rows), key=lambda row: (-row.line, _width(row)), default=None)
     if first is None or not (fit := max(map(fit_of, first.cells))):
         return None
     if len(first.filled) > 1:
@@ -102,6 +111,12 @@ def is_total(row: Row, id_cell: str) -> bool:
     """It starts with the label, and has that or a figure in place of an id."""
     label = next(iter(row.filled), "")
     return bool(_TOTAL.fullmatch(label) and (id_cell == label or re.fullmatch(r"[0-9]{0,4}", id_cell)))
+
+
+def _is_title(row: Row) -> bool:
+    """Several words in one cell, or a comment, such as the #TYPE line that PowerShell writes."""
+    first, *others = row.filled
+    return " " in first and (first.startswith("#") or not (others or fit_of(first)))
 
 
 def _width(row: Row) -> tuple[int, int]:

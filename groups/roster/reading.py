@@ -8,6 +8,7 @@ from groups.roster.cells import (
     problem_with_any_id,
     problem_with_cell,
     remarks_among,
+    title_above,
     unwrapped,
 )
 from groups.roster.decoding import decode_lines
@@ -69,6 +70,7 @@ def _read_column(column: IdColumn) -> Roster:
     ruled_out = {line: str(text) for line, text in cells if isinstance(text, NotAnId)}
     cells = [(line, unwrapped(text)) for line, text in cells]
     remarks = remarks_among([text for line, text in cells if line not in ruled_out])
+    remarks |= set() if column.header else title_above(cells)
 
     def problem_at(line: int, user_id: str) -> str | None:
         if last_row and line == last_row.line and is_total(last_row, user_id):

@@ -68,6 +68,15 @@ def sheet(rows, head=""):
         "\r\nUserId\r\n------\r\nada\r\n12\r\n",
         "| name | userId |\n|---|:---|\n| A | ada |\n| B | 12 |",
         "Member ID\nada\n12",
+        *[
+            f"{name}\nada\n12"
+            for name in ("player_uid", "ProductUserId", "Benutzer-ID", "玩家ID", "ID de usuario")
+        ],
+        "Column1\nada\n12",
+        'Spring list\n""\nSteamID\nada\n12',
+        "# Exported: today, at noon\n# Source: forum\nusername\nada\n12",
+        '#TYPE Selected.System.String\r\n"SteamID"\r\n"ada"\r\n"12"\r\n',
+        workbook(["Spring list"], [], ["SteamID"], ["ada"], [12]),
         workbook(["ada"], [], [12]),
         workbook(["Spring list"], [], [None, "Name", "User ID"], [None, "A", " ada "], [None, "B", 12.0]),
         workbook([None, "ada"], [None, "12"]),
@@ -101,6 +110,18 @@ def test_ids_that_only_look_like_something_else():
     assert ids_in("\n".join(lines)) == lines
 
 
+@pytest.mark.parametrize("first", ["David", "KID", "Sid", "id42", "id_7", "player7_id", "El Cid", "Lee, Jo"])
+def test_a_first_id_that_is_no_heading(first):
+    assert read_roster(f"{first}\nada\nuuid".encode()) == ([(1, first), (2, "ada"), (3, "uuid")], [], None)
+
+
+def test_a_first_line_of_words_that_is_set_apart_is_a_title():
+    roster = read_roster(b"Spring list\n\nada\nbo")
+    assert (roster.entries, [row for row, _ in roster.errors]) == ([(3, "ada"), (4, "bo")], [1])
+    for text in "Big Al\n\nada\n\nbo", "Big Al\n\nada\nLee Jo":
+        assert ids_in(text)[0] == "Big Al"
+
+
 @pytest.mark.parametrize(
     ("cell", "told"),
     [
@@ -113,6 +134,13 @@ def test_ids_that_only_look_like_something_else():
         ("#DIV/0!", "error"),
         ("#¡REF!", "error"),
         ("Err:502", "error"),
+        ("#GETTING_DATA", "error"),
+        ("02-Jan", "date"),
+        ("1/2/2026", "date"),
+        ("=VLOOKUP(A1)", "formula"),
+        ('"4000000001,4000000002"', "several ids"),
+        ("[object Object]", "missing value"),
+        ("Total players: 1", "total"),
         ("NULL", "missing value"),
         ("n/a", "missing value"),
         ("# Exported today", "comment"),
