@@ -30,7 +30,7 @@ def record(attempts: Sequence[DeliveryAttempt], on_disable: OnDisable) -> None:
         for attempt in attempts:
             if endpoint := endpoints.get(attempt.delivery.endpoint_id):
                 fails_alone = _fails_alone(endpoint, attempt)
-                if _store(attempt, set_aside=fails_alone) and not fails_alone:
+                if _store(endpoint, attempt, set_aside=fails_alone) and not fails_alone:
                     _judge(endpoint, attempt)
         for endpoint in endpoints.values():
             endpoint.save(update_fields=health.FIELDS)
@@ -47,7 +47,7 @@ def _fails_alone(endpoint: WebhookEndpoint, attempt: DeliveryAttempt) -> bool:
     return since is not None and responded_at is not None and responded_at >= since
 
 
-def _store(attempt: DeliveryAttempt, *, set_aside: bool) -> bool:
+def _store(endpoint: WebhookEndpoint, attempt: DeliveryAttempt, *, set_aside: bool) -> bool:
     """False if this attempt is stored already, or one by a process that took over the lease."""
     delivery, outcome, ended_at = attempt
     # Only these columns: erasing a player may have rewritten the event since it was read. The response
@@ -60,23 +60,35 @@ def _store(attempt: DeliveryAttempt, *, set_aside: bool) -> bool:
             last_response_status=outcome.status,
             last_response_body=outcome.body and body,
             last_error=outcome.error,
-            **_next_step(attempt, set_aside=set_aside),
+            **_next_step(endpoint, attempt, set_aside=set_aside),
         )
     )
 
 
-def _next_step(attempt: DeliveryAttempt, *, set_aside: bool) -> dict[str, Any]:
+def _next_step(endpoint: WebhookEndpoint, attempt: DeliveryAttempt, *, set_aside: bool) -> dict[str, Any]:
     delivery, outcome, ended_at = attempt
     failing_since = delivery.failing_since or ended_at
+    if ended_at - failing_since >= health.GIVE_UP_AFTER and not _is_the_same_trouble(endpoint, attempt):
+        failing_since = ended_at
     if outcome.succeeded:
         return {"status": DeliveryStatus.DELIVERED, "next_attempt_at": None}
     if outcome.refused_for_good or ended_at - failing_since >= health.GIVE_UP_AFTER:
         return {"status": DeliveryStatus.FAILED, "next_attempt_at": None}
     if set_aside:
         since = delivery.set_aside_at or ended_at
-        return {"set_aside_at": since, "next_attempt_at": ended_at + health.pause_after(ended_at - since)}
+        due_at = ended_at + health.pause_after(ended_at - since)
+        return {"failing_since": failing_since, "set_aside_at": since, "next_attempt_at": due_at}
     # It keeps its place in the queue, and the endpoint does the waiting.
     return {"failing_since": failing_since}
+
+
+def _is_the_same_trouble(endpoint: WebhookEndpoint, attempt: DeliveryAttempt) -> bool:
+    """False if its last attempt belongs to an outage that has ended, or to the time before a re-enabling."""
+    delivery, outcome, _ = attempt
+    if outcome.is_rate_limit:
+        return outcome.status == delivery.last_response_status
+    since, last = endpoint.failing_since, delivery.last_attempt_at
+    return delivery.set_aside_at is not None or bool(since and last and last >= since)
 
 
 def _judge(endpoint: WebhookEndpoint, attempt: DeliveryAttempt) -> None:

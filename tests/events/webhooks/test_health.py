@@ -190,6 +190,30 @@ def test_events_wait_within_retention_for_an_endpoint_that_was_given_up(
     assert [event["userId"] for event in receiver.events] == ["ann"]
 
 
+@pytest.mark.parametrize("hiccup", [503, reply(429, Retry_After=1)], ids=["503", "429"])
+def test_what_was_tried_in_the_outage_has_three_more_days_after_enabling(
+    api, group, endpoint, receiver, after, hiccup
+):
+    receiver.answer = 503
+    invite(api, group, 5)
+    after(seconds=1)
+    after(days=1)
+    api.patch(f"/v1/webhooks/{endpoint}", {"disabled": True}).ok()
+    after(days=4)
+    api.patch(f"/v1/webhooks/{endpoint}", {"disabled": False}).ok()
+    for receiver.answer in hiccup, hiccup, hiccup, 200:
+        after(minutes=5)
+    assert statuses(api, endpoint) == ["delivered"] * 5
+
+
+def test_a_receiver_that_only_ever_rate_limits_is_tried_for_three_days(api, group, endpoint, receiver, after):
+    receiver.answer = reply(429, Retry_After=1)
+    invite(api, group, 1)
+    for expected in "pending", "pending", "pending", "failed":
+        after(days=1)
+        assert statuses(api, endpoint) == [expected]
+
+
 @pytest.mark.parametrize("nudge", ["test", "url"])
 def test_a_test_or_a_new_url_ends_the_pause(api, group, endpoint, receiver, after, nudge):
     receiver.answer = 503
