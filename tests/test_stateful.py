@@ -10,9 +10,10 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from audit.models import AuditEntry
 from events.models import Event
+from friends.models import Block, FriendRequest, Friendship
 from groups.models import Group, Member
 from groups.queries.rankings import counters_of
-from groups.services.expiry import sweep_expired_grants
+from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from junjo import clock
 from tests.support.database import tables_holding
 from tests.support.games import new_game
@@ -78,6 +79,35 @@ def stored(group):
     }
 
 
+def replayed_pairs(events):
+    """Friend requests, friendships and blocks, from the game's events alone."""
+    asks, friends, blocks = set(), set(), set()
+    for event in events:
+        pair = tuple(value for name, value in event.items() if name.endswith("JunjoUserId"))
+        both_ways = {pair, pair[::-1]}
+        match event["type"].removeprefix("friend."):
+            case "request.sent":
+                asks.add(pair)
+            case "request.declined" | "request.cancelled":
+                asks.remove(pair)
+            case "request.accepted":
+                asks, friends = asks - both_ways, friends | both_ways
+            case "removed":
+                friends -= both_ways
+            case "blocked":
+                asks, friends, blocks = asks - both_ways, friends - both_ways, blocks | {pair}
+            case "unblocked":
+                blocks.remove(pair)
+    return [asks, friends, blocks]
+
+
+def stored_pairs():
+    return [
+        set(pairs.objects.values_list("player__user_id", "other__user_id"))
+        for pairs in (FriendRequest, Friendship, Block)
+    ]
+
+
 class Game(RuleBasedStateMachine):
     succeeded = set()
 
@@ -93,6 +123,9 @@ class Game(RuleBasedStateMachine):
             self.api.group(acceptsRequests=True, creatorUserId=player) for player in self.players[:3]
         ]
         self.api.member(self.groups[0], self.players[3])
+        # Chance alone seldom brings either about.
+        self.befriend(0, 1, "accept")
+        self.grant(None, 0, 0, "POST", "vault", timed=True)
 
     def teardown(self):
         transaction.set_rollback(True)
@@ -210,16 +243,28 @@ class Game(RuleBasedStateMachine):
             "notes", actor, "PATCH", self.member(group, slot), {"metadata": {"alias": self.players[slot]}}
         )
 
-    @rule(slot=SLOTS, other=SLOTS, block=st.booleans())
-    def befriend(self, slot, other, block):
-        part = "blocks" if block else "friend-requests"
-        self.send(
-            part,
-            None,
-            "POST",
-            f"users/{self.players[slot]}/{part}",
-            {"targetJunjoUserId": self.players[other]},
+    @rule(slot=SLOTS, step=st.integers(1, 3), then=st.sampled_from(["", "accept", "decline", "cancel"]))
+    def befriend(self, slot, step, then):
+        own, other = f"users/{self.players[slot]}", self.players[(slot + step) % 4]
+        made = self.send(
+            "friend request", slot, "POST", f"{own}/friend-requests", {"targetJunjoUserId": other}
         )
+        if made and then:
+            method, part = ("DELETE", "") if then == "cancel" else ("POST", f"/{then}")
+            self.send(f"friend {then}", None, method, f"friend-requests/{made['request']['id']}{part}")
+        if tag := self.send("tag", slot, "POST", f"{own}/friend-tags", {"name": "Raid"}):
+            self.send("tagging", slot, "PUT", f"{own}/friends/{other}/tags", {"tagIds": [tag["id"]]})
+
+    @rule(slot=SLOTS, step=st.integers(1, 3), verb=st.sampled_from(["unfriend", "block", "unblock"]))
+    def fall_out(self, slot, step, verb):
+        own, other = f"users/{self.players[slot]}", self.players[(slot + step) % 4]
+        if verb == "unfriend":
+            self.send(verb, slot, "DELETE", f"{own}/friends/{other}")
+        elif (
+            self.send("block", slot, "POST", f"{own}/blocks", {"targetJunjoUserId": other})
+            and verb != "block"
+        ):
+            self.send(verb, slot, "DELETE", f"{own}/blocks/{other}")
 
     @rule(actor=ACTORS, group=GROUPS, verb=st.sampled_from(["delete", "restore", "restore", "hard delete"]))
     def delete_or_restore(self, actor, group, verb):
@@ -242,6 +287,8 @@ class Game(RuleBasedStateMachine):
     @rule()
     def wait(self):
         self.travel(to=clock.now() + 600_000 * clock.MILLISECOND)
+        if has_expired_grants():
+            self.succeeded.add("expiry")
         sweep_expired_grants()
 
     @invariant()
@@ -256,6 +303,8 @@ class Game(RuleBasedStateMachine):
             Member.objects.active().in_live_groups(self.api.game_id).values_list("user_id", flat=True)
         )
         assert all(live.count(player) <= 2 for player in live)
+        of_friends = Event.objects.filter(type__startswith="friend.").order_by("pk")
+        assert replayed_pairs(event.body for event in of_friends) == stored_pairs()
         assert not AuditEntry.objects.filter(actor_type=None).exists()
 
 
@@ -265,4 +314,12 @@ def test_any_mix_of_writes(db, travel):
         lambda: Game(travel), settings=settings(max_examples=10, stateful_step_count=30)
     )
     assert len(Game.succeeded) > 18
-    assert Game.succeeded >= {"erase", "hard delete"}
+    assert Game.succeeded >= {
+        "erase",
+        "hard delete",
+        "owner",
+        "counters",
+        "expiry",
+        "friend request",
+        "block",
+    }

@@ -8,7 +8,8 @@ import pytest
 from audit.models import AuditEntry
 from events.models import Event
 from games.models import Player
-from groups.models import GameBan, Group, JoinRequest
+from groups.models import GameBan, Group, JoinRequest, Member
+from tests.support.database import tables_holding
 from tests.support.races import race
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -98,6 +99,41 @@ def test_one_new_player_in_many_places_at_once_is_one_player(api):
     assert outcomes(lambda group: api.post(f"/v1/groups/{group}/join", {"userId": "ada"}), groups) == {201: 8}
     assert outcomes(lambda _: api.post("/v1/bans", {"userId": "bo"}), range(8)) == {201: 8}
     assert (Player.objects.count(), GameBan.objects.count()) == (2, 1)
+
+
+def test_new_players_who_add_each_other_both_get_in(api, monkeypatch):
+    monkeypatch.setattr("junjo.http.retrying.ATTEMPTS", 1)  # A retry would hide a wrong order of locks.
+    groups = [api.group(), api.group()]
+
+    def add(call):
+        group, user_id, actor = call
+        return api.post(f"/v1/groups/{group}/members", {"userId": user_id, "actorUserId": actor})
+
+    for n in range(6):
+        assert outcomes(add, [(groups[0], f"a{n}", f"b{n}"), (groups[1], f"b{n}", f"a{n}")]) == {201: 2}
+
+
+@pytest.mark.parametrize("is_known", [True, False])
+def test_an_erasure_fails_no_write_that_names_the_player(api, monkeypatch, is_known):
+    monkeypatch.setattr("junjo.http.retrying.ATTEMPTS", 1)
+    groups = [api.group(), api.group(), api.group()]
+    for n in range(3):
+        who = f"leaving-{n}"
+        if is_known:
+            api.member(groups[0], who)
+        else:
+            api.invitation(groups[0], targetUserId=who)
+        calls = [
+            ("DELETE", f"/v1/users/{who}"),
+            ("POST", f"/v1/groups/{groups[0]}/members", {"userId": f"a{n}", "actorUserId": who}),
+            ("POST", f"/v1/groups/{groups[1]}/members/z{n}/ban", {"actorUserId": who}),
+            ("POST", f"/v1/groups/{groups[2]}/join", {"userId": who}),
+        ]
+        assert outcomes(lambda call: api.request(*call), calls) == {204: 1, 201: 2, 200: 1}
+        assert not Member.objects.active().filter(user_id__startswith="erased-").exists()
+        api.delete(f"/v1/users/{who}").ok()
+        assert tables_holding(who) == []
+    assert_consistent()
 
 
 def test_racing_duplicates_make_one_role_and_one_request(api):
