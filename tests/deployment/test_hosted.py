@@ -1,12 +1,15 @@
 """PostgreSQL as providers offer it: behind a pooler, with few connections and few rights."""
 
+import select
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from urllib.parse import urlsplit
 
 import psycopg
 import pytest
 
+from junjo.db.postgresql.watchdog import watch
 from tests.deployment.signing_in import browser, first_login, is_signed_in, sign_in
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.pgbouncer import PGBOUNCER, pgbouncer
@@ -80,6 +83,18 @@ def test_it_works_through_a_transaction_pooler(deployment, direct):
         # Nothing of ours is left in the sessions that the pooler hands to others.
         assert [ask(url, "SHOW lock_timeout") for _ in range(5)] == [[("0",)]] * 5
         assert [node.output for node in nodes if '"level":"error"' in node.output] == []
+
+
+@needs_pgbouncer
+def test_a_server_that_dies_behind_a_pooler_is_an_outage_and_no_internal_error():
+    """The server and the pooler each send an error, which is one more than psycopg expects of a COMMIT."""
+    with pgbouncer(POSTGRESQL_URL) as url, closing(psycopg.connect(url)) as session:
+        watch(session, {})
+        ((pid,),) = session.execute("SELECT pg_backend_pid()")
+        ask(POSTGRESQL_URL, f"SELECT pg_terminate_backend({pid}, 60000)")
+        select.select([session], [], [], 60)
+        with pytest.raises(psycopg.OperationalError):
+            session.commit()
 
 
 @needs_pgbouncer

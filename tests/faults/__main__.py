@@ -56,7 +56,8 @@ def play(stage: Stage, database: str, scenarios: list[Scenario]) -> Iterator[boo
             passed, remark = True, scenario(stage)
         except Exception as error:
             logged = [line for line in stage.server.output.splitlines() if line.startswith("{")]
-            passed, remark = False, "\n".join([repr(error), *logged[-5:]])
+            tracebacks = [line for line in logged if "Traceback" in line]
+            passed, remark = False, "\n".join([repr(error), *tracebacks[-3:], *logged[-5:]])
         columns = f"{database:<10} {scenario.__name__:<21} {time.monotonic() - start:5.1f} s"
         print("ok    " if passed else "FAILED", columns, remark or "", flush=True)
         yield passed

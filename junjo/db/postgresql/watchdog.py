@@ -12,7 +12,7 @@ from typing import Any
 
 import psycopg
 from psycopg.errors import ConnectionTimeout, ReadOnlySqlTransaction
-from psycopg.pq import TransactionStatus
+from psycopg.pq import ConnStatus, TransactionStatus
 
 SILENCE_SECONDS = 2
 PROBE_SECONDS = 3
@@ -46,6 +46,11 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
             # After a failover, the next connection may reach the new primary.
             link.finish()
             raise psycopg.OperationalError("the server is read-only, like a standby") from None
+        except psycopg.DatabaseError as error:
+            # A pooler adds its own error to a dying server's, and psycopg takes the pair for a bug.
+            if link.status != ConnStatus.BAD or isinstance(error, psycopg.OperationalError):
+                raise
+            raise psycopg.OperationalError("the connection to the server was lost") from error
 
     connection.wait = lambda steps, *args, **kwargs: wait(watched(steps), *args, **kwargs)  # type: ignore[method-assign]
 
