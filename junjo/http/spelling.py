@@ -8,6 +8,8 @@ from junjo.errors import Invalid
 
 _LONGEST_NAME = 64
 _SEPARATORS = str.maketrans("", "", "_-")
+# Unity's JsonUtility writes a C# property under the name of the field behind it: <ExpiresAt>k__BackingField.
+_BACKING_FIELD = ">k__BackingField"
 
 
 def name_key(name: str) -> str:
@@ -17,6 +19,8 @@ def name_key(name: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _name_key(name: str) -> str:
+    if name.endswith(_BACKING_FIELD):
+        name = name.removeprefix("<").removesuffix(_BACKING_FIELD)
     return name.removesuffix("[]").translate(_SEPARATORS).lower()
 
 

@@ -20,7 +20,9 @@ MIB = 1024 * 1024
 GROUP = json.dumps({"kind": "guild", "name": "Zoë's"}, ensure_ascii=False)
 
 
-@pytest.mark.parametrize("name", ["ExpiresAt", "expires_at", "EXPIRES_AT", "expires-at", "expiresat"])
+@pytest.mark.parametrize(
+    "name", ["ExpiresAt", "expires_at", "EXPIRES_AT", "expires-at", "expiresat", "<ExpiresAt>k__BackingField"]
+)
 def test_an_expiry_is_read_under_any_spelling(api, group, name):
     member = api.post(f"/v1/groups/{group}/members/ada/ban", {name: "2099-01-01T00:00:00Z"}).ok()
     assert member["bannedUntil"] == "2099-01-01T00:00:00.000Z"
