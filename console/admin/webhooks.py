@@ -14,6 +14,7 @@ from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, choice_filter, options_for
 from console.markup import cell, small, tag
+from console.screens.webhooks import events_in_words
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.webhooks.addresses import without_secrets
 from games.models import Game
@@ -79,7 +80,7 @@ class WebhookEndpointAdmin(ConsoleAdmin):
 
     @display(description="Events")
     def wanted(self, endpoint: WebhookEndpoint) -> str:
-        return f"{len(endpoint.events)} type{pluralize(endpoint.events)}" if endpoint.events else "All"
+        return events_in_words(endpoint) or f"{len(endpoint.events)} type{pluralize(endpoint.events)}"
 
     @display(description="Status")
     def status(self, endpoint: WebhookEndpoint) -> str:

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django import forms
+from django.db.models import QuerySet
 from django.forms.models import model_to_dict
 
 from console.actions import Done
+from console.bans import is_game_banned
 from console.fields import LineField, Pick, Tick
 from console.forms import ActionForm
 from console.navigation import NavLink
@@ -30,13 +32,12 @@ from junjo.http.inputs import Body
 from junjo.text import camel_case
 from operators.models import OperatorRole
 
-_NEWEST_FIRST = ("-created_at", "-id")
-
 
 class PairLine(NamedTuple):
     other: Player
     row: Pair
     is_theirs: bool
+    is_game_banned: bool
 
 
 class PlayerFriends(OfPlayer, PageView):
@@ -49,9 +50,9 @@ class PlayerFriends(OfPlayer, PageView):
 
     def context(self) -> dict[str, Any]:
         scope = Scope(self.game.id)
-        friends = Friendship.objects.filter(player=self.player).select_related("other")
+        friends = self._rows(Friendship, "player", "other")
         return {
-            "page": numbered_page(self.request, friends.order_by(*_NEWEST_FIRST)),
+            "page": numbered_page(self.request, friends),
             "requests": self._either_way(FriendRequest),
             "blocks": self._either_way(Block),
             "visibility": ListVisibility(visibility_of(scope, scope.person_of(self.player)).value).label,
@@ -60,11 +61,16 @@ class PlayerFriends(OfPlayer, PageView):
         }
 
     def _either_way(self, model: type[Pair]) -> list[PairLine]:
-        rows = model._default_manager.select_related("player", "other").order_by(*_NEWEST_FIRST)
         return [
-            *(PairLine(row.other, row, True) for row in rows.filter(player=self.player)[:PAGE_SIZE]),
-            *(PairLine(row.player, row, False) for row in rows.filter(other=self.player)[:PAGE_SIZE]),
+            PairLine(getattr(row, other), row, own == "player", row.is_game_banned)
+            for own, other in (("player", "other"), ("other", "player"))
+            for row in self._rows(model, own, other)[:PAGE_SIZE]
         ]
+
+    def _rows(self, model: type[Pair], own: str, other: str) -> QuerySet[Any]:
+        """`own` is the side that this player is on."""
+        rows = model._default_manager.filter(**{own: self.player}).select_related(other)
+        return rows.annotate(is_game_banned=is_game_banned(other)).order_by("-created_at", "-id")
 
 
 def _number(label: str, rules: type[Body], name: str) -> forms.IntegerField:

@@ -20,7 +20,7 @@ from operators.models import GameRole, Operator, OperatorRole
 
 ROLES = [
     (OperatorRole.VIEWER.value, "Viewer: reads"),
-    (OperatorRole.MODERATOR.value, "Moderator: also members, invitations and bans"),
+    (OperatorRole.MODERATOR.value, "Moderator: also groups, members, invitations and bans"),
     (OperatorRole.OWNER.value, "Owner: everything"),
 ]
 NO_ROLE = "none"

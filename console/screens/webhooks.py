@@ -13,13 +13,20 @@ from console.navigation import NavLink
 from console.scopes import GameList, InGame
 from console.views import ListView, PageView, url
 from events.models import Delivery, WebhookEndpoint, WebhookFormat
-from events.types import EventType
+from events.types import EVERY_TYPE, ON_REQUEST_ONLY, EventType
 from events.webhooks import services
 from events.webhooks.addresses import without_secrets
 from events.webhooks.api import EndpointChangesBody, NewEndpointBody
 from games.models import Game
 from junjo import clock
 from junjo.http.inputs import Input
+
+
+def events_in_words(endpoint: WebhookEndpoint) -> str:
+    """Empty for one that names its types."""
+    if EVERY_TYPE in endpoint.events:
+        return "Every type"
+    return "" if endpoint.events else "The standard types"
 
 
 class WebhookList(GameList):
@@ -62,7 +69,7 @@ class Webhook(OfEndpoint, ListView):
         return rows.filter(endpoint=self.endpoint)
 
     def context(self) -> dict[str, Any]:
-        return {"endpoint": self.endpoint}
+        return {"endpoint": self.endpoint, "events_in_words": events_in_words(self.endpoint)}
 
 
 class OfDelivery(OfEndpoint):
@@ -102,12 +109,15 @@ class EndpointForm(ActionForm):
         help_text="Junjo is signed JSON. Its secret is shown only when an endpoint is added in that format.",
     )
     events = forms.MultipleChoiceField(
-        required=False, widget=forms.CheckboxSelectMultiple, help_text="With none ticked, it gets them all."
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="With none ticked, it gets the standard types: all but those marked †.",
     )
 
     def prepare(self) -> None:
-        names = dict.fromkeys([*EventType.values, *self.initial.get("events", [])])
-        self.choose_from("events", [(name, name) for name in names])
+        names = dict.fromkeys([EVERY_TYPE, *EventType.values, *self.initial.get("events", [])])
+        words = {EVERY_TYPE: "Every type"} | {name: f"{name} †" for name in ON_REQUEST_ONLY}
+        self.choose_from("events", [(name, words.get(name, name)) for name in names])
 
 
 class EndpointChangesForm(EndpointForm):

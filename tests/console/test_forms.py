@@ -1,11 +1,14 @@
 """Refusals, and edits that leave alone what the operator did not touch."""
 
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 
 from console import invite_links
 from console.screens import home
+from events.models import Delivery
 from games.models import Game, Player
 from groups.models import Invitation
+from groups.privacy import erasure
 from tests.console.support import body, last_operation, words
 from tests.support.database import tables_holding
 
@@ -109,6 +112,15 @@ def test_an_erasure_leaves_the_id_nowhere_not_even_after_a_refused_one(world, ap
     assert not tables_holding("someone-to-forget")
 
 
+def test_an_erasure_searches_once_and_before_it_holds_any_lock(world, owner, monkeypatch):
+    depths, search = [], erasure.find_traces
+    monkeypatch.setattr(
+        erasure, "find_traces", lambda *args: depths.append(len(connection.atomic_blocks)) or search(*args)
+    )
+    owner.send("player-erase", world.player, confirmation="erase")
+    assert (depths, last_operation().status) == ([len(connection.atomic_blocks)], "success")
+
+
 def test_an_upload_in_a_code_page_is_read_once_its_encoding_is_chosen(world, moderator):
     def upload(content, **form):
         return words(
@@ -175,6 +187,23 @@ def test_a_refused_webhook_edit_still_sees_the_ticked_events_as_a_change(world, 
     )
     assert 'name="events" value="member.joined"' in refused.content.decode()
     assert 'name="initial-events"' not in refused.content.decode()
+
+
+def test_an_endpoint_can_ask_for_every_type_which_ticking_none_does_not(world, owner):
+    def shown():
+        return owner.read("webhooks", world.game), owner.read("webhook", world.endpoint)
+
+    def is_told_of_a_new_group():
+        queued = Delivery.objects.count()
+        world.api.group()
+        return Delivery.objects.count() > queued
+
+    assert all("The standard types" in page for page in shown())
+    assert "group.created †" in owner.read("webhook-edit", world.endpoint)
+    assert not is_told_of_a_new_group()
+    owner.send("webhook-edit", world.endpoint, url="https://example.com/b", format="junjo", events="*")
+    assert all("Every type" in page for page in shown())
+    assert is_told_of_a_new_group()
 
 
 def test_a_group_whose_metadata_is_over_the_games_cap_can_be_renamed(world, owner, admin):

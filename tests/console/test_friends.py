@@ -13,12 +13,14 @@ def test_a_players_page_tells_who_asked_and_who_blocked(api, viewer):
     game.request("cy", "ada")
     game.block("ada", "di").ok()
     game.block("ed", "ada").ok()
+    for user in ("bo", "ed"):
+        api.post("/v1/bans", {"userId": user}).ok()
     page = viewer.read("player-friends", Player.objects.get(user_id="ada").id)
     for line in (
-        "boSince",
+        "bo Banned from gameSince",
         "cy Has asked this player",
         "di Blocked by this player",
-        "ed Has blocked this player",
+        "ed Banned from game Has blocked this player",
     ):
         assert line in page
 
