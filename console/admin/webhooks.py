@@ -13,6 +13,7 @@ from console import markup
 from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, choice_filter, options_for
+from console.endpoint_health import with_health
 from console.markup import cell, small, tag
 from console.screens.webhooks import events_in_words
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
@@ -41,7 +42,7 @@ class WebhookEndpointAdmin(ConsoleAdmin):
             "status",
             ANY
             | {
-                "failing": ("Failing", Q(disabled_at=None, failures_in_a_row__gt=0)),
+                "failing": ("Failing", Q(is_failing=True)),
                 "disabled": ("Disabled", ~Q(disabled_at=None)),
             },
         ),
@@ -66,7 +67,7 @@ class WebhookEndpointAdmin(ConsoleAdmin):
 
     def with_details(self, rows: Any) -> QuerySet[Any]:
         waiting = Delivery.objects.filter(endpoint=OuterRef("pk"), next_attempt_at__isnull=False)
-        return rows.annotate(waiting=count_of(waiting))
+        return with_health(rows).annotate(waiting=count_of(waiting))
 
     def describe(self, endpoint: WebhookEndpoint) -> str:
         return without_secrets(endpoint.url)

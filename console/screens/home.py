@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from console.activity.lines import read_feed
+from console.endpoint_health import with_health
 from console.views import PageView
 from events.models import WebhookEndpoint
 from games.models import ApiKey, Game
@@ -42,9 +43,9 @@ class Home(PageView):
     def context(self) -> dict[str, Any]:
         visible = self.operator.visible
         games = visible(Game.objects.all())
-        endpoints = visible(WebhookEndpoint.objects.select_related("game")).order_by("failing_since", "id")
-        in_trouble = Q(disabled_at=None, failures_in_a_row__gt=0) | Q(disabled_by_failures=True)
-        failing = list(endpoints.filter(in_trouble)[: WARNINGS_SHOWN + 1])
+        endpoints = with_health(visible(WebhookEndpoint.objects.select_related("game")))
+        in_trouble = endpoints.filter(Q(is_failing=True) | Q(disabled_by_failures=True))
+        failing = list(in_trouble.order_by("failing_since", "id")[: WARNINGS_SHOWN + 1])
         return {
             "feed": _recent(self),
             "stats": deployment_stats(games),

@@ -7,6 +7,7 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done, Shown
+from console.endpoint_health import with_health
 from console.fields import Day, LineField, Pick, Tick
 from console.forms import ActionForm
 from console.navigation import NavLink
@@ -38,7 +39,7 @@ class OfEndpoint(InGame):
 
     @cached_property
     def endpoint(self) -> WebhookEndpoint:
-        return self.find(WebhookEndpoint.objects.select_related("game"), "webhook endpoint")
+        return self.find(with_health(WebhookEndpoint.objects.select_related("game")), "webhook endpoint")
 
     @cached_property
     def game(self) -> Game:

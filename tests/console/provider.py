@@ -12,7 +12,8 @@ class Provider:
     def __enter__(self):
         app = oidc_provider_mock.app(require_nonce=True)
         # Its own frame loads a style sheet from the internet.
-        app.jinja_loader = jinja2.DictLoader({"_base.html": "<main>{% block content %}{% endblock %}</main>"})
+        frame = jinja2.DictLoader({"_base.html": "<main>{% block content %}{% endblock %}</main>"})
+        app.jinja_loader = jinja2.ChoiceLoader([frame, app.jinja_loader])
         self.server = make_server("127.0.0.1", 0, app, threaded=True)
         self.url = f"http://127.0.0.1:{self.server.server_port}"
         self.http = httpx.Client(trust_env=False)

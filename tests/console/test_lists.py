@@ -4,6 +4,7 @@ import pytest
 
 from console import paging
 from console.views import url
+from events.models import Delivery
 from games.identities import link_player
 from games.models import Game, Player
 
@@ -101,3 +102,19 @@ def test_a_range_too_long_for_growth_still_has_the_other_charts(world, viewer):
 def test_a_new_deployment_says_what_to_do_first(owner):
     assert "Get started" in owner.read("index")
     assert "No activity yet" in owner.read("index")
+
+
+def test_an_endpoint_that_refuses_its_events_is_failing_until_it_takes_one(world, viewer, travel):
+    def is_flagged():
+        return [
+            "is failing" in viewer.read("index"),
+            "Its latest delivery failed" in viewer.read("webhook", world.endpoint),
+            bool(viewer.get(world.url("webhooks"), {"status": "failing"}).context["cl"].result_list),
+        ]
+
+    assert is_flagged() == [False] * 3
+    for status, expected in [("failed", True), ("delivered", False), ("failed", True)]:
+        travel(seconds=1)
+        sent = world.api.post(f"/v1/webhooks/{world.endpoint}/test").ok()["id"]
+        Delivery.objects.filter(id=sent).update(status=status, next_attempt_at=None)
+        assert is_flagged() == [expected] * 3

@@ -120,6 +120,7 @@ def fill_a_game(game, receiver):
 
 def test_every_screen_and_dialog(console, game):
     auditor = Auditor(console)
+    console.add_operator("colleague")
     with Receiver(reply(400, b"No")) as receiver:
         auditor.crawl(*fill_a_game(game, receiver))
     game.delete(f"/v1/webhooks/{game.get('/v1/webhooks').ok()['items'][0]['id']}").ok()

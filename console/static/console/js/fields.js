@@ -24,6 +24,8 @@ function offerSuggestions(input) {
       timer = setTimeout(suggest, 150);
     });
   }
+  // A dialog focuses its first field before this runs.
+  if (document.activeElement === input) suggest();
 }
 
 function offerPicker(input) {
