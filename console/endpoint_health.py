@@ -12,7 +12,7 @@ from junjo import clock
 
 def with_health(endpoints: QuerySet[Any]) -> QuerySet[Any]:
     """Adds `is_failing`. A receiver that refuses every event with 400 is up, so it counts no failures."""
-    is_refusing = GreaterThan(_latest(DeliveryStatus.FAILED), _latest(DeliveryStatus.DELIVERED))
+    is_refusing: Any = GreaterThan(_latest(DeliveryStatus.FAILED), _latest(DeliveryStatus.DELIVERED))
     is_failing = Q(disabled_at=None) & (Q(failures_in_a_row__gt=0) | Q(is_refusing))
     return endpoints.annotate(is_failing=ExpressionWrapper(is_failing, BooleanField()))
 

@@ -56,11 +56,11 @@ def test_no_screen_shows_another_game(world, elsewhere, role):
     assert HIDDEN not in guest.read("operations", game_id=elsewhere.game)
     assert len(body(guest.get(url("operations-export"), {"game_id": elsewhere.game})).splitlines()) == 1
     assert guest.get(url("index")).context["stats"]["totalGroups"] == 3
-    assert (
-        guest.get(url("operations")).context["stats"]["totalLogs"]
-        == Operation.objects.filter(game_id=world.game).count()
-    )
-    assert_tells_nothing(guest.get("/api/audit-logs"), elsewhere, "the log's API")
+    theirs = Operation.objects.filter(game_id=world.game).count()
+    assert guest.get(url("operations")).context["stats"]["totalLogs"] == theirs
+    assert guest.get("/api/audit-logs").json()["total"] == theirs
+    assert guest.get("/api/audit-logs/stats").json()["totalLogs"] == theirs
+    assert guest.get(f"/api/audit-logs/{elsewhere.operation}").status_code == 404
 
 
 def test_a_guessed_address_is_not_found_and_changes_nothing(world, elsewhere):
