@@ -1,7 +1,7 @@
 """When things happen in a game's groups, by UTC weekday and hour."""
 
 from datetime import UTC, datetime
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from django.db import connection
 
@@ -52,7 +52,7 @@ class Activity(TypedDict):
 
 def member_activity(game_id: str, *, start: datetime | None = None, end: datetime | None = None) -> Activity:
     """`cells[weekday][hour]` counts audit entries, those of deleted groups too. Sunday is 0."""
-    parameters = {
+    parameters: dict[str, Any] = {
         "game": game_id,
         "start": for_sql(start or datetime.min.replace(tzinfo=UTC)),
         "end": for_sql(end or datetime.max.replace(tzinfo=UTC)),
