@@ -1,6 +1,7 @@
 """PostgreSQL as providers offer it: behind a pooler, with few connections and few rights."""
 
 import select
+import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -9,10 +10,11 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
-from junjo.db.postgresql.watchdog import watch
+from junjo.db.postgresql import watchdog
 from tests.deployment.signing_in import browser, first_login, is_signed_in, sign_in
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.pgbouncer import PGBOUNCER, pgbouncer
+from tests.support.relay import Relay
 from tests.support.servers import wait_for
 from tests.support.streams import listen
 
@@ -89,12 +91,28 @@ def test_it_works_through_a_transaction_pooler(deployment, direct):
 def test_a_server_that_dies_behind_a_pooler_is_an_outage_and_no_internal_error():
     """The server and the pooler each send an error, which is one more than psycopg expects of a COMMIT."""
     with pgbouncer(POSTGRESQL_URL) as url, closing(psycopg.connect(url)) as session:
-        watch(session, {})
+        watchdog.watch(session, {})
         ((pid,),) = session.execute("SELECT pg_backend_pid()")
         ask(POSTGRESQL_URL, f"SELECT pg_terminate_backend({pid}, 60000)")
         select.select([session], [], [], 60)
         with pytest.raises(psycopg.OperationalError):
             session.commit()
+
+
+@needs_pgbouncer
+def test_a_query_does_not_wait_in_a_pooler_that_has_no_server(monkeypatch):
+    """The pooler turns later queries away at once, but keeps the first waiting for two minutes."""
+    monkeypatch.setattr(watchdog, "SILENCE_SECONDS", 0.1)
+    real = urlsplit(POSTGRESQL_URL)
+    with Relay(real.hostname, real.port or 5432) as relay:
+        relayed = real._replace(netloc=f"{real.netloc.rpartition('@')[0]}@127.0.0.1:{relay.port}")
+        with pgbouncer(relayed.geturl()) as url, closing(psycopg.connect(url, autocommit=True)) as session:
+            watchdog.watch(session, {"conninfo": url})
+            session.execute("SELECT pg_sleep(0.4)")  # One that is merely slow is left to run.
+            with relay.cut(), pytest.raises(psycopg.OperationalError) as failure:
+                time.sleep(0.2)  # For the pooler to drop its dead sessions; or else the query fails on one.
+                session.execute("SELECT")
+            assert "query_wait_timeout" not in str(failure.value)
 
 
 @needs_pgbouncer

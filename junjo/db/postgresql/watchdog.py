@@ -7,12 +7,12 @@ every query would end migrations and long reports too.
 import selectors
 import time
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import psycopg
 from psycopg.errors import ConnectionTimeout, ReadOnlySqlTransaction
-from psycopg.pq import ConnStatus, TransactionStatus
+from psycopg.pq import ConnStatus, ExecStatus, TransactionStatus
 
 SILENCE_SECONDS = 2
 PROBE_SECONDS = 3
@@ -58,11 +58,20 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
 def _is_frozen(parameters: dict[str, Any]) -> bool:
     try:
         with closing(psycopg.connect(**parameters | {"connect_timeout": PROBE_SECONDS})) as probe:
-            # A pooler greets its clients by itself, even if there is no server behind it.
-            probe.pgconn.send_query(b"SELECT")
-            with selectors.DefaultSelector() as waiting:
-                waiting.register(probe, selectors.EVENT_READ)
-                return not waiting.select(PROBE_SECONDS)
+            return not _runs_a_query(probe)
     except psycopg.OperationalError as error:
         # Even "too many connections" is a sign of life.
         return isinstance(error, ConnectionTimeout)
+
+
+def _runs_a_query(probe: psycopg.Connection[Any]) -> bool:
+    """A pooler with no server behind it greets its clients all the same, and then is silent or refuses."""
+    link = probe.pgconn
+    with suppress(psycopg.OperationalError), selectors.DefaultSelector() as waiting:
+        link.send_query(b"SELECT")
+        waiting.register(probe, selectors.EVENT_READ)
+        while waiting.select(PROBE_SECONDS):
+            link.consume_input()
+            if not link.is_busy():
+                return (result := link.get_result()) is not None and result.status == ExecStatus.TUPLES_OK
+    return False
