@@ -70,7 +70,7 @@ def test_a_new_operator_signs_in_with_their_role(console, stranger, game):
 
     console.do(
         "Change role mo",
-        {"Moderator: also members, invitations and bans": True, "Only in the game": game.game_id},
+        {"Moderator: also groups, members, invitations and bans": True, "Only in the game": game.game_id},
     )
     stranger.page.reload()
     stranger.do("Kick ada")

@@ -145,6 +145,7 @@ def test_relationships_and_sub_groups_are_set_by_name(console, game):
     group, other = game.group(), game.group(name="Badgers")
     console.visit(f"groups/{group}/relationships/")
     console.open("Set relationship", {"Other group": "bad"})
+    expect(console.dialog.locator("datalist option")).to_have_count(1)
     expect(console.dialog.locator("datalist option")).to_have_attribute("value", "Badgers")
     console.fill(console.dialog, {"Other group": "Badgers", "Type": "ally", "Mutual": True})
     console.finish()
