@@ -12,7 +12,7 @@ from psycopg import sql
 from psycopg.pq import TransactionStatus
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
-from junjo.db.postgresql.pool import Connection, ConnectionPool, was_hung_up_on
+from junjo.db.postgresql.pool import Connection, ConnectionPool
 from junjo.db.postgresql.server import ServerFacts, examine
 from junjo.db.postgresql.watchdog import watch
 from junjo.environment import SettingError
@@ -161,8 +161,3 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return (
             self.cursor() if self.is_behind_pooler and not self.in_atomic_block else super().chunked_cursor()
         )
-
-    def close_if_unusable_or_obsolete(self) -> None:
-        if self.connection is not None and not self.in_atomic_block and was_hung_up_on(self.connection):
-            self.close()
-        super().close_if_unusable_or_obsolete()

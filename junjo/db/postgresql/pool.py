@@ -44,7 +44,7 @@ class ConnectionPool:
         deadline = time.monotonic() + WAIT_SECONDS
         while True:
             if idle := self._idle_or_place(preferred, deadline):
-                if not was_hung_up_on(idle):
+                if not _was_hung_up_on(idle):
                     return idle
                 idle.close()
             elif made := self._fill_place(connect):
@@ -118,7 +118,7 @@ class ConnectionPool:
             self.close_idle(longer_than=IDLE_SECONDS)
 
 
-def was_hung_up_on(connection: Connection) -> bool:
+def _was_hung_up_on(connection: Connection) -> bool:
     """It costs no round trip: an idle connection with something to read has been told that it is over."""
     if connection.closed:
         return True
