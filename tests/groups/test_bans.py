@@ -34,3 +34,34 @@ def test_a_game_ban_leaves_memberships_and_its_events_have_no_group(api, group):
         ("game.user.banned", False),
         ("game.user.unbanned", False),
     ]
+
+
+def test_lifting_a_timed_group_ban_clears_its_time(api, group):
+    path = f"/v1/groups/{group}/members/ada"
+    api.post(f"{path}/ban", {"expiresAt": "2999-01-01"}).ok()
+    api.delete(f"{path}/ban").ok()
+    assert api.get(path).ok()["bannedUntil"] is None
+
+
+def test_lifting_a_game_ban_lets_the_player_in_and_is_in_their_history(api, group):
+    api.post("/v1/bans", {"userId": "ada"}).ok()
+    assert [api.delete("/v1/bans/ada").status for _ in range(2)] == [204, 404]
+    api.member(group, "ada")
+    assert [row["kind"] for row in api.get("/v1/bans/ada/history").ok()["items"]] == ["lifted", "set"]
+
+
+def test_a_member_who_is_banned_from_the_game_cannot_be_added_again(api, group):
+    api.member(group, "ada")
+    api.post("/v1/bans", {"userId": "ada"}).ok()
+    assert api.post(f"/v1/groups/{group}/members", {"userId": "ada"}).error == (403, "banned")
+
+
+def test_removing_from_groups_ends_only_what_is_still_open(api):
+    group = api.group(acceptsRequests=True)
+    requests = f"/v1/groups/{group}/join-requests"
+    api.post(f"{requests}/{api.post(requests, {'userId': 'ada'}).ok()['id']}/approve").ok()
+    api.post(f"/v1/groups/{group}/leave", {"userId": "ada"}).ok()
+    api.post(requests, {"userId": "ada"}).ok()
+    earlier = len(api.actions(group))
+    api.post("/v1/bans", {"userId": "ada", "removeFromGroups": True}).ok()
+    assert api.actions(group)[earlier:] == ["join_request.rejected"]

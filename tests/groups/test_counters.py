@@ -76,3 +76,8 @@ def test_a_rankings_cursor_outlives_its_group_but_is_one_games(api, outsider):
         (2, groups[2]),
     ]
     assert outsider.get(following).status == api.get("/v1/rankings/xp?cursor=1").status == 400
+
+
+def test_the_limits_themselves_are_allowed(api, group):
+    counters = {f"c{number}": 2**53 - 1 for number in range(64)}
+    assert add(api, group, **counters).ok() == {"counters": counters}

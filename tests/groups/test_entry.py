@@ -1,5 +1,6 @@
 import pytest
 
+from groups.models import Member
 from tests.support.database import events_of
 
 
@@ -115,3 +116,13 @@ def test_passcode_attempts_are_limited_for_each_player(api, with_key):
     assert refused.error == (429, "rate_limit_exceeded")
     assert 1 <= int(refused.headers["retry-after"]) <= 12
     assert attempt("bo", "river").status == 201
+
+
+def test_a_return_keeps_the_first_time_and_says_how_they_came_back(api, group):
+    first = api.member(group, "ada")
+    api.post(f"/v1/groups/{group}/leave", {"userId": "ada"}).ok()
+    invitation = api.invitation(group)
+    api.post(f"/v1/invitations/{invitation['code']}/accept", {"userId": "ada"}).ok()
+    member = api.get(f"/v1/groups/{group}/members/ada").ok()
+    assert (member["joinedAt"], member["invitationId"]) == (first["joinedAt"], invitation["id"])
+    assert Member.objects.get().left_at is None

@@ -36,8 +36,8 @@ def test_each_direction_of_a_relationship_is_recorded_in_its_own_group(api):
     api.put(path, {"type": "rival"}).ok()
     api.delete(f"{path}?mutual=true").ok()
 
-    def stances(group):
+    def types_told(group):
         return [event["relationship"] and event["relationship"]["type"] for event in events_of(group)]
 
-    assert (stances(ours), stances(theirs)) == (["ally", "rival", None], ["ally", None])
+    assert (types_told(ours), types_told(theirs)) == (["ally", "rival", None], ["ally", None])
     assert api.audit(ours)[2]["payload"]["before"] == {"type": "ally"}

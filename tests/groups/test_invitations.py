@@ -104,3 +104,14 @@ def test_bulk_invite_heeds_the_content_type(api, group):
     assert send(b"a,b\nc,d", "text/csv").status == 400
     assert send(b"a,b\nc,d", "text/plain").ok()["invited"] == 2
     assert [event["invitation"]["targetUserId"] for event in events_of(group)] == ["rené", "a,b", "c,d"]
+
+
+def test_revoking_removes_one_unused_invitation_and_never_a_spent_one(api, group):
+    accepted, declined, unused, other = (api.invitation(group) for _ in range(4))
+    accept(api, accepted, "ada").ok()
+    api.post(f"/v1/invitations/{declined['code']}/decline").ok()
+    for invitation in (accepted, declined, unused):
+        assert api.delete(f"/v1/invitations/{invitation['code']}").status == 204
+    kept = api.get(f"/v1/groups/{group}/invitations?includeUsed=true").ok()["items"]
+    assert {each["id"] for each in kept} == {accepted["id"], declined["id"], other["id"]}
+    assert [event["invitation"]["id"] for event in events_of(group, "invitation.revoked")] == [unused["id"]]

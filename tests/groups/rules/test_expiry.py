@@ -85,6 +85,7 @@ def test_a_repeat_replaces_the_time_and_none_makes_it_permanent(api, guild, unti
             f"{guild.of('recruit')}/permissions/chat", {"grant": False, "expiresAt": sent}
         ).ok()
         assert member["roleExpiries"].get(role) == override["expiresAt"] == sent
+        assert api.get(guild.of("recruit")).ok() == member
     assert api.actions(guild.id).count("permission.override.set") == 3
 
 
