@@ -1,4 +1,5 @@
 from events.models import Event
+from groups.models import Member
 
 
 def test_a_group_ban_ends_the_membership_and_lifting_it_does_not_restore_it(api, group):
@@ -65,3 +66,17 @@ def test_removing_from_groups_ends_only_what_is_still_open(api):
     earlier = len(api.actions(group))
     api.post("/v1/bans", {"userId": "ada", "removeFromGroups": True}).ok()
     assert api.actions(group)[earlier:] == ["join_request.rejected"]
+
+
+def test_a_game_ban_is_one_players(api):
+    bans = [api.post("/v1/bans", {"userId": user_id}).ok() for user_id in ("ada", "bo")]
+    assert [api.get(f"/v1/bans/{user_id}").ok() for user_id in ("ada", "bo")] == bans
+
+
+def test_a_ban_keeps_the_time_at_which_the_member_had_left(api, group, travel):
+    api.member(group, "ada")
+    api.post(f"/v1/groups/{group}/leave", {"userId": "ada"}).ok()
+    left_at = Member.objects.get().left_at
+    travel(hours=1)
+    api.post(f"/v1/groups/{group}/members/ada/ban").ok()
+    assert left_at and Member.objects.get().left_at == left_at

@@ -126,3 +126,13 @@ def test_a_return_keeps_the_first_time_and_says_how_they_came_back(api, group):
     member = api.get(f"/v1/groups/{group}/members/ada").ok()
     assert (member["joinedAt"], member["invitationId"]) == (first["joinedAt"], invitation["id"])
     assert Member.objects.get().left_at is None
+
+
+def test_the_default_role_goes_only_to_those_who_have_none(api, group):
+    default, officer = api.role(group, "Recruit"), api.role(group, "Officer")
+    api.member(group, "ada", officer)
+    api.post(f"/v1/groups/{group}/leave", {"userId": "ada"}).ok()
+    api.patch(f"/v1/groups/{group}", {"defaultRoleId": default}).ok()
+    assert api.member(group, "ada")["roles"] == [officer]
+    api.delete(f"/v1/roles/{default}").ok()
+    assert api.member(group, "bo")["roles"] == []

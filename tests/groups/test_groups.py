@@ -2,8 +2,10 @@ import pytest
 
 from audit.models import AuditEntry, Operation
 from games.actors import COMMAND_LINE
-from groups.models import Group, Member
+from groups.models import Group, Member, Role
+from groups.services.entry import add_member
 from groups.services.lifecycle import hard_delete_group, sweep_deleted_groups
+from groups.services.roles import grant_permission
 from junjo.errors import NotFound
 from tests.support.client import segment
 from tests.support.database import events_of, tables_holding
@@ -157,3 +159,15 @@ def test_paging_is_stable_within_one_millisecond_and_past_a_deleted_cursor(api, 
 def test_another_games_cursor_is_refused(api, outsider):
     answer = api.get(f"/v1/groups?cursor={outsider.group()}")
     assert (answer.status, answer.message[:7]) == (400, "cursor:")
+
+
+def test_a_write_finds_that_its_group_or_role_went_while_it_waited(api, group):
+    role_id = api.role(group)
+    stale, role = Group.objects.get(), Role.objects.select_related("group").get()
+    api.delete(f"/v1/roles/{role_id}").ok()
+    with pytest.raises(NotFound):
+        grant_permission(role, "chat", actor=COMMAND_LINE)
+    for query in ("", "?hard=true"):
+        api.delete(f"/v1/groups/{group}{query}").ok()
+        with pytest.raises(NotFound):
+            add_member(stale, "ada", actor=COMMAND_LINE)

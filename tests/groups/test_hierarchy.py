@@ -41,3 +41,14 @@ def test_each_direction_of_a_relationship_is_recorded_in_its_own_group(api):
 
     assert (types_told(ours), types_told(theirs)) == (["ally", "rival", None], ["ally", None])
     assert api.audit(ours)[2]["payload"]["before"] == {"type": "ally"}
+
+
+def test_a_relationship_is_one_direction_of_one_pair(api):
+    ours, ally, rival = api.group(), api.group(), api.group()
+    path = "/v1/groups/{}/relationships/{}".format
+    api.put(path(ours, ally), {"type": "ally"}).ok()
+    api.put(path(ours, rival), {"type": "rival", "mutual": True}).ok()
+    api.delete(path(ours, rival)).ok()
+    pairs = (ours, ally), (ours, rival), (rival, ours)
+    assert [api.get(path(*pair)).body.get("type") for pair in pairs] == ["ally", None, "rival"]
+    assert api.put(path(ours, ours), {"type": "ally"}).status == api.delete(path(ours, ours)).status == 400

@@ -115,3 +115,25 @@ def test_revoking_removes_one_unused_invitation_and_never_a_spent_one(api, group
     kept = api.get(f"/v1/groups/{group}/invitations?includeUsed=true").ok()["items"]
     assert {each["id"] for each in kept} == {accepted["id"], declined["id"], other["id"]}
     assert [event["invitation"]["id"] for event in events_of(group, "invitation.revoked")] == [unused["id"]]
+
+
+def test_its_target_can_decline_an_invitation_however_many_uses_it_has(api, group):
+    named, unnamed = (api.invitation(group, targetUserId="ada", maxUses=2) for _ in range(2))
+    api.post(f"/v1/invitations/{named['code']}/decline", {"userId": "ada"}).ok()
+    api.post(f"/v1/invitations/{unnamed['code']}/decline").ok()
+    declined = [event["invitation"] for event in events_of(group, "invitation.declined")]
+    assert [(bool(each["usedAt"]), bool(each["usedBy"])) for each in declined] == [
+        (True, True),
+        (True, False),
+    ]
+
+
+def test_bulk_invite_is_not_held_up_by_what_is_over_or_another_games(api, outsider, group, travel):
+    api.invitation(group, targetUserId="expired", expiresIn="1h")
+    api.post(f"/v1/invitations/{api.invitation(group, targetUserId='declined')['code']}/decline").ok()
+    api.post("/v1/bans", {"userId": "pardoned", "expiresAt": "2001-01-01"}).ok()
+    api.post(f"/v1/groups/{group}/members/lapsed/ban", {"expiresAt": "2001-01-01"}).ok()
+    outsider.post("/v1/bans", {"userId": "elsewhere"}).ok()
+    travel(hours=2)
+    roster = b"expired\ndeclined\npardoned\nlapsed\nelsewhere"
+    assert api.post(f"/v1/groups/{group}/bulk-invite", raw=roster).ok()["invited"] == 5

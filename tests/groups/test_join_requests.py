@@ -78,3 +78,17 @@ def test_a_group_must_take_requests_and_a_secret_one_stays_hidden(api):
 def test_a_request_belongs_to_its_group(api, group):
     request = ask(api, group, "ada").ok()
     assert answer(api, {**request, "groupId": api.group()}, "approve").error == (404, "not_found")
+
+
+@pytest.mark.parametrize("decision", ["reject", "withdraw"])
+def test_a_repeated_decision_changes_nothing(api, group, decision):
+    request = ask(api, group, "ada").ok()
+    assert answer(api, request, decision).ok() == answer(api, request, decision).ok()
+    assert len(events_of(group)) == 2
+
+
+def test_a_pending_request_is_one_groups_and_is_not_given_back_after_a_ban(api, group):
+    ask(api, group, "ada").ok()
+    assert ask(api, api.group(acceptsRequests=True), "ada").status == 201
+    api.post(f"/v1/groups/{group}/members/ada/ban").ok()
+    assert ask(api, group, "ada").error == (403, "banned")

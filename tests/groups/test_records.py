@@ -1,7 +1,13 @@
 """What each write leaves in the audit log and the feed, and that repeating it leaves nothing more."""
 
+from datetime import timedelta
+
 from audit.models import AuditEntry
 from events.models import Event
+from groups.models import PermissionKey
+from junjo import clock
+from tests.support.database import events_of
+from tests.support.guilds import set_policy
 
 # A request, then its audit actions and its events. "=" is an event with its action's name.
 # "{m}" is ada's path, "{r}" the role's, "{g}" the group's, and "{o}" is another group's id.
@@ -58,3 +64,62 @@ def test_each_write_is_recorded_once(api):
         assert status < 300 and recorded == expected, (request, body)
         status, *recorded = send(request, body)
         assert status < 500 and recorded == (expected if request in ALWAYS_A_CHANGE else ["", ""]), request
+
+
+def test_every_change_to_a_group_moves_its_time(api, travel):
+    group, parent = api.group(creatorUserId="ada"), api.group()
+    path = f"/v1/groups/{group}"
+    for method, part, body in (
+        ("PATCH", "", {"name": "Herons"}),
+        ("PUT", "/parent", {"parentGroupId": parent}),
+        ("PUT", "/owner", {"userId": "ada"}),
+        ("DELETE", "", None),
+        ("POST", "/restore", None),
+    ):
+        travel(to=clock.now() + timedelta(hours=1))
+        assert api.request(method, path + part, body).ok()["updatedAt"] == clock.iso(clock.now()), part
+
+
+def test_an_entry_names_the_player_only_if_they_acted_for_themselves(api, group):
+    path = f"/v1/groups/{group}"
+    api.patch(path, {"acceptsRequests": True}).ok()
+    api.post(f"{path}/join", {"userId": "ada"}).ok()
+    api.post(f"{path}/join", {"userId": "bo", "actorUserId": "mod"}).ok()
+    api.member(group, "cy")
+    request = api.post(f"{path}/join-requests", {"userId": "di"}).ok()
+    approved = api.post(f"{path}/join-requests/{request['id']}/approve", {"actorUserId": "mod"}).ok()
+    assert approved["decidedAt"] >= request["createdAt"]
+    actors = [entry["actor"] for entry in api.audit(group, "actions=member.joined")]
+    assert [actor["type"] == "player" and actor["name"] for actor in actors] == ["ada", "mod", False, "di"]
+
+
+def test_payloads_tell_the_terms(api):
+    group, until = api.group(passcode="river"), "2999-01-01T00:00:00.000Z"
+    member, role = f"/v1/groups/{group}/members/ada", api.role(group)
+
+    def told():
+        return api.audit(group)[-1]["payload"]
+
+    api.patch(f"/v1/groups/{group}", {"passcode": "stream"}).ok()
+    assert told() == {"transition": "rotated"}
+    invitation = api.invitation(group)
+    assert not told().keys() & {"maxUses", "source"}
+    api.invitation(group, maxUses=3)
+    assert told()["maxUses"] == 3
+    api.post(f"/v1/groups/{group}/bulk-invite", raw=b"bo").ok()
+    assert told()["source"] == "bulk-invite"
+    api.post(f"/v1/invitations/{invitation['code']}/accept", {"userId": "ada"}).ok()
+    assert told()["invitationId"] == invitation["id"]
+    for part, body in ((f"roles/{role}", {}), ("permissions/chat", {"grant": True})):
+        api.post(f"{member}/{part}", body | {"expiresAt": until}).ok()
+        assert told()["expiresAt"] == until
+
+
+def test_a_group_made_from_a_template_records_its_roles(api):
+    set_policy(api, roles=[{"name": "Leader", "priority": 9, "founder": True, "permissions": ["vault"]}])
+    group = api.group(creatorUserId="ada")
+    assert api.actions(group) == ["group.created", "role.created", "member.joined", "role.assigned"]
+    types = [event["type"] for event in events_of(group, "*")]
+    assert types == ["group.created", "role.created", "member.joined", "role.changed"]
+    assert PermissionKey.objects.get().key == "vault"
+    assert api.member(group, "bo")["roles"] == []
