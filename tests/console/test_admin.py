@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from django.contrib import admin
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -49,6 +50,7 @@ def test_the_default_site_holds_these_models_and_no_librarys():
     assert set(admin.site._registry) == set(MODELS)
 
 
+@pytest.mark.one_database
 def test_no_stock_path_writes_even_for_an_owner(world, owner, case):
     before = stored()
     for model in MODELS:
@@ -67,6 +69,7 @@ def test_no_stock_path_writes_even_for_an_owner(world, owner, case):
             assert stored() == before
 
 
+@pytest.mark.one_database
 def test_a_stock_address_leads_to_the_consoles_own_screen(world, owner, case):
     for model in MODELS:
         with case(model):

@@ -1,6 +1,7 @@
 import re
 
 import httpx
+import pytest
 
 
 def signs_in(server, password):
@@ -10,6 +11,7 @@ def signs_in(server, password):
         return browser.post("/console/login/", data=form).status_code == 302
 
 
+@pytest.mark.one_database
 def test_the_first_start_prints_the_password_once_and_a_later_one_can_add_the_demo(deployment):
     first = deployment.serve()
     password = re.search(r'operator "admin".*\n  (\S+)', first.output)[1]

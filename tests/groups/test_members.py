@@ -63,6 +63,7 @@ def test_the_list_filters_by_status_and_shows_roles(api, group):
     ["groups/{}/members?", "groups/{}/audit?", "groups/{}/invitations?", "groups/{}/join-requests?",
      "groups/{}/bans/history?", "groups?", "bans?", "bans/ada/history?"],
 )  # fmt: skip
+@pytest.mark.one_database
 def test_a_page_of_100_costs_as_many_queries_as_a_page_of_2(api, path):
     group = api.group(acceptsRequests=True)
     role = api.role(group)

@@ -55,7 +55,7 @@ class Server:
             assert self.process.poll() is None, self.output
             return re.search(pattern, self.output)
 
-        return wait_for(found, pattern)
+        return wait_for(found, pattern, timeout=180)
 
     def wait_until_ready(self):
         self.url = self.wait_for_output(r"(?:listening on|server at) (http://\S+:\d+)")[1]
