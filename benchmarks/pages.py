@@ -31,6 +31,8 @@ PAGES = {
     "Console: games": "/console/games/",
     "Console: groups": "/console/games/{game}/groups/",
     "Console: members": "/console/groups/{group}/",
+    "Console: a game's members": "/console/games/{game}/members/",
+    "Console: invitations": "/console/games/{game}/invitations/",
     "Console: audit": "/console/games/{game}/audit/",
     "Console: player search": "/console/players/?q=player-77",
     "Console: analytics": "/console/games/{game}/analytics/",

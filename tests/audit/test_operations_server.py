@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from tests.audit.operations_support import LOGS, PASSWORD, basic, entry, refusal, report
+from tests.support.environment import POSTGRESQL_URL
 from tests.support.nginx import nginx
 from tests.support.servers import Deployment
 from tests.support.streams import Stream
