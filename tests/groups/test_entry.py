@@ -1,6 +1,9 @@
 import pytest
 
-from groups.models import Member
+from games.actors import COMMAND_LINE
+from groups.models import Group, Member
+from groups.services.entry import join_group
+from junjo.errors import NotFound, PasscodeRequired
 from tests.support.database import events_of
 
 
@@ -136,3 +139,13 @@ def test_the_default_role_goes_only_to_those_who_have_none(api, group):
     assert api.member(group, "ada")["roles"] == [officer]
     api.delete(f"/v1/roles/{default}").ok()
     assert api.member(group, "bo")["roles"] == []
+
+
+@pytest.mark.parametrize(
+    ("change", "error"), [({"passcode": "river"}, PasscodeRequired), ({"visibility": "secret"}, NotFound)]
+)
+def test_a_door_that_closes_while_a_join_waits_keeps_it_out(api, group, change, error):
+    as_the_join_saw_it = Group.objects.get()
+    api.patch(f"/v1/groups/{group}", change).ok()
+    with pytest.raises(error):
+        join_group(as_the_join_saw_it, "ada", actor=COMMAND_LINE)

@@ -123,3 +123,10 @@ def test_a_group_made_from_a_template_records_its_roles(api):
     assert types == ["group.created", "role.created", "member.joined", "role.changed"]
     assert PermissionKey.objects.get().key == "vault"
     assert api.member(group, "bo")["roles"] == []
+
+
+def test_a_named_actor_does_not_become_the_creator_or_the_one_who_declines(api):
+    group = api.group(actorUserId="mod")
+    path = f"/v1/invitations/{api.invitation(group, targetUserId='ada')['code']}"
+    api.post(f"{path}/decline", {"actorUserId": "mod"}).ok()
+    assert (api.get(f"/v1/groups/{group}").ok()["memberCount"], api.get(path).ok()["usedBy"]) == (0, None)

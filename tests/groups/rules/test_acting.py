@@ -8,6 +8,7 @@ from games.actors import Actor
 from groups.models import Group
 from groups.rules.attempts import Write
 from groups.rules.table import RULES
+from groups.services.bans import ban_from_game, unban_from_game
 from groups.services.change import changing
 from junjo.errors import PlayerDenied
 from tests.support.client import Api
@@ -73,6 +74,12 @@ def test_a_service_that_names_no_attempt_is_closed_to_players(guild):
     actor = Actor.game_server("jk").acting_as("owner")
     with pytest.raises(PlayerDenied, match="server"), changing(Group.objects.get(), actor):
         pass
+    for write in (
+        lambda: ban_from_game(guild.api.game_id, "recruit", actor=actor),
+        lambda: unban_from_game(guild.api.game_id, "recruit", actor=actor),
+    ):
+        with pytest.raises(PlayerDenied, match="server"):
+            write()
 
 
 def test_the_header_must_name_one_player(api, guild):

@@ -1,6 +1,7 @@
 """Each rule stops where it should: at other players, other kinds, and what is already over."""
 
-from tests.support.guilds import Guild, set_policy
+from groups.services.expiry import sweep_expired_grants
+from tests.support.guilds import Guild, from_now, set_policy
 
 
 def join(api, group, user_id):
@@ -56,3 +57,70 @@ def test_leaving_the_others_works_for_a_member_too_and_is_one_players(api):
     api.post(f"/v1/groups/{kept}/members", {"userId": "ada", "leaveOthers": True}).ok()
     counts = [api.get(f"/v1/groups/{group}").ok()["memberCount"] for group in (kept, left, strangers)]
     assert counts == [1, 0, 1]
+
+
+def test_a_game_ban_rejects_each_request_in_its_own_group(api):
+    groups = [api.group(acceptsRequests=True) for _ in range(2)]
+    for group in groups:
+        api.post(f"/v1/groups/{group}/join-requests", {"userId": "ada"}).ok()
+    api.post("/v1/bans", {"userId": "ada", "removeFromGroups": True}).ok()
+    assert [api.actions(group).count("join_request.rejected") for group in groups] == [1, 1]
+
+
+def test_going_out_of_a_deleted_group_starts_no_cooldown(api):
+    set_policy(api, rejoinCooldown="1h")
+    api.delete(f"/v1/groups/{api.group(creatorUserId='ada')}").ok()
+    api.post("/v1/bans", {"userId": "ada", "removeFromGroups": True}).ok()
+    api.delete("/v1/bans/ada").ok()
+    join(api, api.group(), "ada").ok()
+
+
+def test_a_restore_that_empties_a_group_does_not_disband_it_or_end_a_ban(api):
+    set_policy(api, maxGroupsPerPlayer=1, disbandWhenEmpty=True)
+    group = api.group(creatorUserId="ada")
+    api.post(f"/v1/groups/{group}/members/bo/ban").ok()
+    api.delete(f"/v1/groups/{group}").ok()
+    for user_id in ("ada", "bo"):
+        api.group(creatorUserId=user_id)
+    restored = api.post(f"/v1/groups/{group}/restore").ok()
+    assert (restored["memberCount"], restored["softDeletedAt"]) == (0, None)
+    assert api.get(f"/v1/groups/{group}/members/bo").ok()["status"] == "banned"
+
+
+def test_an_owner_who_deletes_twice_can_still_restore(api, guild):
+    owner = api.acting_as("owner")
+    for _ in range(2):
+        owner.delete(guild.path)
+    owner.post(f"{guild.path}/restore").ok()
+
+
+def test_the_default_role_may_equal_the_founders_in_rank_but_not_be_it(api):
+    founder, default = (
+        {"name": "F", "priority": 1, "founder": True},
+        {"name": "D", "priority": 1, "default": True},
+    )
+    set_policy(api, roles=[founder, default, {"name": "Other", "priority": 1}])
+    assert api.put("/v1/kinds/guild", {"roles": [founder | {"default": True}]}).status == 400
+
+
+def test_the_sweep_ends_only_what_has_run_out_each_in_its_own_group(api, travel):
+    groups = [api.group(creatorUserId="ada") for _ in range(2)]
+    for group in groups:
+        path, soon = f"/v1/groups/{group}/members/ada", {"expiresAt": from_now(hours=1)}
+        api.post(f"{path}/roles/{api.role(group)}", soon).ok()
+        api.post(f"{path}/permissions/chat", {"grant": False, **soon}).ok()
+        api.post(f"{path}/permissions/bank", {"grant": True, "expiresAt": from_now(hours=3)}).ok()
+    travel(hours=2)
+    sweep_expired_grants()
+    for group in groups:
+        ended = [entry["action"] for entry in api.audit(group) if entry["payload"].get("expired")]
+        assert ended == ["role.unassigned", "permission.override.cleared"]
+
+
+def test_a_hard_delete_leaves_other_groups_rows_and_parents(api):
+    gone, ally, parent = (api.group(creatorUserId="ada") for _ in range(3))
+    api.put(f"/v1/groups/{ally}/parent", {"parentGroupId": parent}).ok()
+    api.put(f"/v1/groups/{ally}/relationships/{gone}", {"type": "ally"}).ok()
+    api.delete(f"/v1/groups/{gone}?hard=true").ok()
+    assert api.get(f"/v1/groups/{ally}").ok()["parentGroupId"] == parent
+    assert api.get(f"/v1/groups/{ally}/members/ada").status == 200

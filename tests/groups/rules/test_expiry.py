@@ -73,6 +73,7 @@ def test_a_write_that_comes_before_the_sweep_tells_of_it_first(api, guild, until
     api.post(f"{guild.of('recruit')}/permissions/chat", {"grant": False}).ok()
     api.delete(f"/v1/roles/{guild.roles['Treasurer']}").ok()
     assert [entry["actor"]["type"] for entry in expired(api, guild)] == ["system"] * 3
+    assert {event["actorUserId"] for event in events_of(guild.id) if event.get("expired")} == {None}
     assert not has_expired_grants()
     assert guild.roles_of("recruit") == {"Officer", "Recruit"}
 
