@@ -13,6 +13,7 @@ def test_an_invitation_is_for_its_target_and_works_once(api, anonymous, group):
     assert accept(api, invitation, "ada").error == (410, "invitation_used")
     preview = anonymous.get(f"/v1/invitations/{invitation['code']}").ok()
     assert (preview["useCount"], preview["usedBy"]) == (1, api.audit(group)[-1]["actorUserId"])
+    assert preview["usedBy"] is not None
 
 
 def test_an_invitation_expires(api, group, travel):

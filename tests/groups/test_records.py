@@ -130,3 +130,16 @@ def test_a_named_actor_does_not_become_the_creator_or_the_one_who_declines(api):
     path = f"/v1/invitations/{api.invitation(group, targetUserId='ada')['code']}"
     api.post(f"{path}/decline", {"actorUserId": "mod"}).ok()
     assert (api.get(f"/v1/groups/{group}").ok()["memberCount"], api.get(path).ok()["usedBy"]) == (0, None)
+
+
+def test_entries_are_a_millisecond_apart_while_the_clock_stands_still(api, travel):
+    travel(to=clock.now())
+    group = api.group(creatorUserId="ada")
+    api.member(group, "bo")
+    expected = [clock.iso(clock.now() + n * clock.MILLISECOND) for n in range(3)]
+    assert [entry["createdAt"] for entry in api.audit(group)] == expected
+
+
+def test_an_operators_invitation_says_so(api, admin, group):
+    admin.post(f"/v1/admin/games/{api.game_id}/groups/{group}/invitations", {"targetUserId": "ada"}).ok()
+    assert api.audit(group)[-1]["payload"]["source"] == "admin"

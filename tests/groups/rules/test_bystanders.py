@@ -1,7 +1,7 @@
 """Each rule stops where it should: at other players, other kinds, and what is already over."""
 
 from groups.services.expiry import sweep_expired_grants
-from tests.support.guilds import Guild, from_now, set_policy
+from tests.support.guilds import Guild, denial, from_now, set_policy
 
 
 def join(api, group, user_id):
@@ -124,3 +124,8 @@ def test_a_hard_delete_leaves_other_groups_rows_and_parents(api):
     api.delete(f"/v1/groups/{gone}?hard=true").ok()
     assert api.get(f"/v1/groups/{ally}").ok()["parentGroupId"] == parent
     assert api.get(f"/v1/groups/{ally}/members/ada").status == 200
+
+
+def test_joining_as_someone_else_is_denied_before_the_door_has_its_say(api):
+    for door in ({"passcode": "river"}, {"visibility": "invite-only"}):
+        assert denial(join(api.acting_as("ada"), api.group(**door), "bo")) == "not_self"
