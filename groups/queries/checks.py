@@ -57,8 +57,9 @@ _ANCESTORS = f"""
     SELECT n, depth + 1, user_id, permission,
            (SELECT p.id FROM groups_group p
             WHERE p.id = (SELECT g.parent_id FROM groups_group g WHERE g.id = steps.group_id)
-              AND p.soft_deleted_at IS NULL)
-    FROM steps WHERE group_id IS NOT NULL AND depth < {MAX_ANCESTORS}
+              AND p.soft_deleted_at IS NULL),
+           is_owner
+    FROM steps WHERE group_id IS NOT NULL AND is_owner IS NOT NULL AND depth < {MAX_ANCESTORS}
 """
 
 _IS_BANNED = """
@@ -67,18 +68,19 @@ _IS_BANNED = """
        AND m.status = 'banned' AND (m.banned_until IS NULL OR m.banned_until > %s))
 """
 # For each question and each group that may decide it: is the player active there, and if so, what
-# their override says, which role grants the key and whether they own the group; or else, are they banned.
+# their override says and which role grants the key; or else, are they banned. `is_owner` is about the
+# group that was asked about, and null if the game has no such group.
 _STANDINGS = """
     WITH RECURSIVE asked (n, user_id, group_id, permission) AS ({asked}),
-    steps (n, depth, user_id, permission, group_id) AS (
-        SELECT n, 0, user_id, permission,
-               (SELECT g.id FROM groups_group g
+    steps (n, depth, user_id, permission, group_id, is_owner) AS (
+        SELECT n, 0, user_id, permission, group_id,
+               (SELECT COALESCE(g.owner_user_id = asked.user_id, FALSE) FROM groups_group g
                 WHERE g.id = asked.group_id AND g.game_id = %s AND g.soft_deleted_at IS NULL)
         FROM asked
         {ancestors}
     ),
     standings AS {materialized} (
-        SELECT n, depth, group_id, user_id, permission,
+        SELECT n, depth, group_id, user_id, permission, is_owner,
                (SELECT m.id FROM groups_member m
                 WHERE m.group_id = steps.group_id AND m.user_id = steps.user_id
                   AND m.status = 'active') AS member_id
@@ -94,7 +96,7 @@ _STANDINGS = """
                    WHERE k.role_id = a.role_id AND k.permission = standings.permission) = 1
             ORDER BY (SELECT r.priority FROM groups_role r WHERE r.id = a.role_id) DESC, a.role_id DESC
             LIMIT 1),
-           (SELECT g.owner_user_id FROM groups_group g WHERE g.id = standings.group_id) = user_id,
+           is_owner,
            {is_banned}
     FROM standings
 """
@@ -143,11 +145,14 @@ def verdicts_for(
         run_packed(_statement(many, inherit), [*asked, game_id, *times])
     ):
         verdict: VerdictWire
+        if is_owner is None:
+            verdicts.append(None)
+            continue
         if depth == 0:
             verdict = {"allowed": False, "source": "default" if is_active else "none"}
             if is_owner and is_active:
                 verdict = {"allowed": True, "source": "owner"}
-            verdicts.append(None if group_id is None else verdict)
+            verdicts.append(verdict)
         elif is_settled:
             continue
         if override is not None:

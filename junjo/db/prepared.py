@@ -98,7 +98,8 @@ class Prepared(Generic[M]):
             # As unpickling does it. Model.__init__ would take several times longer than the query.
             instance, state = model.__new__(model), ModelState()
             state.adding, state.db = False, DEFAULT_DB_ALIAS
-            instance.__dict__ = columns = dict(zip(attributes, row, strict=True), _state=state)
+            instance.__dict__ = columns = dict(zip(attributes, row))  # noqa: B905 - `strict` costs a quarter
+            columns["_state"] = state
             for name, convert in converters:
                 columns[name] = convert(columns[name])
             instances.append(instance)

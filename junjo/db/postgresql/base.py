@@ -10,6 +10,7 @@ from django.db.backends.postgresql import base
 from django.db.backends.utils import CursorWrapper
 from psycopg import sql
 from psycopg.pq import TransactionStatus
+from psycopg.types.datetime import TimestamptzLoader
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.db.postgresql.pool import Connection, ConnectionPool
@@ -153,7 +154,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         self.ensure_connection()
         if self.connection.cursor_factory is PoolerCursor:
             return self.cursor()
-        return self._prepare_cursor(base.ServerBindingCursor(self.connection))  # type: ignore[attr-defined]
+        cursor = base.ServerBindingCursor(self.connection)  # type: ignore[attr-defined]
+        # Django's subclass of it cannot be the one in C. The session is in UTC, so they read alike.
+        cursor.adapters.register_loader("timestamptz", TimestamptzLoader)
+        return self._prepare_cursor(cursor)  # type: ignore[attr-defined]
 
     def chunked_cursor(self) -> CursorWrapper:
         """The server's cursors last only as long as a pooler's transaction."""
