@@ -16,15 +16,16 @@ from django.db import connection
 from django.http import HttpResponse, HttpResponseBase
 
 from junjo.errors import Invalid
-from junjo.http.batching import Batcher
+from junjo.http.batching import Batcher, one_after_another
 from junjo.http.exchange import Exchange
-from junjo.http.pools import SHARED_COMMITS, pool_for
+from junjo.http.pools import READS, SHARED_COMMITS, pool_for
 from junjo.http.retrying import TooSoon, can_start_over
 from junjo.http.shared_commits import MAX_BATCH, can_share_a_commit, commit_together
 
 CHUNK_BYTES = 64 * 1024
 
 Outcome = HttpResponseBase | TooSoon | Invalid
+Attempt = Callable[[], Outcome]
 
 
 class OpenEndedResponse(HttpResponse):
@@ -34,9 +35,12 @@ class OpenEndedResponse(HttpResponse):
 class Bridge:
     def __init__(self) -> None:
         self.handler = WSGIHandler()
-        self.shared_commits: Batcher[Callable[[], Outcome], Outcome] | None = None
-        if connection.vendor == "sqlite":
-            self.shared_commits = Batcher(SHARED_COMMITS, commit_together, most=MAX_BATCH)
+        self.is_sqlite = connection.vendor == "sqlite"
+        self.shared_commits: Batcher[Attempt, Outcome] = Batcher(
+            SHARED_COMMITS, commit_together, most=MAX_BATCH
+        )
+        # SQLite's reads have one thread. Taking them in runs, it passes the GIL to the loop less often.
+        self.reads: Batcher[Attempt, Outcome] = Batcher(READS, one_after_another, most=MAX_BATCH)
 
     async def ask(self, exchange: Exchange) -> HttpResponseBase:
         """Django's response to the request."""
@@ -47,9 +51,12 @@ class Bridge:
         return response
 
     def _submit(self, exchange: Exchange) -> Awaitable[Outcome]:
-        if self.shared_commits and can_share_a_commit(exchange):
+        if self.is_sqlite and can_share_a_commit(exchange):
             return self.shared_commits.submit(partial(copy_context().run, self._attempt, exchange))
-        return pool_for(exchange.scope["method"], exchange.path).admit(partial(self._attempt_alone, exchange))
+        pool = pool_for(exchange.scope["method"], exchange.path)
+        if self.is_sqlite and pool is READS:
+            return self.reads.submit(partial(copy_context().run, self._attempt_alone, exchange))
+        return pool.admit(partial(self._attempt_alone, exchange))
 
     def _attempt_alone(self, exchange: Exchange) -> Outcome:
         """With the signals on which Django tidies connections, which would end a shared transaction."""
