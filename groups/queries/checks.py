@@ -73,7 +73,7 @@ _IS_BANNED = """
 _STANDINGS = """
     WITH RECURSIVE asked (n, user_id, group_id, permission) AS ({asked}),
     steps (n, depth, user_id, permission, group_id, is_owner) AS (
-        SELECT n, 0, user_id, permission, group_id,
+        SELECT n, 0, user_id, permission, group_id {as_stored},
                (SELECT COALESCE(g.owner_user_id = asked.user_id, FALSE) FROM groups_group g
                 WHERE g.id = asked.group_id AND g.game_id = %s AND g.soft_deleted_at IS NULL)
         FROM asked
@@ -108,6 +108,8 @@ def _statement(many: bool, inherit: bool) -> str:
     sql = _STANDINGS.format(
         asked=_MANY[connection.vendor] if many else _ONE,
         ancestors=_ANCESTORS if inherit else "",
+        # Both halves of a recursive query must have one collation.
+        as_stored='COLLATE "C"' if connection.vendor == "postgresql" else "",
         materialized="" if lacks_hint else "MATERIALIZED",
         override_in_force=IN_FORCE_SQL.format(row="o", at="%s"),
         role_in_force=IN_FORCE_SQL.format(row="a", at="%s"),
