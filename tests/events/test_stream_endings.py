@@ -86,6 +86,7 @@ def test_a_revoked_key_ends_its_streams_and_no_others(development):
         assert other.next().event == "member.joined"
 
 
+@pytest.mark.one_database
 def test_a_stalled_reader_is_cut_off_delays_nobody_and_can_resume(either):
     api = either.new_game()
     group, turns = api.group(), list(range(15))
@@ -103,6 +104,7 @@ def test_a_stalled_reader_is_cut_off_delays_nobody_and_can_resume(either):
     assert "Traceback" not in either.output
 
 
+@pytest.mark.one_database
 def test_a_reader_that_pauses_within_the_limits_misses_nothing(production):
     api = production.new_game()
     group = api.group()
@@ -113,6 +115,7 @@ def test_a_reader_that_pauses_within_the_limits_misses_nothing(production):
         assert [turn_of(frame) for frame in paused.take(6)] == list(range(6))
 
 
+@pytest.mark.one_database
 def test_a_reader_that_stalls_in_a_replay_is_cut_off_by_the_heartbeat(development):
     api = development.new_game()
     group = api.group()
