@@ -18,6 +18,9 @@ from junjo.http.pools import STREAMS, Pool
 
 SWEEP_SECONDS = 5
 TOPICS_PER_READ = 32
+OFFERS_PER_TURN = 100
+# Not 0: a loop that never rests starves the threads of the GIL.
+REST_SECONDS = 0.002
 
 # A thread of its own, so that no replay delays a live frame.
 _LIVE = Pool("stream-live", 1)
@@ -123,8 +126,7 @@ class Hub:
         for topic, page in zip(topics, pages, strict=True):
             if page.rows:
                 topic.position = page.through
-                for subscriber in topic.subscribers:
-                    subscriber.offer(page)
+                await _offer_to_all(topic, page)
             if page.has_more and topic.subscribers:
                 self._mark_unread(topic)
 
@@ -138,6 +140,15 @@ class Hub:
                     if subscriber.subscription.credential in refusals:
                         subscriber.end(refusals[subscriber.subscription.credential])
             self._wake(feed, await query(STREAMS, feed.moved_past, self._positions(feed)))
+
+
+async def _offer_to_all(topic: Topic, page: StreamPage) -> None:
+    """A few at a time, so that requests are served in between. One who joins meanwhile replays the page."""
+    for count, subscriber in enumerate(list(topic.subscribers), start=1):
+        if subscriber in topic.subscribers:
+            subscriber.offer(page)
+        if count % OFFERS_PER_TURN == 0:
+            await asyncio.sleep(REST_SECONDS)
 
 
 def _next_pages(topics: list[Topic]) -> list[StreamPage]:
