@@ -150,6 +150,9 @@ def test_500_streams_cost_no_more_threads_or_connections_than_one_and_leave_noth
         assert len(client_ports(production)) > 500
         assert held() == with_one
 
+        api.member(groups[1], "one of a crowd")  # More listeners than are offered an event in one turn.
+        assert {stream.next().data["userId"] for stream in streams[1:250:2]} == {"one of a crowd"}
+
         for stream in streams[::2]:  # These vanish with a reset, and the rest say goodbye.
             stream.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
     wait_for(lambda: not client_ports(production), "the sockets to close")
