@@ -1,8 +1,8 @@
 import pytest
 from django.db import connection
 
-from junjo.http import batching, pools
-from tests.support.gate import call, new_gate, run, together
+from junjo.http import batching
+from tests.support.gate import call, new_gate, together
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
@@ -16,7 +16,6 @@ def test_reads_that_arrive_together_each_get_their_own_response(api, outsider, m
     ours, theirs, gate = api.group(name="Ours"), outsider.group(name="Theirs"), new_gate()
     asked = [(api.token, ours), ("jk_no.such", ours), (api.token, theirs), (outsider.token, theirs)]
     responses = together(*(call(gate, "GET", f"/v1/groups/{group}", token=token) for token, group in asked))
-    run(pools.READS.run(lambda: connection.close()))
     assert [(sent.status, sent.json.get("name")) for sent in responses] == [
         (200, "Ours"),
         (401, None),

@@ -77,7 +77,7 @@ def run(scenario):
         try:
             return await scenario
         finally:
-            for pool in pools.CHECKS, pools.SHARED_COMMITS:
+            for pool in pools.CHECKS, pools.SHARED_COMMITS, pools.READS:
                 await pool.run(lambda: connection.close())
 
     return asyncio.run(then_disconnect())
