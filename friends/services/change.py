@@ -15,9 +15,9 @@ from friends.queries.scope import Person, Scope
 from games.actors import Actor
 from games.models import Player
 from games.players import PlayerLock, ensure_players
-from groups.queries.lookups import BANNED_FROM_GAME, is_banned_from_game
+from groups.queries.lookups import refuse_if_banned_from_game
 from junjo import clock
-from junjo.errors import BadRequest, Banned, DenialReason, NotFound, PlayerDenied
+from junjo.errors import BadRequest, DenialReason, NotFound, PlayerDenied
 
 
 @contextmanager
@@ -46,8 +46,8 @@ def meeting(scope: Scope, user_id: str, other_id: str) -> Iterator[tuple[Person,
 
 def require_self(scope: Scope, actor: Actor, user_id: str | None) -> None:
     """With `X-Junjo-Act-As`, a player acts only for themselves, and not while banned from the game."""
-    if actor.is_acting and is_banned_from_game(scope.game_id, str(actor.user_id)):
-        raise Banned(BANNED_FROM_GAME)
+    if actor.is_acting:
+        refuse_if_banned_from_game(scope.game_id, str(actor.user_id))
     if actor.is_acting and actor.user_id != user_id:
         raise PlayerDenied(DenialReason.NOT_SELF, "a player may do this only for themselves")
 

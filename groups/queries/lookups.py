@@ -3,7 +3,7 @@
 from groups.models import GameBan, Group, Invitation, JoinRequest, Member, Role
 from junjo import clock
 from junjo.db.prepared import Param, Prepared
-from junjo.errors import NotFound
+from junjo.errors import Banned, NotFound
 
 BANNED_FROM_GAME = "user is banned from this game"
 BANNED_FROM_GROUP = "user is banned from this group"
@@ -74,3 +74,8 @@ def get_game_ban(game_id: str, user_id: str, *, expired_too: bool = False) -> Ga
 def is_banned_from_game(game_id: str, user_id: str) -> bool:
     ban = _GAME_BAN.first(game=game_id, user=user_id)
     return ban is not None and ban.holds_at(clock.now())
+
+
+def refuse_if_banned_from_game(game_id: str, user_id: str) -> None:
+    if is_banned_from_game(game_id, user_id):
+        raise Banned(BANNED_FROM_GAME)

@@ -1,13 +1,13 @@
 """Who may do what. A write that has no row here is the server's alone."""
 
 from groups.models import Group, Visibility
-from groups.queries.lookups import BANNED_FROM_GAME, is_banned_from_game
+from groups.queries.lookups import refuse_if_banned_from_game
 from groups.rules import needs
 from groups.rules.attempts import Attempt, Write
 from groups.rules.needs import Need, holds
 from groups.rules.policy import Policy, Right
 from groups.rules.standing import Standing
-from junjo.errors import Banned, DenialReason, NotFound
+from junjo.errors import DenialReason, NotFound
 
 RULES: dict[Write, tuple[Need, ...]] = {
     Write.CREATE_GROUP: (needs.is_self, needs.keeps_within_cap),
@@ -51,8 +51,8 @@ def authorize(group: Group, policy: Policy, user_id: str, attempt: Attempt | Non
         _hide_if_secret(actor)
     if attempt.other is not None:
         _hide_if_secret(Standing(attempt.other, policy, user_id))
-    if attempt.write != Write.LEAVE and is_banned_from_game(group.game_id, user_id):
-        raise Banned(BANNED_FROM_GAME)
+    if attempt.write != Write.LEAVE:
+        refuse_if_banned_from_game(group.game_id, user_id)
     if denials := [denial for need in RULES[attempt.write] for denial in need(actor, attempt)]:
         raise min(denials, key=lambda denial: _PRECEDENCE.index(denial.reason))
 
