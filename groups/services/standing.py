@@ -7,7 +7,7 @@ from games.models import Player
 from groups.models import Member, Status
 from groups.queries.lookups import BANNED_FROM_GAME as BANNED_FROM_GAME
 from groups.queries.lookups import BANNED_FROM_GROUP as BANNED_FROM_GROUP
-from groups.queries.lookups import is_banned_from_game
+from groups.queries.lookups import refuse_if_banned_from_game
 from groups.services.change import GroupChange
 from junjo.db.prepared import insert, update
 from junjo.errors import Banned
@@ -46,7 +46,7 @@ def set_status(change: GroupChange, member: Member, status: Status, **fields: Un
 
 
 def refuse_if_banned(change: GroupChange, player: Player, member: Member | None) -> None:
-    if not player.is_new and is_banned_from_game(change.game_id, player.user_id):
-        raise Banned(BANNED_FROM_GAME)
+    if not player.is_new:
+        refuse_if_banned_from_game(change.game_id, player.user_id)
     if member and member.is_banned_at(change.now):
         raise Banned(BANNED_FROM_GROUP)
