@@ -1,15 +1,19 @@
 import gc
 from datetime import datetime, timedelta
+from unittest.mock import patch
 
 import pytest
 from django.db import connection
+from django.test import TransactionTestCase
 from hypothesis import HealthCheck, settings
 
 from junjo import clock
 from tests.support.client import Api
-from tests.support.environment import ADMIN_TOKEN
+from tests.support.database import delete_every_row
+from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL
 from tests.support.games import new_game
 from tests.support.servers import Deployment
+from tests.support.templates import copy_sqlite_template, create_database, drop_database
 
 settings.register_profile(
     "seeded",
@@ -44,14 +48,25 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     # Otherwise the garbage collector walks every imported module, again and again.
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
-    if connection.vendor == "sqlite":
+def django_db_setup(django_test_environment, django_db_blocker):
+    """In place of pytest-django's, which would migrate in every process of every run."""
+    name = connection.settings_dict["TEST"]["NAME"]
+    connection.settings_dict["NAME"] = name
+    if POSTGRESQL_URL:
+        create_database(POSTGRESQL_URL, name, migrated=True)
+    else:
+        copy_sqlite_template(name)
         with django_db_blocker.unblock():
             connection.cursor().execute("PRAGMA journal_mode=WAL")
+    with patch.object(TransactionTestCase, "_fixture_teardown", lambda case: delete_every_row()):
+        yield
+    with django_db_blocker.unblock():
+        connection.close()
+    if POSTGRESQL_URL:
+        drop_database(POSTGRESQL_URL, name)
 
 
 @pytest.fixture

@@ -1,11 +1,15 @@
 """The product's settings, with a throwaway data folder. Set TEST_DATABASE_URL to test on PostgreSQL."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 
 from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, without_junjo_settings
+
+# The collector would spend a fifth of the start walking modules, none of which is garbage.
+gc.set_threshold(50_000)
 
 _data_dir = tempfile.mkdtemp(prefix="junjo-tests-")
 atexit.register(shutil.rmtree, _data_dir, ignore_errors=True)

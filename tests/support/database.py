@@ -1,5 +1,5 @@
 from django.apps import apps
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from events.models import Event
@@ -24,6 +24,14 @@ def every_row():
         for model in apps.get_models(include_auto_created=True):
             cursor.execute(f'SELECT * FROM "{model._meta.db_table}" ORDER BY 1')
             yield from [(model._meta.db_table, row) for row in cursor.fetchall()]
+
+
+def delete_every_row():
+    """After a test that commits. Django's `flush` is much slower, and also remakes the permissions."""
+    kept = {"auth_permission", "django_content_type"}
+    with transaction.atomic(), connection.cursor() as cursor:
+        for table in set(connection.introspection.django_table_names(only_existing=True)) - kept:
+            cursor.execute(f'DELETE FROM "{table}"')
 
 
 def tables_holding(text):

@@ -1,5 +1,7 @@
 import os
+from pathlib import Path
 
+ROOT = Path(__file__).resolve().parents[2]
 ADMIN_TOKEN = "the-admin-token-of-the-tests"
 POSTGRESQL_URL = os.environ.get("TEST_DATABASE_URL", "")
 

@@ -1,26 +1,18 @@
 """Real `junjo` processes on loopback, each deployment with a database of its own."""
 
-import atexit
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 import uuid
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from urllib.parse import urlsplit
 
-import psycopg
-
 from tests.support.client import HttpApi
-from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, without_junjo_settings
-
-ROOT = Path(__file__).resolve().parents[2]
+from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, ROOT, without_junjo_settings
+from tests.support.templates import copy_sqlite_template, create_database, database_url, drop_database
 
 
 def wait_for(condition, what="the condition", timeout=60):
@@ -99,12 +91,11 @@ class Deployment:
         self.settings_module = "tests.support.server_settings" if migrated else "junjo.settings"
         if postgresql_url:
             self.database = f"junjo_test_{uuid.uuid4().hex}"
-            template = _template(postgresql_url).database if migrated else "DEFAULT"
-            self._administer(f"CREATE DATABASE {self.database} TEMPLATE {template}")
-            self.database_url = urlsplit(postgresql_url)._replace(path=f"/{self.database}").geturl()
+            create_database(postgresql_url, self.database, migrated=migrated)
+            self.database_url = database_url(postgresql_url, self.database)
         elif migrated:
             self.data_dir.mkdir(mode=0o700, parents=True)
-            shutil.copy(_template("").data_dir / "junjo.sqlite3", self.data_dir)
+            copy_sqlite_template(self.data_dir / "junjo.sqlite3")
 
     def environment(self, **settings):
         return {
@@ -145,19 +136,4 @@ class Deployment:
         for server in self.servers:
             server.kill()
         if self.postgresql_url:
-            self._administer(f"DROP DATABASE {self.database} WITH (FORCE)")
-
-    def _administer(self, statement):
-        with psycopg.connect(self.postgresql_url, autocommit=True) as connection:
-            connection.execute(statement)
-
-
-@cache
-def _template(postgresql_url):
-    """Migrated once for each process that runs tests."""
-    template = Deployment(Path(tempfile.mkdtemp(prefix="junjo-template-")), postgresql_url)
-    atexit.register(shutil.rmtree, template.folder)
-    atexit.register(template.__exit__)
-    result = template.run("migrate", "--skip-checks")
-    assert result.returncode == 0, result.stderr
-    return template
+            drop_database(self.postgresql_url, self.database)
