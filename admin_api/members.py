@@ -13,8 +13,8 @@ from groups.api.join_requests import JoinRequestViewSet
 from groups.api.members import KickBody, MemberViewSet
 from groups.models import Member, Role, Status
 from groups.models.members import MemberQuerySet
-from groups.queries.browsing import roles_of, roster_of
-from groups.queries.rosters import holding_role
+from groups.queries.browsing import members_of, roles_of
+from groups.queries.member_lists import holding_role
 from junjo.clock import iso
 from junjo.http import fields
 from junjo.http.filters import Filter, Filters
@@ -22,7 +22,7 @@ from junjo.http.paging import OffsetPage, OffsetQuery, offset_page
 from junjo.http.wire import Time
 
 
-class RosterFilters(Filters):
+class MemberListFilters(Filters):
     status = Filter(
         fields.Choice([*Status.values, "all"], default="active"),
         using=lambda members, status: members if status == "all" else members.filter(status=status),
@@ -112,10 +112,10 @@ class AdminMemberViewSet(AdminViewSet, MemberViewSet):
     def kick(self, request: Request, group_id: str, user_id: str) -> Response:
         return super().kick(request, group_id, user_id)
 
-    @extend_schema(parameters=[OffsetQuery, RosterFilters], responses=OffsetPage[AdminMemberWire])
+    @extend_schema(parameters=[OffsetQuery, MemberListFilters], responses=OffsetPage[AdminMemberWire])
     def browse(self, request: Request, group_id: str) -> Response:
         """Search a group's members, newest first; by default the active ones."""
-        found = RosterFilters.apply(request, roster_of(self.group(group_id)))
+        found = MemberListFilters.apply(request, members_of(self.group(group_id)))
         return Response(offset_page(found, admin_member_wire, **OffsetQuery.read(request)))
 
 

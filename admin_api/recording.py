@@ -17,7 +17,7 @@ from junjo.errors import Invalid
 from junjo.http.fields import MAX_ID_LENGTH
 from junjo.http.inputs import json_body
 from junjo.http.spelling import name_key
-from junjo.text import camel_case, flaw_in
+from junjo.text import camel_case, validation_error_in
 
 MAX_DETAIL_LENGTH = 500
 # These name the target, or in the case of a mistyped key id could be a secret.
@@ -67,7 +67,7 @@ def _read_attempt(path: dict[str, str], request: Request, names: list[str]) -> A
         body = json_body(request)
     given = {name_key(name): value for name, value in body.items()} if isinstance(body, dict) else {}
     body = {name: _as_read(name, given[name_key(name)]) for name in names if name_key(name) in given}
-    path = {name: value for name, value in path.items() if not flaw_in(value)}
+    path = {name: value for name, value in path.items() if not validation_error_in(value)}
     # An id that names no game is left out: a game's keys can read the entries that carry its id.
     game = Game.objects.filter(id=str(path.get("game_id", body.get("gameId"))))
     return AdminRequest(game.values_list("id", flat=True).first(), path, body)

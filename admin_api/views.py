@@ -18,10 +18,13 @@ from games.models import Game
 from junjo.errors import Invalid, NotFound
 from junjo.http.inputs import Body
 from junjo.http.views import ApiViewSet, Handler, decode_segments
+from junjo.server.pools import OPERATORS, Pool
 
 
 class AdminViewSet(ApiViewSet):
     authentication_classes: Any = [AdminTokenAuthentication]
+    pool: Pool | None = OPERATORS
+    group_commit_actions: tuple[str, ...] = ()
     takes_blanks = takes_actor = False
     may_see_operators = True
     open_to_players: tuple[str, ...] = ()

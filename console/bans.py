@@ -2,7 +2,7 @@
 
 from django.db.models import Exists, OuterRef
 
-from groups.models import GameBan
+from games.models import GameBan
 
 
 def is_game_banned(player: str = "", *, user_id: str = "", game: str = "") -> Exists:

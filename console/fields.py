@@ -118,7 +118,7 @@ class Day(forms.DateField):
         return datetime.combine(day + timedelta(days=self.end), time(), zone).astimezone(UTC)
 
 
-def refuse_backwards(form: forms.Form, start: str, end: str) -> None:
+def check_range(form: forms.Form, start: str, end: str) -> None:
     first, last = form.cleaned_data.get(start), form.cleaned_data.get(end)
     if first and last and first >= last:
         form.add_error(end, "Must not be before the first day.")

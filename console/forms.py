@@ -127,7 +127,7 @@ class FilterForm(ConsoleForm):
         usual = self.defaults()
         return any(field.data and field.data != usual.get(field.name) for field in self)
 
-    def refuse_if_invalid(self) -> None:
+    def check_valid(self) -> None:
         if not self.is_valid():
             raise Invalid({name: str(problems[0]) for name, problems in self.errors.items()})
 

@@ -1,10 +1,10 @@
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
+from console.auth.signin import SecondStep, SignIn, SignOut
+from console.auth.sso import FromProvider, ToProvider
 from console.errors import unknown_page
 from console.routes import ROUTES
-from console.screens.signin import SecondStep, SignIn, SignOut
-from console.screens.sso import FromProvider, ToProvider
 from console.site import guarded, site
 
 screens = [

@@ -8,9 +8,9 @@ from events.streams.consumer import StreamConsumer
 from events.streams.feed import Subscription
 from events.streams.hub import Hub
 from games import key_usage
-from groups.api import lane
-from junjo.http.exchange import Exchange, Message, Receive, Send
-from junjo.http.gate import Gate
+from groups.api import fast_path
+from junjo.server.app import HttpApp
+from junjo.server.context import Message, Receive, RequestContext, Send
 
 
 class Application:
@@ -18,7 +18,11 @@ class Application:
 
     def __init__(self) -> None:
         self.hub = Hub()
-        self.gate = Gate(word_error=response_for, stream=self.stream, lanes={lane.PATH: lane.CheckLane()})
+        self.http_app = HttpApp(
+            render_error=response_for,
+            stream=self.stream,
+            fast_paths={fast_path.PATH: fast_path.CheckFastPath()},
+        )
         self.background = Background()
         # Every worker has uses of its own to store, whoever does the other background work.
         self.key_usage = Background({"key-usage": key_usage.store_forever})
@@ -32,7 +36,7 @@ class Application:
             if settings.RUN_BACKGROUND_WORK:
                 self.background.start()
         if scope["type"] == "http":
-            await self.gate(scope, receive, send)
+            await self.http_app(scope, receive, send)
         elif scope["type"] == "lifespan":
             await receive()
             await send({"type": "lifespan.startup.complete"})
@@ -45,8 +49,8 @@ class Application:
         else:
             await send({"type": "websocket.close"})
 
-    async def stream(self, exchange: Exchange, subscription: Subscription) -> None:
-        await StreamConsumer(self.hub, subscription)(exchange.scope, exchange.receive, exchange.send)
+    async def stream(self, context: RequestContext, subscription: Subscription) -> None:
+        await StreamConsumer(self.hub, subscription)(context.scope, context.receive, context.send)
 
     def begin_shutdown(self) -> None:
         """Called on the event loop when the server is told to stop, before it waits for open requests."""

@@ -13,7 +13,7 @@ from junjo.errors import BadRequest
 def back_up(database: Path, target: Path, *, replace: bool = False) -> None:
     """`target` appears whole or not at all, and only its owner can read it. Writers never wait."""
     try:
-        _refuse_to_clobber(database, target, replace=replace)
+        _check_target(database, target, replace=replace)
         with tempfile.TemporaryDirectory(prefix=".junjo-backup-", dir=target.parent) as scratch:
             draft = Path(scratch, "draft")
             draft.touch(0o600)
@@ -27,7 +27,7 @@ def back_up(database: Path, target: Path, *, replace: bool = False) -> None:
         raise BadRequest(f"cannot copy {database} to {target}: {error}") from None
 
 
-def _refuse_to_clobber(database: Path, target: Path, *, replace: bool) -> None:
+def _check_target(database: Path, target: Path, *, replace: bool) -> None:
     own_files = {Path(f"{database.resolve()}{suffix}") for suffix in ("", "-wal", "-shm", ".lock")}
     if target.resolve() in own_files:
         raise BadRequest(f"{target} is part of the database itself")

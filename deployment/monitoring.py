@@ -50,6 +50,7 @@ def _webhook_backlog() -> list[Metric]:
 
 
 class MetricsViewSet(ApiViewSet):
+    any_host_actions = ("retrieve",)
     authentication_classes = [AdminTokenAuthentication]
 
     @extend_schema(responses={(200, "text/plain"): str})

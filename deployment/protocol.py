@@ -54,7 +54,7 @@ class Connection(HttpToolsProtocol):
         if self.head_bytes > MAX_HEAD_BYTES:
             self._refuse(HeadTooLarge(f"the URL and headers must be at most {MAX_HEAD_BYTES} bytes"))
         elif self.in_body:
-            # From here on the gate keeps the time.
+            # From here on the application keeps the time.
             self.cycle.transport = _LingeringTransport(self)  # type: ignore[assignment]
         elif self.head_bytes and self.timer is None:
             self._after(HEAD_SECONDS, self._on_silence)

@@ -11,12 +11,13 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from events.webhooks import pulse
+from events.webhooks import heartbeat
 from junjo import __version__, clock
 from junjo.db.prepared import run
 from junjo.db.sharing import release_connection
 from junjo.http.views import ApiViewSet
 from junjo.http.wire import Time
+from junjo.server.pools import HEALTH
 
 DATABASE_SECONDS = 2
 LOOP_SILENCE = timedelta(seconds=60)
@@ -44,6 +45,9 @@ class HealthWire(TypedDict):
 
 
 class StatusViewSet(ApiViewSet):
+    pool = HEALTH
+    any_host_actions = ("health",)
+
     @extend_schema(responses=AboutWire)
     def about(self, request: Request) -> HttpResponseBase:
         """Name the server and its version. A browser is sent to the console."""
@@ -57,7 +61,7 @@ class StatusViewSet(ApiViewSet):
     def health(self, request: Request) -> Response:
         """Say whether the database answers and webhooks are being delivered."""
         database, loop_ran_at = _ask_database()
-        deliveries = _delivery_health(max(filter(None, [loop_ran_at, pulse.last_here()])))
+        deliveries = _delivery_health(max(filter(None, [loop_ran_at, heartbeat.last_here()])))
         healthy = database["ok"] and deliveries["ok"]
         report = HealthWire(
             status="ok" if healthy else "degraded",
@@ -69,7 +73,7 @@ class StatusViewSet(ApiViewSet):
 
 
 def _ask_database() -> tuple[HealthPartWire, datetime | None]:
-    question = _prober.submit(_read_pulse)
+    question = _prober.submit(_read_heartbeat)
     try:
         return {"ok": True}, question.result(DATABASE_SECONDS)
     except TimeoutError:
@@ -79,11 +83,11 @@ def _ask_database() -> tuple[HealthPartWire, datetime | None]:
         return {"ok": False, "reason": "the database cannot be reached, or is read-only"}, None
 
 
-def _read_pulse() -> datetime | None:
+def _read_heartbeat() -> datetime | None:
     try:
         if connection.vendor == "postgresql" and run("SHOW transaction_read_only", []) == [("on",)]:
             raise OperationalError("the server is read-only")
-        return pulse.last_shared()
+        return heartbeat.last_shared()
     except Error:
         connection.close()
         raise

@@ -50,7 +50,7 @@ def _applied_migrations(source: DatabaseWrapper) -> set[tuple[str, str]]:
     return set(source.cursor().execute("SELECT app, name FROM django_migrations"))
 
 
-def refuse_occupied_target() -> None:
+def check_target_is_empty() -> None:
     with connection.cursor() as cursor:
         for table in sorted(set(connection.introspection.table_names(cursor)) - _BOOKKEEPING):
             cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
@@ -64,7 +64,7 @@ def copy_rows(source: DatabaseWrapper) -> int:
     tables = ", ".join(connection.ops.quote_name(model._meta.db_table) for model in models)
     with connection.cursor() as cursor:
         cursor.execute(f"LOCK {tables}")
-        refuse_occupied_target()
+        check_target_is_empty()
         # Content types and permissions too: other rows refer to the ids that the source gave them.
         cursor.execute(f"TRUNCATE {tables}")
         try:

@@ -12,7 +12,7 @@ from events.streams.wakeups import announce_all
 from events.types import EventType
 from events.webhooks.queue import queue_deliveries
 from junjo.clock import iso
-from junjo.db.prepared import insert
+from junjo.db.saving import insert
 
 
 def new_event_id(at: datetime) -> str:

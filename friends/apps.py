@@ -6,6 +6,9 @@ class FriendsConfig(AppConfig):
 
     def ready(self) -> None:
         from friends import privacy
-        from groups.privacy.holders import HOLDERS, Holder
+        from friends.api.config import SECTION
+        from games.config import CONFIG_SECTIONS
+        from games.privacy import PRIVACY_HANDLERS, PrivacyHandler
 
-        HOLDERS.append(Holder(privacy.FriendsExportWire, privacy.export, privacy.erase))
+        PRIVACY_HANDLERS.append(PrivacyHandler(privacy.FriendsExportWire, privacy.export, privacy.erase))
+        CONFIG_SECTIONS.append(SECTION)

@@ -4,14 +4,14 @@ from typing import TypedDict
 
 from django.db.models import Q
 
+from audit.changes import Change
 from events.types import EventType
 from friends import wire
 from friends.models import Block, FriendRequest, Friendship, FriendTag, VisibilityChoice
-from friends.services.blocks import tell_of_block
-from friends.services.friendships import tell_of_removal
-from friends.services.requests import tell_of_request
+from friends.services.blocks import record_block
+from friends.services.friendships import record_removal
+from friends.services.requests import record_request
 from games.models import Player
-from groups.services.change import Change
 
 
 class FriendsExportWire(TypedDict):
@@ -61,14 +61,14 @@ def erase(change: Change, player: Player) -> None:
     """Each row that goes has its event, under the alias, so that a mirror of the feed stays true."""
     either = Q(player=player) | Q(other=player)
     for side in Friendship.objects.filter(player=player).select_related("player", "other"):
-        tell_of_removal(side)
+        record_removal(side)
     for request in FriendRequest.objects.filter(either).select_related("player", "other"):
         is_theirs = request.player_id == player.id
-        tell_of_request(
+        record_request(
             request, EventType.FRIEND_REQUEST_CANCELLED if is_theirs else EventType.FRIEND_REQUEST_DECLINED
         )
     for block in Block.objects.filter(either).select_related("player", "other"):
-        tell_of_block(block, EventType.FRIEND_UNBLOCKED)
+        record_block(block, EventType.FRIEND_UNBLOCKED)
     for pairs in (Friendship, FriendRequest, Block):
         pairs.objects.filter(either).delete()
     for own in (FriendTag, VisibilityChoice):

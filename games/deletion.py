@@ -3,7 +3,7 @@
 from django.db import transaction
 
 from games.models import ApiKey, Game
-from games.ownership import holdings
+from games.ownership import game_rows
 from junjo import clock
 from junjo.db.batches import delete_in_batches
 from junjo.errors import BadRequest, NotFound
@@ -11,9 +11,9 @@ from junjo.errors import BadRequest, NotFound
 
 def delete_game(game: Game) -> None:
     """Hide the game and revoke its keys. `purge_deleted_games` does the rest."""
-    for holding in holdings():
-        if holding.is_protected and holding.rows_of(game.id).exists():
-            raise BadRequest(f"rows of {holding.model._meta.label} protect this game; delete them first")
+    for rows in game_rows():
+        if rows.is_protected and rows.of(game.id).exists():
+            raise BadRequest(f"rows of {rows.model._meta.label} protect this game; delete them first")
     with transaction.atomic():
         if not Game.objects.filter(id=game.id).update(deleted_at=clock.now()):
             raise NotFound("game not found")
@@ -25,9 +25,9 @@ def purge_deleted_games() -> None:
     for game in Game.with_deleted.deleted().order_by("deleted_at"):
         # Again, for a key that was being issued while the game was hidden.
         _revoke_keys(game)
-        for holding in holdings():
-            if not holding.is_protected:
-                delete_in_batches(holding.rows_of(game.id))
+        for rows in game_rows():
+            if not rows.is_protected:
+                delete_in_batches(rows.of(game.id))
         Game.with_deleted.filter(id=game.id).delete()
 
 

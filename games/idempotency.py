@@ -12,7 +12,8 @@ from rest_framework.response import Response
 from games.models import RememberedAnswer
 from junjo import clock
 from junjo.db.batches import delete_in_batches
-from junjo.db.prepared import Param, Prepared, insert, update
+from junjo.db.prepared import Param, Prepared
+from junjo.db.saving import insert, save_fields
 from junjo.errors import IdempotencyConflict, Invalid, JunjoError
 from junjo.http.acting import acting_user_id
 from junjo.http.errors import envelope
@@ -42,7 +43,7 @@ def perform_once(game_id: str, key: str, request: Request, handler: Callable[[],
             if refusal.retry_after:
                 raise
             response = Response(envelope(refusal), refusal.status)
-        update(claim, status=response.status_code, body=response.data)
+        save_fields(claim, status=response.status_code, body=response.data)
     return response
 
 

@@ -15,8 +15,8 @@ from games.models import ApiKey, Game
 from junjo import clock
 from junjo.db.prepared import run
 from junjo.errors import BadRequest, Invalid, InvalidApiKey, NotFound
-from junjo.http.ratelimit import note_verified
-from junjo.text import flaw_in
+from junjo.server.ratelimit import note_verified
+from junjo.text import validation_error_in
 
 
 class IssuedKey(NamedTuple):
@@ -51,7 +51,7 @@ _UNREVOKED_KEY = (
 def issue_key(
     game: Game, *, read_only: bool = False, name: str | None = None, expires_at: datetime | None = None
 ) -> IssuedKey:
-    _refuse_if_past(expires_at)
+    _check_not_past(expires_at)
     prefix, secret = f"jk_{secrets.token_urlsafe(12)}", secrets.token_urlsafe(32)
     api_key = ApiKey.objects.create(
         game=game,
@@ -68,7 +68,7 @@ def update_key(api_key: ApiKey, **changes: Unpack[KeyChanges]) -> ApiKey:
     """Any key can be renamed, but one that has stopped working is never brought back."""
     keys = ApiKey.objects.filter(id=api_key.id)
     if "expires_at" in changes:
-        _refuse_if_past(changes["expires_at"])
+        _check_not_past(changes["expires_at"])
         keys = keys.usable()
     if changes and not keys.update(**changes):
         raise BadRequest("this key has expired or been revoked; issue a new one")
@@ -76,7 +76,7 @@ def update_key(api_key: ApiKey, **changes: Unpack[KeyChanges]) -> ApiKey:
     return api_key
 
 
-def _refuse_if_past(expires_at: datetime | None) -> None:
+def _check_not_past(expires_at: datetime | None) -> None:
     if expires_at is not None and expires_at <= clock.now():
         raise Invalid({"expiresAt": "must be in the future"})
 
@@ -100,7 +100,7 @@ def verify_key(token: str | None) -> Credential:
     if token is None:
         raise InvalidApiKey("send an API key as `Authorization: Bearer <key>`")
     prefix, _, secret = token.partition(".")
-    if secret and not flaw_in(token):
+    if secret and not validation_error_in(token):
         for key_id, game_id, read_only, secret_hash, expires_at in run(_UNREVOKED_KEY, [prefix]):
             if secret_matches(secret, secret_hash):
                 # SQLite's driver leaves the zone off.

@@ -1,9 +1,10 @@
+from datetime import datetime
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
 
 from junjo import clock
+from junjo.db.expiry import in_force, is_in_force
 from junjo.db.fields import ExactTextField, FoldedCopyField, Identified, JsonTextField
 
 
@@ -33,7 +34,7 @@ class Game(Identified):
 
 class ApiKeyQuerySet(models.QuerySet["ApiKey"]):
     def usable(self) -> Self:
-        return self.filter(Q(expires_at=None) | Q(expires_at__gt=clock.now()), revoked_at=None)
+        return self.filter(in_force(clock.now()), revoked_at=None)
 
 
 class ApiKey(Identified):
@@ -57,7 +58,7 @@ class ApiKey(Identified):
     def state(self) -> str:
         if self.revoked_at:
             return "revoked"
-        return "expired" if self.expires_at and self.expires_at <= clock.now() else "active"
+        return "active" if is_in_force(self.expires_at, clock.now()) else "expired"
 
 
 class Player(Identified):
@@ -94,6 +95,35 @@ class EarlierIdentity(models.Model):
     player = models.ForeignKey(Player, models.CASCADE, related_name="earlier_identities")
     junjo_user_id = ExactTextField(db_index=True)
     until = models.DateTimeField()
+
+
+class GameBanQuerySet(models.QuerySet["GameBan"]):
+    def unexpired(self) -> Self:
+        return self.filter(in_force(clock.now()))
+
+    def with_players(self) -> Self:
+        return self.select_related("player", "banned_by")
+
+
+class GameBan(Identified):
+    """Keeps a player from entering any group of the game. A ban in one group is a member's status."""
+
+    game = models.ForeignKey(Game, models.CASCADE, related_name="bans", db_index=False)
+    player = models.OneToOneField(Player, models.PROTECT, related_name="game_ban")
+    reason = models.TextField(null=True)
+    banned_by = models.ForeignKey(Player, models.PROTECT, null=True, related_name="+")
+    banned_at = models.DateTimeField()
+    expires_at = models.DateTimeField(null=True)
+
+    objects = GameBanQuerySet.as_manager()
+
+    class Meta:
+        # Console URLs and studios' own models know it by this label, so its migrations are that app's too.
+        app_label = "groups"
+        indexes = [models.Index(fields=["game", "banned_at", "id"], name="game_ban_newest")]
+
+    def holds_at(self, moment: datetime) -> bool:
+        return is_in_force(self.expires_at, moment)
 
 
 class RememberedAnswer(Identified):

@@ -14,7 +14,7 @@ from games.models import Game
 _PROTECTING = (models.PROTECT, models.RESTRICT)
 
 
-class Holding(NamedTuple):
+class GameRows(NamedTuple):
     """One way in which a model's rows belong to a game."""
 
     model: type[models.Model]
@@ -23,7 +23,7 @@ class Holding(NamedTuple):
     # A studio's own model that asks not to be deleted with what it refers to.
     is_protected: bool = False
 
-    def rows_of(self, game_id: str) -> models.QuerySet[Any]:
+    def of(self, game_id: str) -> models.QuerySet[Any]:
         return self.model._base_manager.filter(**{self.lookup: game_id}).order_by()
 
 
@@ -53,11 +53,11 @@ def game_lookup(model: type[models.Model]) -> str:
     raise LookupError(f"{model.__name__} belongs to no game")
 
 
-def holdings() -> list[Holding]:
+def game_rows() -> list[GameRows]:
     """All that goes with a game, in an order in which it can be deleted."""
     # The logs name their game in plain text.
     logs = [
-        Holding(model, "game_id")
+        GameRows(model, "game_id")
         for model in apps.get_models()
         if any(field.name == "game_id" for field in model._meta.concrete_fields)
         and not is_extra_app(model._meta.app_label)
@@ -68,13 +68,13 @@ def holdings() -> list[Holding]:
 
 def _referring_to(
     model: type[models.Model], lookup: str, *, above: tuple[type[models.Model], ...]
-) -> Iterator[Holding]:
+) -> Iterator[GameRows]:
     above = (*above, model)
     relation: Any
     for relation in get_candidate_relations_to_delete(model._meta):
         child, path = relation.related_model, f"{relation.field.name}__{lookup}"
         if relation.on_delete in _PROTECTING and is_extra_app(child._meta.app_label):
-            yield Holding(child, path, is_protected=True)
+            yield GameRows(child, path, is_protected=True)
         elif relation.on_delete in (models.CASCADE, *_PROTECTING) and child not in above:
             yield from _referring_to(child, path, above=above)
-            yield Holding(child, path)
+            yield GameRows(child, path)

@@ -5,7 +5,8 @@ from enum import StrEnum
 
 from games.models import Player
 from junjo.db.fields import new_id
-from junjo.db.prepared import Param, Prepared, insert
+from junjo.db.prepared import Param, Prepared
+from junjo.db.saving import insert
 from junjo.text import fold
 
 

@@ -17,6 +17,7 @@ from junjo.http import fields
 from junjo.http.acting import ACT_AS
 from junjo.http.inputs import Body, Query
 from junjo.http.views import ApiViewSet, Handler
+from junjo.server.pools import Pool
 
 
 class GameIdQuery(Query):
@@ -34,6 +35,7 @@ class UndeclaredBody(Body):
 
 class GameViewSet(ApiViewSet):
     authentication_classes: Any = [GameKeyAuthentication]
+    pool: Pool | None = None
     takes_blanks = True
     # Games show their audit log to players, who have no business with operators' names.
     may_see_operators = False
@@ -88,7 +90,7 @@ class GameViewSet(ApiViewSet):
         key = self.request.META.get("HTTP_IDEMPOTENCY_KEY")
         return handler() if key is None else perform_once(self.game_id, key, self.request, handler)
 
-    def refuse_other_games(self) -> None:
+    def check_game_id(self) -> None:
         """Some lists take a `gameId`, which can only be the key's own."""
         if GameIdQuery.read(self.request)["game_id"] not in (None, self.game_id):
             raise Invalid({"gameId": "must be the game that this API key belongs to"})

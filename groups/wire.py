@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, TypedDict
 
+from games.models import GameBan
 from groups.models import (
     BanKind,
     BanRecord,
-    GameBan,
     Group,
     Invitation,
     JoinRequest,

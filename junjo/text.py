@@ -33,7 +33,7 @@ def wire_length(text: str) -> int:
     return len(text) if text.isascii() else len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
-def flaw_in(text: str) -> str | None:
+def validation_error_in(text: str) -> str | None:
     """Why this text cannot be stored, if it cannot."""
     if text.isprintable() or (found := _UNSTORABLE.search(text)) is None:
         return None

@@ -8,7 +8,7 @@ from django.contrib.auth.backends import ModelBackend
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import salted_hmac
 
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 
 class OperatorBackend(ModelBackend):
@@ -16,7 +16,7 @@ class OperatorBackend(ModelBackend):
         self, request: HttpRequest | None, username: str | None = None, password: str | None = None, **_: Any
     ) -> Any:
         # The database would refuse such a name with an error of its own.
-        if flaw_in(f"{username}{password}"):
+        if validation_error_in(f"{username}{password}"):
             return None
         return super().authenticate(request, username, password)
 

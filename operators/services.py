@@ -12,7 +12,7 @@ from django.db import IntegrityError, transaction
 from games.models import Game
 from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 from operators.lockout import counted_name
 from operators.models import GameRole, Operator, OperatorRole
 
@@ -31,7 +31,7 @@ def hash_chosen_password(password: str, username: str) -> str:
 
 
 def get_operator(username: str) -> Operator:
-    operator = None if flaw_in(username) else Operator.objects.filter(username=username).first()
+    operator = None if validation_error_in(username) else Operator.objects.filter(username=username).first()
     if operator is None:
         raise NotFound("there is no operator of that name")
     return operator
@@ -91,7 +91,7 @@ def set_role(operator: Operator, role: str) -> None:
     """Their role in every game. An empty one leaves them only their roles in single games."""
     with transaction.atomic():
         if role != OperatorRole.OWNER:
-            _refuse_if_last_owner(operator)
+            _check_not_last_owner(operator)
         Operator.objects.filter(id=operator.id).update(role=role)
 
 
@@ -105,11 +105,11 @@ def set_game_role(operator: Operator, game: Game, role: str) -> None:
 
 def remove_operator(operator: Operator) -> None:
     with transaction.atomic():
-        _refuse_if_last_owner(operator)
+        _check_not_last_owner(operator)
         Operator.objects.filter(id=operator.id).delete()
 
 
-def _refuse_if_last_owner(operator: Operator) -> None:
+def _check_not_last_owner(operator: Operator) -> None:
     # Locked, or two owners could each step down while counting on the other.
     owners = Operator.objects.select_for_update().filter(role=OperatorRole.OWNER, is_active=True)
     if list(owners.order_by("id").values_list("id", flat=True)) == [operator.id]:

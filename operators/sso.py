@@ -11,7 +11,7 @@ from django.db import transaction
 
 from junjo.db.saving import save_fields
 from junjo.errors import PermissionDenied
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 from operators.models import Operator
 from operators.services import create_operator, with_email
 
@@ -21,7 +21,7 @@ Claims = Mapping[str, Any]
 def admit_operator(claims: Claims) -> tuple[Operator, bool]:
     """The operator, and whether they are new. A username is never trusted: people choose their own."""
     subject = f"{settings.OIDC_ISSUER} {claims['sub']}"
-    if flaw_in(subject) or len(subject) > 1000:
+    if validation_error_in(subject) or len(subject) > 1000:
         raise PermissionDenied("the provider's id for this account cannot be stored")
     email = _verified_email(claims)
     has_claim = _has_claim({**claims, "email": email})
@@ -39,7 +39,7 @@ def _verified_email(claims: Claims) -> str:
     email = claims.get("email")
     # Some providers write the flag as text.
     is_verified = claims.get("email_verified") is True or claims.get("email_verified") == "true"
-    return email if is_verified and isinstance(email, str) and not flaw_in(email) else ""
+    return email if is_verified and isinstance(email, str) and not validation_error_in(email) else ""
 
 
 def _has_claim(claims: Claims) -> bool:

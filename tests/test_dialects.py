@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
-from junjo.http.methods import intended_method
+from junjo.server.methods import intended_method
 from tests.support.client import Api
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
@@ -71,7 +71,7 @@ class Dialect(Api):
         )
 
     def send(self, method, path, content, headers):
-        # The test client starts behind the gate, which does this.
+        # The test client starts behind the ASGI app, which does this.
         environ = {f"HTTP_{name.upper().replace('-', '_')}": value for name, value in headers.items()}
         method = intended_method(environ | {"REQUEST_METHOD": method, "QUERY_STRING": ""})
         return super().send(method, path, content, headers)

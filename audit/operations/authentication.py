@@ -25,7 +25,7 @@ from games.keys import verify_key
 from junjo.addresses import is_loopback
 from junjo.errors import PermissionDenied, RateLimited
 from junjo.http.views import bearer_token
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 from operators.lockout import is_locked_out
 from operators.models import Operator
 
@@ -101,7 +101,7 @@ def _by_password(request: HttpRequest) -> Caller | None:
 
 def _failed_sign_in_recorded(username: str, request: HttpRequest) -> AbstractContextManager[None]:
     # A name that is nobody's may be a password in the wrong place.
-    is_known = not flaw_in(username) and Operator.objects.filter(username=username).exists()
+    is_known = not validation_error_in(username) and Operator.objects.filter(username=username).exists()
     name = username if is_known else "(unknown)"
     details = {"address": request.META.get("REMOTE_ADDR"), "via": "basic"}
     return failure_recorded(

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest
 
 from junjo.addresses import is_within
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 # An attribute of an RFC 4514 name runs to the next comma or plus that no backslash escapes.
 _ATTRIBUTE = re.compile(rb"(?:\\.|[^\\,+])+", re.DOTALL)
@@ -29,7 +29,7 @@ def common_name(subject: bytes) -> str | None:
         return None
     unescaped = _ESCAPE.sub(lambda escape: escape[2] or bytes([int(escape[1], 16)]), names[0])
     name = unescaped.decode(errors="surrogateescape")
-    return None if flaw_in(name) else name
+    return None if validation_error_in(name) else name
 
 
 def _is_from_trusted_proxy(request: HttpRequest) -> bool:

@@ -29,12 +29,12 @@ from audit.operations.wire import OperationWire, operation_wire
 from games.idempotency import perform_once
 from junjo.clock import iso
 from junjo.errors import NotFound, PermissionDenied
-from junjo.http import ratelimit
 from junjo.http.errors import as_junjo_error
 from junjo.http.inputs import json_body, query_values
 from junjo.http.views import ApiViewSet, Handler
 from junjo.http.wire import Time
 from junjo.limits import Window, count_use
+from junjo.server import ratelimit
 
 
 class PurgeWire(TypedDict):
@@ -46,6 +46,7 @@ class PurgeWire(TypedDict):
 class OperationsApiViewSet(ApiViewSet):
     """This API's credentials and error shape."""
 
+    schema_tag = "Operations log"
     authentication_classes: Any = [OperationsAuthentication]
     error_wire = OperationsErrorWire
 

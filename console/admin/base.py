@@ -26,7 +26,7 @@ from console.views import ListView, url
 from games.models import Game
 from groups.models import Group
 from junjo.errors import BadRequest, NotFound
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 MAX_SEARCH_LENGTH = 255
 
@@ -98,7 +98,7 @@ class ConsoleAdmin(ModelAdmin):
         return rows
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        if flaw_in(search_term) or len(search_term) > MAX_SEARCH_LENGTH:
+        if validation_error_in(search_term) or len(search_term) > MAX_SEARCH_LENGTH:
             return queryset.none(), False
         return self.search(queryset, search_term) if search_term else queryset, False
 
@@ -166,23 +166,23 @@ class ConsoleAdmin(ModelAdmin):
         }
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> Any:
-        self._refuse_unless(request, self.add_route)
+        self._check_screen(request, self.add_route)
         return HttpResponseRedirect(url(self.add_route))
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
-        self._refuse_unless(request, True)
+        self._check_screen(request, True)
         return HttpResponseRedirect(self.page_of(self._find(request, object_id)))
 
     history_view = change_view
 
     def delete_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
-        self._refuse_unless(request, self.delete_route)
+        self._check_screen(request, self.delete_route)
         return HttpResponseRedirect(url(self.delete_route, self._find(request, object_id).pk))
 
     def page_of(self, row: Any) -> str:
         return url(self.change_route, row.pk)
 
-    def _refuse_unless(self, request: HttpRequest, has_screen: object) -> None:
+    def _check_screen(self, request: HttpRequest, has_screen: object) -> None:
         if not (has_screen and request.method in ("GET", "HEAD") and self.has_view_permission(request)):
             raise PermissionDenied
 

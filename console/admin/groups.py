@@ -175,7 +175,7 @@ class MemberAdmin(OfGroupAdmin):
     when_empty = ("person", "No active members", "Invite players, or add one by user id.")
     change_route, delete_route = "member", "member-kick"
 
-    list_display = ["who", "group_name", "game_name", "roles", "standing", "joined", "do"]
+    list_display = ["who", "group_name", "game_name", "roles", "shown_status", "joined", "do"]
     list_filter = [
         choice_filter(
             "Status",
@@ -235,7 +235,7 @@ class MemberAdmin(OfGroupAdmin):
         return cell(*(markup.chip(role, ends[role.id]) for role in roles_of(member)))
 
     @display(description="Status", ordering="status")
-    def standing(self, member: Member) -> str:
+    def shown_status(self, member: Member) -> str:
         return markup.status_tag(member)
 
     @display(description="Joined", ordering="joined_at")

@@ -13,10 +13,9 @@ from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, choice_filter
 from console.markup import cell, small, tag
-from console.screens.players import with_standing
+from console.screens.players import with_ban_status
 from console.views import url
-from games.models import Player
-from groups.models import GameBan
+from games.models import GameBan, Player
 from junjo.text import fold
 
 
@@ -31,7 +30,7 @@ class PlayerAdmin(ConsoleAdmin):
     list_select_related = ["game"]
     list_filter = [
         choice_filter(
-            "Standing", "banned", ANY | {"yes": ("Banned", Q(is_game_banned=True, game_ban__isnull=False))}
+            "Status", "banned", ANY | {"yes": ("Banned", Q(is_game_banned=True, game_ban__isnull=False))}
         )
     ]
     search_fields, search_help_text = ["folded_user_id"], "Any part of a user id"
@@ -50,7 +49,7 @@ class PlayerAdmin(ConsoleAdmin):
         return [Length("user_id").asc(), "user_id", "id"] if request.GET.get("q") else ["-id"]
 
     def with_details(self, rows: Any) -> QuerySet[Any]:
-        return with_standing(rows)
+        return with_ban_status(rows)
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         return rows.filter(Q(folded_user_id__contains=fold(text)) | Q(junjo_user_id=text))

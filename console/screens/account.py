@@ -8,8 +8,8 @@ from django.contrib.auth import authenticate, update_session_auth_hash
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
-from console import enrolment
 from console.actions import ActionView, Done, Shown
+from console.auth import enrolment
 from console.errors import as_sentence
 from console.fields import Password, Pick
 from console.forms import ActionForm

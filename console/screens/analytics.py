@@ -6,7 +6,7 @@ from analytics.activity import member_activity
 from analytics.churn import group_churn
 from analytics.growth import group_growth
 from analytics.rankings import permission_usage, role_distribution
-from console.fields import Day, refuse_backwards
+from console.fields import Day, check_range
 from console.forms import FilterForm
 from console.navigation import NavLink
 from console.scopes import InGame
@@ -33,7 +33,7 @@ class RangeForm(FilterForm):
         return last_days(DEFAULT_DAYS)
 
     def clean(self) -> dict[str, Any]:
-        refuse_backwards(self, "since", "until")
+        check_range(self, "since", "until")
         return self.cleaned_data
 
 

@@ -10,7 +10,7 @@ from audit.entries.actions import AuditAction
 from audit.entries.feeds import FeedQuery
 from console.activity.lines import ActivityFeed, read_feed
 from console.activity.spreadsheet import csv_chunks, csv_download
-from console.fields import Day, LineField, refuse_backwards
+from console.fields import Day, LineField, check_range
 from console.forms import FilterForm
 from console.paging import PAGE_SIZE
 from console.scopes import InGame, InGroup
@@ -55,7 +55,7 @@ class AuditFilters(FeedPosition):
     target = LineField("Target", placeholder="Any id", required=False, strip=False)
 
     def clean(self) -> dict[str, Any]:
-        refuse_backwards(self, "since", "until")
+        check_range(self, "since", "until")
         return super().clean()
 
     def narrow(self, rows: Any, **chosen: Any) -> Any:
@@ -100,7 +100,7 @@ class GroupAudit(GroupTab, OfGroupLog):
 
 class GameAuditExport(OfGameLog):
     def respond(self) -> StreamingHttpResponse:
-        self.filters.refuse_if_invalid()
+        self.filters.check_valid()
         return csv_download(
             "audit", csv_chunks(self.filters.apply(self.entries()), with_codes=self.may_see_codes)
         )

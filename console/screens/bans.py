@@ -10,9 +10,9 @@ from console.actions import ActionView, Done
 from console.fields import Paragraph, Tick, Until, UserIdField
 from console.forms import ActionForm
 from console.scopes import GameList, InGame, OfPlayer
+from games.models import GameBan
 from groups.api.bans import GameBanBody
 from groups.api.members import BanBody
-from groups.models import GameBan
 from groups.services import bans
 from junjo.http.inputs import Input
 from operators.models import OperatorRole

@@ -15,7 +15,7 @@ from groups.api.counters import CountersBody
 from groups.models import Counter, Group
 from groups.queries.rankings import counters_of, ranking
 from groups.services.counters import MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 RANKS_SHOWN = 100
 NAMES_OFFERED = 200
@@ -60,7 +60,12 @@ class RankingFilters(FilterForm):
         self.names = list(counters.values_list("name", flat=True).distinct()[:NAMES_OFFERED])
         # A link from a group may name one beyond those.
         asked = self.data.get("counter", "")
-        if asked and asked not in self.names and not flaw_in(asked) and counters.filter(name=asked).exists():
+        if (
+            asked
+            and asked not in self.names
+            and not validation_error_in(asked)
+            and counters.filter(name=asked).exists()
+        ):
             self.names.append(asked)
         self.choose_from("counter", [(name, name) for name in self.names])
         self.view.suggest(self.fields["kind"], "kinds")

@@ -14,7 +14,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.queries import NEWEST_FIRST, operations_within, stats_of
 from console.actions import ActionView, Done, Shown
 from console.activity.spreadsheet import csv_download, operation_chunks
-from console.fields import Day, LineField, Pick, refuse_backwards
+from console.fields import Day, LineField, Pick, check_range
 from console.forms import ActionForm, FilterForm
 from console.navigation import NavLink
 from console.paging import numbered_page
@@ -42,7 +42,7 @@ class OperationLogFilters(FilterForm):
         return any(field.data for field in self if field.name != "live")
 
     def clean(self) -> dict[str, Any]:
-        refuse_backwards(self, "since", "until")
+        check_range(self, "since", "until")
         return self.cleaned_data
 
     def narrow(self, rows: Any, live: bool = False, **chosen: Any) -> Any:
@@ -59,7 +59,7 @@ class OfOperations(PageView):
 
 class OperationsExport(OfOperations):
     def respond(self) -> StreamingHttpResponse:
-        self.filters.refuse_if_invalid()
+        self.filters.check_valid()
         return csv_download("operations", operation_chunks(self.found()))
 
 

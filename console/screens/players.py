@@ -28,7 +28,7 @@ class Players(ListView):
     section, model = "players", Player
 
 
-def with_standing(players: Any) -> Any:
+def with_ban_status(players: Any) -> Any:
     """Adds `joined_group_count` and `is_game_banned`."""
     joined = Member.objects.active().filter(player=OuterRef("pk"), group__soft_deleted_at=None)
     return players.annotate(joined_group_count=count_of(joined), is_game_banned=is_game_banned("pk"))
@@ -48,7 +48,7 @@ class PlayerPage(OfPlayer, PageView):
         # As a list of ids, so that each half is found through its own index.
         involved = held.entries_about.values("id").union(held.entries_by.values("id"))
         return {
-            "games": with_standing(self.within_reach(alike))
+            "games": with_ban_status(self.within_reach(alike))
             .select_related("game")
             .order_by("game__name", "id")[:PAGE_SIZE],
             "page": numbered_page(

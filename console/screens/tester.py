@@ -39,5 +39,5 @@ class Tester(InGame, PageView):
             "form": self.filters,
             "asked": asked,
             "verdict": with_ends(named, asked["group"], asked["user"], inherit=asked["inherit"])[0],
-            "standing": find_member(asked["group"], asked["user"]),
+            "member": find_member(asked["group"], asked["user"]),
         }

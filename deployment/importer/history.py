@@ -9,7 +9,8 @@ from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
 from deployment.importer.values import indexable_target, read_json
 from games.actors import ActorType
-from groups.models import BanRecord, GameBan
+from games.models import GameBan
+from groups.models import BanRecord
 
 
 def game_bans(source: Source, report: Report) -> Iterator[GameBan]:

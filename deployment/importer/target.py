@@ -57,7 +57,7 @@ class ImportTarget:
             if len(rows) == BATCH_SIZE and not (self.dry_run or self._was_occupied[model]):
                 self._put_off_indexes(model)
         if self._was_occupied[model]:
-            _refuse_clashes(model, rows)
+            _check_no_clashes(model, rows)
         if not self.dry_run:
             try:
                 self._insert(model, rows)
@@ -102,7 +102,7 @@ def existing_tables() -> set[str]:
     return set(connection.introspection.table_names())
 
 
-def refuse_the_original_as_target() -> None:
+def check_target_is_not_the_original() -> None:
     """Both servers read DATABASE_URL, so it is easily left as it was."""
     if "JunjoUser" in existing_tables():
         raise BadRequest(
@@ -117,7 +117,7 @@ def make_room_for_indexes() -> None:
         connection.cursor().execute(f"PRAGMA cache_size=-{SQLITE_CACHE_KIB}")
 
 
-def _refuse_clashes(model: type[models.Model], rows: list[models.Model]) -> None:
+def _check_no_clashes(model: type[models.Model], rows: list[models.Model]) -> None:
     for field in model._meta.concrete_fields:
         if not field.unique or field is model._meta.auto_field:
             continue

@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 from psycopg import pq
 
 from junjo.errors import BadRequest
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 _NOT_A_URL = "SOURCE_URL must look like postgresql://user:password@host:5432/name"
 # As it stands in an .env file.
@@ -35,7 +35,11 @@ def read_source_url(text: str) -> SourceAddress:
         parts = {"user": url.username, "password": url.password, "port": url.port, "dbname": url.path[1:]}
     except ValueError:
         raise BadRequest(f"{_NOT_A_URL}, with any / ? or # in the password percent-encoded") from None
-    if url.scheme not in ("postgres", "postgresql") or "@" in url.path + url.fragment or flaw_in(text):
+    if (
+        url.scheme not in ("postgres", "postgresql")
+        or "@" in url.path + url.fragment
+        or validation_error_in(text)
+    ):
         raise BadRequest(_NOT_A_URL)
     given = {name: unquote(str(value)) for name, value in (parts | {"host": url.hostname}).items() if value}
     for name, _, value in (pair.partition("=") for pair in url.query.split("&") if pair):

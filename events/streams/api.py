@@ -16,12 +16,12 @@ from events.streams.games import (
     GAME_EVENTS,
     START,
     FeedPageWire,
+    check_not_pruned,
     cursor_at,
     end_of_search,
     event_page,
     place_of,
     read_events,
-    refuse_if_pruned,
 )
 from events.streams.groups import POSITION_HEADER
 from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
@@ -30,6 +30,7 @@ from games.views import GameViewSet
 from junjo import clock
 from junjo.http import fields
 from junjo.http.inputs import Query
+from junjo.server.pools import STREAMS
 
 MAX_WAIT_SECONDS = 30
 
@@ -61,6 +62,8 @@ def audience_of(view: GameViewSet) -> Audience:
 
 
 class EventFeedViewSet(GameViewSet):
+    pool = STREAMS
+
     @extend_schema(
         parameters=[EventFeedQuery, *RESUMING],
         responses={(200, "application/json"): FeedPageWire, (200, "text/event-stream"): str},
@@ -89,7 +92,7 @@ class EventFeedViewSet(GameViewSet):
         end = end_of_search(self.game_id, after, head, audience.types)
         rows = read_events(self.game_id, after, query["limit"], audience.types, end) if after < head else []
         if after < head and query["after"] != START:
-            refuse_if_pruned(after, pruned_through(self.game_id))  # It may have been, during the read.
+            check_not_pruned(after, pruned_through(self.game_id))  # It may have been, during the read.
         if rows:
             last = rows[-1]
             return Response(page(rows, last.number if last.has_successor else end))

@@ -8,8 +8,8 @@ from events.streams.hub import Hub
 from events.streams.links import Link, link_behind
 from events.streams.poller import Poller
 from events.streams.subscriber import Subscriber
-from junjo.http.exchange import Message, Receive, Send
 from junjo.metrics import OPEN_STREAMS
+from junjo.server.context import Message, Receive, Send
 
 
 class StreamConsumer(AsyncHttpConsumer):

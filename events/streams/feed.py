@@ -6,7 +6,7 @@ from typing import Any
 
 import orjson
 
-from junjo.http.bridge import OpenEndedResponse
+from junjo.server.sync_handler import OpenEndedResponse
 
 READY = "stream.ready"
 # JSON allows these in a string, but some line readers would end the frame's line there.

@@ -106,11 +106,11 @@ def place_of(game_id: str, cursor: str | None) -> tuple[int, int]:
     parts = _CURSOR.fullmatch(cursor)
     if parts is None or parts[2] != seal(game_id) or int(parts[1]) > head:
         raise Invalid({"after": f"must be a cursor of this game's feed, or `{START}`"})
-    refuse_if_pruned(int(parts[1]), pruned)
+    check_not_pruned(int(parts[1]), pruned)
     return int(parts[1]), head
 
 
-def refuse_if_pruned(place: int, pruned_through: int) -> None:
+def check_not_pruned(place: int, pruned_through: int) -> None:
     if place < pruned_through:
         raise CursorExpired(
             "events after this cursor are no longer kept; read the state afresh, and start now"

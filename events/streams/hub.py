@@ -14,7 +14,7 @@ from events.streams import wakeups
 from events.streams.feed import Feed
 from events.streams.pages import RETRY_SECONDS, StreamPage, log_failure, query
 from events.streams.subscriber import Subscriber
-from junjo.http.pools import STREAMS, Pool
+from junjo.server.pools import STREAMS, Pool
 
 SWEEP_SECONDS = 5
 TOPICS_PER_READ = 32

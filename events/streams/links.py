@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from junjo.http.exchange import Send
+from junjo.server.context import Send
 
 # Left alone, the kernel would hold megabytes for each client that does not read.
 SOCKET_BUFFER_BYTES = 128 * 1024

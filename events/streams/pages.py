@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from django.db import InterfaceError, OperationalError, close_old_connections
 
 from events.streams.feed import Feed
-from junjo.http.pools import Pool
+from junjo.server.pools import Pool
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from django.conf import settings
 
 from events.streams.feed import Subscription
 from events.streams.pages import DATABASE_AWAY, RETRY_SECONDS, StreamPage, query
-from junjo.http.pools import STREAMS
+from junjo.server.pools import STREAMS
 
 # Too slow is staying this far behind for this long, or having had no room for a heartbeat by the next.
 MAX_LAG_BYTES = 1024 * 1024

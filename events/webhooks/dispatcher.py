@@ -14,7 +14,7 @@ from functools import partial
 from django.db import Error, close_old_connections, connection
 
 from events.models import Delivery, WebhookEndpoint
-from events.webhooks import leases, pulse
+from events.webhooks import heartbeat, leases
 from events.webhooks.attempts import DeliveryAttempt, OnDisable, record
 from events.webhooks.choosing import next_deliveries
 from events.webhooks.outcomes import Outcome
@@ -118,7 +118,7 @@ def _take_a_turn(dispatcher: Dispatcher) -> bool:
         close_old_connections()
         dispatcher.store_ended()
         dispatcher.start_due()
-        pulse.beat()
+        heartbeat.beat()
     except Error as error:
         logger.warning("webhooks are waiting for the database: %s", str(error).partition("\n")[0])
     except Exception:

@@ -6,7 +6,8 @@ from django.db.models import Q
 
 from events.models import Delivery, Event, WebhookEndpoint
 from events.types import is_wanted
-from junjo.db.prepared import Param, Prepared, insert
+from junjo.db.prepared import Param, Prepared
+from junjo.db.saving import insert
 
 # Sent to one endpoint on request. It is in no log or stream.
 TEST_EVENT = "webhook.test"

@@ -1,9 +1,12 @@
-"""A game's config on the wire, where it is a tree. The admin API serves it."""
+"""This app's section of a game's config on the wire, where it is a tree."""
 
 from collections.abc import Iterator
 from typing import Any, TypedDict
 
 from friends.models import FriendsScope, GameConfig, ListVisibility
+from friends.queries.scope import get_config
+from friends.services.config import update_config
+from games.config import Branch, ConfigSection
 from junjo.http import fields
 from junjo.http.inputs import Body
 
@@ -17,15 +20,6 @@ class AllowedVisibilities(fields.Many):
     def to_internal_value(self, data: Any) -> list[Any]:
         given = super().to_internal_value(data)
         return [value for value in ListVisibility.values if value in given]
-
-
-class Branch(Body):
-    strict = True
-
-    @property
-    def null_is_unset(self) -> bool:
-        """A setting cannot be unset, so null is an error rather than a silent no-op."""
-        return False
 
 
 class TagsConfigBody(Branch):
@@ -142,3 +136,11 @@ def config_wire(config: GameConfig) -> GameConfigWire:
         "config": {"friends": friends, "blocks": {"enabled": config.blocks_enabled}},
         "networkId": config.network_id,
     }
+
+
+SECTION = ConfigSection(
+    ConfigBody,
+    ConfigWire,
+    read=lambda game_id: config_wire(get_config(game_id))["config"],
+    update=lambda game, changes: update_config(game, dict(_columns(changes))),
+)

@@ -75,7 +75,7 @@ class FriendViewSet(FriendsViewSet):
         if user_id == other_user_id:
             raise Invalid({"otherUserId": "must be another player"})
         self.scope.require_friends()
-        state, since = pairs.standing(self.scope.find(user_id), self.scope.find_other(other_user_id))
+        state, since = pairs.pair_state(self.scope.find(user_id), self.scope.find_other(other_user_id))
         return Response(FriendStandingWire(state=state, since=iso(since)))
 
     @extend_schema(parameters=[SuggestionQuery], responses=Items[FriendSuggestionWire])

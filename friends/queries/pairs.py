@@ -28,7 +28,7 @@ _OLDER = Q(created_at__lt=OuterRef("created_at")) | Q(
 )
 
 
-class PairStanding(NamedTuple):
+class PairState(NamedTuple):
     state: State
     since: datetime | None
 
@@ -41,7 +41,7 @@ def between(model: type[P], person: Person, other: Person) -> QuerySet[P]:
     return towards(model, person, other) | towards(model, other, person)
 
 
-def standing(person: Person | None, other: Person | None) -> PairStanding:
+def pair_state(person: Person | None, other: Person | None) -> PairState:
     if person and other:
         strongest_first: list[tuple[type[Pair], State, State]] = [
             (Block, "blocked_by_me", "blocked_by_them"),
@@ -53,8 +53,8 @@ def standing(person: Person | None, other: Person | None) -> PairStanding:
             if model is Block:
                 rows.sort(key=lambda row: row.player_id not in person.ids)
             if rows:
-                return PairStanding(mine if rows[0].player_id in person.ids else theirs, rows[0].created_at)
-    return PairStanding("none", None)
+                return PairState(mine if rows[0].player_id in person.ids else theirs, rows[0].created_at)
+    return PairState("none", None)
 
 
 def friendships_of(scope: Scope, person: Person) -> QuerySet[Friendship]:

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from friends.models import Block, ListVisibility, VisibilityChoice
-from friends.queries.pairs import standing, towards
+from friends.queries.pairs import pair_state, towards
 from friends.queries.scope import Person, Scope
 
 
@@ -27,5 +27,5 @@ def may_see_friends(scope: Scope, owner: Person, viewer: Person | None) -> bool:
         case ListVisibility.PUBLIC:
             return not (viewer and towards(Block, owner, viewer).exists())
         case ListVisibility.FRIENDS_ONLY:
-            return standing(owner, viewer).state == "friends"
+            return pair_state(owner, viewer).state == "friends"
     return False

@@ -2,8 +2,9 @@ from events.types import EventType
 from friends.models import Block, FriendRequest, Friendship
 from friends.queries.pairs import between, towards
 from friends.queries.scope import Scope
-from friends.services.change import changing_players, emit, found, in_one_game, meeting, require_self
+from friends.services.change import changing_players, emit, found, in_one_game, meeting
 from games.actors import Actor
+from games.bans import check_acts_for_self
 from junjo import clock
 from junjo.errors import Invalid, NotFound
 
@@ -15,7 +16,7 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
     if target_id == user_id:
         raise Invalid({"targetJunjoUserId": "must not be the player who blocks"})
     scope.require_blocks()
-    require_self(scope, actor, user_id)
+    check_acts_for_self(scope.game_id, actor, user_id)
     with meeting(scope, user_id, target_id) as (person, target):
         between(Friendship, person, target).delete()
         between(FriendRequest, person, target).delete()
@@ -23,22 +24,22 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
             return block, False
         player, other = in_one_game(scope, person, target)
         block = Block.objects.create(player=player, other=other, created_at=clock.now())
-        tell_of_block(block, EventType.FRIEND_BLOCKED)
+        record_block(block, EventType.FRIEND_BLOCKED)
     return block, True
 
 
 def unblock_player(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:
     scope.require_blocks()
-    require_self(scope, actor, user_id)
+    check_acts_for_self(scope.game_id, actor, user_id)
     person, other = found(scope.find(user_id), NOT_BLOCKED), found(scope.find_other(other_id), NOT_BLOCKED)
     with changing_players(person, other):
         blocks = list(towards(Block, person, other).select_related("player", "other"))
         if not blocks:
             raise NotFound(NOT_BLOCKED)
         for block in blocks:
-            tell_of_block(block, EventType.FRIEND_UNBLOCKED)
+            record_block(block, EventType.FRIEND_UNBLOCKED)
             block.delete()
 
 
-def tell_of_block(block: Block, event_type: EventType) -> None:
+def record_block(block: Block, event_type: EventType) -> None:
     emit(block.game_id, event_type, byJunjoUserId=block.player.user_id, otherJunjoUserId=block.other.user_id)

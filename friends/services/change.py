@@ -12,12 +12,10 @@ from django.db import transaction
 from events.log import new_event, publish
 from events.types import EventType
 from friends.queries.scope import Person, Scope
-from games.actors import Actor
 from games.models import Player
 from games.players import PlayerLock, ensure_players
-from groups.queries.lookups import refuse_if_banned_from_game
 from junjo import clock
-from junjo.errors import BadRequest, DenialReason, NotFound, PlayerDenied
+from junjo.errors import BadRequest, NotFound
 
 
 @contextmanager
@@ -42,14 +40,6 @@ def meeting(scope: Scope, user_id: str, other_id: str) -> Iterator[tuple[Person,
         if scope.is_network:
             _lock(person, other)
         yield person, other
-
-
-def require_self(scope: Scope, actor: Actor, user_id: str | None) -> None:
-    """With `X-Junjo-Act-As`, a player acts only for themselves, and not while banned from the game."""
-    if actor.is_acting:
-        refuse_if_banned_from_game(scope.game_id, str(actor.user_id))
-    if actor.is_acting and actor.user_id != user_id:
-        raise PlayerDenied(DenialReason.NOT_SELF, "a player may do this only for themselves")
 
 
 def in_one_game(scope: Scope, person: Person, other: Person) -> tuple[Player, Player]:

@@ -1,9 +1,10 @@
 from events.types import EventType
 from friends.models import Friendship
-from friends.queries.pairs import between, standing, towards
+from friends.queries.pairs import between, pair_state, towards
 from friends.queries.scope import Scope
-from friends.services.change import changing_players, emit, found, require_self
+from friends.services.change import changing_players, emit, found
 from games.actors import Actor
+from games.bans import check_acts_for_self
 from junjo.errors import NotFound
 
 NOT_FRIENDS = "these players are not friends"
@@ -12,17 +13,17 @@ NOT_FRIENDS = "these players are not friends"
 def unfriend(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:
     """Remove both sides and their tags, in every game of the scope that has them."""
     scope.require_friends()
-    require_self(scope, actor, user_id)
+    check_acts_for_self(scope.game_id, actor, user_id)
     person, other = found(scope.find(user_id), NOT_FRIENDS), found(scope.find_other(other_id), NOT_FRIENDS)
     with changing_players(person, other):
-        if standing(person, other).state != "friends":
+        if pair_state(person, other).state != "friends":
             raise NotFound(NOT_FRIENDS)
         for side in towards(Friendship, person, other).select_related("player", "other"):
-            tell_of_removal(side)
+            record_removal(side)
         between(Friendship, person, other).delete()
 
 
-def tell_of_removal(side: Friendship) -> None:
+def record_removal(side: Friendship) -> None:
     """`side` is that of the player who ends it."""
     emit(
         side.game_id,

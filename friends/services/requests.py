@@ -5,10 +5,11 @@ from contextlib import contextmanager
 
 from events.types import EventType
 from friends.models import Block, FriendRequest, Friendship
-from friends.queries.pairs import between, friendships_of, requests_of, standing
+from friends.queries.pairs import between, friendships_of, pair_state, requests_of
 from friends.queries.scope import Person, Scope
-from friends.services.change import changing_players, emit, in_one_game, meeting, require_self
+from friends.services.change import changing_players, emit, in_one_game, meeting
 from games.actors import Actor
+from games.bans import check_acts_for_self
 from games.models import Player
 from junjo import clock
 from junjo.db.fields import new_id
@@ -20,9 +21,9 @@ def send_request(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
     if target_id == user_id:
         raise Invalid({"targetJunjoUserId": "must not be the sender"})
     scope.require_friends()
-    require_self(scope, actor, user_id)
+    check_acts_for_self(scope.game_id, actor, user_id)
     with meeting(scope, user_id, target_id) as (sender, target):
-        match standing(sender, target).state:
+        match pair_state(sender, target).state:
             case "blocked_by_me" | "blocked_by_them":
                 raise NotFound("user not found")  # A blocked player is not told so.
             case "friends":
@@ -39,14 +40,14 @@ def send_request(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
         if requests_of(scope, sender, "out").count() >= (most := scope.config.friends_max_pending_requests):
             raise BadRequest(f"the sender has reached the game's cap of {most} pending requests")
         request = FriendRequest.objects.create(player=player, other=other, created_at=clock.now())
-        tell_of_request(request, EventType.FRIEND_REQUEST_SENT)
+        record_request(request, EventType.FRIEND_REQUEST_SENT)
     return request
 
 
 def accept_request(scope: Scope, request_id: str, *, actor: Actor) -> Friendship:
     """Returns the sender's side, which keeps the request's id."""
     with _pending(scope, request_id) as (request, sender, target):
-        require_self(scope, actor, target.user_id_in(scope.game_id))
+        check_acts_for_self(scope.game_id, actor, target.user_id_in(scope.game_id))
         # Linking players can bring a block or a friendship from another game.
         if between(Block, sender, target).exists() or between(Friendship, sender, target).exists():
             raise NotFound("friend request not found")
@@ -58,13 +59,13 @@ def accept_request(scope: Scope, request_id: str, *, actor: Actor) -> Friendship
 
 def decline_request(scope: Scope, request_id: str, *, actor: Actor) -> None:
     with _pending(scope, request_id) as (_, sender, target):
-        require_self(scope, actor, target.user_id_in(scope.game_id))
+        check_acts_for_self(scope.game_id, actor, target.user_id_in(scope.game_id))
         _drop_requests(sender, target, EventType.FRIEND_REQUEST_DECLINED)
 
 
 def cancel_request(scope: Scope, request_id: str, *, actor: Actor) -> None:
     with _pending(scope, request_id) as (_, sender, target):
-        require_self(scope, actor, sender.user_id_in(scope.game_id))
+        check_acts_for_self(scope.game_id, actor, sender.user_id_in(scope.game_id))
         _drop_requests(sender, target, EventType.FRIEND_REQUEST_CANCELLED)
 
 
@@ -85,7 +86,7 @@ def _drop_requests(sender: Person, target: Person, event_type: EventType) -> Non
     """In a network, the one that is shown may stand for several."""
     requests = between(FriendRequest, sender, target)
     for request in requests.select_related("player", "other"):
-        tell_of_request(request, event_type)
+        record_request(request, event_type)
     requests.delete()
 
 
@@ -113,7 +114,7 @@ def _befriend(sender: Player, target: Player, senders_side_id: str) -> Friendshi
     return senders_side
 
 
-def tell_of_request(request: FriendRequest, event_type: EventType) -> None:
+def record_request(request: FriendRequest, event_type: EventType) -> None:
     emit(
         request.game_id,
         event_type,

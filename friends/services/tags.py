@@ -9,9 +9,10 @@ from django.db import transaction
 from friends.models import Friendship, FriendTag, Tagging
 from friends.queries.pairs import towards
 from friends.queries.scope import Person, Scope
-from friends.services.change import changing_players, found, require_self
+from friends.services.change import changing_players, found
 from friends.services.friendships import NOT_FRIENDS
 from games.actors import Actor
+from games.bans import check_acts_for_self
 from games.models import Player
 from games.players import PlayerLock, ensure_player
 from junjo import clock
@@ -26,7 +27,7 @@ class TagChanges(TypedDict, total=False):
 
 def create_tag(scope: Scope, user_id: str, *, name: str, color: str | None = None, actor: Actor) -> FriendTag:
     scope.require_tags()
-    require_self(scope, actor, user_id)
+    check_acts_for_self(scope.game_id, actor, user_id)
     with transaction.atomic():
         owner = ensure_player(scope.game_id, user_id, PlayerLock.COUNTING)
         if FriendTag.objects.filter(player=owner).count() >= (most := scope.config.friends_tags_max_per_user):
@@ -51,7 +52,7 @@ def delete_tag(scope: Scope, tag_id: str, *, actor: Actor) -> None:
 def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], actor: Actor) -> list[str]:
     """Replace the tags on a friend. Returns their ids as given, less any repeats."""
     scope.require_tags()
-    require_self(scope, actor, user_id)
+    check_acts_for_self(scope.game_id, actor, user_id)
     person, friend = found(scope.find(user_id), NOT_FRIENDS), found(scope.find(other_id), NOT_FRIENDS)
     owner, wanted = person.players[scope.game_id], list(dict.fromkeys(tag_ids))
     with changing_players(person, friend):
@@ -70,7 +71,7 @@ def set_tags(scope: Scope, user_id: str, other_id: str, *, tag_ids: list[str], a
 def _changing_tag(scope: Scope, tag_id: str, actor: Actor) -> Iterator[FriendTag]:
     scope.require_tags()
     owner = _get_tag(scope, tag_id).player
-    require_self(scope, actor, owner.user_id)
+    check_acts_for_self(scope.game_id, actor, owner.user_id)
     with changing_players(Person({owner.game_id: owner})):
         yield _get_tag(scope, tag_id)
 

@@ -2,11 +2,10 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from games.models import Player
+from games.models import GameBan, Player
 from groups.api.base import GroupsViewSet
 from groups.api.fields import ExpiryFilters, OptionalActorBody
 from groups.api.members import BanBody
-from groups.models import GameBan
 from groups.queries.lookups import get_game_ban
 from groups.services import bans
 from groups.wire import BanRecordWire, BanWire, ban_record_wire, ban_wire

@@ -47,6 +47,8 @@ class RankedGroupWire(TypedDict):
 
 
 class CounterViewSet(GroupsViewSet):
+    group_commit_actions: tuple[str, ...] = ("add",)
+
     @extend_schema(responses=CountersWire)
     def list(self, request: Request, group_id: str) -> Response:
         """Read a group's counters."""

@@ -14,7 +14,7 @@ from groups.api.fields import (
 from groups.models import Group, Visibility
 from groups.models.groups import GroupQuerySet
 from groups.services import groups, hierarchy, lifecycle, ownership
-from groups.services.change import refuse_acting_player
+from groups.services.change import check_not_acting
 from groups.wire import GroupWire, group_wire
 from junjo.errors import NotFound
 from junjo.http import fields
@@ -100,7 +100,7 @@ class GroupViewSet(GroupsViewSet):
     @extend_schema(parameters=[PageQuery, GroupFilters, GameIdQuery], responses=Page[GroupWire])
     def list(self, request: Request) -> Response:
         """List and search live groups, newest first."""
-        self.refuse_other_games()
+        self.check_game_id()
         scope = Group.objects.filter(game_id=self.game_id)
         found = GroupFilters.apply(request, scope.live())
         return Response(
@@ -127,7 +127,7 @@ class GroupViewSet(GroupsViewSet):
         """Delete a group. It can be restored for 7 days, unless the delete is hard."""
         hard = DeleteQuery.read(request)["hard"].lower() == "true"
         if hard:
-            refuse_acting_player(self.actor)  # Before the lookup, which would give a secret group away.
+            check_not_acting(self.actor)  # Before the lookup, which would give a secret group away.
         group = self.group(group_id, deleted_too=True)
         if hard:
             lifecycle.hard_delete_group(group, actor=self.actor)

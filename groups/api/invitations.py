@@ -49,6 +49,7 @@ class InvitationFilters(ExpiryFilters):
 
 
 class InvitationViewSet(GroupsViewSet):
+    group_commit_actions: tuple[str, ...] = ("create", "accept", "decline")
     open_to_players: tuple[str, ...] = ("create", "bulk_invite", "accept", "decline", "revoke")
 
     def get_authenticators(self) -> Any:

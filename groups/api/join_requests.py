@@ -31,6 +31,7 @@ class JoinRequestFilters(Filters):
 
 
 class JoinRequestViewSet(GroupsViewSet):
+    group_commit_actions: tuple[str, ...] = ("create", "approve", "reject", "withdraw")
     open_to_players: tuple[str, ...] = ("create", "approve", "reject", "withdraw")
 
     @extend_schema(request=NewJoinRequestBody, responses={200: JoinRequestWire, 201: JoinRequestWire})

@@ -17,7 +17,7 @@ from groups.api.fields import (
     UserBody,
     VersionedBody,
 )
-from groups.api.rosters import RosterQuery, roster_page
+from groups.api.member_lists import MemberListQuery, member_list_page
 from groups.models import Member, Status
 from groups.queries.lookups import get_member
 from groups.services import assignments, bans, entry, members
@@ -76,6 +76,17 @@ def _first_page(status: str, limit: int) -> Prepared[Member]:
 
 
 class MemberViewSet(GroupsViewSet):
+    group_commit_actions: tuple[str, ...] = (
+        "add",
+        "join",
+        "leave",
+        "partial_update",
+        "kick",
+        "ban",
+        "unban",
+        "assign_role",
+        "unassign_role",
+    )
     open_to_players: tuple[str, ...] = (
         "join",
         "leave",
@@ -90,16 +101,16 @@ class MemberViewSet(GroupsViewSet):
     def present(self, member: Member) -> Any:
         return member_wire(member)
 
-    @extend_schema(parameters=[PageQuery, MemberFilters, RosterQuery], responses=Page[MemberWire])
+    @extend_schema(parameters=[PageQuery, MemberFilters, MemberListQuery], responses=Page[MemberWire])
     def list(self, request: Request, group_id: str) -> Response:
         """List a group's members in every status, newest first, or its active ones by role, key or rank."""
         group, paging = self.group(group_id), PageQuery.read(request)
-        if wanted := RosterQuery.read(request):
+        if wanted := MemberListQuery.read(request):
             rows = MemberFilters.narrow(
                 group.members.all(),
                 {"status": [*filter(None, query_values(request).get("status", []))] or ["active"]},
             )
-            return Response(roster_page(group, rows, **wanted, **paging))
+            return Response(member_list_page(group, rows, **wanted, **paging))
         if paging["cursor"] is None:
             status = ",".join(query_values(request).get("status", []))
             found = _first_page(status, paging["limit"]).all(group=group.id, now=clock.for_sql(clock.now()))
@@ -124,7 +135,7 @@ class MemberViewSet(GroupsViewSet):
     @extend_schema(parameters=[GameIdQuery], responses=Sequence[MemberWire])
     def list_for_user(self, request: Request, user_id: str) -> Response:
         """List a player's memberships in live groups, newest first."""
-        self.refuse_other_games()
+        self.check_game_id()
         found = Member.objects.of_player(self.game_id, user_id).filter(group__soft_deleted_at=None)
         listed = found.with_role_ids().order_by("-joined_at", "-id")[:MAX_MEMBERSHIPS_LISTED]
         return Response([member_wire(member) for member in listed])

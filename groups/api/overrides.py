@@ -18,6 +18,7 @@ class OverrideBody(ActorBody):
 
 
 class OverrideViewSet(GroupsViewSet):
+    group_commit_actions: tuple[str, ...] = ("set", "clear")
     open_to_players: tuple[str, ...] = ("set", "clear")
 
     @extend_schema(responses=Sequence[OverrideWire])

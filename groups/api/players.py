@@ -10,9 +10,12 @@ from groups.privacy.erasure import erase_player, prepare_erasure
 from groups.privacy.export import export_player, whole_export_wire
 from groups.privacy.rewriting import Traces
 from junjo.errors import JunjoError
+from junjo.server.pools import OPERATORS, Pool
 
 
 class PlayerViewSet(GroupsViewSet):
+    # A few of these at once would take every thread of a game's requests.
+    pool: Pool | None = OPERATORS
     traces: Traces | None = None
 
     def prepare_write(self) -> None:

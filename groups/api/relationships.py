@@ -28,7 +28,7 @@ class RelationshipViewSet(GroupsViewSet):
     mutual_query = MutualQuery
 
     def pair(self, group_id: str, other_id: str) -> tuple[Group, Group]:
-        relationships.refuse_same_group(group_id, other_id)
+        relationships.check_different_groups(group_id, other_id)
         return self.group(group_id), self.group(other_id)
 
     @extend_schema(responses=Sequence[RelationshipWire])

@@ -7,6 +7,7 @@ from events.streams.groups import POSITION_HEADER, subscribe
 from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
 from groups.api.base import GroupsViewSet
 from junjo.http.views import route
+from junjo.server.pools import STREAMS
 
 _PARAMETERS = [
     TypesQuery,
@@ -18,6 +19,8 @@ _PARAMETERS = [
 
 
 class StreamViewSet(GroupsViewSet):
+    pool = STREAMS
+
     @extend_schema(parameters=_PARAMETERS, responses={(200, "text/event-stream"): str})
     def listen(self, request: Request, group_id: str) -> Subscription:
         """Stream a group's events.

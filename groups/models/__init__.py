@@ -1,4 +1,5 @@
-from groups.models.bans import BanKind, BanRecord, GameBan
+from games.models import GameBan
+from groups.models.bans import BanKind, BanRecord
 from groups.models.counters import Counter
 from groups.models.groups import DeletedGroup, Group, Visibility
 from groups.models.invitations import Invitation

@@ -6,9 +6,9 @@ from django.db.models import OuterRef, Q, Subquery
 from django.utils.functional import cached_property
 
 from games.models import Player
-from groups.models.expiry import in_force
 from groups.models.roles import RoleAssignment
 from junjo import clock
+from junjo.db.expiry import in_force, is_in_force
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
 from junjo.text import fold
 
@@ -124,7 +124,7 @@ class Member(Identified):
         return self.status == Status.ACTIVE
 
     def is_banned_at(self, moment: datetime) -> bool:
-        return self.status == Status.BANNED and (self.banned_until is None or self.banned_until > moment)
+        return self.status == Status.BANNED and is_in_force(self.banned_until, moment)
 
     @cached_property
     def held_roles(self) -> dict[str, datetime | None]:

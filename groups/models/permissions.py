@@ -1,9 +1,9 @@
 from django.db import models
 
 from games.models import Game
-from groups.models.expiry import InForceManager
 from groups.models.members import Member
 from groups.models.roles import Role
+from junjo.db.expiry import InForceManager
 from junjo.db.fields import ExactTextField
 
 

@@ -2,7 +2,7 @@ from typing import Self
 
 from django.db import models
 
-from groups.models.expiry import InForceManager
+from junjo.db.expiry import InForceManager
 from junjo.db.fields import ExactTextField, Identified
 
 

@@ -5,21 +5,22 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
+from audit.changes import Change, changing_game
 from audit.entries.actions import AuditAction
 from audit.models import Operation
 from events.types import EventType
 from games.actors import Actor
 from games.models import EarlierIdentity
 from games.players import PlayerLock
+from games.privacy import PRIVACY_HANDLERS
 from groups.models import Group, JoinRequestStatus, Status
 from groups.privacy.footprint import Footprint
-from groups.privacy.holders import HOLDERS
 from groups.privacy.rewriting import Traces, find_traces, rewrite_history
 from groups.privacy.scrubbing import Scrubber
 from groups.services.assignments import take_role
-from groups.services.change import Change, GroupChange, also_changing, changing_game, refuse_acting_player
+from groups.services.change import GroupChange, also_changing, check_not_acting
 from groups.services.decisions import decide
-from groups.services.departure import departing, tell_of_leaving
+from groups.services.departure import departing, record_leaving
 from groups.services.locks import lock_game, lock_growing
 from groups.services.overrides import remove_override
 from groups.services.revocation import revoke
@@ -34,7 +35,7 @@ def prepare_erasure(game_id: str, user_id: str, *, actor: Actor) -> Traces | Non
 
 def erase_player(game_id: str, user_id: str, *, traces: Traces | None = None, actor: Actor) -> str:
     """Returns the alias. Bans stay with it, so the id itself is free to return as a new player."""
-    refuse_acting_player(actor)
+    check_not_acting(actor)
     alias = f"erased-{secrets.token_hex(8)}"
     traces = traces or prepare_erasure(game_id, user_id, actor=actor)
     held = Footprint(game_id, user_id)
@@ -57,8 +58,8 @@ def erase_player(game_id: str, user_id: str, *, traces: Traces | None = None, ac
         for group in groups:
             with also_changing(group, change) as in_group:
                 _withdraw_from(in_group, nobody)
-        for holder in HOLDERS:
-            holder.erase(change, nobody.players.get())
+        for handler in PRIVACY_HANDLERS:
+            handler.erase(change, nobody.players.get())
         nobody.departures.delete()
         change.audit(AuditAction.GAME_USER_ERASED, alias)
         change.emit(EventType.GAME_USER_ERASED, userId=alias)
@@ -107,4 +108,4 @@ def _withdraw_from(change: GroupChange, held: Footprint) -> None:
             remove_override(change, override)
         if member.is_active:
             with departing(change, member, Status.LEFT, cools=False):
-                tell_of_leaving(change, member, erased=True)
+                record_leaving(change, member, erased=True)

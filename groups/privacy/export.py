@@ -1,16 +1,16 @@
 """Everything that a game holds on one player."""
 
-from typing import Any, TypedDict, get_type_hints
+from typing import Any, TypedDict
 
 from django.db.models import QuerySet
 
 from audit.entries.wire import AuditEntryWire, audit_entry_wire
 from audit.operations.wire import OperationWire, operation_wire
+from games.privacy import PRIVACY_HANDLERS
 from groups import wire
 from groups.privacy.footprint import Footprint
-from groups.privacy.holders import HOLDERS
 from junjo import clock
-from junjo.http.wire import Time
+from junjo.http.wire import Time, merged_wire
 
 
 class ExportedMemberWire(wire.MemberWire):
@@ -42,10 +42,8 @@ class PlayerExportWire(TypedDict):
 
 
 def whole_export_wire() -> type:
-    """`PlayerExportWire` with the fields of the holders, which have registered by the time URLs load."""
-    parts = [PlayerExportWire, *(holder.wire for holder in HOLDERS)]
-    hints = {name: hint for part in parts for name, hint in get_type_hints(part, include_extras=True).items()}
-    return TypedDict("PlayerExportWire", hints)  # type: ignore[operator]
+    """`PlayerExportWire` with the fields of the handlers, which have registered by the time URLs load."""
+    return merged_wire("PlayerExportWire", [PlayerExportWire, *(one.wire for one in PRIVACY_HANDLERS)])
 
 
 def export_player(
@@ -98,8 +96,8 @@ def export_player(
         ],
         "operations": [operation_wire(entry) for entry in held.operations.order_by("number")],
     }
-    for holder in HOLDERS:
-        export |= holder.export(player)
+    for handler in PRIVACY_HANDLERS:
+        export |= handler.export(player)
     return export
 
 

@@ -5,8 +5,8 @@ from django.utils.functional import cached_property
 
 from audit.entries.actions import ABOUT_A_PLAYER
 from audit.models import AuditEntry, Operation
-from games.models import Player
-from groups.models import BanRecord, Departure, GameBan, Invitation, JoinRequest, Member
+from games.models import GameBan, Player
+from groups.models import BanRecord, Departure, Invitation, JoinRequest, Member
 from groups.privacy.identities import Tenure, tenures_of
 
 

@@ -18,8 +18,8 @@ from audit.models import AuditEntry, Operation
 from audit.operations.wire import operation_wire
 from events.models import Delivery, Event, WebhookEndpoint
 from games.actors import Actor
-from games.models import RememberedAnswer
-from groups.models import BanRecord, DeletedGroup, GameBan, JoinRequest
+from games.models import GameBan, RememberedAnswer
+from groups.models import BanRecord, DeletedGroup, JoinRequest
 from groups.privacy.footprint import Footprint
 from groups.privacy.scrubbing import Scrubber
 from junjo import clock

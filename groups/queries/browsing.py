@@ -15,7 +15,7 @@ def sort_groups(groups: Groups, *, sort: str = "createdAt", order: str = "desc")
     return groups.order_by(("-" if order == "desc" else "") + GROUP_SORTS[sort], "id")
 
 
-def roster_of(group: Group) -> QuerySet[Member]:
+def members_of(group: Group) -> QuerySet[Member]:
     """Members in every status, newest first, with what `roles_of` and their player need."""
     assignments = Prefetch("assignments", RoleAssignment.objects.select_related("role"))
     return group.members.order_by("-joined_at", "-id").prefetch_related("player", assignments)

@@ -10,8 +10,8 @@ import orjson
 from django.db import connection
 
 from groups.models import Grant, Group, Override
-from groups.models.expiry import IN_FORCE_SQL
 from junjo import clock
+from junjo.db.expiry import in_force_sql
 from junjo.db.prepared import packed, run_packed
 from junjo.errors import NotFound
 
@@ -62,15 +62,15 @@ _ANCESTORS = f"""
     FROM steps WHERE group_id IS NOT NULL AND is_owner IS NOT NULL AND depth < {MAX_ANCESTORS}
 """
 
-_IS_BANNED = """
+_IS_BANNED = f"""
     (SELECT 1 FROM groups_member m
-     WHERE m.group_id = standings.group_id AND m.user_id = standings.user_id
-       AND m.status = 'banned' AND (m.banned_until IS NULL OR m.banned_until > %s))
+     WHERE m.group_id = askers.group_id AND m.user_id = askers.user_id
+       AND m.status = 'banned' AND {in_force_sql("m.banned_until", "%s")})
 """
 # For each question and each group that may decide it: is the player active there, and if so, what
 # their override says and which role grants the key; or else, are they banned. `is_owner` is about the
 # group that was asked about, and null if the game has no such group.
-_STANDINGS = """
+_VERDICTS = """
     WITH RECURSIVE asked (n, user_id, group_id, permission) AS ({asked}),
     steps (n, depth, user_id, permission, group_id, is_owner) AS (
         SELECT n, 0, user_id, permission, group_id {as_stored},
@@ -79,7 +79,7 @@ _STANDINGS = """
         FROM asked
         {ancestors}
     ),
-    standings AS {materialized} (
+    askers AS {materialized} (
         SELECT n, depth, group_id, user_id, permission, is_owner,
                (SELECT m.id FROM groups_member m
                 WHERE m.group_id = steps.group_id AND m.user_id = steps.user_id
@@ -88,31 +88,31 @@ _STANDINGS = """
     )
     SELECT n, depth, group_id, member_id IS NOT NULL,
            (SELECT o.granted FROM groups_override o
-            WHERE o.member_id = standings.member_id AND o.permission = standings.permission
+            WHERE o.member_id = askers.member_id AND o.permission = askers.permission
               AND {override_in_force}),
            (SELECT a.role_id FROM groups_roleassignment a
-            WHERE a.member_id = standings.member_id AND {role_in_force}
+            WHERE a.member_id = askers.member_id AND {role_in_force}
               AND (SELECT 1 FROM groups_grant k
-                   WHERE k.role_id = a.role_id AND k.permission = standings.permission) = 1
+                   WHERE k.role_id = a.role_id AND k.permission = askers.permission) = 1
             ORDER BY (SELECT r.priority FROM groups_role r WHERE r.id = a.role_id) DESC, a.role_id DESC
             LIMIT 1),
            is_owner,
            {is_banned}
-    FROM standings
+    FROM askers
 """
 
 
 @cache
 def _statement(many: bool, inherit: bool) -> str:
     lacks_hint = connection.vendor == "sqlite" and sqlite3.sqlite_version_info < (3, 35)
-    sql = _STANDINGS.format(
+    sql = _VERDICTS.format(
         asked=_MANY[connection.vendor] if many else _ONE,
         ancestors=_ANCESTORS if inherit else "",
         # Both halves of a recursive query must have one collation.
         as_stored='COLLATE "C"' if connection.vendor == "postgresql" else "",
         materialized="" if lacks_hint else "MATERIALIZED",
-        override_in_force=IN_FORCE_SQL.format(row="o", at="%s"),
-        role_in_force=IN_FORCE_SQL.format(row="a", at="%s"),
+        override_in_force=in_force_sql("o.expires_at", "%s"),
+        role_in_force=in_force_sql("a.expires_at", "%s"),
         is_banned=_IS_BANNED if inherit else "NULL",
     )
     return packed(sql, columns=8)

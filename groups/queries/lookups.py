@@ -1,18 +1,17 @@
 """Finding one thing in a game, or saying that it is not there. Another game's things are not there."""
 
-from groups.models import GameBan, Group, Invitation, JoinRequest, Member, Role
+from games.models import GameBan
+from groups.models import Group, Invitation, JoinRequest, Member, Role
 from junjo import clock
 from junjo.db.prepared import Param, Prepared
-from junjo.errors import Banned, NotFound
+from junjo.errors import NotFound
 
-BANNED_FROM_GAME = "user is banned from this game"
 BANNED_FROM_GROUP = "user is banned from this group"
 
 _GROUP = Prepared(Group.objects.filter(game_id=Param("game"), id=Param("id")))
 _MEMBER = Prepared(
     Member.objects.filter(group_id=Param("group"), user_id=Param("user")).with_role_ids(at=Param("now"))
 )
-_GAME_BAN = Prepared(GameBan.objects.filter(player__game_id=Param("game"), player__user_id=Param("user")))
 
 
 def get_group(game_id: str, group_id: str, *, deleted_too: bool = False) -> Group:
@@ -69,13 +68,3 @@ def get_game_ban(game_id: str, user_id: str, *, expired_too: bool = False) -> Ga
     if ban is None:
         raise NotFound("this user is not banned from the game")
     return ban
-
-
-def is_banned_from_game(game_id: str, user_id: str) -> bool:
-    ban = _GAME_BAN.first(game=game_id, user=user_id)
-    return ban is not None and ban.holds_at(clock.now())
-
-
-def refuse_if_banned_from_game(game_id: str, user_id: str) -> None:
-    if is_banned_from_game(game_id, user_id):
-        raise Banned(BANNED_FROM_GAME)

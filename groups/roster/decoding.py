@@ -24,7 +24,7 @@ class DecodedFile(NamedTuple):
     # False for a file in some code page, of which only the ASCII can be trusted.
     is_exact: bool
 
-    def refuse_unreadable(self, id_cells: list[Cell]) -> None:
+    def check_readable(self, id_cells: list[Cell]) -> None:
         for line, text in id_cells:
             if not self.is_exact and not text.isascii():
                 raise _wrong_encoding(line, "utf-8")

@@ -17,7 +17,7 @@ from groups.roster.json_list import MAX_ROWS, json_cells
 from groups.roster.table import table_column
 from groups.roster.workbook import is_workbook, workbook_column
 from junjo.errors import Invalid
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 MAX_BYTES = 512 * 1024
 # Room for a title, a header and cells of several lines, without parsing a file that is plainly too long.
@@ -48,16 +48,16 @@ def read_roster(data: bytes, *, charset: str | None = None, plain: bool = False)
     text = decode_lines(data, charset)
     written = [(number, line.strip()) for number, line in enumerate(text.lines, start=1) if line.strip()]
     if plain or len(written) > _MAX_LINES_PARSED:
-        text.refuse_unreadable(written)
+        text.check_readable(written)
         return _sorted_out(written, lambda _, user_id: problem_with_any_id(user_id))
     if (listed := json_cells("\n".join(text.lines))) is not None:
-        text.refuse_unreadable(written)
+        text.check_readable(written)
         return _sorted_out(listed, lambda _, user_id: problem_with_any_id(user_id))
     for start, problem in _SOMETHING_ELSE.items():
         if written and re.match(start, written[0][1][:1024]):
             raise Invalid({"body": problem})
     column = table_column(text.lines)
-    text.refuse_unreadable(column.cells)
+    text.check_readable(column.cells)
     return _read_column(column)
 
 
@@ -90,8 +90,8 @@ def _sorted_out(cells: list[Cell], problem_at: Callable[[int, str], str | None])
         raise Invalid({"body": f"must hold at most {MAX_ROWS} user ids; split the list"})
     roster = Roster([], [])
     for line, text in cells:
-        if flaw := flaw_in(text):
-            raise Invalid({"body": f"line {line} {flaw}; save the file as CSV UTF-8"})
+        if error := validation_error_in(text):
+            raise Invalid({"body": f"line {line} {error}; save the file as CSV UTF-8"})
         if problem := problem_at(line, text):
             roster.errors.append((line, problem))
         else:

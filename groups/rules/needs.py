@@ -2,28 +2,28 @@
 
 from collections.abc import Callable, Collection, Iterator
 
+from games.bans import not_self
 from games.models import Player
 from groups.models import Grant, Override
 from groups.queries.lookups import get_join_request
 from groups.rules.attempts import Attempt
+from groups.rules.authority import NO_RANK, Authority
 from groups.rules.policy import Policy, Right, find_policy
-from groups.rules.standing import NO_RANK, Standing
 from junjo import clock
 from junjo.errors import DenialReason, PlayerDenied
 
 Denials = Iterator[PlayerDenied]
-Need = Callable[[Standing, Attempt], Denials]
+Need = Callable[[Authority, Attempt], Denials]
 
 
-def is_self(actor: Standing, attempt: Attempt) -> Denials:
+def is_self(actor: Authority, attempt: Attempt) -> Denials:
     named = attempt.user_id
     if attempt.request_id is not None:
         named = get_join_request(actor.group, attempt.request_id).player.user_id
-    if named != actor.user_id:
-        yield PlayerDenied(DenialReason.NOT_SELF, "a player may do this only for themselves")
+    return not_self(actor.user_id, named)
 
 
-def is_owner(actor: Standing, attempt: Attempt) -> Denials:
+def is_owner(actor: Authority, attempt: Attempt) -> Denials:
     if not actor.is_active:
         yield _not_a_member()
     elif not actor.is_owner:
@@ -34,13 +34,13 @@ def holds(right: Right) -> Need:
     return lambda actor, attempt: _holds(actor, right)
 
 
-def outranks_target(actor: Standing, attempt: Attempt) -> Denials:
+def outranks_target(actor: Authority, attempt: Attempt) -> Denials:
     target = actor.of(str(attempt.user_id))
     if target.member is not None and target.rank >= actor.rank:
         yield _rank_too_low("the member's rank")
 
 
-def may_ban_target(actor: Standing, attempt: Attempt) -> Denials:
+def may_ban_target(actor: Authority, attempt: Attempt) -> Denials:
     """Banning, and lifting or replacing a ban."""
     target = actor.of(str(attempt.user_id))
     if target.is_active and target.rank >= actor.rank:
@@ -54,7 +54,7 @@ def may_ban_target(actor: Standing, attempt: Attempt) -> Denials:
             yield PlayerDenied(DenialReason.RANK_TOO_LOW, "the player who made this ban has a higher rank")
 
 
-def outranks_role(actor: Standing, attempt: Attempt) -> Denials:
+def outranks_role(actor: Authority, attempt: Attempt) -> Denials:
     """As the role is, and as it is to be."""
     named = actor.group.roles.filter(id=attempt.role_id) if attempt.role_id else actor.group.roles.none()
     priorities = [*named.values_list("priority", flat=True), attempt.priority]
@@ -62,25 +62,25 @@ def outranks_role(actor: Standing, attempt: Attempt) -> Denials:
         yield _rank_too_low("the role's priority")
 
 
-def may_give_role(actor: Standing, attempt: Attempt) -> Denials:
+def may_give_role(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.role_id is not None:
         grants = Grant.objects.filter(role_id=attempt.role_id, role__group=actor.group)
         yield from _holds_for_good(actor, list(grants.values_list("permission", flat=True)))
         yield from outranks_role(actor, attempt)
 
 
-def may_promise_role(actor: Standing, attempt: Attempt) -> Denials:
+def may_promise_role(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.role_id is not None:
         yield from _holds(actor, Right.ASSIGN)
         yield from may_give_role(actor, attempt)
 
 
-def may_give_key(actor: Standing, attempt: Attempt) -> Denials:
+def may_give_key(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.grants:
         yield from _holds_for_good(actor, [str(attempt.permission)])
 
 
-def may_cut_denial_short(actor: Standing, attempt: Attempt) -> Denials:
+def may_cut_denial_short(actor: Authority, attempt: Attempt) -> Denials:
     denial = Override.objects.filter(
         member__group=actor.group,
         member__user_id=attempt.user_id,
@@ -92,7 +92,7 @@ def may_cut_denial_short(actor: Standing, attempt: Attempt) -> Denials:
         yield from _holds_for_good(actor, [str(attempt.permission)])
 
 
-def keeps_within_cap(actor: Standing, attempt: Attempt) -> Denials:
+def keeps_within_cap(actor: Authority, attempt: Attempt) -> Denials:
     cap, wanted = actor.policy.max_members, attempt.max_members
     is_beyond = cap is not None and (wanted is None or wanted > cap)
     if (
@@ -103,27 +103,27 @@ def keeps_within_cap(actor: Standing, attempt: Attempt) -> Denials:
         yield server_only(f"raise maxMembers above {cap}, or clear it")
 
 
-def names_a_successor(actor: Standing, attempt: Attempt) -> Denials:
+def names_a_successor(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.user_id is None:
         yield server_only("leave a group without an owner")
 
 
-def was_deleted_by_owner(actor: Standing, attempt: Attempt) -> Denials:
+def was_deleted_by_owner(actor: Authority, attempt: Attempt) -> Denials:
     if actor.group.soft_deleted_at and not actor.group.deleted_by_owner:
         yield server_only("restore what it or an operator deleted")
 
 
-def may_edit_other(actor: Standing, attempt: Attempt) -> Denials:
+def may_edit_other(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.other is not None and attempt.mutual:
         policy = find_policy(attempt.other.game_id, attempt.other.kind) or Policy()
-        yield from _holds(Standing(attempt.other, policy, actor.user_id), Right.EDIT)
+        yield from _holds(Authority(attempt.other, policy, actor.user_id), Right.EDIT)
 
 
 def server_only(deed: str) -> PlayerDenied:
     return PlayerDenied(DenialReason.SERVER_ONLY, f"only the game's server may {deed}")
 
 
-def _holds(actor: Standing, right: Right) -> Denials:
+def _holds(actor: Authority, right: Right) -> Denials:
     if not actor.is_active:
         yield _not_a_member()
     else:
@@ -133,7 +133,7 @@ def _holds(actor: Standing, right: Right) -> Denials:
             )
 
 
-def _holds_for_good(actor: Standing, keys: Collection[str]) -> Denials:
+def _holds_for_good(actor: Authority, keys: Collection[str]) -> Denials:
     for key in actor.lacks(keys, for_good=True) if keys else ():
         told = "a player can give only a permission that they hold, and with no expiry"
         yield PlayerDenied(DenialReason.MISSING_PERMISSION, told, permission=key)

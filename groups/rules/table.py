@@ -1,12 +1,12 @@
 """Who may do what. A write that has no row here is the server's alone."""
 
+from games.bans import check_not_banned_from_game
 from groups.models import Group, Visibility
-from groups.queries.lookups import refuse_if_banned_from_game
 from groups.rules import needs
 from groups.rules.attempts import Attempt, Write
+from groups.rules.authority import Authority
 from groups.rules.needs import Need, holds
 from groups.rules.policy import Policy, Right
-from groups.rules.standing import Standing
 from junjo.errors import DenialReason, NotFound
 
 RULES: dict[Write, tuple[Need, ...]] = {
@@ -46,17 +46,17 @@ def authorize(group: Group, policy: Policy, user_id: str, attempt: Attempt | Non
     """Raise unless this player may make the write. It only reads, so a denied player is not even made."""
     if attempt is None or attempt.write not in RULES:
         raise needs.server_only("do this")
-    actor = Standing(group, policy, user_id)
+    actor = Authority(group, policy, user_id)
     if attempt.write not in _OPEN_TO_OUTSIDERS:
         _hide_if_secret(actor)
     if attempt.other is not None:
-        _hide_if_secret(Standing(attempt.other, policy, user_id))
+        _hide_if_secret(Authority(attempt.other, policy, user_id))
     if attempt.write != Write.LEAVE:
-        refuse_if_banned_from_game(group.game_id, user_id)
+        check_not_banned_from_game(group.game_id, user_id)
     if denials := [denial for need in RULES[attempt.write] for denial in need(actor, attempt)]:
         raise min(denials, key=lambda denial: _PRECEDENCE.index(denial.reason))
 
 
-def _hide_if_secret(actor: Standing) -> None:
+def _hide_if_secret(actor: Authority) -> None:
     if actor.group.visibility == Visibility.SECRET and not actor.is_active:
         raise NotFound("group not found")

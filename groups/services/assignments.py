@@ -5,15 +5,16 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from audit.changes import Change
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Member, Role, RoleAssignment
 from groups.queries.lookups import get_member, get_role
 from groups.rules.attempts import Attempt, Write
-from groups.services.change import Change, GroupChange, changing
+from groups.services.change import GroupChange, changing
 from junjo import clock
-from junjo.db.prepared import insert
+from junjo.db.saving import insert
 from junjo.errors import Invalid, RoleGroupMismatch
 
 

@@ -3,15 +3,15 @@
 from datetime import datetime
 from typing import Any
 
+from audit.changes import Change, changing_game
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from games.models import Player
+from games.models import GameBan, Player
 from games.players import PlayerLock
 from groups.models import (
     BanKind,
     BanRecord,
-    GameBan,
     Group,
     Invitation,
     JoinRequest,
@@ -21,19 +21,12 @@ from groups.models import (
 )
 from groups.queries.lookups import find_member, get_game_ban, get_member
 from groups.rules.attempts import Attempt, Write
-from groups.services.change import (
-    Change,
-    GroupChange,
-    also_changing,
-    changing,
-    changing_game,
-    refuse_acting_player,
-)
+from groups.services.change import GroupChange, also_changing, changing, check_not_acting
 from groups.services.decisions import decide
 from groups.services.departure import departing, kick
 from groups.services.locks import lock_growing
 from groups.services.revocation import revoke
-from groups.services.standing import new_member, set_status
+from groups.services.status import new_member, set_status
 from junjo.clock import iso, to_milliseconds
 from junjo.errors import NotFound
 from junjo.tombstones import leave_tombstones
@@ -81,7 +74,7 @@ def ban_from_game(
 ) -> GameBan:
     """Keeps the player from entering groups. The memberships that they have stay, unless told otherwise."""
     expires_at = expires_at and to_milliseconds(expires_at)
-    refuse_acting_player(actor)
+    check_not_acting(actor)
     with changing_game(game_id, actor) as change:
         groups = lock_growing(
             lambda: _groups_touched_by_ban(game_id, user_id, remove_from_groups),
@@ -116,7 +109,7 @@ def ban_from_game(
 
 
 def unban_from_game(game_id: str, user_id: str, *, actor: Actor) -> None:
-    refuse_acting_player(actor)
+    check_not_acting(actor)
     with changing_game(game_id, actor) as change:
         change.player(user_id, PlayerLock.COUNTING)
         ban = get_game_ban(game_id, user_id, expired_too=True)

@@ -1,5 +1,5 @@
+from audit.changes import Change
 from groups.models import PermissionKey
-from groups.services.change import Change
 
 
 def register_key(change: Change, permission: str, *more: str) -> None:

@@ -10,16 +10,9 @@ from typing import Any
 
 import orjson
 from django.db import transaction
-from django.utils.functional import cached_property
 
-from audit.entries.actions import AuditAction
-from audit.models import AuditEntry
-from events.log import new_event, publish
-from events.models import Event
-from events.types import EventType
-from games.actors import Actor, ActorType
-from games.models import Player
-from games.players import PlayerLock, ensure_player, ensure_players
+from audit.changes import Change
+from games.actors import Actor
 from groups.models import Group
 from groups.rules.attempts import Attempt
 from groups.rules.needs import server_only
@@ -29,80 +22,15 @@ from groups.services.locks import lock as lock
 from groups.services.locks import lock_all as lock_all
 from groups.services.locks import lock_game as lock_game
 from junjo import clock
-from junjo.db.prepared import insert, update
+from junjo.db.saving import save_fields
 from junjo.errors import VersionConflict
-from junjo.http.retrying import pace
+from junjo.server.retrying import throttle
 from junjo.text import camel_case
 
-EXPIRY = Actor.system("expiry")
 # How far a burst may push a group's log ahead of the clock.
 MAX_LEAD = timedelta(seconds=2)
 # No burst gets this far, so the clock was set back. Waiting that out would stop the group.
 _CLOCK_WAS_SET_BACK = timedelta(seconds=30)
-
-
-class Change:
-    """What a service has to tell about a change to a whole game. It is stored when the block ends."""
-
-    def __init__(self, game_id: str, actor: Actor) -> None:
-        self.game_id = game_id
-        self.actor = actor
-        self.now = clock.now()
-        self._entries: list[AuditEntry] = []
-        self._events: list[Event] = []
-
-    @cached_property
-    def acting_player(self) -> Player | None:
-        return None if self.actor.user_id is None else ensure_player(self.game_id, self.actor.user_id)
-
-    def player(self, user_id: str, lock: PlayerLock = PlayerLock.NAMING) -> Player:
-        """The player whom the change is about, made on first use. The actor is locked with them, in order."""
-        locks = {} if self.actor.user_id is None else {self.actor.user_id: PlayerLock.NAMING}
-        players = ensure_players(self.game_id, {**locks, user_id: lock})
-        self.acting_player = players.get(self.actor.user_id or "")
-        return players[user_id]
-
-    @property
-    def accountable_player(self) -> Player | None:
-        """The actor, if the write was held to what they may do. Otherwise it is the server's own."""
-        return self.acting_player if self.actor.is_acting else None
-
-    def unless_actor_is_named(self, player: Player) -> Player | None:
-        """For `by`, in a write that players make for themselves."""
-        return None if self.actor.user_id else player
-
-    def audit(
-        self, action: AuditAction, target_id: str | None, /, *, by: Player | None = None, **payload: Any
-    ) -> None:
-        """`by` is a player who acts for themselves; otherwise the change's actor is named."""
-        # Time is what ends a grant, even when a later write is the first to notice.
-        actor, by = (EXPIRY, None) if payload.get("expired") else (self.actor, by or self.acting_player)
-        actor_type, actor_name = (ActorType.PLAYER, by.user_id) if by else actor.credential
-        entry = AuditEntry(
-            game_id=self.game_id,
-            action=action.value,
-            actor_id=by.id if by else None,
-            actor_user_id=by.junjo_user_id if by else None,
-            actor_type=actor_type.value,
-            actor_name=actor_name,
-            target_id=target_id,
-            payload=payload,
-            created_at=self.now,
-        )
-        self._entries.append(entry)
-
-    def emit(self, event_type: EventType, /, **fields: Any) -> None:
-        group_id, number = self._next_position()
-        self._events.append(
-            new_event(event_type, fields, game_id=self.game_id, group_id=group_id, number=number, at=self.now)
-        )
-
-    def _next_position(self) -> tuple[str | None, int | None]:
-        return None, None
-
-    def store(self) -> None:
-        insert(*self._entries)
-        publish(self._events)
 
 
 class GroupChange(Change):
@@ -122,14 +50,14 @@ class GroupChange(Change):
         if not self._entries and not self._events:
             return
         group = self.group
-        pace(self._wait_for_clock().total_seconds())
+        throttle(self._wait_for_clock().total_seconds())
         for entry in self._entries:
             # A millisecond each, even if that runs ahead of the clock.
             if group.last_audit_at is not None:
                 entry.created_at = max(entry.created_at, group.last_audit_at + clock.MILLISECOND)
             entry.group_id, group.last_audit_at = group.id, entry.created_at
         super().store()
-        update(
+        save_fields(
             group,
             member_count=group.member_count,
             last_event_number=group.last_event_number,
@@ -180,22 +108,13 @@ def also_changing(group: Group, cause: Change) -> Iterator[GroupChange]:
     change.store()
 
 
-@contextmanager
-def changing_game(game_id: str, actor: Actor) -> Iterator[Change]:
-    """For a change that belongs to no group. It takes no lock of its own, and judges no acting player."""
-    with transaction.atomic():
-        change = Change(game_id, actor)
-        yield change
-        change.store()
-
-
-def refuse_acting_player(actor: Actor) -> None:
+def check_not_acting(actor: Actor) -> None:
     """For the server's own writes that do not begin with `changing`."""
     if actor.is_acting:
         raise server_only("do this")
 
 
-def refuse_stale_version(row: Any, if_version: int | None) -> None:
+def check_version(row: Any, if_version: int | None) -> None:
     if if_version not in (None, row.version):
         raise VersionConflict(f"it has been changed since: its version is now {row.version}")
 

@@ -9,12 +9,12 @@ from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.models import Player
 from groups.models import Departure, Invitation, Member, Status
-from groups.queries.rosters import next_in_line
+from groups.queries.member_lists import next_in_line
 from groups.rules.policy import OwnerLeaves
 from groups.services.change import GroupChange
 from groups.services.ownership import pass_ownership
 from groups.services.revocation import revoke
-from groups.services.standing import StandingFields, set_status
+from groups.services.status import StatusFields, set_status
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import OwnerMustHandOver
@@ -28,7 +28,7 @@ def leave(change: GroupChange, member: Member) -> None:
     if is_owner and change.policy.owner_leaves == OwnerLeaves.REFUSE and change.group.member_count > 1:
         raise OwnerMustHandOver("the owner must hand the group over before leaving it")
     with departing(change, member, Status.LEFT):
-        tell_of_leaving(change, member, by=change.unless_actor_is_named(member.player))
+        record_leaving(change, member, by=change.unless_actor_is_named(member.player))
 
 
 def kick(change: GroupChange, member: Member, reason: str | None) -> None:
@@ -37,7 +37,7 @@ def kick(change: GroupChange, member: Member, reason: str | None) -> None:
         change.emit(EventType.MEMBER_LEFT, userId=member.user_id, memberId=member.id, reason="kicked")
 
 
-def tell_of_leaving(change: GroupChange, member: Member, *, by: Player | None = None, **fields: Any) -> None:
+def record_leaving(change: GroupChange, member: Member, *, by: Player | None = None, **fields: Any) -> None:
     change.audit(AuditAction.MEMBER_LEFT, member.user_id, by=by, memberId=member.id, reason="left")
     change.emit(EventType.MEMBER_LEFT, userId=member.user_id, memberId=member.id, reason="left", **fields)
 
@@ -50,7 +50,7 @@ def departing(
     *,
     cools: bool = True,
     disbands: bool = True,
-    **fields: Unpack[StandingFields],
+    **fields: Unpack[StatusFields],
 ) -> Iterator[None]:
     """Give the member a status other than active. Tell of it inside; what follows from it comes after."""
     group, was_active = change.group, member.is_active

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypedDict, Unpack
 
 from django.db import transaction
 
+from audit.changes import Change
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
@@ -15,15 +16,15 @@ from groups.models import Group, JoinRequest, JoinRequestStatus, Member, Status,
 from groups.queries.lookups import find_member, get_member
 from groups.rules.attempts import Attempt, Write
 from groups.services.assignments import give_role, give_role_if_it_exists, role_of_group, take_role
-from groups.services.change import Change, GroupChange, also_changing, changing
+from groups.services.change import GroupChange, also_changing, changing
 from groups.services.decisions import decide
 from groups.services.departure import leave
-from groups.services.limits import memberships_of_kind, refuse_beyond_limits
+from groups.services.limits import check_entry_limits, memberships_of_kind
 from groups.services.locks import lock_growing
 from groups.services.overrides import remove_override
 from groups.services.ownership import pass_ownership
 from groups.services.passcodes import check_passcode
-from groups.services.standing import new_member, refuse_if_banned, set_status
+from groups.services.status import check_not_banned, new_member, set_status
 from groups.wire import member_wire
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import AlreadyMember, GroupFull, NotFound, PermissionDenied
@@ -58,7 +59,7 @@ def join_group(
             GroupChange(group, actor).authorize(
                 attempt
             )  # Before the door has its say, or an attempt is spent.
-        _refuse_unless_public(group)
+        _check_public(group)
         checked_against = group.passcode_hash
         check_passcode(group, user_id, passcode)
         with entering(group, user_id, actor, attempt, leave_others=leave_others) as (change, others):
@@ -77,7 +78,7 @@ def add_member(
         if member is None or not member.is_active:
             member = admit(change, user_id, role_id=role_id, placed=True, leaving=others, via="admin-add")
             return Added(member, is_new=True)
-        refuse_if_banned(change, member.player, member)
+        check_not_banned(change, member.player, member)
         _leave_all(change, others, user_id)
         if role:
             give_role(change, member, role.id)
@@ -120,10 +121,10 @@ def admit(
     group = change.group
     player = lock_entrant(change, user_id)
     member = None if player.is_new else find_member(group, user_id)
-    refuse_entry(change, player, member)
+    check_may_enter(change, player, member)
     role = role_of_group(group, role_id) if role_id else None
     _leave_all(change, leaving, user_id)
-    refuse_beyond_limits(change, player, ignore_cooldown=placed)
+    check_entry_limits(change, player, ignore_cooldown=placed)
 
     if member is None:
         member = new_member(change, player, Status.ACTIVE, invitation_id=invitation_id)
@@ -168,8 +169,8 @@ def lock_entrant(change: GroupChange, user_id: str) -> Player:
     return change.player(user_id, PlayerLock.COUNTING if change.policy.limits_entry else PlayerLock.NAMING)
 
 
-def refuse_entry(change: GroupChange, player: Player, member: Member | None) -> None:
-    refuse_if_banned(change, player, member)
+def check_may_enter(change: GroupChange, player: Player, member: Member | None) -> None:
+    check_not_banned(change, player, member)
     if member and member.is_active:
         raise AlreadyMember("this user is already a member of the group")
     if change.group.is_full:
@@ -190,7 +191,7 @@ def _strip_rank(change: GroupChange, member: Member) -> None:
         remove_override(change, override)
 
 
-def _refuse_unless_public(group: Group) -> None:
+def _check_public(group: Group) -> None:
     if group.visibility == Visibility.SECRET:
         raise NotFound("group not found")
     if group.visibility == Visibility.INVITE_ONLY:

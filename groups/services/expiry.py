@@ -7,9 +7,10 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from audit.changes import EXPIRY
 from groups.models import Group, Override, RoleAssignment
 from groups.services.assignments import end_assignment
-from groups.services.change import EXPIRY, changing
+from groups.services.change import changing
 from groups.services.overrides import remove_override
 from junjo import clock
 from junjo.errors import NotFound

@@ -15,12 +15,12 @@ from groups.services.change import (
     GroupChange,
     before_and_after,
     changing,
+    check_version,
     differences,
     next_version,
-    refuse_stale_version,
 )
 from groups.services.entry import admit, lock_entrant
-from groups.services.limits import refuse_taken_name
+from groups.services.limits import check_name_is_free
 from groups.services.passcodes import hash_passcode
 from groups.services.roles import add_template_roles
 from groups.wire import group_wire
@@ -87,12 +87,12 @@ def create_group(
                 max_members=max_members,
             )
         )
-        refuse_taken_name(group, change.policy, name)
+        check_name_is_free(group, change.policy, name)
         role_ids = _apply_template(group, change.policy)
         group.save(force_insert=True)
         if creator_user_id is not None:
             lock_entrant(change, creator_user_id)
-        _tell_of_creation(change)
+        _record_creation(change)
         add_template_roles(change, role_ids)
         if creator_user_id is not None:
             admit(change, creator_user_id, via="creator")
@@ -112,7 +112,7 @@ def _apply_template(group: Group, policy: Policy) -> list[str]:
     return role_ids
 
 
-def _tell_of_creation(change: GroupChange) -> None:
+def _record_creation(change: GroupChange) -> None:
     group = change.group
     # Left out unless used, so that the original protocol's payload stays as it is.
     extras: dict[str, Any] = {"maxMembers": group.max_members, "acceptsRequests": group.accepts_requests}
@@ -142,10 +142,10 @@ def update_group(
         max_members=wanted.get("max_members"),
     )
     with changing(group, actor, attempt) as change:
-        refuse_stale_version(group, if_version)
+        check_version(group, if_version)
         name = wanted.get("name", group.name)
         if appearance(name) != appearance(group.name):
-            refuse_taken_name(group, change.policy, name)
+            check_name_is_free(group, change.policy, name)
         shown = differences(group, wanted)
         stored = dict(shown)
         had_passcode = group.has_passcode

@@ -33,7 +33,7 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
         parent = None if parent_group_id is None else _get_parent(group, parent_group_id)
         with changing(group, actor, Attempt(Write.SET_PARENT, other=parent, mutual=True)) as change:
             if parent is not None:
-                _refuse_cycle(group, parent)
+                _check_no_cycle(group, parent)
             move_under(change, parent_group_id)
     return group
 
@@ -54,7 +54,7 @@ def _get_parent(group: Group, parent_id: str) -> Group:
         raise NotFound("parent group not found") from None
 
 
-def _refuse_cycle(group: Group, parent: Group) -> None:
+def _check_no_cycle(group: Group, parent: Group) -> None:
     if parent.id == group.id:
         raise ParentCycle("a group cannot be its own parent")
     with connection.cursor() as cursor:

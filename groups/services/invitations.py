@@ -7,14 +7,16 @@ from typing import Any, NotRequired, TypedDict
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.models import GameBan, Group, Invitation, Member
-from groups.queries.lookups import get_invitation
+from games.bans import BANNED_FROM_GAME
+from games.models import GameBan
+from groups.models import Group, Invitation, Member
+from groups.queries.lookups import BANNED_FROM_GROUP, get_invitation
 from groups.roster import Roster
 from groups.rules.attempts import Attempt, Write
 from groups.services.change import GroupChange, changing
 from groups.services.entry import admit, entering
 from groups.services.revocation import revoke
-from groups.services.standing import BANNED_FROM_GAME, BANNED_FROM_GROUP, refuse_if_banned
+from groups.services.status import check_not_banned
 from groups.wire import invitation_wire
 from junjo.clock import iso
 from junjo.db.saving import save_fields
@@ -149,7 +151,7 @@ def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | No
 def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
     if maker := change.accountable_player:
         # Again, now that their row is locked: a game ban that came in between could not see these.
-        refuse_if_banned(change, maker, None)
+        check_not_banned(change, maker, None)
     for invitation in invitations:
         invitation.created_by = maker
     Invitation.objects.bulk_create(invitations)

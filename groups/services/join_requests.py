@@ -10,8 +10,8 @@ from groups.queries.lookups import find_member, get_join_request
 from groups.rules.attempts import Attempt, Write
 from groups.services.change import changing
 from groups.services.decisions import decide
-from groups.services.entry import admit, lock_entrant, refuse_entry
-from groups.services.standing import refuse_if_banned
+from groups.services.entry import admit, check_may_enter, lock_entrant
+from groups.services.status import check_not_banned
 from groups.wire import join_request_wire
 from junjo.errors import JoinRequestClosed, NotFound, PermissionDenied
 
@@ -30,9 +30,9 @@ def request_to_join(group: Group, user_id: str, *, message: str | None = None, a
             raise PermissionDenied("this group does not take join requests")
         player, member = change.player(user_id), find_member(group, user_id)
         if pending := player.join_requests.filter(group=group, status=JoinRequestStatus.PENDING).first():
-            refuse_if_banned(change, player, member)
+            check_not_banned(change, player, member)
             return Requested(pending, is_new=False)
-        refuse_entry(change, player, member)
+        check_may_enter(change, player, member)
         join_request = group.join_requests.create(player=player, message=message, created_at=change.now)
         change.audit(
             AuditAction.JOIN_REQUEST_CREATED,

@@ -12,11 +12,11 @@ from events.types import EventType
 from games.actors import Actor
 from groups.models import DeletedGroup, Group, Relationship, Status
 from groups.rules.attempts import Attempt, Write
-from groups.services.change import also_changing, changing, refuse_acting_player
+from groups.services.change import also_changing, changing, check_not_acting
 from groups.services.departure import RESTORE_WINDOW as RESTORE_WINDOW
-from groups.services.departure import departing, disband, start_cooldown, tell_of_leaving
+from groups.services.departure import departing, disband, record_leaving, start_cooldown
 from groups.services.hierarchy import move_under
-from groups.services.limits import members_beyond_limit, refuse_taken_name
+from groups.services.limits import check_name_is_free, members_beyond_limit
 from groups.services.locks import lock_game, lock_growing
 from groups.services.purging import discard
 from groups.services.relationships import end_relationship
@@ -43,7 +43,7 @@ def restore_group(group: Group, *, actor: Actor) -> Group:
         if group.soft_deleted_at is not None:
             if _is_overdue(group, change.now):
                 raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
-            refuse_taken_name(group, change.policy, group.name)
+            check_name_is_free(group, change.policy, group.name)
             beyond_limit = members_beyond_limit(change)
             change.audit(
                 AuditAction.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
@@ -53,13 +53,13 @@ def restore_group(group: Group, *, actor: Actor) -> Group:
             # The owner last, so that the successor is one who stays.
             for member in sorted(beyond_limit, key=lambda member: member.user_id == group.owner_user_id):
                 with departing(change, member, Status.LEFT, cools=False, disbands=False):
-                    tell_of_leaving(change, member)
+                    record_leaving(change, member)
     return group
 
 
 def hard_delete_group(group: Group, *, only_if_overdue: bool = False, actor: Actor) -> None:
     """Remove the group and all that it holds. Its audit entries and events stay."""
-    refuse_acting_player(actor)
+    check_not_acting(actor)
     with transaction.atomic():
         lock_game(group.game_id)
         locked = lock_growing(lambda: [group.id, *_dependants(group)])

@@ -18,7 +18,7 @@ def memberships_of_kind(group: Group) -> QuerySet[Member]:
     return of_kind.exclude(group=group)
 
 
-def refuse_beyond_limits(change: GroupChange, player: Player, *, ignore_cooldown: bool) -> None:
+def check_entry_limits(change: GroupChange, player: Player, *, ignore_cooldown: bool) -> None:
     """The player must be held by `PlayerLock.COUNTING`."""
     policy, group = change.policy, change.group
     # The count first: a departure that it misses has not happened yet for the cooldown either.
@@ -46,7 +46,7 @@ def members_beyond_limit(change: GroupChange) -> list[Member]:
     return list(members.filter(player_id__in=full).with_role_ids().order_by("id"))
 
 
-def refuse_taken_name(group: Group, policy: Policy, name: str) -> None:
+def check_name_is_free(group: Group, policy: Policy, name: str) -> None:
     if policy.unique_names:
         lock_names(group.game_id, group.kind)
         alike = Group.objects.live().filter(game_id=group.game_id, kind=group.kind, name_key=appearance(name))

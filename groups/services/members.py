@@ -8,7 +8,7 @@ from games.actors import Actor
 from groups.models import Group, Member
 from groups.queries.lookups import get_member
 from groups.rules.attempts import Attempt, Write
-from groups.services.change import before_and_after, changing, differences, next_version, refuse_stale_version
+from groups.services.change import before_and_after, changing, check_version, differences, next_version
 from groups.services.departure import kick, leave
 from groups.wire import member_wire
 from junjo.db.saving import save_fields
@@ -49,7 +49,7 @@ def update_member(
     """Works on a member in any status."""
     with changing(group, actor, Attempt(Write.EDIT_MEMBER, user_id)) as change:
         member = get_member(group, user_id)
-        refuse_stale_version(member, if_version)
+        check_version(member, if_version)
         changes = differences(member, wanted)
         if "metadata" in changes:
             payload = before_and_after(member, {"metadata": changes["metadata"]})

@@ -7,7 +7,7 @@ from junjo.errors import Invalid
 
 
 def set_policy(game_id: str, kind: str, policy: Policy) -> KindPolicy:
-    _refuse_contradictions(policy)
+    _check_consistent(policy)
     row = KindPolicy(game_id=game_id, kind=kind, rules=vars(policy), updated_at=clock.now())
     KindPolicy.objects.bulk_create(
         [row], update_conflicts=True, unique_fields=["game", "kind"], update_fields=["rules", "updated_at"]
@@ -19,7 +19,7 @@ def delete_policy(game_id: str, kind: str) -> None:
     get_policy_row(game_id, kind).delete()
 
 
-def _refuse_contradictions(policy: Policy) -> None:
+def _check_consistent(policy: Policy) -> None:
     founders = [role for role in policy.roles if role["founder"]]
     problems = {}
     for position, role in enumerate(policy.roles):

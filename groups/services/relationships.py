@@ -12,7 +12,7 @@ from groups.wire import relationship_wire
 from junjo.errors import BadRequest
 
 
-def refuse_same_group(group_id: str, other_id: str) -> None:
+def check_different_groups(group_id: str, other_id: str) -> None:
     if group_id == other_id:
         raise BadRequest("a group cannot have a relationship with itself")
 
@@ -20,7 +20,7 @@ def refuse_same_group(group_id: str, other_id: str) -> None:
 def set_relationship(
     group: Group, other: Group, *, type: str, mutual: bool = False, actor: Actor
 ) -> Relationship:
-    refuse_same_group(group.id, other.id)
+    check_different_groups(group.id, other.id)
     with changing_both(group, other, actor, Attempt(Write.RELATE, other=other, mutual=mutual)) as (
         ours,
         theirs,
@@ -32,7 +32,7 @@ def set_relationship(
 
 
 def clear_relationship(group: Group, other: Group, *, mutual: bool = False, actor: Actor) -> None:
-    refuse_same_group(group.id, other.id)
+    check_different_groups(group.id, other.id)
     with changing_both(group, other, actor, Attempt(Write.RELATE, other=other, mutual=mutual)) as (
         ours,
         theirs,

@@ -34,7 +34,7 @@ def create_role(
     actor: Actor,
 ) -> Role:
     with changing(group, actor, Attempt(Write.EDIT_ROLE, priority=priority)) as change:
-        _refuse_taken_name(group, name)
+        _check_name_is_free(group, name)
         role = group.roles.create(
             name=name, priority=priority, color=color, is_default=is_default, created_at=change.now
         )
@@ -67,7 +67,7 @@ def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> R
     with _changing_role(role, actor, priority=wanted.get("priority")) as change:
         if changes := differences(role, wanted):
             if "name" in changes:
-                _refuse_taken_name(change.group, changes["name"])
+                _check_name_is_free(change.group, changes["name"])
             change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
             save_fields(role, **changes)
             change.emit(EventType.ROLE_UPDATED, role=role_wire(role))
@@ -118,7 +118,7 @@ def _changing_role(
         yield change
 
 
-def _refuse_taken_name(group: Group, name: str) -> None:
+def _check_name_is_free(group: Group, name: str) -> None:
     if group.roles.filter(name=name).exists():
         raise RoleNameTaken("the group already has a role of that name")
 

@@ -6,7 +6,6 @@ queryset is still the definition, but it is built once with `Param` where the va
 
 import threading
 from collections.abc import Sequence
-from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import orjson
@@ -14,10 +13,9 @@ from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
 
-from junjo.db.converters import Converter, readers_of, writer_of
+from junjo.db.converters import Converter, readers_of
 
 M = TypeVar("M", bound=models.Model)
-Writers = list[tuple[str, Converter]]
 
 MAX_KEPT_CURSORS = 100
 _kept = threading.local()
@@ -25,7 +23,7 @@ _kept = threading.local()
 
 def run(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
     """Run a query whose text is fixed, so that the database plans it once."""
-    cursor = _cursor_for(sql, connections[DEFAULT_DB_ALIAS])
+    cursor = cursor_for(sql, connections[DEFAULT_DB_ALIAS])
     cursor.execute(sql, params)
     return cursor.fetchall()
 
@@ -46,7 +44,7 @@ def run_packed(sql: str, params: Sequence[Any]) -> list[Any]:
     return orjson.loads(rows[0][0]) if sql.startswith("WITH found") else rows
 
 
-def _cursor_for(sql: str, connection: Any) -> Any:
+def cursor_for(sql: str, connection: Any) -> Any:
     """Each thread keeps a cursor for each statement, with all that the driver has worked out about it."""
     cursors: dict[Any, Any] = vars(_kept)
     key = sql, connection.queries_logged
@@ -124,54 +122,3 @@ class Prepared(Generic[M]):
             attributes=list(selected),
         )
         return self._compiled
-
-
-def insert(*rows: models.Model, ignore_conflicts: bool = False) -> int:
-    """Like `bulk_create`, for rows of one model, but returns how many went in.
-
-    Automatic primary keys are not read back.
-    """
-    if not rows:
-        return 0
-    for row in rows:
-        row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
-    return _write(*_insert_sql(type(rows[0]), ignore_conflicts), rows)
-
-
-def update(row: models.Model, **values: Any) -> None:
-    """Set these attributes on the row and save just them."""
-    for name, value in values.items():
-        setattr(row, name, value)
-    sql, fields = _update_sql(type(row), tuple(values))
-    _write(sql, fields, [row])
-
-
-def _write(sql: str, writers: Writers, rows: Sequence[models.Model]) -> int:
-    params = [[write(getattr(row, name)) for name, write in writers] for row in rows]
-    cursor = _cursor_for(sql, connections[DEFAULT_DB_ALIAS])
-    if len(params) == 1:
-        cursor.execute(sql, params[0])
-    else:
-        cursor.executemany(sql, params)
-    return cursor.rowcount
-
-
-@cache
-def _insert_sql(model: type[models.Model], ignore_conflicts: bool) -> tuple[str, Writers]:
-    fields = [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
-    columns = ", ".join(f'"{field.column}"' for field in fields)
-    sql = f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({", ".join(["%s"] * len(fields))})'
-    return sql + (" ON CONFLICT DO NOTHING" if ignore_conflicts else ""), _writers(fields)
-
-
-@cache
-def _update_sql(model: type[models.Model], names: tuple[str, ...]) -> tuple[str, Writers]:
-    fields: list[Any] = [model._meta.get_field(name) for name in names]
-    assignments = ", ".join(f'"{field.column}" = %s' for field in fields)
-    key = model._meta.pk
-    sql = f'UPDATE "{model._meta.db_table}" SET {assignments} WHERE "{key.column}" = %s'
-    return sql, _writers([*fields, key])
-
-
-def _writers(fields: list[Any]) -> Writers:
-    return [(field.attname, writer_of(field)) for field in fields]

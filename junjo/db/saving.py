@@ -1,10 +1,64 @@
+"""Writing rows with statements that are built once for each model."""
+
+from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
-from django.db import models
+from django.db import DEFAULT_DB_ALIAS, connections, models
+
+from junjo.db.converters import Converter, writer_of
+from junjo.db.prepared import cursor_for
+
+Writers = list[tuple[str, Converter]]
+
+
+def insert(*rows: models.Model, ignore_conflicts: bool = False) -> int:
+    """Like `bulk_create`, for rows of one model, but returns how many went in.
+
+    Automatic primary keys are not read back.
+    """
+    if not rows:
+        return 0
+    for row in rows:
+        row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
+    return _write(*_insert_sql(type(rows[0]), ignore_conflicts), rows)
 
 
 def save_fields(row: models.Model, **values: Any) -> None:
     """Set these attributes and write just them. Unlike `save`, it is no error if the row has gone."""
     for name, value in values.items():
         setattr(row, name, value)
-    type(row)._base_manager.filter(pk=row.pk).update(**values)
+    if values:
+        sql, writers = _update_sql(type(row), tuple(values))
+        _write(sql, writers, [row])
+
+
+def _write(sql: str, writers: Writers, rows: Sequence[models.Model]) -> int:
+    params = [[write(getattr(row, name)) for name, write in writers] for row in rows]
+    cursor = cursor_for(sql, connections[DEFAULT_DB_ALIAS])
+    if len(params) == 1:
+        cursor.execute(sql, params[0])
+    else:
+        cursor.executemany(sql, params)
+    return cursor.rowcount
+
+
+@cache
+def _insert_sql(model: type[models.Model], ignore_conflicts: bool) -> tuple[str, Writers]:
+    fields = [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    sql = f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({", ".join(["%s"] * len(fields))})'
+    return sql + (" ON CONFLICT DO NOTHING" if ignore_conflicts else ""), _writers(fields)
+
+
+@cache
+def _update_sql(model: type[models.Model], names: tuple[str, ...]) -> tuple[str, Writers]:
+    fields: list[Any] = [model._meta.get_field(name) for name in names]
+    assignments = ", ".join(f'"{field.column}" = %s' for field in fields)
+    key = model._meta.pk
+    sql = f'UPDATE "{model._meta.db_table}" SET {assignments} WHERE "{key.column}" = %s'
+    return sql, _writers([*fields, key])
+
+
+def _writers(fields: list[Any]) -> Writers:
+    return [(field.attname, writer_of(field)) for field in fields]

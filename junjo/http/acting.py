@@ -6,7 +6,7 @@ from typing import Any
 from junjo.errors import Invalid
 from junjo.http.fields import MAX_ID_LENGTH
 from junjo.http.spelling import percent_decode
-from junjo.text import flaw_in, wire_length
+from junjo.text import validation_error_in, wire_length
 
 ACT_AS = "X-Junjo-Act-As"
 ACT_AS_KEY = "HTTP_X_JUNJO_ACT_AS"
@@ -21,6 +21,6 @@ def acting_user_id(environ: Mapping[str, Any]) -> str | None:
     # Two headers arrive joined by a comma.
     if "," in header:
         raise Invalid({ACT_AS: "must be sent once, with the id percent-encoded: a comma is %2C"})
-    if flaw := flaw_in(user_id):
-        raise Invalid({ACT_AS: flaw})
+    if error := validation_error_in(user_id):
+        raise Invalid({ACT_AS: error})
     return user_id

@@ -10,7 +10,7 @@ from django.http import HttpResponse
 
 from junjo import logs
 from junjo.errors import BadRequest, JunjoError, Unavailable
-from junjo.http.hosts import UNKNOWN_HOST
+from junjo.server.hosts import UNKNOWN_HOST
 
 logger = logging.getLogger("junjo.http")
 

@@ -9,7 +9,7 @@ from django.conf import settings
 from rest_framework import serializers
 from rest_framework.fields import empty
 
-from junjo.text import flaw_in, wire_length
+from junjo.text import validation_error_in, wire_length
 from junjo.times import read_time
 
 MAX_INT32 = 2**31 - 1
@@ -42,8 +42,8 @@ class Text(WireField, serializers.CharField):
         if not isinstance(data, str):
             is_empty, data = self.validate_empty_values(data)
             return data if is_empty else refuse("must be a string")
-        if flaw := flaw_in(data):
-            refuse(flaw)
+        if error := validation_error_in(data):
+            refuse(error)
         length = wire_length(data)
         if self.min_length and length < self.min_length:
             cure = "" if self.required else "; leave it out if there is none"

@@ -11,7 +11,7 @@ from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 
 from junjo.errors import Invalid
-from junjo.http.flaws import refuse_unstorable
+from junjo.http.storable import check_storable
 from junjo.text import text_encoding
 
 _SAVE_AS_UTF8 = "send it as UTF-8, or name its encoding, as in `application/json; charset=windows-1252`"
@@ -25,7 +25,7 @@ def parse_json(raw: bytes, charset: str | None = None) -> Any:
     except orjson.JSONDecodeError:
         return _parse_other_encodings(raw, charset)
     if b"\\u0000" in raw:
-        refuse_unstorable(raw.decode())
+        check_storable(raw.decode())
     return value
 
 
@@ -35,7 +35,7 @@ def _parse_other_encodings(raw: bytes, charset: str | None) -> Any:
         return None
     if _FORM.match(raw):
         raise Invalid({"body": "must be JSON, not a form or percent-encoded text; send the JSON as it is"})
-    refuse_unstorable(text)
+    check_storable(text)
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError as error:

@@ -5,6 +5,9 @@ from django.urls import get_resolver
 
 GetResponse = Callable[[HttpRequest], HttpResponseBase]
 
+# Where the server leaves the route that it has found, so that it is not looked for twice.
+RESOLVER_MATCH = "junjo.resolver_match"
+
 
 def is_versioned_api(path: str) -> bool:
     return path.startswith("/v1/") or path == "/v1"
@@ -20,7 +23,7 @@ def api_shortcut(get_response: GetResponse) -> GetResponse:
         if not is_versioned_api(request.path_info):
             return get_response(request)
         raw_path = request.META.get("RAW_URI", request.path_info).partition("?")[0]
-        match = request.resolver_match = get_resolver().resolve(raw_path)
+        match = request.resolver_match = request.META.get(RESOLVER_MATCH) or get_resolver().resolve(raw_path)
         response = match.func(request, **match.kwargs)
         return response.render() if hasattr(response, "render") else response
 

@@ -12,16 +12,23 @@ from rest_framework.viewsets import ViewSet
 from junjo.errors import DenialReason, Invalid, NotFound, PlayerDenied
 from junjo.http.acting import acting_user_id
 from junjo.http.compression import inflated
-from junjo.http.exchange import MAX_BODY_BYTES
 from junjo.http.inputs import Body
-from junjo.http.retrying import retrying_deadlocks
 from junjo.http.spelling import percent_decode
-from junjo.text import camel_case, flaw_in
+from junjo.server.context import MAX_BODY_BYTES
+from junjo.server.pools import OPERATORS, Pool
+from junjo.server.retrying import retrying_deadlocks
+from junjo.text import camel_case, validation_error_in
 
 Handler = Callable[[], HttpResponseBase]
 
 
 class ApiViewSet(ViewSet):
+    # The threads that run its actions. With None, reads and writes each take the pool for their kind.
+    pool: Pool | None = OPERATORS
+    # Writes that do little but take a lock, so that on SQLite several can share one commit.
+    group_commit_actions: tuple[str, ...] = ()
+    # For probes and scrapers, which call a node by its address, whatever JUNJO_ALLOWED_HOSTS says.
+    any_host_actions: tuple[str, ...] = ()
     # Actions that change nothing although their method is POST.
     reading_actions: tuple[str, ...] = ()
     # Whether `blank_is_unset` counts. The admin API's protocol refuses every blank.
@@ -93,8 +100,8 @@ def inflate_body(request: HttpRequest) -> None:
 def decode_segments(segments: dict[str, str]) -> dict[str, str]:
     decoded = {name: percent_decode(segment) for name, segment in segments.items()}
     for name, value in decoded.items():
-        if flaw := flaw_in(value):
-            raise Invalid({camel_case(name): flaw})
+        if error := validation_error_in(value):
+            raise Invalid({camel_case(name): error})
     return decoded
 
 

@@ -125,7 +125,7 @@ class Schema(AutoSchema):
         return dict(sorted((refusals | answers).items()))
 
     def _impossible_statuses(self) -> set[str]:
-        if not self.path.startswith(("/v1/", "/api/")):
+        if self.get_tags() == ["Server"]:
             return {"400", "403", "404", "429"} | (set() if self.get_auth() else {"401"})
         possible = {
             "401": self.get_auth(),

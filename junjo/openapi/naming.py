@@ -32,9 +32,9 @@ def operation_id(viewset: type, action: str) -> str:
 
 
 def tag_of(viewset: type, path: str) -> str:
-    """The surface, then the viewset's subject."""
-    if path.startswith("/api/audit-logs"):
-        return "Operations log"
+    """The surface, then the viewset's subject, unless the viewset names its own `schema_tag`."""
+    if hasattr(viewset, "schema_tag"):
+        return viewset.schema_tag
     if not path.startswith("/v1/"):
         return "Server"
     words = " ".join(_words(viewset))

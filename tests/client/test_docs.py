@@ -28,7 +28,7 @@ def test_the_client_pages_examples_run(monkeypatch, capsys, portal, server, game
     for example in re.findall(r"```python\n(.*?)```", CLIENT_PAGE, re.DOTALL):
         exec(example, page)
     page["junjo"].close()
-    portal.call(page["show_roster"], page["guild"].id)
+    portal.call(page["show_members"], page["guild"].id)
     printed = capsys.readouterr().out
     assert printed.startswith("Ada may kick\n")
     assert printed.endswith("Night Otters\nada\n")

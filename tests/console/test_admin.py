@@ -13,8 +13,8 @@ from console import paging
 from console.admin import bulk
 from console.views import url
 from events.models import Delivery, WebhookEndpoint
-from games.models import ApiKey, Game, Player
-from groups.models import GameBan, Group, Invitation, KindPolicy, Member
+from games.models import ApiKey, Game, GameBan, Player
+from groups.models import Group, Invitation, KindPolicy, Member
 from groups.services import lifecycle
 from operators.models import Operator
 from tests.console.support import HOOK_SECRET, body, last_operation, stored, undone, words

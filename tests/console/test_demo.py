@@ -14,10 +14,9 @@ from console.demo.cast import GAMES
 from events.models import Delivery, WebhookEndpoint
 from friends.models import Block, FriendRequest, Friendship
 from games.games import rename_game
-from games.models import ApiKey, Game, Player
+from games.models import ApiKey, Game, GameBan, Player
 from groups.models import (
     Counter,
-    GameBan,
     Group,
     Invitation,
     JoinRequest,

@@ -3,7 +3,7 @@ import base64
 import pytest
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from console import sessions
+from console.auth import sessions
 from console.views import url
 from junjo.errors import Invalid, NotFound
 from operators import second_factor

@@ -4,14 +4,14 @@ import pytest
 from django.db import OperationalError
 
 from deployment import status
-from events.webhooks import pulse
+from events.webhooks import heartbeat
 from junjo import __version__, clock
 
 
 @pytest.fixture
 def just_started(transactional_db, monkeypatch):
-    monkeypatch.setattr(pulse, "_ran_at", clock.now())
-    monkeypatch.setattr(pulse, "_look_at", clock.now())
+    monkeypatch.setattr(heartbeat, "_ran_at", clock.now())
+    monkeypatch.setattr(heartbeat, "_look_at", clock.now())
 
 
 def test_the_root_names_the_server(anonymous):
@@ -32,29 +32,29 @@ def test_a_real_server_is_healthy_and_knows_a_new_key(server):
 
 def test_a_silent_delivery_loop_degrades_health_after_a_minute(anonymous, just_started, travel):
     assert anonymous.get("/healthz").ok()["webhookWorker"] == {"ok": True}
-    travel(to=pulse.last_here() + 60_001 * clock.MILLISECOND)
+    travel(to=heartbeat.last_here() + 60_001 * clock.MILLISECOND)
     answer = anonymous.get("/healthz")
     assert (answer.status, answer.body["status"], answer.body["db"]) == (503, "degraded", {"ok": True})
     assert answer.body["webhookWorker"]["ageMs"] == 60_001
 
 
 def test_a_loop_in_another_process_counts(anonymous, just_started, travel, monkeypatch):
-    started = pulse.last_here()
+    started = heartbeat.last_here()
     travel(minutes=5)
-    pulse.beat()
-    monkeypatch.setattr(pulse, "_ran_at", started)
+    heartbeat.beat()
+    monkeypatch.setattr(heartbeat, "_ran_at", started)
     assert anonymous.get("/healthz").status == 200
 
 
-def test_the_pulse_is_seldom_written(just_started, travel, django_assert_num_queries):
+def test_the_heartbeat_is_seldom_written(just_started, travel, django_assert_num_queries):
     travel(to=clock.now())
-    pulse.beat()
-    travel(to=clock.now() + pulse.SHARE_EVERY / 2)
+    heartbeat.beat()
+    travel(to=clock.now() + heartbeat.SHARE_EVERY / 2)
     with django_assert_num_queries(0):
-        pulse.beat()
-    travel(to=clock.now() + pulse.SHARE_EVERY / 2)
-    pulse.beat()
-    assert pulse.last_shared() == clock.now()
+        heartbeat.beat()
+    travel(to=clock.now() + heartbeat.SHARE_EVERY / 2)
+    heartbeat.beat()
+    assert heartbeat.last_shared() == clock.now()
 
 
 def test_a_database_that_fails_or_freezes_degrades_health(anonymous, just_started, monkeypatch):
@@ -64,7 +64,7 @@ def test_a_database_that_fails_or_freezes_degrades_health(anonymous, just_starte
     thawed = threading.Event()
     monkeypatch.setattr(status, "DATABASE_SECONDS", 0.1)
     for query in fail, thawed.wait:
-        monkeypatch.setattr(pulse, "last_shared", query)
+        monkeypatch.setattr(heartbeat, "last_shared", query)
         answer = anonymous.get("/healthz")
         assert (answer.status, answer.body["db"]["ok"]) == (503, False)
         assert "db.internal" not in answer.body["db"]["reason"]

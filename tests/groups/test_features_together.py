@@ -11,7 +11,7 @@ from groups.models import Group, Member
 from groups.services import purging
 from junjo import clock
 from junjo.http import bulk
-from junjo.http.retrying import TooSoon, can_start_over, retrying_deadlocks
+from junjo.server.retrying import RetryLater, can_start_over, retrying_deadlocks
 from junjo.tombstones import forget_tombstones
 from tests.support.database import events_of
 
@@ -161,14 +161,14 @@ def test_a_write_that_would_run_too_far_ahead_starts_over_later(api, group, trav
             Group.objects.update(last_audit_at=clock.now() + lead * clock.MILLISECOND)
             try:
                 api.member(group, f"p{lead}")
-            except TooSoon as too_soon:
-                assert (waits, too_soon.seconds) == (True, 0.501)
+            except RetryLater as retry:
+                assert (waits, retry.seconds) == (True, 0.501)
             assert Player.objects.filter(user_id=f"p{lead}").exists() != waits
     finally:
         can_start_over.reset(token)
 
 
-def test_a_burst_is_paced_and_not_refused(server):
+def test_a_burst_is_throttled_and_not_refused(server):
     api = server.new_game()
     group = api.group()
     for burst in range(4):

@@ -7,8 +7,8 @@ import pytest
 
 from audit.models import AuditEntry
 from events.models import Event
-from games.models import Player
-from groups.models import GameBan, Group, JoinRequest, Member
+from games.models import GameBan, Player
+from groups.models import Group, JoinRequest, Member
 from tests.support.database import tables_holding
 from tests.support.races import race
 
@@ -102,7 +102,7 @@ def test_one_new_player_in_many_places_at_once_is_one_player(api):
 
 
 def test_new_players_who_add_each_other_both_get_in(api, monkeypatch):
-    monkeypatch.setattr("junjo.http.retrying.ATTEMPTS", 1)  # A retry would hide a wrong order of locks.
+    monkeypatch.setattr("junjo.server.retrying.ATTEMPTS", 1)  # A retry would hide a wrong order of locks.
     groups = [api.group(), api.group()]
 
     def add(call):
@@ -115,7 +115,7 @@ def test_new_players_who_add_each_other_both_get_in(api, monkeypatch):
 
 @pytest.mark.parametrize("is_known", [True, False])
 def test_an_erasure_fails_no_write_that_names_the_player(api, monkeypatch, is_known):
-    monkeypatch.setattr("junjo.http.retrying.ATTEMPTS", 1)
+    monkeypatch.setattr("junjo.server.retrying.ATTEMPTS", 1)
     groups = [api.group(), api.group(), api.group()]
     for n in range(3):
         who = f"leaving-{n}"

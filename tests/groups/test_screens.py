@@ -67,7 +67,7 @@ def test_a_roster_by_rank_and_by_role(api):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_the_roster_of_a_permission_agrees_with_a_check(api, travel, seed):
+def test_the_member_list_of_a_permission_agrees_with_a_check(api, travel, seed):
     chance, guild = random.Random(seed), Guild(api)
     players, keys = ["owner", "officer", "peer", "veteran", "recruit"], ["chat", "vault", "other"]
     for _ in range(25):

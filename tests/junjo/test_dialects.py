@@ -200,7 +200,7 @@ def test_the_size_limit_counts_inflated_bytes(api, pack, encoding):
 
 
 @pytest.mark.parametrize("item", ["0", "1.5", "[]", '"a"'])
-def test_a_flaw_in_a_large_body_is_found_without_building_it(item):
+def test_an_error_in_a_large_body_is_found_without_building_it(item):
     count = MIB // 8 // (len(item) + 1)
     raw = f'{{"metadata":{{"a":[{f"{item}," * count}NaN]}}}}'.encode()
     peak, told = peak_memory_of(Invalid, lambda: parse_json(raw))

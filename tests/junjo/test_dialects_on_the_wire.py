@@ -1,4 +1,4 @@
-"""What the gate does before Django sees a request: method overrides and doubled slashes."""
+"""What the ASGI app does before Django sees a request: method overrides and doubled slashes."""
 
 import pytest
 

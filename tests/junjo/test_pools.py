@@ -4,7 +4,9 @@ import threading
 import pytest
 
 from junjo.errors import Unavailable
-from junjo.http import pools
+from junjo.server import pools
+from junjo.server.context import RequestContext
+from junjo.server.routing import routing_of
 
 
 def test_a_stuck_pool_refuses_what_waits_and_then_recovers(monkeypatch):
@@ -27,5 +29,18 @@ def test_a_stuck_pool_refuses_what_waits_and_then_recovers(monkeypatch):
 
 
 def test_erasures_take_no_thread_from_a_games_writes():
-    assert pools.pool_for("DELETE", "/v1/users/ada") is pools.OPERATORS
-    assert pools.pool_for("DELETE", "/v1/users/ada/friends/bo") is pools.WRITES
+    assert pool_of("DELETE", "/v1/users/ada") is pools.OPERATORS
+    assert pool_of("DELETE", "/v1/users/ada/friends/bo") is pools.WRITES
+
+
+def test_each_route_runs_on_the_pool_that_it_declares():
+    assert pool_of("HEAD", "/healthz") is pools.HEALTH
+    assert pool_of("GET", "/v1/events") is pool_of("GET", "/v1/events/g") is pools.STREAMS
+    assert pool_of("GET", "/v1/groups") is pool_of("POST", "/v1/permissions/check-batch") is pools.READS
+    for path in ("/console/", "/nowhere", "/v1/admin/games/g/groups/g", "/v1/users/ada/export"):
+        assert pool_of("GET", path) is pools.OPERATORS
+
+
+def pool_of(method, path):
+    scope = {"method": method, "path": path, "raw_path": path.encode(), "query_string": b"", "headers": []}
+    return routing_of(RequestContext({**scope, "http_version": "1.1"}, None, None)).pool

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from junjo.errors import RateLimited
-from junjo.http import ratelimit
+from junjo.server import ratelimit
 
 
 def test_another_workers_later_request_is_not_taken_for_debt(settings, monkeypatch):

@@ -7,7 +7,7 @@ from django.db import connection, transaction
 
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
-from deployment.transfer import copy_rows, refuse_occupied_target, sqlite_source
+from deployment.transfer import check_target_is_empty, copy_rows, sqlite_source
 from games.actors import COMMAND_LINE
 from junjo.db.setup import migrated_database
 from junjo.errors import BadRequest
@@ -28,7 +28,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         if connection.vendor != "postgresql":
             raise BadRequest("set DATABASE_URL to the PostgreSQL database to copy into")
-        refuse_occupied_target()  # Before migrating adds tables to somebody else's database.
+        check_target_is_empty()  # Before migrating adds tables to somebody else's database.
         with sqlite_source(file) as source, migrated_database(), transaction.atomic():
             rows = copy_rows(source)
             # Only a success is recorded: an entry for a failure would leave the target occupied.

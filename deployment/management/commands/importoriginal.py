@@ -10,7 +10,7 @@ from audit.operations.recording import append, new_entry
 from deployment.importer.report import Report
 from deployment.importer.run import convert
 from deployment.importer.source import Progress, Source, open_source
-from deployment.importer.target import ImportTarget, make_room_for_indexes, refuse_the_original_as_target
+from deployment.importer.target import ImportTarget, check_target_is_not_the_original, make_room_for_indexes
 from games.actors import COMMAND_LINE
 from junjo.db.setup import migrated_database
 from junjo.errors import BadRequest
@@ -37,7 +37,7 @@ class Command(BaseCommand):
         handlers = {stop: signal.signal(stop, _interrupt) for stop in (signal.SIGINT, signal.SIGTERM)}
         try:
             with open_source(url, report, self._show_progress) as source:
-                refuse_the_original_as_target()
+                check_target_is_not_the_original()
                 if dry_run:
                     convert(source, ImportTarget(dry_run=True), report, send_pending=send_pending)
                 else:

@@ -6,7 +6,7 @@ import pytest
 
 from groups.models import Group, Member
 from groups.queries.checks import Question, check
-from groups.rules.standing import NO_RANK, rank_of
+from groups.rules.authority import NO_RANK, rank_of
 from junjo import clock
 from tests.support.guilds import RIGHTS, Guild, from_now
 

@@ -4,9 +4,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from audit.operations.actions import OperationAction
 from audit.operations.recording import append, failure_recorded, new_entry
-from console import oidc, sessions
+from console.auth import oidc, sessions
+from console.auth.signin import Door
 from console.errors import as_sentence
-from console.screens.signin import Door
 from games.actors import Actor
 from junjo.errors import PermissionDenied
 from operators import sso

@@ -11,22 +11,22 @@ T = TypeVar("T")
 ATTEMPTS = 3
 _DEADLOCK = "40P01"
 
-# True while a request runs that the bridge can start over, which it cannot once a part has committed.
+# True while a request runs that can be started over. It cannot be once a part has committed.
 can_start_over: ContextVar[bool] = ContextVar("can_start_over", default=False)
 
 
-class TooSoon(BaseException):
+class RetryLater(BaseException):
     """Like a cancellation, it passes every handler. The request waits on the event loop and starts over."""
 
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
 
 
-def pace(seconds: float) -> None:
+def throttle(seconds: float) -> None:
     """Have the request come back after this long, if it can. Call it in each transaction that writes."""
     if can_start_over.get():
         if seconds > 0:
-            raise TooSoon(seconds)
+            raise RetryLater(seconds)
         transaction.on_commit(lambda: can_start_over.set(False))
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from junjo.errors import Unavailable
-from junjo.http import pools
+from junjo.server import pools
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -55,7 +55,7 @@ class Batcher(Generic[Item, Result]):
         return result
 
     async def _run(self) -> None:
-        self._refuse_overdue()
+        self._reject_overdue()
         try:
             while self._waiting:
                 await self._run_batch()
@@ -79,9 +79,9 @@ class Batcher(Generic[Item, Result]):
             if not waiter.cancelled():
                 waiter.set_result(result)
 
-    def _refuse_overdue(self) -> None:
+    def _reject_overdue(self) -> None:
         """On the event loop, since the thread may be stuck."""
         while self._waiting and self._waiting[0][2] < time.monotonic():
             if not (waiter := self._waiting.popleft()[1]).cancelled():
                 waiter.set_exception(Unavailable(pools.BUSY))
-        self._timer = asyncio.get_running_loop().call_later(_LOOK_FOR_OVERDUE_SECONDS, self._refuse_overdue)
+        self._timer = asyncio.get_running_loop().call_later(_LOOK_FOR_OVERDUE_SECONDS, self._reject_overdue)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from django.conf import settings
 
 from junjo import logs
-from junjo.http.exchange import Exchange
 from junjo.metrics import REQUEST_SECONDS, REQUESTS
 from junjo.openapi.naming import path_template
+from junjo.server.context import RequestContext
 
 logger = logging.getLogger("junjo.access")
 
@@ -27,13 +27,13 @@ class _Series(NamedTuple):
     add_time: Callable[[float], None]
 
 
-def observe(exchange: Exchange) -> None:
-    seconds = time.monotonic() - exchange.started
-    method = exchange.scope["method"] if exchange.scope["method"] in _METHODS else "OTHER"
-    pattern = exchange.route
-    if pattern == _UNMATCHED and exchange.path.startswith(settings.STATIC_URL):
+def observe(context: RequestContext) -> None:
+    seconds = time.monotonic() - context.started
+    method = context.scope["method"] if context.scope["method"] in _METHODS else "OTHER"
+    pattern = context.route
+    if pattern == _UNMATCHED and context.path.startswith(settings.STATIC_URL):
         pattern = f"{settings.STATIC_URL}<file>"
-    series = _series(method, pattern, exchange.status)
+    series = _series(method, pattern, context.status)
     series.add_one()
     series.add_time(seconds)
     if logger.isEnabledFor(logging.INFO):
@@ -45,9 +45,9 @@ def observe(exchange: Exchange) -> None:
                 "message": "request",
                 "method": method,
                 "route": series.route,
-                "status": exchange.status,
+                "status": context.status,
                 "ms": int(seconds * 10_000) / 10,
-                "requestId": exchange.request_id,
+                "requestId": context.request_id,
             }
         )
 

@@ -1,4 +1,4 @@
-"""The server's gate in this process, so that a test decides which requests arrive together."""
+"""The ASGI app in this process, so that a test decides which requests arrive together."""
 
 import asyncio
 import threading
@@ -9,9 +9,9 @@ import orjson
 from django.db import connection
 
 from audit.operations.errors import response_for
-from groups.api import lane
-from junjo.http import pools
-from junjo.http.gate import Gate
+from groups.api import fast_path
+from junjo.server import pools
+from junjo.server.app import HttpApp
 
 
 class Sent(NamedTuple):
@@ -24,12 +24,12 @@ class Sent(NamedTuple):
         return orjson.loads(self.body)
 
 
-def new_gate(*, with_lane=True):
-    lanes = {lane.PATH: lane.CheckLane()} if with_lane else {}
-    return Gate(word_error=response_for, stream=None, lanes=lanes)
+def new_http_app(*, with_fast_path=True):
+    fast_paths = {fast_path.PATH: fast_path.CheckFastPath()} if with_fast_path else {}
+    return HttpApp(render_error=response_for, stream=None, fast_paths=fast_paths)
 
 
-async def call(gate, method, target, *, token=None, body=None, headers=()):
+async def call(http_app, method, target, *, token=None, body=None, headers=()):
     path, _, query = target.encode("latin-1").partition(b"?")
     content = b"" if body is None else orjson.dumps(body)
     headers = [("host", "localhost"), ("x-request-id", "test"), *headers]
@@ -52,7 +52,7 @@ async def call(gate, method, target, *, token=None, body=None, headers=()):
     async def send(message):
         messages.append(message)
 
-    await gate(scope, receive, send)
+    await http_app(scope, receive, send)
     head, *parts = messages
     return Sent(head["status"], sorted(head["headers"]), b"".join(part["body"] for part in parts))
 
@@ -77,7 +77,7 @@ def run(scenario):
         try:
             return await scenario
         finally:
-            for pool in pools.CHECKS, pools.SHARED_COMMITS, pools.READS:
+            for pool in pools.CHECKS, pools.GROUP_COMMITS, pools.READS:
                 await pool.run(lambda: connection.close())
 
     return asyncio.run(then_disconnect())

@@ -1,4 +1,4 @@
-"""The lane for permission checks: those that arrive together are decided together, without Django.
+"""The fast path for permission checks: those that arrive together are decided together, without Django.
 
 It takes only plainly valid requests. Any other goes to `CheckViewSet`, which stays the definition.
 """
@@ -13,11 +13,11 @@ from games.keys import verify_key
 from groups.api.checks import CheckQuery
 from groups.queries.checks import GroupMissing, Question, verdicts_for
 from junjo.errors import Invalid, InvalidApiKey, JunjoError
-from junjo.http.batching import Batcher
-from junjo.http.exchange import Exchange
-from junjo.http.pools import CHECKS
 from junjo.http.spelling import percent_decode
 from junjo.http.views import bearer_token
+from junjo.server.batching import Batcher
+from junjo.server.context import RequestContext
+from junjo.server.pools import CHECKS
 
 PATH = "/v1/permissions/check"
 MAX_BATCH = 200
@@ -29,24 +29,24 @@ class Asked(NamedTuple):
     inherit: bool
 
 
-class CheckLane:
+class CheckFastPath:
     def __init__(self) -> None:
         self._batches = Batcher(CHECKS, decide_together, most=MAX_BATCH)
 
-    async def __call__(self, exchange: Exchange) -> bytes | None:
-        """The JSON of a 200, or None if the request is not for this lane."""
-        if (asked := _read(exchange)) is None:
+    async def __call__(self, context: RequestContext) -> bytes | None:
+        """The JSON of a 200, or None if the request is not plainly valid."""
+        if (asked := _read(context)) is None:
             return None
-        exchange.route = PATH
+        context.route = PATH
         verdict = await self._batches.submit(asked)
         if isinstance(verdict, JunjoError):
             raise verdict
         return verdict
 
 
-def _read(exchange: Exchange) -> Asked | None:
-    environ = exchange.environ
-    if environ["REQUEST_METHOD"] != "GET" or exchange.has_body or ";" in environ.get("CONTENT_TYPE", ""):
+def _read(context: RequestContext) -> Asked | None:
+    environ = context.environ
+    if environ["REQUEST_METHOD"] != "GET" or context.has_body or ";" in environ.get("CONTENT_TYPE", ""):
         return None
     pairs = environ["QUERY_STRING"].replace("+", " ").split("&")
     given = {name: percent_decode(value) for name, _, value in (pair.partition("=") for pair in pairs)}

@@ -75,26 +75,9 @@ READS = Pool("read", 1 if connection.vendor == "sqlite" else 3)
 WRITES = Pool("write", 4)
 # For batches of checks, and on SQLite of writes. Each has one batch running at a time.
 CHECKS = Pool("check", 1)
-SHARED_COMMITS = Pool("commit", 1)
+GROUP_COMMITS = Pool("commit", 1)
 OPERATORS = Pool("operator", 3)
 # Opens streams and replays to them, so that a crowd that reconnects delays no permission check.
 STREAMS = Pool("stream", 1)
-# /healthz must answer even when all the others are stuck on the database.
+# The health check must answer even when all the others are stuck on the database.
 HEALTH = Pool("healthz", 2)
-
-
-def pool_for(method: str, path: str) -> Pool:
-    if path == "/healthz":
-        return HEALTH
-    if path.startswith("/v1/events"):
-        return STREAMS
-    if not path.startswith("/v1/") or path.startswith("/v1/admin/") or _reads_whole_logs(method, path):
-        return OPERATORS
-    return READS if method in ("GET", "HEAD") or path == "/v1/permissions/check-batch" else WRITES
-
-
-def _reads_whole_logs(method: str, path: str) -> bool:
-    """An export or an erasure, of which a few at once would take every thread of a game's requests."""
-    if method == "DELETE":
-        return path.startswith("/v1/users/") and path.count("/") == 3
-    return path.endswith("/export")

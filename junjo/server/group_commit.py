@@ -1,6 +1,5 @@
 """SQLite has one writer, and a synced commit costs more than most writes. So those that queue share one."""
 
-import re
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -8,7 +7,7 @@ from typing import Any, TypeVar
 from django.db import DatabaseError, close_old_connections, connection, transaction
 
 from junjo.db.prepared import run
-from junjo.http.exchange import Exchange
+from junjo.server.context import RequestContext
 
 T = TypeVar("T")
 
@@ -17,20 +16,14 @@ MAX_BATCH = 64
 MAX_SECONDS = 0.02
 MAX_BODY_BYTES = 4096
 
-# The writes that do little but take the lock. Others hash, parse a file or search before they need it.
-_BRIEF = re.compile(
-    r"/v1/(groups/[^/]+/(join|leave|counters|invitations|join-requests.*|members.*)|invitations/[^/]+/\w+)"
-)
-
 
 class _Spoilt(Exception):
     pass
 
 
-def can_share_a_commit(exchange: Exchange) -> bool:
-    if exchange.scope["method"] in ("GET", "HEAD") or not _BRIEF.fullmatch(exchange.environ["RAW_URI"]):
-        return False
-    body = exchange.environ["wsgi.input"].getvalue()
+def is_brief(context: RequestContext) -> bool:
+    """Whether the body is quick to act on: it is small, not compressed, and has no passcode to hash."""
+    body = context.environ["wsgi.input"].getvalue()
     return len(body) <= MAX_BODY_BYTES and body.isascii() and b"passcode" not in body.lower()
 
 

@@ -1,4 +1,4 @@
-"""Where a player stands in a group: their rank and their keys."""
+"""A player's authority in a group: their rank and their permissions."""
 
 import math
 from collections.abc import Collection
@@ -22,14 +22,14 @@ def rank_of(group: Group, user_id: str, top_priority: int | None) -> float:
     return NO_RANK if top_priority is None else top_priority
 
 
-class Standing:
+class Authority:
     """It reads only what it is asked for. Make it under the group's lock."""
 
     def __init__(self, group: Group, policy: Policy, user_id: str) -> None:
         self.group, self.policy, self.user_id = group, policy, user_id
 
-    def of(self, user_id: str) -> "Standing":
-        return Standing(self.group, self.policy, user_id)
+    def of(self, user_id: str) -> "Authority":
+        return Authority(self.group, self.policy, user_id)
 
     @cached_property
     def member(self) -> Any:
@@ -50,7 +50,7 @@ class Standing:
         return rank_of(self.group, self.user_id, self.member and self.member.top_priority)
 
     def lacks(self, keys: Collection[str], *, for_good: bool = False) -> list[str]:
-        """Those of the keys that a check denies them: now, and if `for_good` once all has run out too."""
+        """The permissions that a check denies them now, or, with `for_good`, once all has run out."""
         questions = [Question(self.user_id, self.group.id, key) for key in keys]
         denied = {
             question.permission

@@ -3,18 +3,17 @@
 from datetime import datetime
 from typing import TypedDict, Unpack
 
+from games.bans import check_not_banned_from_game
 from games.models import Player
 from groups.models import Member, Status
-from groups.queries.lookups import BANNED_FROM_GAME as BANNED_FROM_GAME
-from groups.queries.lookups import BANNED_FROM_GROUP as BANNED_FROM_GROUP
-from groups.queries.lookups import refuse_if_banned_from_game
+from groups.queries.lookups import BANNED_FROM_GROUP
 from groups.services.change import GroupChange
-from junjo.db.prepared import insert, update
+from junjo.db.saving import insert, save_fields
 from junjo.errors import Banned
 from junjo.text import fold
 
 
-class StandingFields(TypedDict, total=False):
+class StatusFields(TypedDict, total=False):
     left_at: datetime | None
     banned_until: datetime | None
     banned_by_id: str | None
@@ -22,9 +21,7 @@ class StandingFields(TypedDict, total=False):
     returned_at: datetime
 
 
-def new_member(
-    change: GroupChange, player: Player, status: Status, **fields: Unpack[StandingFields]
-) -> Member:
+def new_member(change: GroupChange, player: Player, status: Status, **fields: Unpack[StatusFields]) -> Member:
     member = Member(
         group_id=change.group.id,
         player=player,
@@ -40,13 +37,13 @@ def new_member(
     return member
 
 
-def set_status(change: GroupChange, member: Member, status: Status, **fields: Unpack[StandingFields]) -> None:
+def set_status(change: GroupChange, member: Member, status: Status, **fields: Unpack[StatusFields]) -> None:
     change.group.member_count += (status == Status.ACTIVE) - member.is_active
-    update(member, status=status.value, **fields)
+    save_fields(member, status=status.value, **fields)
 
 
-def refuse_if_banned(change: GroupChange, player: Player, member: Member | None) -> None:
+def check_not_banned(change: GroupChange, player: Player, member: Member | None) -> None:
     if not player.is_new:
-        refuse_if_banned_from_game(change.game_id, player.user_id)
+        check_not_banned_from_game(change.game_id, player.user_id)
     if member and member.is_banned_at(change.now):
         raise Banned(BANNED_FROM_GROUP)

@@ -5,7 +5,7 @@ import math
 import re
 
 from junjo.errors import Invalid
-from junjo.text import flaw_in
+from junjo.text import validation_error_in
 
 # As far as orjson goes.
 _MAX_DEPTH = 1024
@@ -18,7 +18,7 @@ _TOKEN = re.compile(
 )
 
 
-def refuse_unstorable(text: str) -> None:
+def check_storable(text: str) -> None:
     """Raise for the first NaN, infinity, NUL or broken character, naming its field."""
     # For each open level: an array's index, or an object's key (None before the first).
     path: list[int | str | None] = []
@@ -30,8 +30,8 @@ def refuse_unstorable(text: str) -> None:
         if token["string"]:
             value = _unquoted(token["string"])
             is_key = token["colon"] and path
-            if flaw := flaw_in(value):
-                raise Invalid({_spell(path[:-1] if is_key else path): flaw})
+            if error := validation_error_in(value):
+                raise Invalid({_spell(path[:-1] if is_key else path): error})
             if is_key:
                 path[-1] = value
         elif token["number"]:

@@ -6,8 +6,8 @@ import pytest
 from django.db import OperationalError, connection, connections
 
 from groups.services import entry
-from junjo.http import pools, shared_commits
-from tests.support.gate import call, new_gate, run, together
+from junjo.server import group_commit, pools
+from tests.support.asgi import call, new_http_app, run, together
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
@@ -20,7 +20,7 @@ def commits(monkeypatch):
     """For each commit, whom another connection could see just before it."""
     seen, backend = [], type(connections["default"])
     commit = backend._commit
-    monkeypatch.setattr(shared_commits, "MAX_SECONDS", 60)
+    monkeypatch.setattr(group_commit, "MAX_SECONDS", 60)
     monkeypatch.setattr(backend, "_commit", lambda self: seen.append(stored()) or commit(self))
     return seen
 
@@ -31,9 +31,11 @@ def stored():
 
 
 def joins(api, group, *user_ids, **options):
-    gate = new_gate()
+    http_app = new_http_app()
     return [
-        call(gate, "POST", f"/v1/groups/{group}/join", token=api.token, body={"userId": user_id}, **options)
+        call(
+            http_app, "POST", f"/v1/groups/{group}/join", token=api.token, body={"userId": user_id}, **options
+        )
         for user_id in user_ids
     ]
 
@@ -95,7 +97,7 @@ def test_a_write_that_fails_takes_no_other_with_it(api, group, commits, monkeypa
 def test_a_batch_that_takes_too_long_commits_and_leaves_the_rest_for_the_next(
     api, group, commits, monkeypatch
 ):
-    monkeypatch.setattr(shared_commits, "MAX_SECONDS", 0)
+    monkeypatch.setattr(group_commit, "MAX_SECONDS", 0)
     commits.clear()
     assert statuses(together(*joins(api, group, "ada", "bo", "cy"))) == [201] * 3
     assert commits == [[], ["ada"], ["ada", "bo"]]

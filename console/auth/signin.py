@@ -12,7 +12,7 @@ from django.views.decorators.cache import never_cache
 
 from audit.operations.actions import OperationAction
 from audit.operations.recording import failure_recorded, recorded
-from console import enrolment, sessions
+from console.auth import enrolment, sessions
 from console.fields import Password
 from console.forms import ConsoleForm
 from console.site import site

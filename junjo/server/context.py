@@ -18,7 +18,7 @@ from django.http import HttpResponseBase
 
 from junjo.errors import PayloadTooLarge, RequestTimeout, Unavailable
 from junjo.http.acting import ACT_AS_KEY
-from junjo.http.methods import intended_method
+from junjo.server.methods import intended_method
 
 Message = MutableMapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
@@ -44,7 +44,7 @@ class ClientGone(Exception):
     pass
 
 
-class Exchange:
+class RequestContext:
     held_bytes = 0
 
     def __init__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -93,15 +93,15 @@ class Exchange:
 
     def _hold(self, size: int) -> None:
         self._held += size
-        Exchange.held_bytes += size
+        RequestContext.held_bytes += size
         if self._held > MAX_BODY_BYTES:
             raise PayloadTooLarge(_TOO_LARGE)
-        if self._held > SMALL_BODY_BYTES and Exchange.held_bytes > MAX_HELD_BYTES:
+        if self._held > SMALL_BODY_BYTES and RequestContext.held_bytes > MAX_HELD_BYTES:
             raise Unavailable("the server is taking too many large uploads; try again shortly")
 
     def release_body(self) -> None:
         self.environ["wsgi.input"].close()
-        Exchange.held_bytes -= self._held
+        RequestContext.held_bytes -= self._held
         self._held = 0
 
     async def start_response(self, response: HttpResponseBase) -> None:

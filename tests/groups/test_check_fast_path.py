@@ -12,32 +12,32 @@ from hypothesis import strategies as st
 
 from games.keys import issue_key, revoke_key
 from games.models import Game
-from groups.api import lane
+from groups.api import fast_path
 from junjo import clock
-from junjo.http import pools
+from junjo.server import pools
+from tests.support.asgi import call, held_up, new_http_app, run, together
 from tests.support.games import read_only
-from tests.support.gate import call, held_up, new_gate, run, together
 from tests.support.servers import wait_for
 
 in_threads = pytest.mark.django_db(transaction=True)
 
 
 def asking(user_id, group, permission="chat"):
-    return f"{lane.PATH}?userId={user_id}&groupId={group}&permission={permission}"
+    return f"{fast_path.PATH}?userId={user_id}&groupId={group}&permission={permission}"
 
 
 @pytest.fixture
 def batches(monkeypatch):
-    """The size of each batch that the lane runs."""
-    sizes, decide_together = [], lane.decide_together
+    """The size of each batch that the fast path runs."""
+    sizes, decide_together = [], fast_path.decide_together
     monkeypatch.setattr(
-        lane, "decide_together", lambda batch: sizes.append(len(batch)) or decide_together(batch)
+        fast_path, "decide_together", lambda batch: sizes.append(len(batch)) or decide_together(batch)
     )
     return sizes
 
 
 @in_threads
-def test_the_lane_and_the_view_cannot_be_told_apart(api, outsider, group, batches):
+def test_the_fast_path_and_the_view_cannot_be_told_apart(api, outsider, group, batches):
     child, deleted = api.group(), api.group()
     api.put(f"/v1/groups/{child}/parent", {"parentGroupId": group}).ok()
     api.delete(f"/v1/groups/{deleted}").ok()
@@ -76,7 +76,7 @@ def test_the_lane_and_the_view_cannot_be_told_apart(api, outsider, group, batche
         ("idempotency-key", ""),
         ("x-http-method-override", "GET"),
     ]
-    with_lane, without = new_gate(), new_gate(with_lane=False)
+    with_fast_path, without = new_http_app(), new_http_app(with_fast_path=False)
     statuses = set()
 
     @settings(max_examples=200)
@@ -87,9 +87,12 @@ def test_the_lane_and_the_view_cannot_be_told_apart(api, outsider, group, batche
         st.lists(st.sampled_from(odd_headers), max_size=1),
     )
     def alike(method, query, token, headers):
-        target = f"{lane.PATH}?{'&'.join(query)}"
+        target = f"{fast_path.PATH}?{'&'.join(query)}"
         ours, theirs = together(
-            *(call(gate, method, target, token=token, headers=headers) for gate in (with_lane, without))
+            *(
+                call(http_app, method, target, token=token, headers=headers)
+                for http_app in (with_fast_path, without)
+            )
         )
         assert ours == theirs
         statuses.add(ours.status)
@@ -104,14 +107,14 @@ def test_in_a_batch_each_caller_gets_only_what_is_theirs(api, outsider, group, b
     api.member(group, "ada", api.role(group, "Scout", "chat"))
     theirs = outsider.group()
     outsider.member(theirs, "ada")
-    gate = new_gate()
+    http_app = new_http_app()
     responses = together(
-        call(gate, "GET", asking("ada", group), token="jk_wrong.key"),
-        call(gate, "GET", asking("ada", "missing"), token=api.token),
-        call(gate, "GET", asking("ada", group), token=api.token),
-        call(gate, "GET", asking("ada", group), token=outsider.token),
-        call(gate, "GET", asking("ada", theirs), token=outsider.token),
-        call(gate, "GET", asking("bo", group) + "&inherit=true", token=api.token),
+        call(http_app, "GET", asking("ada", group), token="jk_wrong.key"),
+        call(http_app, "GET", asking("ada", "missing"), token=api.token),
+        call(http_app, "GET", asking("ada", group), token=api.token),
+        call(http_app, "GET", asking("ada", group), token=outsider.token),
+        call(http_app, "GET", asking("ada", theirs), token=outsider.token),
+        call(http_app, "GET", asking("bo", group) + "&inherit=true", token=api.token),
     )
     assert batches == [6]
     assert [(sent.status, sent.json.get("source")) for sent in responses] == [
@@ -127,10 +130,10 @@ def test_in_a_batch_each_caller_gets_only_what_is_theirs(api, outsider, group, b
 @in_threads
 def test_a_caller_who_hangs_up_takes_no_one_along(api, group, batches):
     async def scenario():
-        gate = new_gate()
+        http_app = new_http_app()
 
         def ask():
-            return asyncio.create_task(call(gate, "GET", asking("ada", group), token=api.token))
+            return asyncio.create_task(call(http_app, "GET", asking("ada", group), token=api.token))
 
         async with held_up(pools.CHECKS):
             running = [ask(), ask()]
@@ -146,14 +149,14 @@ def test_a_caller_who_hangs_up_takes_no_one_along(api, group, batches):
 
 @in_threads
 @pytest.mark.parametrize(("limit", "value"), [("MAX_WAITING", 0), ("MAX_WAIT_SECONDS", 0.01)])
-def test_a_lane_that_is_stuck_says_so_without_waiting_and_then_recovers(
+def test_a_fast_path_that_is_stuck_says_so_without_waiting_and_then_recovers(
     api, group, monkeypatch, limit, value
 ):
     async def scenario():
-        gate = new_gate()
+        http_app = new_http_app()
 
         def ask():
-            return call(gate, "GET", asking("ada", group), token=api.token)
+            return call(http_app, "GET", asking("ada", group), token=api.token)
 
         async with held_up(pools.CHECKS):
             first = asyncio.create_task(ask())
@@ -169,7 +172,7 @@ def test_a_lane_that_is_stuck_says_so_without_waiting_and_then_recovers(
     assert first.status == later.status == 200
 
 
-def test_a_full_lane_never_gives_a_response_older_than_its_request(server):
+def test_a_full_fast_path_never_gives_a_response_older_than_its_request(server):
     api = server.new_game()
     group = api.group()
     scout = api.role(group, "Scout", "chat")

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 
 from groups.api.fields import PermissionField
 from groups.models import Group, Member
-from groups.queries.rosters import allowed_to, holding_role
-from groups.rules.standing import rank_of
+from groups.queries.member_lists import allowed_to, holding_role
+from groups.rules.authority import rank_of
 from groups.wire import MemberWire, member_wire
 from junjo.errors import Invalid
 from junjo.http import fields
@@ -17,7 +17,7 @@ from junjo.http.inputs import Query
 from junjo.http.paging import NOT_IN_LIST, Page
 
 
-class RosterQuery(Query):
+class MemberListQuery(Query):
     role_id = fields.Text(required=False, help_text="Only members who hold this role.")
     permission = PermissionField(required=False, help_text="Only members for whom a check says yes.")
     sort = fields.Choice(
@@ -34,7 +34,7 @@ class _Line(NamedTuple):
     user_id: str
 
 
-def roster_page(
+def member_list_page(
     group: Group,
     members: QuerySet[Member],
     *,

@@ -5,7 +5,8 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.functions import Coalesce
 
-from groups.models import GameBan, Group, Member, RoleAssignment
+from games.models import GameBan
+from groups.models import Group, Member, RoleAssignment
 from groups.queries.checks import Question, check
 
 

@@ -1,0 +1,1 @@
+"""Signing in to the console: passwords, second factors, single sign-on and sessions."""

@@ -1,0 +1,69 @@
+"""Every request passes, in order: request id, host, method override, rate limit, body cap, Django, log."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from django.http import HttpResponseBase
+
+from junjo import logs
+from junjo.errors import JunjoError
+from junjo.http.errors import as_junjo_error
+from junjo.http.middleware import is_versioned_api
+from junjo.http.views import bearer_token
+from junjo.server import ratelimit
+from junjo.server.context import ClientGone, Message, Receive, RequestContext, Send
+from junjo.server.hosts import check_host
+from junjo.server.observing import observe
+from junjo.server.sync_handler import OpenEndedResponse, SyncHandler, send_response, start_open_ended
+
+
+class HttpApp:
+    """An ASGI application for HTTP.
+
+    `render_error` makes the response for an error at a path. `stream` writes an open-ended response's body.
+    `fast_paths` may, by the path as sent, return a request's JSON in Django's place.
+    """
+
+    def __init__(
+        self,
+        *,
+        render_error: Callable[[str, JunjoError], HttpResponseBase],
+        stream: Callable[[RequestContext, Any], Awaitable[None]],
+        fast_paths: Mapping[str, Callable[[RequestContext], Awaitable[bytes | None]]],
+    ) -> None:
+        self.sync_handler = SyncHandler()
+        self.render_error, self.stream, self.fast_paths = render_error, stream, fast_paths
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        context = RequestContext(scope, receive, send)
+        logs.request_id.set(context.request_id)
+        try:
+            response = await self._respond(context)
+        except ClientGone:
+            return
+        except Exception as error:
+            response = self.render_error(context.path, as_junjo_error(error))
+        finally:
+            context.release_body()
+        if isinstance(response, bytes):
+            await context.send_json(response)
+            observe(context)
+        elif isinstance(response, OpenEndedResponse) and scope["method"] != "HEAD":
+            await start_open_ended(context, response)
+            observe(context)
+            await self.stream(context, response)
+        else:
+            await send_response(context, response)
+            observe(context)
+
+    async def _respond(self, context: RequestContext) -> HttpResponseBase | bytes:
+        check_host(context)
+        context.follow_method_override()
+        if is_versioned_api(context.path):
+            ratelimit.take_token(bearer_token(context.environ), context.environ["REMOTE_ADDR"])
+        if (fast_path := self.fast_paths.get(context.environ["RAW_URI"])) and (
+            body := await fast_path(context)
+        ):
+            return body
+        await context.read_body()
+        return await self.sync_handler.ask(context)

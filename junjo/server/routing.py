@@ -1,0 +1,36 @@
+"""What a route asks of the server before Django runs it. Its viewset declares it: see `ApiViewSet`."""
+
+from typing import Any, NamedTuple
+
+from django.urls import Resolver404, get_resolver
+
+from junjo.http.middleware import RESOLVER_MATCH, is_versioned_api
+from junjo.server.context import RequestContext
+from junjo.server.pools import OPERATORS, READS, WRITES, Pool
+
+
+class Routing(NamedTuple):
+    pool: Pool = OPERATORS
+    may_group_commit: bool = False
+    is_open_to_any_host: bool = False
+
+
+def routing_of(context: RequestContext) -> Routing:
+    """A page that is no API's runs with the operators' other work."""
+    is_api = is_versioned_api(context.path)
+    try:
+        match = get_resolver().resolve(context.environ["RAW_URI"] if is_api else context.path)
+    except Resolver404:
+        return Routing()
+    context.environ[RESOLVER_MATCH] = match
+    view: Any = match.func
+    if not hasattr(view, "actions"):
+        return Routing()
+    method = context.scope["method"].lower()
+    viewset, action = view.cls, view.actions.get("get" if method == "head" else method)
+    is_read = method in ("get", "head") or action in viewset.reading_actions
+    return Routing(
+        viewset.pool or (READS if is_read else WRITES),
+        action in viewset.group_commit_actions,
+        action in viewset.any_host_actions,
+    )
