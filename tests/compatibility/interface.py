@@ -6,6 +6,7 @@ To record a release's, run this file in a checkout of it: python /path/to/interf
 import inspect
 import os
 import pkgutil
+import re
 import sys
 from dataclasses import is_dataclass
 from importlib import import_module
@@ -13,27 +14,27 @@ from importlib import import_module
 import django
 
 # Each with the modules under it.
-PACKAGES = [
-    "audit.models",
-    "events.models",
+MODELS = ["audit", "console", "events", "friends", "games", "groups", "junjo", "operators"]
+SERVICES = [
     "events.webhooks.services",
-    "games.actors",
+    "friends.services",
+    "games.deletion",
     "games.games",
     "games.identities",
     "games.keys",
-    "games.models",
     "games.players",
-    "groups.checks",
-    "groups.export",
-    "groups.lookups",
-    "groups.models",
+    "groups.privacy.erasure",
+    "groups.privacy.export",
+    "groups.queries.checks",
     "groups.services",
-    "junjo.errors",
-    "junjo.models",
-    "junjo_client",
-    "operators.models",
+    "operators.second_factor",
     "operators.services",
 ]
+# What services take and raise.
+ARGUMENTS = ["friends.queries.scope", "games.actors", "junjo.errors"]
+PACKAGES = [*(f"{app}.models" for app in MODELS), *SERVICES, *ARGUMENTS, "junjo_client"]
+# The steps that services are made of are not promised: nor is any function that takes an open `change`.
+STEPS = re.compile(r"\.services\.(change|limits|locks|standing):|:(refuse|tell_of)_|\(change\b")
 
 
 def parameters(function):
@@ -87,4 +88,6 @@ if __name__ == "__main__":
         sep="\n",
     )
     for each in _modules():
-        print(*_lines(each), sep="\n")
+        for line in _lines(each):
+            if not STEPS.search(line):
+                print(line)

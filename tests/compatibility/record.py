@@ -10,6 +10,8 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
+import time
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 sys.path[0] = str(Path.cwd())
@@ -74,7 +76,91 @@ def fill_guild(game):
     }
 
 
+def fill_clan(game):
+    """A policy with every rule on, an owner, counters, a cooldown, and grants that run out."""
+    roles = [
+        {"name": "Chief", "priority": 90, "permissions": ["clan.kick", "vault.open"], "founder": True},
+        {"name": "Kin", "priority": 1, "permissions": ["chat"], "default": True},
+    ]
+    policy = {
+        "owned": True,
+        "ownerLeaves": "refuse",
+        "maxGroupsPerPlayer": 1,
+        "uniqueNames": True,
+        "maxMembers": 10,
+        "roles": roles,
+        "rejoinCooldown": "3650d",
+        "disbandWhenEmpty": True,
+        "rights": {"kick": "clan.kick"},
+    }
+    game.put("/v1/kinds/clan", policy).ok()
+    clan = game.group(kind="clan", name="Herons", creatorUserId="chief")
+    rival = game.group(kind="clan", name="Storks", creatorUserId="rival")
+    path = f"/v1/groups/{clan}"
+    for user_id in ("heir", "kin", "quitter"):
+        game.post(f"{path}/join", {"userId": user_id}).ok()
+    game.post(f"{path}/leave", {"userId": "quitter"}).ok()
+    game.put(f"{path}/owner", {"userId": "heir"}).ok()
+    game.post(f"{path}/counters", {"add": {"xp": 2**53 - 2, "gold": 70}}).ok()
+    game.post(f"{path}/counters", {"add": {"gold": -20}}).ok()
+    game.post(f"/v1/groups/{rival}/counters", {"add": {"gold": 60}}).ok()
+    scout = game.role(clan, "Scout", "map", priority=5)
+    game.post(f"{path}/members/kin/roles/{scout}", {"expiresAt": FAR}).ok()
+    game.post(f"{path}/members/kin/permissions/chat", {"grant": False, "expiresAt": FAR}).ok()
+    # These two have run out, and no background work has swept them away.
+    soon = {"expiresAt": (datetime.now(UTC) + timedelta(seconds=3)).isoformat()}
+    game.post(f"{path}/members/chief/roles/{scout}", soon).ok()
+    game.post(f"{path}/members/kin/permissions/vault.open", {"grant": True, **soon}).ok()
+    time.sleep(3)
+    return {"clan": clan, "rival": rival}
+
+
+def fill_friends(server, game):
+    config = {"friends": {"maxFriends": 3, "visibility": {"allowed": ["private", "friends-only", "public"]}}}
+    server.admin.patch(
+        f"/v1/admin/games/{game.game_id}/config", {"config": config, "networkId": "studio"}
+    ).ok()
+
+    def ask(sender, target):
+        asked = game.post(f"/v1/users/{sender}/friend-requests", {"targetJunjoUserId": target})
+        return asked.ok()["request"]["id"]
+
+    for sender, target in (("bo", "ada"), ("bo", "kin"), ("heir", "ada"), ("heir", "kin")):
+        game.post(f"/v1/friend-requests/{ask(sender, target)}/accept").ok()
+    game.post("/v1/users/bo/blocks", {"targetJunjoUserId": "outlaw"}).ok()
+    tag = game.post("/v1/users/bo/friend-tags", {"name": "Raiders", "color": "#336699"}).ok()["id"]
+    game.put("/v1/users/bo/friends/ada/tags", {"tagIds": [tag]}).ok()
+    game.patch("/v1/users/bo/visibility", {"friendsListVisibility": "public"}).ok()
+    return {"friendRequest": ask("guest", "bo"), "tag": tag}
+
+
+ENROL = """
+import json
+from django_otp.oath import totp
+from operators import second_factor, services
+secret = second_factor.new_totp_secret()
+code = f"{totp(bytes.fromhex(secret)):06}"
+codes = second_factor.enable(operator := services.get_operator("careful"), secret, code)
+second_factor.verify(operator, codes[0])
+print(json.dumps({"secret": secret, "usedCode": codes[0], "unusedCode": codes[1]}))
+"""
+
+
+def fill_second_factor(deployment):
+    password = deployment.run("createoperator", "careful", "--role", "viewer").stdout.split()[-1]
+    enrolled = json.loads(deployment.run("shell", "--no-imports", "--command", ENROL).stdout)
+    return {"secondFactor": {"username": "careful", "password": password, **enrolled}}
+
+
 def paths_of(game, kept):
+    clan = f"/v1/groups/{kept['clan']}"
+    yield from ["/v1/kinds", "/v1/rankings/gold", "/v1/users/kin/export"]
+    yield from (f"{clan}{part}" for part in ("", "/members", "/roles", "/counters", "/audit"))
+    for user_id in ("chief", "heir", "kin"):
+        yield f"{clan}/members/{user_id}/effective-permissions"
+    for part in ("friends", "friends/suggestions", "friend-requests", "friend-tags", "blocks", "visibility"):
+        yield f"/v1/users/bo/{part}"
+    yield from [f"/v1/users/bo/friends?tagId={kept['tag']}", f"/v1/admin/games/{game.game_id}/config"]
     guild = f"/v1/groups/{kept['guild']}"
     yield from ["/v1/whoami", "/v1/groups", "/v1/bans", "/v1/bans/cheat/history", "/v1/webhooks"]
     yield from [guild, f"/v1/invitations/{kept['code']}", "/v1/users/bo/members", "/v1/users/bo/export"]
@@ -102,7 +188,7 @@ def record(deployment):
         server.stop()
     server = deployment.serve(JUNJO_BACKGROUND_WORK=0)
     game = server.api(game.token, game.game_id)
-    kept |= fill_guild(game)
+    kept |= fill_guild(game) | fill_clan(game) | fill_friends(server, game) | fill_second_factor(deployment)
     server.new_game("Another").group(creatorUserId="ada")
     keys = f"/v1/admin/games/{game.game_id}/api-keys"
     revoked = server.admin.post(keys).ok()
@@ -116,6 +202,8 @@ def record(deployment):
         path: (server.admin if path.startswith("/v1/admin") else game).get(path).ok()
         for path in paths_of(game, kept)
     }
+    scraped = server.admin.get("/metrics").ok().decode()
+    kept["metrics"] = sorted(set(re.findall(r"(?m)^# TYPE (junjo_.*)", scraped)))
     kept["operations"] = server.admin.get("/api/audit-logs").ok()["logs"]
     kept["deliveries"] = game.get(f"/v1/webhooks/{kept['endpoint']}/deliveries").ok()["items"]
     server.stop()

@@ -1,4 +1,4 @@
-"""What a program could import from the release, it still can, and its calls still fit."""
+"""What a program could import from a release, it still can, and its calls still fit."""
 
 import inspect
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-RELEASED = Path(__file__).with_name("ac4494a").joinpath("interface.txt").read_text().split("\n")
+RELEASES = sorted(Path(__file__).parent.glob("*/interface.txt"))
 
 
 def find(path):
@@ -40,9 +40,10 @@ def check_calls(function, parameters):
             raise TypeError(f"{name} has taken the place of {value}")
 
 
-def test_every_released_name_imports_and_takes_its_arguments():
+@pytest.mark.parametrize("released", RELEASES, ids=lambda path: path.parent.name)
+def test_every_released_name_imports_and_takes_its_arguments(released):
     broken = []
-    for line in filter(None, RELEASED):
+    for line in filter(None, released.read_text().splitlines()):
         path, parameters = re.fullmatch(r"([^(]+)(?:\((.*)\))?", line).groups()
         try:
             found = find(path)
