@@ -22,25 +22,27 @@ from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups
 from groups.services.purging import has_gone_groups, purge_gone_groups
 from junjo import tasks
+from junjo.jobs.scheduler import forget_finished_jobs
 from junjo.limits import forget_full_buckets
-from junjo.tasks import Task
+from junjo.tasks import scheduled, scheduled_promptly
 from junjo.tombstones import forget_tombstones
 
 STOP_WITHIN_SECONDS = 3
 
 TASKS = [
-    Task("group-sweep", sweep_deleted_groups),
-    Task("group-purge", purge_gone_groups, every=timedelta(), has_work=has_gone_groups),
-    Task("grant-expiry", sweep_expired_grants, every=timedelta(), has_work=has_expired_grants),
-    Task("feed-numbering", number_all_events, every=timedelta(minutes=1)),
-    Task("tombstone-expiry", forget_tombstones),
-    Task("game-purge", purge_deleted_games, every=timedelta(minutes=1)),
-    Task("idempotency-expiry", forget_old_answers),
-    Task("allowance-expiry", forget_full_buckets),
-    Task("delivery-expiry", upkeep.prune_deliveries),
-    Task("webhook-upkeep", upkeep.finish_work, every=timedelta(), has_work=upkeep.has_unfinished_work),
-    Task("event-expiry", prune_events),
-    Task("operations-retention", apply_retention),
+    scheduled(sweep_deleted_groups),
+    scheduled_promptly(purge_gone_groups, has_gone_groups),
+    scheduled_promptly(sweep_expired_grants, has_expired_grants),
+    scheduled(number_all_events, every=timedelta(minutes=1)),
+    scheduled(forget_tombstones),
+    scheduled(purge_deleted_games, every=timedelta(minutes=1)),
+    scheduled(forget_old_answers),
+    scheduled(forget_full_buckets),
+    scheduled(forget_finished_jobs),
+    scheduled(upkeep.prune_deliveries),
+    scheduled_promptly(upkeep.finish_work, upkeep.has_unfinished_work),
+    scheduled(prune_events),
+    scheduled(apply_retention),
 ]
 
 

@@ -13,6 +13,8 @@ from django.db.models import F, Max, QuerySet
 from events.models import Event, FeedMarks
 from games.models import Game
 from junjo.db.saving import save_fields
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
 
 BATCH_SIZE = 2000
 
@@ -52,6 +54,11 @@ def pruned_through(game_id: str) -> int:
 
 def number_events(game_id: str) -> None:
     """Give a place to each of the game's events that had committed before this call."""
+    for _ in numbering_steps(game_id):
+        pass
+
+
+def numbering_steps(game_id: str) -> Steps:
     if connection.vendor != "postgresql":
         return
     waiting = Event.objects.filter(game_id=game_id, position=None)
@@ -69,12 +76,15 @@ def number_events(game_id: str) -> None:
             )
             if last := cursor.fetchone()[0]:
                 save_fields(marks, last_position=last)
+        yield None
 
 
-def number_all_events() -> None:
+@job_kind("feed-numbering")
+def number_all_events(job: Job) -> Steps:
     """So that the first to read a game's feed has little to wait for."""
-    for game_id in Game.objects.values_list("id", flat=True):
-        number_events(game_id)
+    for game_id in list(Game.objects.values_list("id", flat=True)):
+        yield from numbering_steps(game_id)
+        yield None
 
 
 def locked_marks(game_id: str) -> FeedMarks:

@@ -5,8 +5,10 @@ from django.db import transaction
 from games.models import ApiKey, Game
 from games.ownership import game_rows
 from junjo import clock
-from junjo.db.batches import delete_in_batches
+from junjo.db.batches import delete_in_steps
 from junjo.errors import BadRequest, NotFound
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
 
 
 def delete_game(game: Game) -> None:
@@ -20,14 +22,15 @@ def delete_game(game: Game) -> None:
         _revoke_keys(game)
 
 
-def purge_deleted_games() -> None:
+@job_kind("game-purge", games=lambda: Game.with_deleted.deleted().values_list("id", flat=True))
+def purge_deleted_games(job: Job) -> Steps:
     """The game's own row goes last, so a purge that is cut short is taken up again by the next."""
-    for game in Game.with_deleted.deleted().order_by("deleted_at"):
+    if game := Game.with_deleted.deleted().filter(id=job.game_id).first():
         # Again, for a key that was being issued while the game was hidden.
         _revoke_keys(game)
         for rows in game_rows():
             if not rows.is_protected:
-                delete_in_batches(rows.of(game.id))
+                yield from delete_in_steps(rows.of(game.id), job)
         Game.with_deleted.filter(id=game.id).delete()
 
 

@@ -11,12 +11,14 @@ from rest_framework.response import Response
 
 from games.models import RememberedAnswer
 from junjo import clock
-from junjo.db.batches import delete_in_batches
+from junjo.db.batches import delete_in_steps
 from junjo.db.prepared import Param, Prepared
 from junjo.db.saving import insert, save_fields
 from junjo.errors import IdempotencyConflict, Invalid, JunjoError
 from junjo.http.acting import acting_user_id
 from junjo.http.errors import envelope
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
 
 REMEMBERED_FOR = timedelta(hours=24)
 MAX_KEY_LENGTH = 255
@@ -47,8 +49,9 @@ def perform_once(game_id: str, key: str, request: Request, handler: Callable[[],
     return response
 
 
-def forget_old_answers() -> None:
-    delete_in_batches(RememberedAnswer.objects.filter(created_at__lt=clock.now() - REMEMBERED_FOR))
+@job_kind("idempotency-expiry")
+def forget_old_answers(job: Job) -> Steps:
+    return delete_in_steps(RememberedAnswer.objects.filter(created_at__lt=clock.now() - REMEMBERED_FOR), job)
 
 
 def _earlier_answer(claim: RememberedAnswer) -> RememberedAnswer | None:

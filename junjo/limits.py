@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
 
 from junjo import clock
-from junjo.db.batches import delete_in_batches
+from junjo.db.batches import delete_in_steps
 from junjo.errors import RateLimited
-from junjo.models import Allowance, Use
+from junjo.jobs import Steps, job_kind
+from junjo.models import Allowance, Job, Use
 
 _unstored: dict[str, list[Use]] = {}
 _unstored_lock = threading.Lock()
@@ -109,10 +110,11 @@ def _without_waiting() -> Iterator[None]:
         wrapper.in_a_hurry = False
 
 
-def forget_full_buckets() -> None:
+@job_kind("allowance-expiry")
+def forget_full_buckets(job: Job) -> Steps:
     """Drop what no longer limits anyone: full buckets, and uses that have left their windows."""
-    Allowance.objects.filter(full_at__lt=time.time()).delete()
-    delete_in_batches(Use.objects.filter(forget_at__lte=clock.now()))
+    yield from delete_in_steps(Allowance.objects.filter(full_at__lt=time.time()), job)
+    yield from delete_in_steps(Use.objects.filter(forget_at__lte=clock.now()), job)
 
 
 def _key(name: str) -> str:

@@ -2,7 +2,8 @@
 
 from django.db import models
 
-from junjo.db.fields import ExactTextField
+from junjo import clock
+from junjo.db.fields import ExactTextField, Identified, JsonTextField
 
 
 class Allowance(models.Model):
@@ -29,6 +30,46 @@ class TaskLease(models.Model):
 
     name = ExactTextField(primary_key=True)
     due_at = models.DateTimeField()
+
+
+class JobStatus(models.TextChoices):
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+class Job(Identified):
+    """Long work that has begun; see `junjo.jobs`."""
+
+    # A game's own purge is one, and an erasure must still reach the operations log.
+    outlives_game = True
+
+    kind = ExactTextField()
+    # Empty for work on the whole deployment.
+    game_id = ExactTextField()
+    # What it works on, if its game can have several of this kind at once.
+    subject = ExactTextField(default="")
+    status = ExactTextField(choices=JobStatus, default=JobStatus.RUNNING.value)
+    # Its arguments, and whatever it needs to resume.
+    state = JsonTextField(default=dict)
+    done = models.BigIntegerField(default=0)
+    total = models.BigIntegerField(default=0)
+    skipped = models.BigIntegerField(default=0)
+    failures = models.PositiveIntegerField(default=0)
+    leased_by = ExactTextField(null=True)
+    # From then on any runner may take it: the end of a lease, or of the wait after a failure.
+    due_at = models.DateTimeField(default=clock.now)
+    created_at = models.DateTimeField(default=clock.now)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["kind", "game_id", "subject"],
+                condition=models.Q(finished_at=None),
+                name="job_runs_once",
+            )
+        ]
 
 
 class Tombstone(models.Model):

@@ -1,16 +1,23 @@
-"""Periodic work. Any number of processes may run it: a lease in the database picks one each time."""
+"""Periodic work. Any number of processes may run it: a lease in the database picks one each time.
+
+A task is brief. One whose work grows with the data only starts jobs, which the same thread then runs.
+"""
 
 import logging
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from typing import NamedTuple
 
-from django.db import InterfaceError, OperationalError, close_old_connections, connection
+from django.db import Error, InterfaceError, OperationalError, close_old_connections, connection
 
 from junjo import clock
 from junjo.db.sharing import release_connection
+from junjo.jobs import JobKind
+from junjo.jobs.scheduler import JobScheduler
 from junjo.models import TaskLease
 
 logger = logging.getLogger("junjo.tasks")
@@ -32,6 +39,14 @@ class Task(NamedTuple):
     has_work: Callable[[], bool] | None = None
 
 
+def scheduled(kind: JobKind, every: timedelta = timedelta(hours=1)) -> Task:
+    return Task(kind.name, kind.schedule, every)
+
+
+def scheduled_promptly(kind: JobKind, has_work: Callable[[], bool]) -> Task:
+    return Task(kind.name, kind.schedule, timedelta(), has_work)
+
+
 def run_if_due(task: Task) -> bool:
     if task.has_work and not task.has_work():
         return False
@@ -47,20 +62,29 @@ def run_if_due(task: Task) -> bool:
 
 
 def run_forever(tasks: Sequence[Task], stop: threading.Event) -> None:
-    look_at = dict.fromkeys(tasks, 0.0)
+    look_at, scheduler = dict.fromkeys(tasks, 0.0), JobScheduler()
     while not stop.is_set():
         for task in (task for task in tasks if look_at[task] <= time.monotonic()):
-            try:
-                close_old_connections()
-                run_if_due(task)
-                pause = 0 if task.has_work else LOOK_EVERY_SECONDS
-            except (InterfaceError, OperationalError) as error:
-                pause = RETRY_SECONDS
-                logger.warning("the task %s waits for the database: %s", task.name, str(error).split("\n")[0])
-            except Exception:
-                pause = LOOK_EVERY_SECONDS
-                logger.exception("the task %s failed", task.name)
-            look_at[task] = time.monotonic() + pause
+            pause = _pause_after(f"the task {task.name}", partial(run_if_due, task))
+            look_at[task] = time.monotonic() + (pause or (0 if task.has_work else LOOK_EVERY_SECONDS))
+        next_look = time.monotonic() + PROMPT_LOOK_SECONDS
+        _pause_after("the scheduler", partial(scheduler.work, PROMPT_LOOK_SECONDS, stop))
         release_connection()
-        stop.wait(PROMPT_LOOK_SECONDS)
+        stop.wait(next_look - time.monotonic())
+    with suppress(Error):
+        scheduler.release()
     connection.close()
+
+
+def _pause_after(name: str, work: Callable[[], object]) -> float:
+    """Do the work. Returns 0, or how long to leave it alone if it failed."""
+    try:
+        close_old_connections()
+        work()
+    except (InterfaceError, OperationalError) as error:
+        logger.warning("%s waits for the database: %s", name, str(error).split("\n")[0])
+        return RETRY_SECONDS
+    except Exception:
+        logger.exception("%s failed", name)
+        return LOOK_EVERY_SECONDS
+    return 0

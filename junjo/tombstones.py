@@ -6,8 +6,9 @@ from typing import Any
 from django.db.models import Model, Q, QuerySet
 
 from junjo import clock
-from junjo.db.batches import delete_in_batches
-from junjo.models import Tombstone
+from junjo.db.batches import delete_in_steps
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job, Tombstone
 
 KEPT_FOR = timedelta(days=1)
 
@@ -34,5 +35,6 @@ def where_it_stood(model: type[Model], row_id: str, *, within: str) -> datetime 
     return found.values_list("listed_at", flat=True).first()
 
 
-def forget_tombstones() -> None:
-    delete_in_batches(Tombstone.objects.filter(deleted_at__lt=clock.now() - KEPT_FOR))
+@job_kind("tombstone-expiry")
+def forget_tombstones(job: Job) -> Steps:
+    return delete_in_steps(Tombstone.objects.filter(deleted_at__lt=clock.now() - KEPT_FOR), job)

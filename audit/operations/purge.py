@@ -11,9 +11,11 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import append, failure_recorded, last_number, new_entry
 from games.actors import Actor
 from junjo import clock
-from junjo.db.batches import delete_in_batches
+from junjo.db.batches import delete_in_steps
 from junjo.http import fields
 from junjo.http.inputs import Query
+from junjo.jobs import Steps, job_kind, run_steps
+from junjo.models import Job
 
 
 class PurgeQuery(Query):
@@ -26,16 +28,20 @@ def purge(before: datetime, *, actor: Actor, dry_run: bool = False) -> int:
 
     Call it outside any transaction, or its batches would be one. A dry run only counts.
     """
-    old = Operation.objects.filter(timestamp__lt=before)
     if dry_run:
-        return old.count()
+        return Operation.objects.filter(timestamp__lt=before).count()
+    run_steps(_purge_steps(job := Job(), before, actor))
+    return job.done
+
+
+def _purge_steps(job: Job, before: datetime, actor: Actor) -> Steps:
     entry = _purge_entry(actor, before=before)
     with failure_recorded(entry):
         # Bounded by number too, so that a date in the future does not chase entries as they arrive.
-        deleted = delete_in_batches(old.filter(number__lte=last_number()).order_by("timestamp"))
-        entry.details["deletedCount"] = deleted
+        old = Operation.objects.filter(timestamp__lt=before, number__lte=last_number())
+        yield from delete_in_steps(old.order_by("timestamp"), job)
+        entry.details["deletedCount"] = job.done
         append([entry])
-    return deleted
 
 
 def refusal_recorded(actor: Actor, *, dry_run: bool = False) -> AbstractContextManager[None]:
@@ -47,9 +53,10 @@ def _purge_entry(actor: Actor, **details: Any) -> Operation:
     return new_entry(actor, OperationAction.AUDIT_PURGE, "audit", "audit-logs", **details)
 
 
-def apply_retention() -> None:
-    """The periodic task. It leaves no entry of its own when nothing is old enough."""
+@job_kind("operations-retention")
+def apply_retention(job: Job) -> Steps:
+    """It leaves no entry of its own when nothing is old enough."""
     if days := settings.OPERATIONS_RETENTION_DAYS:
         before = clock.now() - timedelta(days=days)
         if Operation.objects.filter(timestamp__lt=before).exists():
-            purge(before, actor=Actor.system("retention"))
+            yield from _purge_steps(job, before, Actor.system("retention"))

@@ -1,6 +1,5 @@
 """Work on many deliveries. A request does one batch, and the background does the rest."""
 
-import time
 from datetime import timedelta
 from functools import partial
 
@@ -11,8 +10,10 @@ from django.db.models import F
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
 from junjo import clock
 from junjo.db import batches
-from junjo.db.batches import delete_in_batches
+from junjo.db.batches import delete_in_steps
 from junjo.db.saving import save_fields
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
 from junjo.tombstones import leave_tombstones
 
 # A delivery that is queued again has another three days.
@@ -26,15 +27,17 @@ def has_unfinished_work() -> bool:
     return _DELETED.exists() or _RECOVERING.exists()
 
 
-def finish_work() -> None:
+@job_kind("webhook-upkeep", games=lambda: (_DELETED | _RECOVERING).values_list("game_id", flat=True))
+def finish_work(job: Job) -> Steps:
     """Safe to cut short, and to run twice at once."""
-    while _RECOVERING.exists():
+    recovering = _RECOVERING.filter(game_id=job.game_id)
+    while recovering.exists():
         with transaction.atomic():
-            if endpoint := _RECOVERING.select_for_update(no_key=True).first():
+            if endpoint := recovering.select_for_update(no_key=True).first():
                 recover_batch(endpoint)
-        time.sleep(batches.PAUSE_SECONDS)
-    for endpoint in _DELETED.all():
-        delete_in_batches(endpoint.deliveries.order_by("created_at", "id"))
+        yield None
+    for endpoint in _DELETED.filter(game_id=job.game_id):
+        yield from delete_in_steps(endpoint.deliveries.order_by("created_at", "id"), job)
         _DELETED.filter(id=endpoint.id).delete()
 
 
@@ -54,11 +57,13 @@ def recover_batch(endpoint: WebhookEndpoint) -> int:
     return chosen.update(next_attempt_at=F("created_at"), **QUEUED_AFRESH)
 
 
-def prune_deliveries() -> None:
+@job_kind("delivery-expiry")
+def prune_deliveries(job: Job) -> Steps:
     """Forget finished deliveries, and those that have waited as long for a receiver that is gone."""
     cutoff = clock.now() - timedelta(days=settings.DELIVERY_RETENTION_DAYS)
     mark = partial(leave_tombstones, game="endpoint__game_id", owner="endpoint_id")
-    delete_in_batches(Delivery.objects.filter(next_attempt_at=None, last_attempt_at__lt=cutoff), before=mark)
+    finished = Delivery.objects.filter(next_attempt_at=None, last_attempt_at__lt=cutoff)
+    yield from delete_in_steps(finished, job, before=mark)
     for endpoint in WebhookEndpoint.objects.filter(disabled_by_failures=True):
         stale = endpoint.deliveries.filter(next_attempt_at__lt=cutoff, endpoint__disabled_by_failures=True)
-        delete_in_batches(stale, before=mark)
+        yield from delete_in_steps(stale, job, before=mark)

@@ -71,6 +71,12 @@ class GroupChange(Change):
         return min(lead, lead + len(self._entries) * clock.MILLISECOND - MAX_LEAD)
 
 
+def seconds_ahead_of_clock(group: Group) -> float:
+    """How long a job should wait after a batch, so that it does not use up the lead that writes may take."""
+    lead = (group.last_audit_at or clock.EPOCH) - clock.now()
+    return 0 if lead > _CLOCK_WAS_SET_BACK else max(0, min(lead, MAX_LEAD).total_seconds())
+
+
 @contextmanager
 def changing(
     group: Group, actor: Actor, attempt: Attempt | None = None, *, deleted_too: bool = False

@@ -2,8 +2,10 @@
 
 from contextlib import suppress
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from audit.entries.actions import AuditAction
 from audit.operations.actions import OperationAction
@@ -24,6 +26,8 @@ from groups.wire import group_wire
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import NotFound, RestoreWindowExpired
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
 
 
 def soft_delete_group(group: Group, *, actor: Actor) -> Group:
@@ -80,22 +84,23 @@ def hard_delete_group(group: Group, *, only_if_overdue: bool = False, actor: Act
         discard(group)
 
 
-def sweep_deleted_groups() -> None:
+def _overdue_groups() -> QuerySet[Group]:
+    return Group.objects.filter(soft_deleted_at__lt=clock.now() - RESTORE_WINDOW)
+
+
+@job_kind("group-sweep", games=lambda: _overdue_groups().values_list("game_id", flat=True).distinct())
+def sweep_deleted_groups(job: Job) -> Steps:
     """Hard-delete the groups that can no longer be restored."""
     actor = Actor.system("group-sweep")
-    overdue = Group.objects.filter(soft_deleted_at__lt=clock.now() - RESTORE_WINDOW)
-    while batch := list(overdue[:100]):
+    while batch := list(_overdue_groups().filter(game_id=job.game_id).defer("metadata")[:100]):
         for group in batch:
-            entry = recorded(
-                actor,
-                OperationAction.GROUP_PURGE,
-                "group",
-                group.name,
-                game_id=group.game_id,
-                groupId=group.id,
-            )
-            with suppress(NotFound), entry:
+            about: dict[str, Any] = {"game_id": group.game_id, "groupId": group.id}
+            with (
+                suppress(NotFound),
+                recorded(actor, OperationAction.GROUP_PURGE, "group", group.name, **about),
+            ):
                 hard_delete_group(group, only_if_overdue=True, actor=actor)
+            yield None
 
 
 def _dependants(group: Group) -> list[str]:

@@ -1,22 +1,33 @@
 """Removing the rows of a group that is deleted for good. A large one is hidden, and goes in batches."""
 
-import time
 from typing import Any
 
-from django.db import transaction
 from django.db.models import QuerySet
 
-from groups.models import BanRecord, Group, Invitation, JoinRequest, Member
+from groups.models import (
+    BanRecord,
+    Grant,
+    Group,
+    Invitation,
+    JoinRequest,
+    Member,
+    Override,
+    Role,
+    RoleAssignment,
+)
 from junjo import clock
+from junjo.db.batches import BATCH_BYTES, delete_in_steps, sized_keys
 from junjo.db.saving import save_fields
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
 from junjo.tombstones import leave_tombstones
 
+# A group with no more rows than this goes in the transaction that deletes it.
 BATCH_SIZE = 500
-# Long enough for a waiting writer to take SQLite's one write lock.
-PAUSE_SECONDS = 0.01
 
-# What a group can hold many of: the owner of the player's list that each is in too, and its order there.
-_CONTENTS: dict[Any, tuple[str, str]] = {
+_GONE = Group.with_gone.filter(is_gone=True)
+# For rows that are in a paged list: that list's owner, and its order.
+_LISTED: dict[Any, tuple[str, str]] = {
     Invitation: ("group_id", "created_at"),
     JoinRequest: ("player_id", "created_at"),
     BanRecord: ("player_id", "event_at"),
@@ -29,29 +40,47 @@ def discard(group: Group) -> None:
     leave_tombstones(Group.objects.filter(id=group.id), game="game_id", owner="game_id")
     group.relationships.all().delete()
     save_fields(group, is_gone=True, soft_deleted_at=group.soft_deleted_at or clock.now(), parent=None)
-    _remove_some(group)
+    if _is_small(group):
+        for rows in _contents(group.id):
+            _leave_tombstones(rows)
+        Group.with_gone.filter(id=group.id).delete()
 
 
 def has_gone_groups() -> bool:
-    return Group.with_gone.filter(is_gone=True).exists()
+    return _GONE.exists()
 
 
-def purge_gone_groups() -> None:
+@job_kind("group-purge", games=lambda: _GONE.values_list("game_id", flat=True).distinct())
+def purge_gone_groups(job: Job) -> Steps:
     """The group's own row goes last, so a purge that is cut short is taken up again by the next."""
-    while has_gone_groups():
-        with transaction.atomic():
-            if group := Group.with_gone.select_for_update(no_key=True).filter(is_gone=True).first():
-                _remove_some(group)
-        time.sleep(PAUSE_SECONDS)
+    while group_id := _GONE.filter(game_id=job.game_id).values_list("id", flat=True).first():
+        for rows in _contents(group_id):
+            yield from delete_in_steps(rows, job, before=_leave_tombstones)
+        _GONE.filter(id=group_id).delete()
+        yield None
 
 
-def _remove_some(group: Group) -> None:
-    room = BATCH_SIZE
-    for model, (owner, by) in _CONTENTS.items():
-        ids = list(model.objects.filter(group=group).values_list("id", flat=True)[:room])
-        rows: QuerySet[Any] = model.objects.filter(id__in=ids)
+def _contents(group_id: str) -> list[QuerySet[Any]]:
+    """What a group can hold many of, in an order in which no row takes many others with it."""
+    return [
+        RoleAssignment.with_expired.filter(role__group_id=group_id),
+        Override.with_expired.filter(member__group_id=group_id),
+        Grant.objects.filter(role__group_id=group_id),
+        *(model.objects.filter(group_id=group_id) for model in (Role, *_LISTED)),
+    ]
+
+
+def _is_small(group: Group) -> bool:
+    sizes: list[int] = []
+    # Members first, since only once they are known to be few is it cheap to look for their overrides.
+    for rows in reversed(_contents(group.id)):
+        if rows[BATCH_SIZE - len(sizes) :].exists():
+            return False
+        sizes += [size for _, size in sized_keys(rows)]
+    return sum(sizes) <= BATCH_BYTES
+
+
+def _leave_tombstones(rows: QuerySet[Any]) -> None:
+    if rows.model in _LISTED:
+        owner, by = _LISTED[rows.model]
         leave_tombstones(rows, game="group__game_id", owner=owner, by=by)
-        rows.only("id").delete()
-        if not (room := room - len(ids)):
-            return
-    Group.with_gone.filter(id=group.id).delete()

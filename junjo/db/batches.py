@@ -1,37 +1,113 @@
-"""Deleting many rows without making other writers wait."""
+"""Working through many rows, a few at a time, so that no other writer waits and memory stays flat."""
 
-import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, Func, IntegerField, Model, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Coalesce
 
-from junjo.db.sharing import release_connection
+from junjo.jobs import Steps, run_steps
+from junjo.models import Job
+
+M = TypeVar("M", bound=Model)
 
 BATCH_SIZE = 1000
-# Long enough for a waiting writer to take SQLite's one write lock.
-PAUSE_SECONDS = 0.005
+BATCH_BYTES = 1024 * 1024
 
 
-def delete_in_batches(rows: QuerySet[Any], *, before: Callable[[QuerySet[Any]], None] | None = None) -> int:
-    """Delete in the queryset's order, a short transaction at a time, and return how many went.
+class ByteLength(Func):
+    function = "OCTET_LENGTH"
+    output_field = IntegerField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        return self.as_sql(compiler, connection, template="LENGTH(CAST(%(expressions)s AS BLOB))", **context)
+
+
+def sized_keys(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """Each row's primary key, with the bytes in the column that its model names as `bulky_field`."""
+    field = getattr(rows.model, "bulky_field", None)
+    return rows.values_list("pk", Coalesce(ByteLength(field), 0) if field else Value(0))
+
+
+def split_by_size(sized: Iterable[tuple[Any, int]], most: int = BATCH_SIZE) -> Iterator[list[Any]]:
+    """The keys of `sized_keys`, in batches that hold `BATCH_BYTES` at most, or else a single row."""
+    batch: list[Any] = []
+    room = BATCH_BYTES
+    for key, size in sized:
+        if batch and (size > room or len(batch) == most):
+            yield batch
+            batch, room = [], BATCH_BYTES
+        batch.append(key)
+        room -= size
+    if batch:
+        yield batch
+
+
+def batches_until_empty(rows: QuerySet[Any], most: int | None = None) -> Iterator[QuerySet[Any]]:
+    """For a caller who deletes each batch, or changes it so that it is no longer among `rows`."""
+    while sized := list(sized_keys(rows)[:BATCH_SIZE]):
+        for batch in split_by_size(sized, most or BATCH_SIZE):
+            yield still_among(rows, batch)
+
+
+def windows(rows: QuerySet[M], by: Sequence[str], size: int | None = None) -> Iterator[QuerySet[M]]:
+    """Consecutive ranges of the rows, of about `size` each. No cursor stays open between two of them.
+
+    The columns `by` must be unique together, and never null. An index on the first makes each range cheap.
+    """
+    size, rest = size or BATCH_SIZE, rows
+    while ends := list(rest.order_by(*by).values_list(*by)[size - 1 : size]):
+        is_later = _later_than(by, ends[0])
+        # The bounds on the first column are implied, but only they can limit an index scan.
+        yield rest.filter(~is_later, **{f"{by[0]}__lte": ends[0][0]})
+        rest = rows.filter(is_later, **{f"{by[0]}__gte": ends[0][0]})
+    yield rest
+
+
+def read_in_batches(rows: QuerySet[M], by: Sequence[str]) -> Iterator[M]:
+    """Every row, in the order of the columns `by`, with few in memory. One deleted meanwhile is left out."""
+    for window in windows(rows, by):
+        yield from read_by_keys(rows, list(sized_keys(window.order_by(*by))))
+
+
+def read_by_keys(rows: QuerySet[M], sized: Iterable[tuple[Any, int]]) -> Iterator[M]:
+    """The rows of `sized_keys`, in its order. `rows` gives their annotations and related rows."""
+    for batch in split_by_size(sized):
+        wanted = rows.all()
+        wanted.query.clear_where()  # SQLite would walk the index of that filter, and not look the keys up.
+        found = wanted.order_by().in_bulk(batch)
+        yield from (found.pop(key) for key in batch if key in found)
+
+
+def delete_in_steps(
+    rows: QuerySet[Any], job: Job, *, before: Callable[[QuerySet[Any]], None] | None = None
+) -> Steps:
+    """Delete in the queryset's order, and count them in `job.done`.
 
     `before` is given each batch, in its transaction.
     """
-    deleted = 0
-    while batch := list(rows.values_list("pk", flat=True)[:BATCH_SIZE]):
+    for batch in batches_until_empty(rows):
         with transaction.atomic():
             if before:
-                before(_still_among(rows, batch))
-            deleted += _still_among(rows, batch).delete()[0]
-        release_connection()
-        time.sleep(PAUSE_SECONDS)
-    return deleted
+                before(batch.all())
+            job.done += batch.delete()[0]
+        yield None
 
 
-def _still_among(rows: QuerySet[Any], batch: list[Any]) -> QuerySet[Any]:
+def delete_in_batches(rows: QuerySet[Any], *, before: Callable[[QuerySet[Any]], None] | None = None) -> int:
+    """`delete_in_steps` for a caller who waits, such as a command. Returns how many went."""
+    run_steps(delete_in_steps(rows, job := Job(), before=before))
+    return job.done
+
+
+def still_among(rows: QuerySet[Any], keys: list[Any]) -> QuerySet[Any]:
     if connection.vendor != "sqlite":
-        return rows.filter(pk__in=batch)
+        return rows.filter(pk__in=keys)
     # Given that, SQLite would walk the whole index of the rows' own filter, and not look the keys up.
-    return rows.model._base_manager.filter(Exists(rows.filter(pk=OuterRef("pk"))), pk__in=batch)
+    return rows.model._base_manager.filter(Exists(rows.filter(pk=OuterRef("pk"))), pk__in=keys)
+
+
+def _later_than(by: Sequence[str], values: Sequence[Any]) -> Q:
+    later = Q(**{f"{by[0]}__gt": values[0]})
+    return later | Q(_later_than(by[1:], values[1:]), **{by[0]: values[0]}) if by[1:] else later

@@ -3,19 +3,13 @@
 from typing import Any, TypeVar
 
 import orjson
-from django.db.models import Case, F, Func, IntegerField, Model, QuerySet, TextField, When
+from django.db.models import Case, F, Model, QuerySet, TextField, When
+
+from junjo.db.batches import ByteLength
 
 M = TypeVar("M", bound=Model)
 
 PAGE_BYTES = 4 * 1024 * 1024
-
-
-class ByteLength(Func):
-    function = "OCTET_LENGTH"
-    output_field = IntegerField()
-
-    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
-        return self.as_sql(compiler, connection, template="LENGTH(CAST(%(expressions)s AS BLOB))", **context)
 
 
 def lean(rows: QuerySet[M], count: int) -> QuerySet[M]:

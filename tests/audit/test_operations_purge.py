@@ -56,7 +56,7 @@ def test_writers_get_in_between_batches_and_keep_their_entries(
         report(api, targetName="meanwhile")
 
     monkeypatch.setattr(batches, "BATCH_SIZE", 2)
-    monkeypatch.setattr(batches, "time", SimpleNamespace(sleep=write_in_the_pause))
+    monkeypatch.setattr("junjo.jobs.kinds.time", SimpleNamespace(sleep=write_in_the_pause))
     assert admin.delete(f"{LOGS}/purge?before=9999-01-01").ok()["deletedCount"] == 6
     assert names(api) == ["meanwhile"] * 3
 
@@ -65,7 +65,7 @@ def test_a_purge_that_breaks_off_is_recorded(admin, aged, monkeypatch):
     def fail(seconds):
         raise OperationalError("database is locked")
 
-    monkeypatch.setattr(batches, "time", SimpleNamespace(sleep=fail))
+    monkeypatch.setattr("junjo.jobs.kinds.time", SimpleNamespace(sleep=fail))
     assert refusal(admin.delete(PURGE)) == (503, "UNAVAILABLE")
     assert len(logs(admin, "action=audit.purge&status=failure")) == 1
 

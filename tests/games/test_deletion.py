@@ -45,13 +45,13 @@ def test_a_purge_that_is_cut_short_goes_on_and_takes_that_games_rows_alone(outsi
     delete_game(Game.objects.get(id=world.game))
     monkeypatch.setattr(batches, "BATCH_SIZE", 3)
 
-    def fail_at_players(found):
+    def fail_at_players(found, job):
         if found.model is Player:
             raise ConnectionError
-        batches.delete_in_batches(found)
+        return batches.delete_in_steps(found, job)
 
     with monkeypatch.context() as patch, pytest.raises(ConnectionError):
-        patch.setattr(deletion, "delete_in_batches", fail_at_players)
+        patch.setattr(deletion, "delete_in_steps", fail_at_players)
         purge_deleted_games()
     assert rows() != before
     purge_deleted_games()

@@ -103,7 +103,9 @@ def test_a_long_sweep_does_not_push_the_log_ahead_of_the_clock(api, guild, until
     monkeypatch.setattr(expiry, "BATCH_SIZE", 3)
     # The clock moves only while the sweep waits.
     travel(to=clock.now() + timedelta(days=1))
-    monkeypatch.setattr(expiry, "time", SimpleNamespace(sleep=lambda seconds: travel(seconds=seconds)))
+    monkeypatch.setattr(
+        "junjo.jobs.kinds.time", SimpleNamespace(sleep=lambda seconds: travel(seconds=seconds))
+    )
     sweep_expired_grants()
     last = api.audit(guild.id)[-1]
     assert last["payload"]["expired"]
