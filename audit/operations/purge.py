@@ -30,18 +30,17 @@ def purge(before: datetime, *, actor: Actor, dry_run: bool = False) -> int:
     """
     if dry_run:
         return Operation.objects.filter(timestamp__lt=before).count()
-    run_steps(_purge_steps(job := Job(), before, actor))
+    with failure_recorded(entry := _purge_entry(actor, before=before)):
+        run_steps(_purge_steps(job := Job(), before, entry))
     return job.done
 
 
-def _purge_steps(job: Job, before: datetime, actor: Actor) -> Steps:
-    entry = _purge_entry(actor, before=before)
-    with failure_recorded(entry):
-        # Bounded by number too, so that a date in the future does not chase entries as they arrive.
-        old = Operation.objects.filter(timestamp__lt=before, number__lte=last_number())
-        yield from delete_in_steps(old.order_by("timestamp"), job)
-        entry.details["deletedCount"] = job.done
-        append([entry])
+def _purge_steps(job: Job, before: datetime, entry: Operation) -> Steps:
+    # Bounded by number too, so that a date in the future does not chase entries as they arrive.
+    old = Operation.objects.filter(timestamp__lt=before, number__lte=last_number())
+    yield from delete_in_steps(old.order_by("timestamp"), job)
+    entry.details["deletedCount"] = job.done
+    append([entry])
 
 
 def refusal_recorded(actor: Actor, *, dry_run: bool = False) -> AbstractContextManager[None]:
@@ -59,4 +58,5 @@ def apply_retention(job: Job) -> Steps:
     if days := settings.OPERATIONS_RETENTION_DAYS:
         before = clock.now() - timedelta(days=days)
         if Operation.objects.filter(timestamp__lt=before).exists():
-            yield from _purge_steps(job, before, Actor.system("retention"))
+            with failure_recorded(entry := _purge_entry(Actor.system("retention"), before=before)):
+                yield from _purge_steps(job, before, entry)
