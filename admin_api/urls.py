@@ -18,6 +18,7 @@ from admin_api.permissions import (
     AdminRoleViewSet,
 )
 from admin_api.reports import AdminReportViewSet
+from admin_api.tokens import AdminTokenViewSet
 from admin_api.users import AdminInboxViewSet, AdminPlayerViewSet, AdminUserViewSet
 from junjo.http.views import route
 
@@ -41,6 +42,7 @@ urlpatterns = [
     route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
     route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),
     route(f"{GAME}/users/<user_id>/export", AdminPlayerViewSet, get="export"),
+    route(f"{GAME}/users/<user_id>/tokens", AdminTokenViewSet, post="create", delete="destroy"),
     route(f"{GAME}/users/<user_id>/groups", AdminInboxViewSet, get="groups"),
     route(f"{GAME}/users/<user_id>/invitations", AdminInboxViewSet, get="invitations"),
     route(f"{GAME}/users/<user_id>/join-requests", AdminInboxViewSet, get="join_requests"),

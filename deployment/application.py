@@ -11,6 +11,7 @@ from games import key_usage
 from groups.api import fast_path
 from junjo.server.app import HttpApp
 from junjo.server.context import Message, Receive, RequestContext, Send
+from players.limits import limit_request
 
 
 class Application:
@@ -22,6 +23,7 @@ class Application:
             render_error=response_for,
             stream=self.stream,
             fast_paths={fast_path.PATH: fast_path.CheckFastPath()},
+            limit_rate=limit_request,
         )
         self.background = Background()
         # Every worker has uses of its own to store, whoever does the other background work.

@@ -13,9 +13,13 @@ BANNED_FROM_GAME = "user is banned from this game"
 _GAME_BAN = Prepared(GameBan.objects.filter(player__game_id=Param("game"), player__user_id=Param("user")))
 
 
-def is_banned_from_game(game_id: str, user_id: str) -> bool:
+def game_ban_in_force(game_id: str, user_id: str) -> GameBan | None:
     ban = _GAME_BAN.first(game=game_id, user=user_id)
-    return ban is not None and ban.holds_at(clock.now())
+    return ban if ban is not None and ban.holds_at(clock.now()) else None
+
+
+def is_banned_from_game(game_id: str, user_id: str) -> bool:
+    return game_ban_in_force(game_id, user_id) is not None
 
 
 def check_not_banned_from_game(game_id: str, user_id: str) -> None:

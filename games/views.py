@@ -88,7 +88,9 @@ class GameViewSet(ApiViewSet):
         if not self.may_write:
             raise PermissionDenied("this API key is read-only")
         key = self.request.META.get("HTTP_IDEMPOTENCY_KEY")
-        return handler() if key is None else perform_once(self.game_id, key, self.request, handler)
+        if key is None or self.action in self.unremembered_actions:
+            return handler()
+        return perform_once(self.game_id, key, self.request, handler)
 
     def check_game_id(self) -> None:
         """Some lists take a `gameId`, which can only be the key's own."""

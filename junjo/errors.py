@@ -10,7 +10,7 @@ class JunjoError(Exception):
     status = 500
     retry_after: int | None = None
     # More fields of the error's body, for programs.
-    extra: Mapping[str, str] = {}
+    extra: Mapping[str, str | None] = {}
 
 
 class BadRequest(JunjoError):
@@ -41,6 +41,41 @@ class InvalidAdminToken(JunjoError):
     code, status = "invalid_admin_token", 401
 
 
+class InvalidToken(JunjoError):
+    code, status = "invalid_token", 401
+
+
+class TokenExpired(JunjoError):
+    code, status = "token_expired", 401
+
+
+class SignInFailure(StrEnum):
+    """Why a player could not sign in, in the order of the checks."""
+
+    UNKNOWN_GAME = "unknown_game"
+    GUESTS_OFF = "guests_off"
+    SHORT_SECRET = "short_secret"
+    MALFORMED = "malformed"
+    UNKNOWN_ISSUER = "unknown_issuer"
+    KEYS_UNAVAILABLE = "keys_unavailable"
+    BAD_SIGNATURE = "bad_signature"
+    WRONG_AUDIENCE = "wrong_audience"
+    WRONG_CLAIM = "wrong_claim"
+    NO_EXPIRY = "no_expiry"
+    EXPIRED = "expired"
+    NOT_YET_VALID = "not_yet_valid"
+    BAD_USER_ID = "bad_user_id"
+    RESERVED_PREFIX = "reserved_prefix"
+
+
+class SignInFailed(JunjoError):
+    code, status = "sign_in_failed", 401
+
+    def __init__(self, reason: SignInFailure, message: str) -> None:
+        super().__init__(message)
+        self.reason, self.extra = reason, {"reason": reason.value}
+
+
 class PermissionDenied(JunjoError):
     code, status = "permission_denied", 403
 
@@ -64,6 +99,14 @@ class PlayerDenied(PermissionDenied):
 
 class Banned(JunjoError):
     code, status = "banned", 403
+
+
+class LockedOutOfGame(Banned):
+    """What a banned player's own client is told. `expires_at` is None for a ban with no end."""
+
+    def __init__(self, *, expires_at: str | None) -> None:
+        super().__init__("this player is banned from the game")
+        self.extra = {"expiresAt": expires_at}
 
 
 class PasscodeRequired(JunjoError):

@@ -11,7 +11,7 @@ MIN_SECRET_LENGTH = 8
 _SECRET_SETTINGS = ("ADMIN_PASSWORD", "ADMIN_TOKEN", "MTLS_PROXY_SECRET", "SECRET_KEY")
 
 # In each of these, the first group stays.
-_API_KEY = re.compile(r"(jk_[\w-]{16}\.)[\w-]{20,}", re.ASCII)
+_CREDENTIAL = re.compile(r"(jk_[\w-]{16}\.|jp_(?=[\w-]{100}))[\w-]{20,}", re.ASCII)
 _SECRET_SHAPES = [
     re.compile(pattern)
     for pattern in (
@@ -29,12 +29,12 @@ _ABOUT_CODE = (AttributeError, ImportError, NameError, TypeError)
 
 
 def redact_own_secrets(text: str) -> str:
-    """Hide API keys and the secrets in the settings, and touch nothing else."""
+    """Hide API keys, players' tokens and the secrets in the settings, and touch nothing else."""
     secrets = [getattr(settings, name) for name in _SECRET_SETTINGS]
     for secret in (*secrets, settings.DATABASES["default"].get("PASSWORD")):
         if isinstance(secret, str) and len(secret) >= MIN_SECRET_LENGTH:
             text = text.replace(secret, REDACTED)
-    return _API_KEY.sub(rf"\1{REDACTED}", text)
+    return _CREDENTIAL.sub(rf"\1{REDACTED}", text)
 
 
 def redact(text: str) -> str:

@@ -12,6 +12,7 @@ urlpatterns = [
     path("v1/", include("groups.api.urls")),
     path("v1/", include("groups.api.streams")),
     path("v1/", include("friends.api.urls")),
+    path("v1/", include("players.api.urls")),
     path("v1/", include("events.webhooks.urls")),
     path("v1/", include("admin_api.urls")),
     # Under /v1 a caller without a credential learns nothing, not even which routes exist.

@@ -14,6 +14,7 @@ from tests.support.games import read_only
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
 
 PUBLIC = {"GET /", "GET /healthz", "GET /openapi.json", "GET /docs", "GET /v1/invitations/{code}"}
+SIGN_IN = "POST /v1/games/{gameId}/sign-in"  # Its body is its credential. tests/players has it.
 PURGE = "DELETE /api/audit-logs/purge"
 # Taking away a role that is not held changes nothing, and is not refused.
 NOT_REFUSED = ("DELETE /v1/groups/{groupId}/members/{userId}/roles/{roleId}", "roleId")
@@ -22,7 +23,7 @@ PLAYER_NAMES = {"userId", "externalUserId", "otherUserId", "targetJunjoUserId"}
 # What requests change whoever sends them.
 COUNTERS = ("audit_operationcounter", "junjo_")
 
-GUARDED = [route for route in all_routes() if str(route) not in PUBLIC]
+GUARDED = [route for route in all_routes() if str(route) not in {*PUBLIC, SIGN_IN}]
 
 
 @pytest.fixture
@@ -45,7 +46,7 @@ def data():
 
 
 def test_the_public_routes_need_no_credential(ours, anonymous):
-    public = [route for route in all_routes() if route not in GUARDED]
+    public = [route for route in all_routes() if route not in GUARDED and str(route) != SIGN_IN]
     assert {str(route) for route in public} == PUBLIC
     for route in public:
         # No webhook worker runs in this process, which the health check may report.

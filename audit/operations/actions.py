@@ -47,6 +47,8 @@ class OperationAction(StrEnum):
     PLAYER_LINK = "player.link"
     PLAYER_UNLINK = "player.unlink"
     PLAYER_ERASE = "player.erase"
+    PLAYER_TOKEN_CREATE = "player.token.create"
+    PLAYER_TOKEN_END = "player.token.end"
     INVITATION_CREATE = "invitation.create"
     INVITATION_BULK = "invitation.bulk"
     INVITATION_REVOKE = "invitation.revoke"

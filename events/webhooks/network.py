@@ -77,7 +77,7 @@ class _MeteredStream(httpcore.AsyncNetworkStream):
 
     async def read(self, max_bytes: int, timeout: float | None = None) -> bytes:
         if not self.bytes_left:
-            raise AttemptError(f"the response's headers were longer than {MAX_RESPONSE_BYTES} bytes")
+            raise AttemptError(f"the response was longer than {MAX_RESPONSE_BYTES} bytes")
         received = await self.stream.read(min(max_bytes, self.bytes_left), timeout)
         if not received and self.bytes_left == MAX_RESPONSE_BYTES:
             raise AttemptError("the connection was closed without a response")

@@ -1,4 +1,4 @@
-"""One POST to a receiver that may be slow, endless or somewhere it should not be.
+"""One request to a host that may be slow, endless or somewhere it should not be.
 
 It follows no redirect, and uses no proxy but JUNJO_WEBHOOK_PROXY.
 """
@@ -8,8 +8,8 @@ import codecs
 import math
 import os
 import ssl
-from collections.abc import Iterator
-from contextlib import aclosing, suppress
+from collections.abc import AsyncIterator, Iterator
+from contextlib import aclosing, asynccontextmanager, suppress
 from email.utils import parsedate_to_datetime
 from functools import cache
 
@@ -34,18 +34,41 @@ _FAILURES = (AttemptError, OSError, httpcore.NetworkError, httpcore.ProxyError, 
 
 async def post(target: Target, headers: dict[str, str], body: bytes, resolver: Resolver) -> Outcome:
     deadline = asyncio.get_running_loop().time() + DEADLINE_SECONDS
-    proxy = parse_url(settings.WEBHOOK_PROXY) if settings.WEBHOOK_PROXY else None
-    backend = PinnedBackend(proxy or target, resolver, is_proxy=proxy is not None)
+    headers = {"Content-Type": "application/json", "Content-Length": str(len(body)), **headers}
     try:
-        check_without_lookup(target)
-        async with aclosing(backend), _pool(backend, proxy) as pool:
+        async with _connecting(target, resolver) as pool:
             async with asyncio.timeout_at(deadline):
-                response = await pool.handle_async_request(_request(target, headers, body))
+                response = await pool.handle_async_request(_request("POST", target, headers, body))
             async with aclosing(response):
                 content = await _read_briefly(response, deadline)
     except _FAILURES as error:
-        return Outcome(error=_explain(error, "the proxy" if proxy else None))
+        return Outcome(error=_explain(error, DEADLINE_SECONDS))
     return Outcome(response.status, body=_excerpt(content), retry_after=_retry_after(response, content))
+
+
+async def download(target: Target, resolver: Resolver, *, seconds: float) -> bytes:
+    """The whole body of a 200 to a GET. Anything else raises AttemptError."""
+    request = _request("GET", target, {"Accept": "application/json"}, b"")
+    try:
+        async with (
+            _connecting(target, resolver) as pool,
+            asyncio.timeout(seconds),
+            aclosing(await pool.handle_async_request(request)) as response,
+        ):
+            if response.status != 200:
+                raise AttemptError(f"the response had the status {response.status}")
+            return await response.aread()
+    except _FAILURES as error:
+        raise AttemptError(_explain(error, seconds)) from None
+
+
+@asynccontextmanager
+async def _connecting(target: Target, resolver: Resolver) -> AsyncIterator[httpcore.AsyncConnectionPool]:
+    proxy = parse_url(settings.WEBHOOK_PROXY) if settings.WEBHOOK_PROXY else None
+    backend = PinnedBackend(proxy or target, resolver, is_proxy=proxy is not None)
+    check_without_lookup(target)
+    async with aclosing(backend), _pool(backend, proxy) as pool:
+        yield pool
 
 
 def _pool(backend: PinnedBackend, proxy: Target | None) -> httpcore.AsyncConnectionPool:
@@ -63,17 +86,15 @@ def _url(target: Target) -> httpcore.URL:
     return httpcore.URL(scheme=target.scheme, host=target.url_host, port=target.port, target=target.path)
 
 
-def _request(target: Target, headers: dict[str, str], body: bytes) -> httpcore.Request:
+def _request(method: str, target: Target, headers: dict[str, str], body: bytes) -> httpcore.Request:
     headers = {
         "Host": target.authority,
         "User-Agent": f"junjo/{__version__}",
-        "Content-Type": "application/json",
-        "Content-Length": str(len(body)),
         "Connection": "close",
         **({"Authorization": target.authorization} if target.authorization else {}),
         **headers,
     }
-    return httpcore.Request("POST", _url(target), headers=list(headers.items()), content=body)
+    return httpcore.Request(method, _url(target), headers=list(headers.items()), content=body)
 
 
 @cache
@@ -114,13 +135,14 @@ def _retry_after(response: httpcore.Response, content: bytes) -> float | None:
     return None
 
 
-def _explain(error: Exception, peer: str | None) -> str:
+def _explain(error: Exception, seconds: float) -> str:
+    peer = "the proxy" if settings.WEBHOOK_PROXY else None
     for cause in _causes(error):
         match cause:
             case AttemptError():
                 return str(cause)
             case TimeoutError():
-                return f"timed out: no response within {DEADLINE_SECONDS:g} seconds"
+                return f"timed out: no response within {seconds:g} seconds"
             case httpcore.ProxyError():
                 return f"the proxy refused the connection with status {str(cause)[:3]}"
             case httpcore.RemoteProtocolError():

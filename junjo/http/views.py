@@ -12,9 +12,10 @@ from rest_framework.viewsets import ViewSet
 from junjo.errors import DenialReason, Invalid, NotFound, PlayerDenied
 from junjo.http.acting import acting_user_id
 from junjo.http.compression import inflated
+from junjo.http.credentials import MAX_PLAYER_BODY_BYTES, is_player_token
 from junjo.http.inputs import Body
 from junjo.http.spelling import percent_decode
-from junjo.server.context import MAX_BODY_BYTES
+from junjo.server.context import MAX_BODY_BYTES, check_body_size
 from junjo.server.pools import OPERATORS, Pool
 from junjo.server.retrying import retrying_deadlocks
 from junjo.text import camel_case, validation_error_in
@@ -31,6 +32,8 @@ class ApiViewSet(ViewSet):
     any_host_actions: tuple[str, ...] = ()
     # Actions that change nothing although their method is POST.
     reading_actions: tuple[str, ...] = ()
+    # Writes that ignore `Idempotency-Key`, since their response holds a secret that must not be stored.
+    unremembered_actions: tuple[str, ...] = ()
     # Whether `blank_is_unset` counts. The admin API's protocol refuses every blank.
     takes_blanks = False
     # The writes that have a rule for `X-Junjo-Act-As`. Any other is refused with that header.
@@ -47,7 +50,7 @@ class ApiViewSet(ViewSet):
             self.initial(self.request)
             if self.action not in self.action_map.values():
                 raise self.no_such_route()
-            inflate_body(request)
+            inflate_body(request, self.max_body_bytes)
             self.kwargs = decode_segments(kwargs)
             handler = partial(getattr(self, self.action), self.request, **self.handler_arguments())
             response: Any = self._write(handler) if self.is_write else handler()
@@ -58,6 +61,15 @@ class ApiViewSet(ViewSet):
     @property
     def is_write(self) -> bool:
         return self.request.method not in SAFE_METHODS and self.action not in self.reading_actions
+
+    @property
+    def max_body_bytes(self) -> int:
+        return MAX_PLAYER_BODY_BYTES if is_player_token(bearer_token(self.request.META)) else MAX_BODY_BYTES
+
+    @classmethod
+    def is_open_to_browsers(cls, action: str) -> bool:
+        """Whether a page of another origin may call it."""
+        return False
 
     def no_such_route(self) -> NotFound:
         path = self.request.META.get("RAW_URI", self.request.path).partition("?")[0]
@@ -90,11 +102,12 @@ class ApiViewSet(ViewSet):
         return handler()
 
 
-def inflate_body(request: HttpRequest) -> None:
+def inflate_body(request: HttpRequest, limit: int) -> None:
     """After the credential is checked, and before anything reads the body: idempotency and logs too."""
     if request.method not in SAFE_METHODS:
+        check_body_size(len(request.body), limit)
         encoding = request.META.get("HTTP_CONTENT_ENCODING", "")
-        request._body = inflated(request.body, encoding, limit=MAX_BODY_BYTES)
+        request._body = inflated(request.body, encoding, limit=limit)
 
 
 def decode_segments(segments: dict[str, str]) -> dict[str, str]:

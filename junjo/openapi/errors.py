@@ -2,7 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict
 
-from junjo.errors import DenialReason, JunjoError
+from junjo.errors import DenialReason, JunjoError, SignInFailure
 from junjo.http.wire import Time
 from junjo.openapi.outputs import JsonSchema
 
@@ -23,9 +23,10 @@ class ErrorWire(TypedDict):
     status: int
     message: str
     requestId: NotRequired[str]
-    reason: NotRequired[DenialReason]
+    reason: NotRequired[DenialReason | SignInFailure]
     permission: NotRequired[str]
     retryAt: NotRequired[Time]
+    expiresAt: NotRequired[Time | None]
 
 
 def error_codes() -> str:

@@ -74,6 +74,7 @@ class Schema(AutoSchema):
         is_game_write = self.view.is_write and {GAME_KEY: []} in self.get_auth()
         # Of the operations log's writes, a game's key can only report.
         is_remembered = is_game_write and (self.path.startswith("/v1/") or self.method == "POST")
+        is_remembered &= self.view.action not in self.view.unremembered_actions
         parameters = [IDEMPOTENCY_KEY, IDEMPOTENT_REPLAYED] if is_remembered else []
         if self.view.action in self.view.open_to_players:
             parameters.append(ACTING_PLAYER)

@@ -15,6 +15,7 @@ _TOPICS = {
     **dict.fromkeys(["event feed", "stream"], "events"),
     **dict.fromkeys(["inbox", "user"], "players"),
     "policy": "policies",
+    "sign in": "tokens",
     "who am i": "keys",
 }
 

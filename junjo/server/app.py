@@ -1,4 +1,4 @@
-"""Every request passes, in order: request id, host, method override, rate limit, body cap, Django, log."""
+"""A request passes, in order: id, host, method override, CORS, rate limit, body cap, Django, log."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
@@ -7,11 +7,13 @@ from django.http import HttpResponseBase
 
 from junjo import logs
 from junjo.errors import JunjoError
+from junjo.http.credentials import MAX_PLAYER_BODY_BYTES, is_player_token
 from junjo.http.errors import as_junjo_error
 from junjo.http.middleware import is_versioned_api
 from junjo.http.views import bearer_token
 from junjo.server import ratelimit
 from junjo.server.context import ClientGone, Message, Receive, RequestContext, Send
+from junjo.server.cors import allow_other_origins
 from junjo.server.hosts import check_host
 from junjo.server.observing import observe
 from junjo.server.sync_handler import OpenEndedResponse, SyncHandler, send_response, start_open_ended
@@ -22,6 +24,7 @@ class HttpApp:
 
     `render_error` makes the response for an error at a path. `stream` writes an open-ended response's body.
     `fast_paths` may, by the path as sent, return a request's JSON in Django's place.
+    `limit_rate` is given a /v1 request's credential and address, and raises if it is one too many.
     """
 
     def __init__(
@@ -30,8 +33,9 @@ class HttpApp:
         render_error: Callable[[str, JunjoError], HttpResponseBase],
         stream: Callable[[RequestContext, Any], Awaitable[None]],
         fast_paths: Mapping[str, Callable[[RequestContext], Awaitable[bytes | None]]],
+        limit_rate: Callable[[str | None, str], None] = ratelimit.take_token,
     ) -> None:
-        self.sync_handler = SyncHandler()
+        self.sync_handler, self.limit_rate = SyncHandler(), limit_rate
         self.render_error, self.stream, self.fast_paths = render_error, stream, fast_paths
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -60,7 +64,13 @@ class HttpApp:
         check_host(context)
         context.follow_method_override()
         if is_versioned_api(context.path):
-            ratelimit.take_token(bearer_token(context.environ), context.environ["REMOTE_ADDR"])
+            bearer = bearer_token(context.environ)
+            # A preflight names no player, so limiting it would let those behind one address limit each other.
+            if preflight := allow_other_origins(context, bearer):
+                return preflight
+            self.limit_rate(bearer, context.environ["REMOTE_ADDR"])
+            if is_player_token(bearer):
+                context.max_body_bytes = MAX_PLAYER_BODY_BYTES
         if (fast_path := self.fast_paths.get(context.environ["RAW_URI"])) and (
             body := await fast_path(context)
         ):

@@ -37,7 +37,6 @@ _ids = random.Random()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_ids.seed)
 _BASE = re.compile(rb"\A/+(v1/+)?")
-_TOO_LARGE = f"the request body must be at most {MAX_BODY_BYTES} bytes"
 
 
 class ClientGone(Exception):
@@ -46,6 +45,9 @@ class ClientGone(Exception):
 
 class RequestContext:
     held_bytes = 0
+    max_body_bytes = MAX_BODY_BYTES
+    # For whatever the response turns out to be.
+    extra_headers: tuple[tuple[bytes, bytes], ...] = ()
 
     def __init__(self, scope: Message, receive: Receive, send: Send) -> None:
         self.scope, self.receive, self.send = scope, receive, send
@@ -73,8 +75,7 @@ class RequestContext:
         """Read it all here, so that a slow sender never holds a thread. Call `release_body` after."""
         if not self.has_body:
             return
-        if int(self.environ.get("CONTENT_LENGTH", 0)) > MAX_BODY_BYTES:
-            raise PayloadTooLarge(_TOO_LARGE)
+        check_body_size(int(self.environ.get("CONTENT_LENGTH", 0)), self.max_body_bytes)
         body = self.environ["wsgi.input"]
         try:
             async with asyncio.timeout(BODY_TIMEOUT_SECONDS):
@@ -94,8 +95,7 @@ class RequestContext:
     def _hold(self, size: int) -> None:
         self._held += size
         RequestContext.held_bytes += size
-        if self._held > MAX_BODY_BYTES:
-            raise PayloadTooLarge(_TOO_LARGE)
+        check_body_size(self._held, self.max_body_bytes)
         if self._held > SMALL_BODY_BYTES and RequestContext.held_bytes > MAX_HELD_BYTES:
             raise Unavailable("the server is taking too many large uploads; try again shortly")
 
@@ -118,6 +118,7 @@ class RequestContext:
     async def _start(self, status: int, headers: list[tuple[bytes, bytes]]) -> None:
         self.status = status
         headers.append((b"x-request-id", self.request_id.encode()))
+        headers += self.extra_headers
         # The echo shows a caller that neither a proxy nor an older server has dropped the header.
         if (player := self.environ.get(ACT_AS_KEY)) is not None:
             headers.append((b"x-junjo-act-as", player.strip(" \t").encode("latin-1")))
@@ -125,6 +126,11 @@ class RequestContext:
 
     async def send_body(self, body: bytes, *, more: bool = False) -> None:
         await self.send({"type": "http.response.body", "body": body, "more_body": more})
+
+
+def check_body_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise PayloadTooLarge(f"the request body must be at most {limit} bytes")
 
 
 def _new_request_id() -> str:

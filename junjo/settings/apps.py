@@ -19,6 +19,7 @@ INSTALLED_APPS = [
     "operators",
     "events",
     "audit",
+    "players",
     "groups",
     "friends",
     "analytics",

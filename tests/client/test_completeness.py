@@ -25,6 +25,8 @@ from junjo_client import models
 from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
 from junjo_client.resources.events import Events
+from players.api import tokens
+from players.api import urls as player_urls
 
 RENAMED = {
     "WhoAmIWire": "KeyInfo",
@@ -44,10 +46,11 @@ WIRE_TYPES = {
         counters,
         policy,
         friend_wire,
+        tokens,
     )
     for name, shape in vars(module).items()
     # The client gives both directions of friend requests as one page.
-    if is_typeddict(shape) and name not in ("FriendRequestsWire", "CountersWire", "Page")
+    if is_typeddict(shape) and name not in ("FriendRequestsWire", "CountersWire", "Page", "ErrorWire")
 } | {"PlayerExportWire": export.whole_export_wire()}
 
 
@@ -74,7 +77,7 @@ def described(method):
 def test_every_route_of_the_game_api_has_a_method():
     routes = {
         (verb.upper(), f"v1/{pattern.pattern}")
-        for module in (urls, streams, webhook_urls, friend_urls)
+        for module in (urls, streams, webhook_urls, friend_urls, player_urls)
         for pattern in module.urlpatterns
         for verb in pattern.callback.actions
         if verb != "head"
@@ -87,7 +90,8 @@ def test_exactly_the_writes_send_an_idempotency_key_and_take_the_callers():
     for method in methods(operation):
         call = described(method)
         view = resolve(f"/v1/{call.path}").func
-        is_write = call.method != "GET" and view.actions[call.method.lower()] not in view.cls.reading_actions
+        unkeyed = (*view.cls.reading_actions, *view.cls.unremembered_actions)
+        is_write = call.method != "GET" and view.actions[call.method.lower()] not in unkeyed
         takes_a_key = "idempotency_key" in inspect.signature(method.describe).parameters
         assert bool(call.idempotency_key) == takes_a_key == is_write, method.describe
 

@@ -10,6 +10,7 @@ class World:
 
     permission = "vault.open"
     kind = "party"
+    guestSecret = "a guest's secret of 32 characters or more"
 
     def __init__(self, game, admin, webhook_url):
         self.game, self.admin, self.url = game, admin, webhook_url
@@ -48,6 +49,9 @@ class World:
                 game.put(tagged, {"tagIds": [self.tagId]}).ok()
             case "config_update":  # It may switch friends off, which the others need.
                 self.gameId = self.admin.post("/v1/admin/games", {"name": "Another"}).ok()["id"]
+            case "sign_in_create":
+                guests = {"config": {"signIn": {"guests": {"guests": True}}}}
+                self.admin.patch(f"/v1/admin/games/{self.gameId}/config", guests).ok()
             case "policy_retrieve" | "policy_destroy":
                 game.put(f"/v1/kinds/{self.kind}", {}).ok()
             case "group_destroy":  # The actor must be there before the group goes.
@@ -132,6 +136,7 @@ class World:
 _NAMES = {
     "code",
     "gameId",
+    "guestSecret",
     "kind",
     "permission",
     "url",

@@ -8,10 +8,13 @@ from junjo_client.errors import (
     ConnectionFailed,
     Cooldown,
     CursorExpired,
+    InvalidToken,
     InvalidWebhook,
     JunjoError,
     NotFound,
     PermissionDenied,
+    SignInFailed,
+    TokenExpired,
     VersionConflict,
 )
 from junjo_client.events import Event
@@ -45,6 +48,7 @@ from junjo_client.models import (
     Override,
     Page,
     PlayerExport,
+    PlayerToken,
     Policy,
     RankedGroup,
     ReceivedInvitation,
@@ -59,6 +63,7 @@ from junjo_client.models import (
     Verdict,
     WebhookEndpoint,
 )
+from junjo_client.sign_in import SignIn
 from junjo_client.signatures import verify_webhook
 from junjo_client.subscriptions import AsyncSubscription, Subscription
 
@@ -90,6 +95,7 @@ __all__ = [
     "FriendsVisibility",
     "Friendship",
     "Group",
+    "InvalidToken",
     "InvalidWebhook",
     "Invitation",
     "JoinRequest",
@@ -105,6 +111,7 @@ __all__ = [
     "Page",
     "PermissionDenied",
     "PlayerExport",
+    "PlayerToken",
     "Policy",
     "RankedGroup",
     "ReceivedInvitation",
@@ -115,8 +122,11 @@ __all__ = [
     "RowError",
     "SentFriendRequest",
     "SentRequest",
+    "SignIn",
+    "SignInFailed",
     "Subscription",
     "TaggedFriend",
+    "TokenExpired",
     "Verdict",
     "VersionConflict",
     "WebhookEndpoint",

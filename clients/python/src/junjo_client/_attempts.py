@@ -15,7 +15,8 @@ import httpx
 
 from junjo_client._calls import Call
 from junjo_client._version import __version__
-from junjo_client.errors import ERROR_CLASSES, ConnectionFailed, JunjoError
+from junjo_client.errors import ERROR_CLASSES, ConnectionFailed, InvalidToken, JunjoError, TokenExpired
+from junjo_client.sign_in import SignIn
 
 T = TypeVar("T")
 
@@ -36,7 +37,7 @@ _jitter = random.SystemRandom()
 
 @dataclass(frozen=True)
 class Config:
-    api_key: str = field(repr=False)
+    api_key: str | SignIn = field(repr=False)
     base_url: str
     timeout: float | None
     max_retries: int
@@ -53,14 +54,23 @@ class Attempts(Generic[T]):
         self.request_id = secrets.token_urlsafe(9)
         self.retries = 0
 
+    def sign_in_due(self) -> SignIn | None:
+        """Whom to sign in before the next attempt."""
+        player = self.config.api_key
+        is_due = isinstance(player, SignIn) and self.call.sends_credential and player._is_due()
+        return player if isinstance(player, SignIn) and is_due else None
+
     def request(self, http: httpx.Client | httpx.AsyncClient) -> httpx.Request:
         call = self.call
         headers = {
             "accept": "application/json",
-            "authorization": f"Bearer {self.config.api_key}",
             "user-agent": f"junjo-client/{__version__}",
             "x-request-id": self.request_id,
         }
+        if call.sends_credential:
+            credential = self.config.api_key
+            bearer = credential._token if isinstance(credential, SignIn) else credential
+            headers["authorization"] = f"Bearer {bearer}"
         if call.content is not None:
             headers["content-type"] = call.content_type
         if call.idempotency_key is not None:
@@ -103,6 +113,9 @@ class Attempts(Generic[T]):
         self._require_echo(response)
         error.reason, error.permission = envelope.get("reason"), envelope.get("permission")
         error.retry_at = datetime.fromisoformat(envelope["retryAt"]) if "retryAt" in envelope else None
+        error.expires_at = datetime.fromisoformat(until) if (until := envelope.get("expiresAt")) else None
+        if isinstance(error, TokenExpired | InvalidToken) and isinstance(self.config.api_key, SignIn):
+            self.config.api_key._forget()
         return error
 
     def misfit(self, response: httpx.Response, problem: Any) -> JunjoError:
@@ -139,6 +152,9 @@ class Attempts(Generic[T]):
         harmless_twice = self.call.idempotency_key is None or self.config.retry_writes
         if not isinstance(failure, JunjoError):
             return harmless_twice or isinstance(failure, _NEVER_SENT)
+        # Not an ended token: signing in unasked would undo a sign-out, or bring back an erased player.
+        if isinstance(failure, TokenExpired):
+            return self.sign_in_due() is not None
         if (failure.retry_after or 0) > self.config.max_retry_after:
             return False
         if failure.status == 429:

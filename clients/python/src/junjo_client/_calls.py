@@ -21,8 +21,9 @@ class Call(Generic[T]):
     query: dict[str, Any] = field(default_factory=dict)
     content: bytes | None = None
     content_type: str = "application/json"
-    # Writes have one, and reads do not.
+    # Writes have one, but for minting a token and signing in, which are harmless twice.
     idempotency_key: str | None = None
+    sends_credential: bool = True
     waits_out_rate_limit: bool = True
     cursor_parameter: str = "cursor"
     # How long the server may hold it on purpose, on top of the timeout.

@@ -60,6 +60,8 @@ class Blocking(_Transport):
             self._root._has_seen_echo = True
         attempts = Attempts(self.config, call)
         while True:
+            if player := attempts.sign_in_due():
+                player._keep(self.perform(player._call()))
             try:
                 return attempts.result(self._http.send(attempts.request(self._http)))
             except (JunjoError, httpx.RequestError) as failure:
@@ -113,6 +115,8 @@ class Awaited(_Transport):
             self._root._has_seen_echo = True
         attempts = Attempts(self.config, call)
         while True:
+            if player := attempts.sign_in_due():
+                player._keep(await self.perform(player._call()))
             try:
                 return attempts.result(await self._http.send(attempts.request(self._http)))
             except (JunjoError, httpx.RequestError) as failure:

@@ -27,8 +27,10 @@ from junjo_client.resources.members import Members
 from junjo_client.resources.permissions import Permissions
 from junjo_client.resources.relationships import Relationships
 from junjo_client.resources.roles import Roles
+from junjo_client.resources.tokens import Tokens
 from junjo_client.resources.users import Users
 from junjo_client.resources.webhooks import Webhooks
+from junjo_client.sign_in import SignIn
 
 DEFAULT_BASE_URL = "http://127.0.0.1:8787"
 DEFAULT_TIMEOUT = 10.0
@@ -53,6 +55,7 @@ class _Client(Resource[Transport]):
     permissions: Permissions[Transport]
     relationships: Relationships[Transport]
     roles: Roles[Transport]
+    tokens: Tokens[Transport]
     users: Users[Transport]
     webhooks: Webhooks[Transport]
 
@@ -109,12 +112,13 @@ class Junjo(_Client[Blocking], transport=Blocking):
     """A blocking client of one game. Make one and share it, between threads too.
 
     `api_key` and `base_url` default to JUNJO_API_KEY and JUNJO_BASE_URL. Turn `retry_writes` off for
-    a server that ignores Idempotency-Key, as the original Junjo does.
+    a server that ignores Idempotency-Key, as the original Junjo does. To run as a player, pass their
+    token or a `SignIn` as `api_key`.
     """
 
     def __init__(
         self,
-        api_key: str | None = None,
+        api_key: str | SignIn | None = None,
         base_url: str | None = None,
         *,
         timeout: float | None = DEFAULT_TIMEOUT,
@@ -142,7 +146,7 @@ class AsyncJunjo(_Client[Awaited], transport=Awaited):
 
     def __init__(
         self,
-        api_key: str | None = None,
+        api_key: str | SignIn | None = None,
         base_url: str | None = None,
         *,
         timeout: float | None = DEFAULT_TIMEOUT,
@@ -165,7 +169,9 @@ class AsyncJunjo(_Client[Awaited], transport=Awaited):
         await self.aclose()
 
 
-def _key(api_key: str | None) -> str:
+def _key(api_key: str | SignIn | None) -> str | SignIn:
+    if isinstance(api_key, SignIn):
+        return api_key
     key = (os.environ.get("JUNJO_API_KEY", "") if api_key is None else api_key).strip()
     if not key:
         raise ValueError("pass api_key, or set JUNJO_API_KEY; `junjo createapikey` makes one")

@@ -11,10 +11,12 @@ DenialReason = Literal[
 class JunjoError(Exception):
     """A call failed. Branch on `code`; `message` is for people, and `request_id` is in the server's log."""
 
-    # Set when the server gives them: see PermissionDenied and Cooldown.
-    reason: DenialReason | None = None
+    # Set when the server gives them: see PermissionDenied, SignInFailed and Cooldown.
+    reason: DenialReason | str | None = None
     permission: str | None = None
     retry_at: datetime | None = None
+    # When a ban that keeps a player from signing in, or their token from working, runs out.
+    expires_at: datetime | None = None
 
     def __init__(
         self,
@@ -50,6 +52,18 @@ class PermissionDenied(JunjoError):
     """For an acting player, `reason` says which rule stood in the way, and `permission` which key."""
 
 
+class SignInFailed(JunjoError):
+    """`reason` says why, such as `wrong_audience` or `guests_off`."""
+
+
+class TokenExpired(JunjoError):
+    """The player's token has run out. A client that was given a `SignIn` gets another by itself."""
+
+
+class InvalidToken(JunjoError):
+    """The player's token was ended. A client that was given a `SignIn` signs in again at its next call."""
+
+
 class Cooldown(JunjoError):
     """The player left a group of this kind too recently. They may enter one from `retry_at` on."""
 
@@ -78,7 +92,10 @@ ERROR_CLASSES: dict[str, type[JunjoError]] = {
     "act_as_ignored": ActAsIgnored,
     "cooldown": Cooldown,
     "cursor_expired": CursorExpired,
+    "invalid_token": InvalidToken,
     "not_found": NotFound,
     "permission_denied": PermissionDenied,
+    "sign_in_failed": SignInFailed,
+    "token_expired": TokenExpired,
     "version_conflict": VersionConflict,
 }

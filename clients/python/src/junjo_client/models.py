@@ -34,6 +34,13 @@ class KeyInfo:
 
 
 @model
+class PlayerToken:
+    token: str = field(repr=False)
+    user_id: str
+    expires_at: datetime
+
+
+@model
 class Group:
     id: str
     game_id: str
@@ -435,4 +442,6 @@ class PlayerExport:
     blocks: list[Block] = field(default_factory=list)
     friend_tags: list[FriendTag] = field(default_factory=list)
     friends_list_visibility: ListVisibility | None = None
+    first_token_at: datetime | None = None
+    tokens_ended_at: datetime | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.

@@ -1,0 +1,1 @@
+"""Trusting the identity tokens of other services."""

@@ -1,0 +1,86 @@
+"""Verifying a player's token: read its claims, run one statement, and judge the row.
+
+The three steps are apart so that the statement can also run on the event loop. Nothing is cached, so ending
+a token, a key or a provider, erasing a player or banning them all hold from the next request on.
+"""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from junjo import clock
+from junjo.db.expiry import in_force_sql
+from junjo.db.prepared import run
+from junjo.errors import InvalidToken, LockedOutOfGame, TokenExpired
+from players import limits
+from players.token_format import IssuerType, TokenClaims, decode_token
+
+# It finds no row for a token that has been ended. Its parameters are `token_parameters`.
+TOKEN_STATEMENT = f"""
+    SELECT player.user_id, ban.id, ban.expires_at, config.requests_per_minute, config.writes_per_day
+    FROM players_tokenstate state
+    JOIN games_player player ON player.id = state.player_id
+    JOIN games_game game ON game.id = player.game_id AND game.deleted_at IS NULL
+    LEFT JOIN groups_gameban ban ON ban.player_id = player.id AND {in_force_sql("ban.expires_at", "%s")}
+    LEFT JOIN players_playersettings config ON config.game_id = game.id
+    WHERE state.player_id = %s AND state.generation = %s AND CASE %s
+        WHEN '{IssuerType.KEY}' THEN EXISTS (
+            SELECT 1 FROM games_apikey
+            WHERE id = %s AND revoked_at IS NULL AND {in_force_sql("expires_at", "%s")}
+        )
+        WHEN '{IssuerType.PROVIDER}' THEN EXISTS (SELECT 1 FROM players_signinprovider WHERE id = %s)
+        WHEN '{IssuerType.ADMIN}' THEN TRUE
+    END
+"""
+
+
+class TokenHolder(NamedTuple):
+    """The player whom a request has proved that it stands for."""
+
+    game_id: str
+    player_id: str
+    user_id: str
+    writes_per_day: int
+
+
+def verify_token(token: str, *, even_if_banned: bool = False) -> TokenHolder:
+    claims = unexpired_claims(token)
+    rows = run(TOKEN_STATEMENT, token_parameters(claims))
+    return token_holder(claims, rows[0] if rows else None, even_if_banned=even_if_banned)
+
+
+def unexpired_claims(token: str) -> TokenClaims:
+    claims = decode_token(token)
+    if claims is None:
+        raise InvalidToken("the player's token is malformed, or is not from this deployment")
+    if claims.expires_at <= clock.now().timestamp():
+        raise TokenExpired("the player's token has expired; sign in again, or have the server mint another")
+    return claims
+
+
+def token_parameters(claims: TokenClaims) -> list[Any]:
+    now, issuer_id = clock.for_sql(clock.now()), claims.issuer_id
+    return [now, claims.player_id, claims.generation, claims.issuer_type, issuer_id, now, issuer_id]
+
+
+def token_holder(
+    claims: TokenClaims, row: Sequence[Any] | None, *, even_if_banned: bool = False
+) -> TokenHolder:
+    if row is None:
+        limits.note_ended(claims)
+        raise InvalidToken(
+            "the player's token has been ended; sign in again, or have the server mint another"
+        )
+    user_id, ban_id, banned_until, requests_per_minute, writes_per_day = row
+    limits.note_request_rate(claims.game_id, requests_per_minute or limits.DEFAULTS.requests_per_minute)
+    if ban_id is not None and not even_if_banned:
+        raise LockedOutOfGame(expires_at=clock.iso(_in_utc(banned_until)))
+    return TokenHolder(
+        claims.game_id, claims.player_id, user_id, writes_per_day or limits.DEFAULTS.writes_per_day
+    )
+
+
+def _in_utc(moment: datetime | str | None) -> datetime | None:
+    """SQLite leaves the zone off, and gives text to a connection that has no converters."""
+    moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    return moment and moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
