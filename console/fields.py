@@ -17,7 +17,7 @@ from junjo import clock
 from junjo.errors import JunjoError
 from junjo.http.fields import MAX_ID_LENGTH
 from junjo.http.json import parse_json
-from junjo.text import fold
+from junjo.names.folding import appearance, fold
 
 
 class LineField(forms.CharField):
@@ -158,7 +158,10 @@ class GroupName(LineField):
         if (text := super().clean(value)) is None:
             return None
         groups = Group.objects.live().filter(game=self.game)
-        found = list(groups.filter(id=text)) or list(groups.filter(folded_name=fold(text))[:2])
+        alike = groups.filter(folded_name=fold(text))
+        # "Equipe" finds "Équipe", unless a group is called just that.
+        spelled_so = alike.filter(name_key=appearance(text))
+        found = list(groups.filter(id=text)) or list(spelled_so[:2]) or list(alike[:2])
         if not found:
             raise forms.ValidationError("This game has no group with that name or id.")
         if len(found) > 1:

@@ -21,6 +21,7 @@ from games.idempotency import forget_old_answers
 from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups
 from groups.services.purging import has_gone_groups, purge_gone_groups
+from groups.services.search import has_unindexed_names, index_names
 from junjo import tasks
 from junjo.jobs.scheduler import forget_finished_jobs
 from junjo.limits import forget_full_buckets
@@ -43,6 +44,7 @@ TASKS = [
     scheduled_promptly(upkeep.finish_work, upkeep.has_unfinished_work),
     scheduled(prune_events),
     scheduled(apply_retention),
+    scheduled_promptly(index_names, has_unindexed_names),
 ]
 
 

@@ -7,7 +7,7 @@ from games.models import Player
 from junjo.db.fields import new_id
 from junjo.db.prepared import Param, Prepared
 from junjo.db.saving import insert
-from junjo.text import fold
+from junjo.names.folding import fold
 
 
 class PlayerLock(StrEnum):

@@ -2,15 +2,13 @@
 
 import codecs
 import re
-import unicodedata
 from functools import lru_cache
 
+# Released migrations import these two from here.
+from junjo.names.folding import appearance as appearance
+from junjo.names.folding import fold as fold
+
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
-# Unicode's default-ignorable characters that are not format characters, and the empty Braille pattern.
-_BLANK_LOOKING = re.compile(
-    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2065\u2800\u3164\ufe00-\ufe0f\uffa0\ufff0-\ufff8"
-    "\U000e0000-\U000e0fff]"
-)
 # Python also has codecs that are not character sets, and would rewrite an id.
 _NOT_CHARSETS = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape")
 
@@ -40,28 +38,6 @@ def validation_error_in(text: str) -> str | None:
     if found[0] == "\0":
         return "must not contain a NUL character"
     return "must be valid Unicode, with no lone surrogate or broken UTF-8; send text as UTF-8"
-
-
-def fold(text: str) -> str:
-    """The form in which text is searched and sorted.
-
-    Folding in Python keeps the databases in agreement: SQLite knows case only in ASCII, and
-    PostgreSQL only as its locale does.
-    """
-    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
-    # A Turkish dotted capital folds to "i" and a combining dot, which nobody types into a search.
-    return folded.replace("i\u0307", "i")
-
-
-def appearance(name: str) -> str:
-    """What all names that look alike share: folded, with nothing invisible and single spaces."""
-    visible = "".join(char for char in fold(name) if char.isspace() or not _is_invisible(char))
-    # Again, since letters and accents that stood apart may now meet.
-    return " ".join(fold(visible).split())
-
-
-def _is_invisible(char: str) -> bool:
-    return unicodedata.category(char) in ("Cc", "Cf") or _BLANK_LOOKING.match(char) is not None
 
 
 @lru_cache(maxsize=1024)

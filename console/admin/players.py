@@ -16,7 +16,7 @@ from console.markup import cell, small, tag
 from console.screens.players import with_ban_status
 from console.views import url
 from games.models import GameBan, Player
-from junjo.text import fold
+from junjo.names.folding import fold
 
 
 @admin.register(Player)

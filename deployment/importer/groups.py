@@ -9,7 +9,7 @@ from deployment.importer.values import indexable_target, note_long_ids, read_jso
 from groups.models import Group, Invitation, Member, Relationship, Status
 from groups.services.lifecycle import RESTORE_WINDOW
 from junjo import clock
-from junjo.text import fold
+from junjo.names.folding import fold
 
 
 def groups(source: Source, report: Report) -> Iterator[Group]:

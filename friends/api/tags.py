@@ -11,6 +11,7 @@ from groups.api.fields import Color
 from junjo.http import fields
 from junjo.http.inputs import Body
 from junjo.http.paging import Items
+from junjo.names.folding import alphabetical
 
 
 class NewFriendTagBody(Body):
@@ -38,9 +39,8 @@ class FriendTagViewSet(FriendsViewSet):
         """List a player's tags by name."""
         self.scope.require_tags()
         found = FriendTag.objects.filter(player__game_id=self.game_id, player__user_id=user_id)
-        return Response(
-            Items(items=[tag_wire(tag) for tag in found.select_related("player").order_by("name")])
-        )
+        by_name = sorted(found.select_related("player"), key=lambda tag: alphabetical(tag.name))
+        return Response(Items(items=[tag_wire(tag) for tag in by_name]))
 
     @extend_schema(request=NewFriendTagBody, responses={201: FriendTagWire})
     def create(self, request: Request, user_id: str) -> Response:

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, QuerySet
 
 from friends.models import Block, Friendship
 from friends.queries.pairs import friendships_of, is_blocked
 from friends.queries.scope import Person, Scope
-from games.models import Player
+from games.models import GameBan, Player
 
 SAMPLE_SIZE = 5
 
@@ -39,8 +39,11 @@ def suggestions_for(scope: Scope, person: Person, *, limit: int) -> list[Suggest
             Block.objects.filter(other_id__in=person.ids).values(friend),
         )
     )
+    # Looked up for each candidate, since a game can have far more bans than a person has friends of friends.
+    bans = GameBan.objects.unexpired().filter(player__game_id=scope.game_id, **{friend: OuterRef(candidate)})
     counts = dict(
         their_friendships.exclude(**{f"{candidate}__in": left_out})
+        .exclude(Exists(bans))
         .values_list(candidate)
         .annotate(mutuals=Count(friend, distinct=scope.is_network))
         .filter(mutuals__gte=scope.config.friends_discovery_min_mutuals)

@@ -18,6 +18,7 @@ from games.players import PlayerLock, ensure_player
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
+from junjo.names.validation import check_chosen_name
 
 
 class TagChanges(TypedDict, total=False):
@@ -32,14 +33,14 @@ def create_tag(scope: Scope, user_id: str, *, name: str, color: str | None = Non
         owner = ensure_player(scope.game_id, user_id, PlayerLock.COUNTING)
         if FriendTag.objects.filter(player=owner).count() >= (most := scope.config.friends_tags_max_per_user):
             raise BadRequest(f"this player has reached the game's cap of {most} tags")
-        _check_name(owner, name)
+        _check_name(owner, name, actor)
         return FriendTag.objects.create(player=owner, name=name, color=color, created_at=clock.now())
 
 
 def update_tag(scope: Scope, tag_id: str, *, actor: Actor, **changes: Unpack[TagChanges]) -> FriendTag:
     with _changing_tag(scope, tag_id, actor) as tag:
         if changes.get("name", tag.name) != tag.name:
-            _check_name(tag.player, changes["name"])
+            _check_name(tag.player, changes["name"], actor)
         save_fields(tag, **changes)
     return tag
 
@@ -83,6 +84,7 @@ def _get_tag(scope: Scope, tag_id: str) -> FriendTag:
     return tag
 
 
-def _check_name(owner: Player, name: str) -> None:
+def _check_name(owner: Player, name: str, actor: Actor) -> None:
+    check_chosen_name(name, by_player=actor.is_acting)
     if FriendTag.objects.filter(player=owner, name=name).exists():
         raise Invalid({"name": "is the name of another of this player's tags"})

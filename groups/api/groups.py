@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from functools import partial
 
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -13,6 +14,7 @@ from groups.api.fields import (
 )
 from groups.models import Group, Visibility
 from groups.models.groups import GroupQuerySet
+from groups.queries.search import NameSearch, newest_named
 from groups.services import groups, hierarchy, lifecycle, ownership
 from groups.services.change import check_not_acting
 from groups.wire import GroupWire, group_wire
@@ -62,13 +64,17 @@ class ViewerQuery(Query):
     viewer = fields.Text(default=None, help_text="Hides secret groups in which this player is not active.")
 
 
+class NameQuery(Query):
+    q = fields.Text(120, default=None, blank_is_unset=True)
+
+
 class DeleteQuery(Query):
     hard = fields.Text(min_length=0, default="", help_text="`true` deletes for good; anything else softly.")
 
 
 class GroupSearchFilters(Filters):
     q = Filter(
-        fields.Text(120, blank_is_unset=True, help_text="Part of the name, in any case."),
+        fields.Text(120, blank_is_unset=True, help_text="Part of the name. Case and accents are ignored."),
         using=GroupQuerySet.search,
     )
     kind = Filter(fields.Text(64))
@@ -103,8 +109,10 @@ class GroupViewSet(GroupsViewSet):
         self.check_game_id()
         scope = Group.objects.filter(game_id=self.game_id)
         found = GroupFilters.apply(request, scope.live())
+        text, page = NameQuery.read(request)["q"], PageQuery.read(request)
+        by_name = partial(newest_named, search=NameSearch.of(self.game_id, text)) if text else None
         return Response(
-            cursor_page(found, group_wire, scope=scope, within=self.game_id, **PageQuery.read(request))
+            cursor_page(found, group_wire, scope=scope, within=self.game_id, narrow=by_name, **page)
         )
 
     @extend_schema(parameters=[ViewerQuery], responses=GroupWire)

@@ -9,6 +9,7 @@ from groups.models.permissions import Grant, Override, PermissionKey
 from groups.models.policies import Departure, KindPolicy
 from groups.models.relationships import Relationship
 from groups.models.roles import Role, RoleAssignment
+from groups.models.search import NameIndexEntry
 
 __all__ = [
     "BanKind",
@@ -24,6 +25,7 @@ __all__ = [
     "JoinRequestStatus",
     "KindPolicy",
     "Member",
+    "NameIndexEntry",
     "Override",
     "PermissionKey",
     "Relationship",

@@ -6,7 +6,10 @@ from django.db.models import Exists, F, OuterRef, Q
 from games.models import Game
 from groups.models.members import Member, Status
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
-from junjo.text import appearance, fold
+from junjo.names.folding import fold
+from junjo.names.lookalikes import name_keys
+
+AWAITS_INDEXING = ~Q(indexed_name=F("folded_name"))
 
 
 class Visibility(models.TextChoices):
@@ -16,11 +19,11 @@ class Visibility(models.TextChoices):
 
 
 class NameKeyField(ExactTextField):
-    """The group's name as `uniqueNames` compares it. `save` and `bulk_create` fill it in."""
+    """The one of the name's `NameKeys` that the field is named after. `save` and `bulk_create` fill it in."""
 
     def pre_save(self, model_instance: Any, add: bool) -> str:
-        model_instance.name_key = appearance(model_instance.name)
-        return model_instance.name_key
+        setattr(model_instance, self.attname, key := getattr(name_keys(model_instance.name), self.attname))
+        return key
 
 
 class GroupQuerySet(models.QuerySet["Group"]):
@@ -32,6 +35,7 @@ class GroupQuerySet(models.QuerySet["Group"]):
         return self.filter(~Q(visibility=Visibility.SECRET) | Exists(inside))
 
     def search(self, text: str) -> Self:
+        """Reads every name. For a page of the newest, `groups.queries.search` has an index."""
         return self.filter(folded_name__contains=fold(text))
 
     def with_room(self, has_room: bool) -> Self:
@@ -52,7 +56,12 @@ class Group(Identified):
     kind = ExactTextField()
     name = ExactTextField()
     folded_name = ExactTextField()
+    # The folded name under which the search index lists the group.
+    indexed_name = ExactTextField(default="", db_default="", editable=False)
     name_key = NameKeyField(default="", db_default="", editable=False)
+    scripts = NameKeyField(null=True, editable=False)
+    skeleton = NameKeyField(null=True, editable=False)
+    folded_skeleton = NameKeyField(null=True, editable=False)
     visibility = ExactTextField(choices=Visibility, default=Visibility.INVITE_ONLY)
     metadata = JsonTextField(default=dict)
     # Any text, as the protocol has it. It counts only while it names one of the group's roles.
@@ -93,6 +102,15 @@ class Group(Identified):
             models.Index(fields=["game", "created_at", "id"], name="group_newest"),
             models.Index(fields=["game", "folded_name"], name="group_by_name"),
             models.Index(fields=["game", "kind", "name_key"], name="group_by_name_key"),
+            models.Index(fields=["skeleton", "game", "kind", "scripts"], name="group_by_skeleton"),
+            models.Index(
+                fields=["folded_skeleton", "game", "kind", "scripts"], name="group_by_folded_skeleton"
+            ),
+            models.Index(
+                fields=["game", "created_at", "id", "folded_name"],
+                name="group_awaits_indexing",
+                condition=AWAITS_INDEXING,
+            ),
             models.Index(fields=["id"], name="group_gone", condition=Q(is_gone=True)),
             models.Index(
                 fields=["soft_deleted_at"], name="group_deleted", condition=Q(soft_deleted_at__isnull=False)

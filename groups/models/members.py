@@ -10,7 +10,7 @@ from groups.models.roles import RoleAssignment
 from junjo import clock
 from junjo.db.expiry import in_force, is_in_force
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
-from junjo.text import fold
+from junjo.names.folding import fold
 
 
 class Status(models.TextChoices):

@@ -5,6 +5,7 @@ from typing import TypeVar
 from django.db.models import Prefetch, QuerySet
 
 from groups.models import Group, Member, Role, RoleAssignment
+from junjo.names.folding import alphabetical
 
 Groups = TypeVar("Groups", bound=QuerySet[Group])
 
@@ -24,4 +25,4 @@ def members_of(group: Group) -> QuerySet[Member]:
 def roles_of(member: Member) -> list[Role]:
     """Highest priority first, then by name."""
     roles = (assignment.role for assignment in member.assignments.all())
-    return sorted(roles, key=lambda role: (-role.priority, role.name))
+    return sorted(roles, key=lambda role: (-role.priority, alphabetical(role.name)))

@@ -20,14 +20,16 @@ from groups.services.change import (
     next_version,
 )
 from groups.services.entry import admit, lock_entrant
-from groups.services.limits import check_name_is_free
+from groups.services.limits import check_name_is_free, check_new_name_is_free
 from groups.services.passcodes import hash_passcode
 from groups.services.roles import add_template_roles
 from groups.wire import group_wire
 from junjo import clock
 from junjo.db.fields import new_id
 from junjo.db.saving import save_fields
-from junjo.text import appearance, fold
+from junjo.names.folding import fold
+from junjo.names.lookalikes import name_keys
+from junjo.names.validation import check_chosen_name
 
 
 class GroupChanges(TypedDict, total=False):
@@ -87,6 +89,7 @@ def create_group(
                 max_members=max_members,
             )
         )
+        check_chosen_name(name, by_player=actor.is_acting)
         check_name_is_free(group, change.policy, name)
         role_ids = _apply_template(group, change.policy)
         group.save(force_insert=True)
@@ -144,8 +147,9 @@ def update_group(
     with changing(group, actor, attempt) as change:
         check_version(group, if_version)
         name = wanted.get("name", group.name)
-        if appearance(name) != appearance(group.name):
-            check_name_is_free(group, change.policy, name)
+        if name != group.name:
+            check_chosen_name(name, by_player=actor.is_acting)
+            check_new_name_is_free(group, change.policy, name)
         shown = differences(group, wanted)
         stored = dict(shown)
         had_passcode = group.has_passcode
@@ -164,7 +168,7 @@ def update_group(
             group,
             **stored,
             folded_name=fold(name),
-            name_key=appearance(name),
+            **name_keys(name)._asdict(),
             version=next_version(group, stored),
             updated_at=change.now,
         )

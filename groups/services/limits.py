@@ -1,6 +1,6 @@
 """A policy's limits across groups. Each is read under a lock, since a count read without one is no limit."""
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from games.models import Player
 from groups.models import Group, Member
@@ -9,7 +9,7 @@ from groups.services.change import GroupChange
 from groups.services.locks import lock_names
 from junjo.clock import iso
 from junjo.errors import CoolingDown, GroupLimitReached, NameTaken
-from junjo.text import appearance
+from junjo.names.lookalikes import name_keys
 
 
 def memberships_of_kind(group: Group) -> QuerySet[Member]:
@@ -48,7 +48,30 @@ def members_beyond_limit(change: GroupChange) -> list[Member]:
 
 def check_name_is_free(group: Group, policy: Policy, name: str) -> None:
     if policy.unique_names:
-        lock_names(group.game_id, group.kind)
-        alike = Group.objects.live().filter(game_id=group.game_id, kind=group.kind, name_key=appearance(name))
-        if alike.exclude(id=group.id).exists():
-            raise NameTaken("another group of this kind has that name, or one that looks like it")
+        _check_no_clash(group, name, tolerated=Q())
+
+
+def check_new_name_is_free(group: Group, policy: Policy, name: str) -> None:
+    """A new spelling of the group's own name, such as another case, may keep the clashes that it had."""
+    if name_keys(name).name_key != name_keys(group.name).name_key:
+        check_name_is_free(group, policy, name)
+    elif policy.unique_names:
+        _check_no_clash(group, name, tolerated=Q(*_clashes_with(group.name), _connector=Q.OR))
+
+
+def _check_no_clash(group: Group, name: str, *, tolerated: Q) -> None:
+    lock_names(group.game_id, group.kind)
+    others = Group.objects.live().filter(game_id=group.game_id, kind=group.kind).exclude(id=group.id)
+    # One at a time, so that each reads its own index.
+    if any(others.filter(clash).exclude(tolerated).exists() for clash in _clashes_with(name)):
+        raise NameTaken("another group of this kind has that name, or one that looks like it")
+
+
+def _clashes_with(name: str) -> list[Q]:
+    keys = name_keys(name)
+    in_other_scripts = ~Q(scripts=keys.scripts)
+    return [
+        Q(name_key=keys.name_key),
+        Q(in_other_scripts, skeleton=keys.skeleton),
+        Q(in_other_scripts, folded_skeleton=keys.folded_skeleton),
+    ]

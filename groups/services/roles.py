@@ -15,6 +15,7 @@ from groups.services.change import GroupChange, before_and_after, changing, diff
 from groups.wire import role_wire
 from junjo.db.saving import save_fields
 from junjo.errors import NotFound, RoleHasMembers, RoleNameTaken
+from junjo.names.validation import check_chosen_name
 
 
 class RoleChanges(TypedDict, total=False):
@@ -34,6 +35,7 @@ def create_role(
     actor: Actor,
 ) -> Role:
     with changing(group, actor, Attempt(Write.EDIT_ROLE, priority=priority)) as change:
+        check_chosen_name(name, by_player=actor.is_acting)
         _check_name_is_free(group, name)
         role = group.roles.create(
             name=name, priority=priority, color=color, is_default=is_default, created_at=change.now
@@ -67,6 +69,7 @@ def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> R
     with _changing_role(role, actor, priority=wanted.get("priority")) as change:
         if changes := differences(role, wanted):
             if "name" in changes:
+                check_chosen_name(changes["name"], by_player=actor.is_acting)
                 _check_name_is_free(change.group, changes["name"])
             change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
             save_fields(role, **changes)

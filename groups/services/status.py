@@ -10,7 +10,7 @@ from groups.queries.lookups import BANNED_FROM_GROUP
 from groups.services.change import GroupChange
 from junjo.db.saving import insert, save_fields
 from junjo.errors import Banned
-from junjo.text import fold
+from junjo.names.folding import fold
 
 
 class StatusFields(TypedDict, total=False):

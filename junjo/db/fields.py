@@ -7,7 +7,7 @@ from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from uuid_utils import uuid7
 
-from junjo.text import fold
+from junjo.names.folding import fold
 
 
 def new_id() -> str:

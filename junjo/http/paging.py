@@ -51,12 +51,17 @@ def cursor_page(
     scope: QuerySet[M] | None = None,
     by: str = "created_at",
     within: str | None = None,
+    narrow: Callable[..., QuerySet[M]] | None = None,
 ) -> Page[T]:
     """A page of rows, newest first.
 
     The cursor must name a row of `scope` (the rows before filtering), or one that was deleted lately from
     a list of the game or owner whose id is `within`.
+
+    `narrow` is a last filter that can stop early, given the `count` of rows wanted and the time `until` which
+    they go.
     """
+    moment = None
     if cursor is not None:
         moment = (rows if scope is None else scope).filter(pk=cursor).values_list(by, flat=True).first()
         if moment is None and within is not None:
@@ -64,6 +69,8 @@ def cursor_page(
         if moment is None:
             raise Invalid({"cursor": NOT_IN_LIST})
         rows = older_than(rows, by, moment, cursor)
+    if narrow:
+        rows = narrow(rows, count=limit + 1, until=moment)
     return as_page(list(newest(rows, by, limit)), present, limit)
 
 

@@ -3,6 +3,8 @@ from urllib.parse import quote
 import pytest
 
 from junjo import clock
+from tests.friends.support import Social
+from tests.support.guilds import from_now
 
 
 @pytest.mark.parametrize("what", ["friends", "blocks"])
@@ -74,3 +76,23 @@ def test_suggestions_rank_by_shared_friends_in_a_fixed_number_of_queries(game, d
     ]
     with django_assert_num_queries(4):
         assert len(game.listed("ada")) == 7
+
+
+@pytest.mark.parametrize("scope", ["per-game", "network"])
+def test_a_player_is_not_suggested_while_banned_from_the_game(game, travel, scope):
+    game.configure(network="studio", scope=scope)
+    Social().configure(network="studio", scope=scope)
+    for player in ("ada", "cheat", "fair"):
+        game.befriend(player, "f1", "f2")
+    game.api.post("/v1/bans", {"userId": "cheat", "expiresAt": from_now(days=1)}).ok()
+    assert game.listed("ada", "friends/suggestions?limit=1") == ["fair"]
+    travel(days=2)
+    assert game.listed("ada", "friends/suggestions") == ["cheat", "fair"]
+
+
+def test_tags_are_sorted_whatever_their_case_and_accents(game):
+    for name in ("Work", "arena", "Raid", "Équipe"):
+        game.tag("ada", name).ok()
+    tags = game.get("ada", "friend-tags").ok()["items"]
+    assert [tag["name"] for tag in tags] == ["arena", "Équipe", "Raid", "Work"]
+    assert game.api.acting_as("ada").post("/v1/users/ada/friend-tags", {"name": "\u200b"}).status == 400

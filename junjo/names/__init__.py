@@ -1,0 +1,1 @@
+"""How names are checked, compared and searched, in any script."""
