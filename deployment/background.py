@@ -52,6 +52,8 @@ def record_disabling(endpoint: WebhookEndpoint) -> None:
     actor, name = Actor.system("webhook-delivery"), without_secrets(endpoint.url)
     with recorded(actor, OperationAction.WEBHOOK_DISABLE, "webhook", name, game_id=endpoint.game_id) as entry:
         entry.details = {"webhookId": endpoint.id, "failuresInARow": endpoint.failures_in_a_row}
+        if endpoint.disabled_reason:
+            entry.details["reason"] = endpoint.disabled_reason
 
 
 # Each runs on a thread of its own until the event that it is given is set.

@@ -35,7 +35,7 @@ def _webhook_backlog() -> list[Metric]:
     now = clock.now()
     # Endpoint by endpoint, so that only the queue's index is read: a join would visit every delivery.
     queue = Delivery.objects.filter(endpoint=OuterRef("id"), next_attempt_at__isnull=False)
-    queues = WebhookEndpoint.objects.annotate(
+    queues = WebhookEndpoint.objects.filter(game__deleted_at=None).annotate(
         length=Subquery(queue.values("endpoint").annotate(length=Count("*")).values("length")),
         due_since=Subquery(queue.order_by("next_attempt_at").values("next_attempt_at")[:1]),
     )

@@ -36,6 +36,8 @@ class WebhookEndpoint(Identified):
     disabled_at = models.DateTimeField(null=True)
     # Unlike one that was disabled by hand, it still has events queued for it.
     disabled_by_failures = models.BooleanField(default=False, db_default=False)
+    # Set if it was disabled at once, because Discord or Slack said that its URL is dead.
+    disabled_reason = models.TextField(null=True, editable=False)
     # From then on it is hidden, until its deliveries are gone and it goes too.
     deleted_at = models.DateTimeField(null=True, editable=False)
 

@@ -100,6 +100,9 @@ def _judge(endpoint: WebhookEndpoint, attempt: DeliveryAttempt) -> None:
         health.note_response(endpoint, at)
         if outcome.succeeded:
             health.note_success(endpoint)
+        elif outcome.dead_url and outcome.dead_url.url == endpoint.url:  # It may have a new one by now.
+            health.disable(endpoint, at, outcome.dead_url.reason)
+            health.note_failure(endpoint, at)
         elif outcome.blames_url:
             health.note_failure(endpoint, at)
     else:

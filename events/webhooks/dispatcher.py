@@ -16,6 +16,7 @@ from django.db import Error, close_old_connections, connection
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks import heartbeat, leases
 from events.webhooks.attempts import DeliveryAttempt, OnDisable, record
+from events.webhooks.chat_services import is_chat
 from events.webhooks.choosing import next_deliveries
 from events.webhooks.outcomes import Outcome
 from events.webhooks.senders import Line, Senders
@@ -69,7 +70,7 @@ class Dispatcher:
         for delivery_id, endpoint_id in self.in_flight.items():
             busy[endpoint_id].add(delivery_id)
         for endpoint in sorted(endpoints, key=lambda endpoint: endpoint.failures_in_a_row):
-            if (room := self._allowance(among=len(endpoints)) - len(busy[endpoint.id])) > 0:
+            if (room := self._allowance(endpoint, among=len(endpoints)) - len(busy[endpoint.id])) > 0:
                 for delivery in next_deliveries(endpoint, busy[endpoint.id], room):
                     self._start(endpoint, delivery)
 
@@ -81,9 +82,11 @@ class Dispatcher:
         self.store_ended()
         leases.release_endpoints(self.holder)
 
-    def _allowance(self, *, among: int) -> int:
+    def _allowance(self, endpoint: WebhookEndpoint, *, among: int) -> int:
         if len(self.in_flight) >= CROWDED:
             return int(len(self.in_flight) < MAX_IN_FLIGHT)
+        if is_chat(endpoint):
+            return 1  # A channel shows messages in order, and none may follow an error that ends its URL.
         return max(1, min(MAX_PER_ENDPOINT, SHARED // among))
 
     def _start(self, endpoint: WebhookEndpoint, delivery: Delivery) -> None:

@@ -20,7 +20,7 @@ DISABLE_AFTER_FAILURES = 25
 
 FIELDS = [
     *("failures_in_a_row", "failing_since", "responded_at", "backoff_from", "backoff_until", "spare"),
-    *("rate_limited_until", "disabled_at", "disabled_by_failures"),
+    *("rate_limited_until", "disabled_at", "disabled_by_failures", "disabled_reason"),
 ]
 
 
@@ -45,8 +45,13 @@ def note_failure(endpoint: WebhookEndpoint, at: datetime) -> None:
     is_gone = (
         at - endpoint.failing_since >= GIVE_UP_AFTER and endpoint.failures_in_a_row >= DISABLE_AFTER_FAILURES
     )
-    if is_gone and not endpoint.disabled_at:
-        endpoint.disabled_at, endpoint.disabled_by_failures = at, True
+    if is_gone:
+        disable(endpoint, at)
+
+
+def disable(endpoint: WebhookEndpoint, at: datetime, reason: str | None = None) -> None:
+    if not endpoint.disabled_at:
+        endpoint.disabled_at, endpoint.disabled_by_failures, endpoint.disabled_reason = at, True, reason
 
 
 def is_paused(endpoint: WebhookEndpoint, at: datetime) -> bool:

@@ -23,6 +23,7 @@ _WITH_WORK = Prepared(
         Q(rate_limited_until=None) | Q(rate_limited_until__lte=Param("now")),
         Q(leased_by=Param("holder")) | Q(leased_until=None) | Q(leased_until__lte=Param("now")),
         disabled_at=None,
+        game__deleted_at=None,
     ).order_by("id")
 )
 

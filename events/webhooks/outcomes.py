@@ -8,6 +8,13 @@ _PASSING_CLIENT_ERRORS = (407, 408, 429)
 _URL_ERRORS = (401, 403, 404, 405, 410)
 
 
+class DeadUrl(NamedTuple):
+    """The receiver has said that nothing more may be sent to this URL."""
+
+    url: str
+    reason: str
+
+
 class Outcome(NamedTuple):
     """A response, or why there was none. The error never quotes the URL or the response."""
 
@@ -15,6 +22,7 @@ class Outcome(NamedTuple):
     error: str | None = None
     body: str | None = None
     retry_after: float | None = None
+    dead_url: DeadUrl | None = None
 
     @property
     def succeeded(self) -> bool:

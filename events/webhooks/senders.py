@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from typing import Self
 
 from events.models import Delivery, WebhookEndpoint
-from events.webhooks.addresses import parse_url
+from events.webhooks.chat_services import interpret, target_of
 from events.webhooks.formats import headers_and_body
 from events.webhooks.outcomes import Outcome
 from events.webhooks.resolver import Resolver
@@ -66,7 +66,8 @@ class Senders:
 
     async def _post(self, endpoint: WebhookEndpoint, delivery: Delivery) -> Outcome:
         try:
-            return await post(parse_url(endpoint.url), *headers_and_body(endpoint, delivery), self._resolver)
+            outcome = await post(target_of(endpoint), *headers_and_body(endpoint, delivery), self._resolver)
+            return interpret(endpoint, outcome)
         except Exception as error:
             # It counts as a failure, so that it cannot block the queue. Its text could quote the URL.
             logger.error("the delivery %s raised %s", delivery.id, type(error).__name__)

@@ -76,7 +76,7 @@ def update_endpoint(
             health.start_afresh(endpoint)
         if disabled is not None:
             endpoint.disabled_at = (endpoint.disabled_at or clock.now()) if disabled else None
-            endpoint.disabled_by_failures = False
+            endpoint.disabled_by_failures, endpoint.disabled_reason = False, None
         for name, value in wanted.items():
             setattr(endpoint, name, value)
         endpoint.save(update_fields={*health.FIELDS, *wanted})

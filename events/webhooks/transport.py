@@ -122,7 +122,11 @@ def _excerpt(content: bytes) -> str:
 
 
 def _retry_after(response: httpcore.Response, content: bytes) -> float | None:
-    """Seconds, from the header as a number or a date, or else from the body as Discord writes it."""
+    """Seconds, from the header as a number or a date, or from the body as Discord writes it.
+
+    If both say, the smaller counts: Discord has sent one of them in milliseconds.
+    """
+    waits = []
     header = next((value for name, value in response.headers if name.lower() == b"retry-after"), b"")
     for read in (
         lambda: float(header),
@@ -130,9 +134,8 @@ def _retry_after(response: httpcore.Response, content: bytes) -> float | None:
         lambda: float(orjson.loads(content)["retry_after"]),
     ):
         with suppress(LookupError, OverflowError, TypeError, ValueError):
-            if math.isfinite(seconds := read()):
-                return seconds
-    return None
+            waits.append(read())
+    return min((seconds for seconds in waits if 0 < seconds < math.inf), default=None)
 
 
 def _explain(error: Exception, seconds: float) -> str:

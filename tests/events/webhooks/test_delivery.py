@@ -4,6 +4,8 @@ from deployment.background import record_disabling
 from events.models import Delivery, Event
 from events.webhooks import dispatcher
 from events.webhooks.leases import LEASE
+from games.deletion import delete_game
+from games.models import Game
 from junjo import clock
 from tests.support.database import events_of
 from tests.support.deliveries import Courier, invite, log_of, try_once
@@ -151,3 +153,12 @@ def test_a_new_secret_signs_what_is_still_queued(api, courier, receiver):
     assert [(request.is_signed(), request.is_signed(secret)) for request in receiver.requests] == [
         (False, True)
     ]
+
+
+def test_a_deleted_games_deliveries_stop(api, outsider, group, courier, receiver):
+    receiver.subscribe(api)
+    invite(api, group, 5)
+    outsider.post(f"/v1/webhooks/{receiver.subscribe(outsider)}/test").ok()
+    delete_game(Game.objects.get(id=api.game_id))
+    courier.deliver()
+    assert [event["gameId"] for event in receiver.events] == [outsider.game_id]
