@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-import certifi
 import dj_database_url
 
+from junjo.db.tls import translate_tls
 from junjo.environment import SettingError
 
 # How long a write waits for a lock before its caller is told to try again.
@@ -30,7 +30,10 @@ POSTGRESQL_OPTIONS = {
 
 
 # What Prisma and Supabase add to a URL for their own clients.
-_FOREIGN_OPTIONS = ("pool_timeout", "socket_timeout", "statement_cache_size", "supa", "workaround")
+FOREIGN_OPTIONS = {
+    *("max_connection_lifetime", "max_idle_connection_lifetime", "pool_timeout", "socket_timeout"),
+    *("statement_cache_size", "supa", "uselibpqcompat", "workaround"),
+}
 
 
 def database_settings(
@@ -60,6 +63,10 @@ def _read(url: str, variable: str) -> dict[str, Any]:
     engine = parsed.get("ENGINE", "sqlite3").rpartition(".")[2]
     if engine not in ("sqlite3", "postgresql"):
         raise SettingError(f"{variable} must start with postgres:// or sqlite://")
+    if engine == "postgresql" and not parsed.get("NAME"):
+        # As in libpq, the database has the user's name unless the URL gives another.
+        options = parsed.get("OPTIONS", {})
+        parsed["NAME"] = str(options.get("dbname") or parsed.get("USER") or options.get("user") or "")
     if not parsed.get("NAME") or parsed["NAME"] == ":memory:":
         raise SettingError(f"{variable} must name a database, or for SQLite a file")
     return _sqlite(parsed) if engine == "sqlite3" else _postgresql(parsed, variable)
@@ -73,17 +80,12 @@ def _sqlite(parsed: dict[str, Any]) -> dict[str, Any]:
 def _postgresql(parsed: dict[str, Any], variable: str) -> dict[str, Any]:
     """Options that libpq would refuse are put in its words, or in ours."""
     options = {
-        name: value for name, value in parsed.get("OPTIONS", {}).items() if name not in _FOREIGN_OPTIONS
+        name: value for name, value in parsed.get("OPTIONS", {}).items() if name not in FOREIGN_OPTIONS
     }
     pooler, limit = options.pop("pgbouncer", None), options.pop("connection_limit", 0)
     if pooler not in (None, True, False) or not isinstance(limit, int):
         raise SettingError(f"{variable}: pgbouncer must be true or false, and connection_limit a number")
-    if options.pop("sslaccept", None) == "strict":
-        options = {"sslrootcert": certifi.where(), **options, "sslmode": "verify-full"}
-    if options.pop("ssl", False):
-        options.setdefault("sslmode", "require")
-    if options.get("sslmode") == "no-verify":
-        options["sslmode"] = "require"
+    translate_tls(options)
     schema = str(options.pop("schema", ""))
     return parsed | {
         "ENGINE": "junjo.db.postgresql",

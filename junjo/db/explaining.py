@@ -17,4 +17,6 @@ def explain(error: BaseException) -> str:
         )
     if state == "42P01" or reason.startswith("no such table"):
         return f"the database is not set up ({reason}); run `junjo migrate`"
+    if "query_wait_timeout" in reason:
+        return f"the pooler had no free connection ({reason}); Junjo needs a pool of at least 2"
     return f"cannot use the database (see DATABASE_URL): {reason}"

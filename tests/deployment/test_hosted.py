@@ -116,6 +116,29 @@ def test_a_query_does_not_wait_in_a_pooler_that_has_no_server(monkeypatch):
 
 
 @needs_pgbouncer
+def test_a_full_pool_is_no_dead_server(monkeypatch):
+    """As at a start: one connection holds the lock, and the other runs a long migration."""
+    for name in "SILENCE_SECONDS", "PROBE_SECONDS", "FULL_POOL_SECONDS":
+        monkeypatch.setattr(watchdog, name, 0.1)
+    with (
+        pgbouncer(POSTGRESQL_URL, pool_size=2) as url,
+        closing(psycopg.connect(url)) as holder,
+        closing(psycopg.connect(url, autocommit=True)) as session,
+        ThreadPoolExecutor(1) as request_thread,
+    ):
+        holder.execute("SELECT")
+        watchdog.watch(session, {"conninfo": url})
+        session.execute("SELECT pg_sleep(1)")
+
+        # A request bears it for a while only, since a frozen server would look the same.
+        monkeypatch.setattr(watchdog, "FULL_POOL_SECONDS", 60)
+        request_thread.submit(session.execute, "SELECT pg_sleep(1)").result()
+        monkeypatch.setattr(watchdog, "FULL_POOL_SECONDS", 0.1)
+        with pytest.raises(psycopg.OperationalError, match="no free connection"):
+            request_thread.submit(session.execute, "SELECT pg_sleep(10)").result()
+
+
+@needs_pgbouncer
 def test_a_lock_is_not_waited_for_without_end_through_a_pooler(deployment):
     with pgbouncer(deployment.database_url) as url, psycopg.connect(deployment.database_url) as rival:
         api = deployment.serve(DATABASE_URL=url).new_game()

@@ -39,6 +39,30 @@ def test_providers_urls_are_read_as_pasted(query, expected):
     assert set(found["OPTIONS"]) - known == {"prepare_threshold"}
 
 
+@pytest.mark.parametrize(
+    ("url", "name"),
+    [
+        ("postgres://ada:password@db.example:5432/?sslmode=require", "ada"),
+        ("postgres://ada:password@db.example", "ada"),
+        ("postgres://ada@db.example?dbname=guilds", "guilds"),
+    ],
+)
+def test_a_url_with_no_database_means_what_it_does_to_libpq(url, name):
+    assert database_settings(url, Path())["NAME"] == name
+
+
+@pytest.mark.parametrize(
+    "query",
+    ["sslrootcert=system", "sslmode=require&sslrootcert=system", "sslmode=verify-full", "sslaccept=strict"],
+)
+def test_the_systems_authorities_are_given_as_a_file(query, monkeypatch, tmp_path):
+    (authorities := tmp_path / "authorities.pem").touch()
+    monkeypatch.setenv("SSL_CERT_FILE", str(authorities))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    options = database_settings(f"postgres://ada@db.example/junjo?{query}", Path())["OPTIONS"]
+    assert (options["sslmode"], options["sslrootcert"]) == ("verify-full", str(authorities))
+
+
 def test_a_direct_url_needs_postgresql():
     with pytest.raises(SettingError, match="JUNJO_DIRECT_DATABASE_URL"):
         database_settings("", Path("file"), direct_url="postgres://db.example/junjo")

@@ -23,21 +23,23 @@ unix_socket_dir =
 auth_type = trust
 auth_file = {folder}/users
 pool_mode = transaction
-default_pool_size = 5
+default_pool_size = {pool_size}
 server_round_robin = 1
 server_login_retry = 1
 """
 
 
 @contextmanager
-def pgbouncer(database_url):
+def pgbouncer(database_url, pool_size=5):
     """Gives the URL of the same database through it."""
     url = urlsplit(database_url)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory(prefix="junjo-pgbouncer-") as name:
         folder = Path(name)
-        config = _CONFIG.format(host=url.hostname, port=url.port or 5432, own_port=port, folder=folder)
+        config = _CONFIG.format(
+            host=url.hostname, port=url.port or 5432, own_port=port, folder=folder, pool_size=pool_size
+        )
         (folder / "config").write_text(config)
         (folder / "users").write_text(f'"{url.username}" "{url.password or ""}"\n')
         # It refuses to run as root.

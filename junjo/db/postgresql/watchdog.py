@@ -2,9 +2,13 @@
 
 A frozen server's kernel still acknowledges packets, so no TCP timeout ends the wait; and a limit on
 every query would end migrations and long reports too.
+
+A pooler whose connections are all in use looks the same as one whose server has frozen: it greets a new
+client, and leaves its query waiting. So that silence is borne for longer.
 """
 
 import selectors
+import threading
 import time
 from collections.abc import Generator
 from contextlib import closing, suppress
@@ -13,9 +17,11 @@ from typing import Any
 import psycopg
 from psycopg.errors import ConnectionTimeout, ReadOnlySqlTransaction
 from psycopg.pq import ConnStatus, ExecStatus, TransactionStatus
+from psycopg.pq.abc import PGconn
 
 SILENCE_SECONDS = 2
 PROBE_SECONDS = 3
+FULL_POOL_SECONDS = 15
 
 Steps = Generator[Any, Any, Any]
 
@@ -26,6 +32,7 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
 
     def watched(steps: Steps) -> Steps:
         silent_since = None
+        next_probe = 0.0
         try:
             wanted = next(steps)
             while True:
@@ -34,11 +41,15 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
                     silent_since = None
                 elif silent_since is None:
                     silent_since = time.monotonic()
-                elif time.monotonic() - silent_since > SILENCE_SECONDS:
-                    if _is_frozen(parameters):
+                    next_probe = silent_since + SILENCE_SECONDS
+                elif time.monotonic() > next_probe:
+                    if (is_frozen := _is_frozen(parameters)) is False:
+                        silent_since = None
+                    elif (is_frozen or _is_out_of_patience(silent_since)) and not _has_input(link, 0):
                         link.finish()
-                        raise psycopg.OperationalError("the server has stopped answering")
-                    silent_since = None
+                        cause = "" if is_frozen else ", or the pooler has no free connection"
+                        raise psycopg.OperationalError(f"the server has stopped answering{cause}")
+                    next_probe = time.monotonic() + SILENCE_SECONDS
                 wanted = steps.send(ready)
         except StopIteration as end:
             return end.value
@@ -55,23 +66,34 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
     connection.wait = lambda steps, *args, **kwargs: wait(watched(steps), *args, **kwargs)  # type: ignore[method-assign]
 
 
-def _is_frozen(parameters: dict[str, Any]) -> bool:
+def _is_out_of_patience(silent_since: float) -> bool:
+    """Migrations and commands run on the main thread. No request waits for them, so they sit it out."""
+    is_command = threading.current_thread() is threading.main_thread()
+    return not is_command and time.monotonic() - silent_since > FULL_POOL_SECONDS
+
+
+def _is_frozen(parameters: dict[str, Any]) -> bool | None:
+    """None if a new connection is greeted, but its query is left waiting."""
     try:
-        with closing(psycopg.connect(**parameters | {"connect_timeout": PROBE_SECONDS})) as probe:
-            return not _runs_a_query(probe)
+        probe = psycopg.connect(**parameters | {"connect_timeout": PROBE_SECONDS})
     except psycopg.OperationalError as error:
         # Even "too many connections" is a sign of life.
         return isinstance(error, ConnectionTimeout)
-
-
-def _runs_a_query(probe: psycopg.Connection[Any]) -> bool:
-    """A pooler with no server behind it greets its clients all the same, and then is silent or refuses."""
     link = probe.pgconn
-    with suppress(psycopg.OperationalError), selectors.DefaultSelector() as waiting:
+    with closing(probe), suppress(psycopg.OperationalError):
         link.send_query(b"SELECT")
-        waiting.register(probe, selectors.EVENT_READ)
-        while waiting.select(PROBE_SECONDS):
+        while link.is_busy():
+            if not _has_input(link, PROBE_SECONDS):
+                return None
             link.consume_input()
-            if not link.is_busy():
-                return (result := link.get_result()) is not None and result.status == ExecStatus.TUPLES_OK
-    return False
+        if (result := link.get_result()) and result.status == ExecStatus.TUPLES_OK:
+            return False
+        if result and b"query_wait_timeout" in result.error_message:
+            return None
+    return True  # A pooler that has no server behind it refuses the query.
+
+
+def _has_input(link: PGconn, within_seconds: float) -> bool:
+    with selectors.DefaultSelector() as waiting:
+        waiting.register(link.socket, selectors.EVENT_READ)
+        return bool(waiting.select(within_seconds))
