@@ -12,6 +12,7 @@ from django.db.models import F, Max, QuerySet
 
 from events.models import Event, FeedMarks
 from games.models import Game
+from junjo.db.prepared import Param, Prepared
 from junjo.db.saving import save_fields
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
@@ -33,11 +34,14 @@ _NUMBER = """
 """
 
 
-def placed_events(game_id: str) -> QuerySet[Any]:
+def placed_events(game_id: str | Param) -> QuerySet[Any]:
     """The game's events that have their place, which is annotated as `place`."""
     has_positions = connection.vendor == "postgresql"
     events: Any = Event.objects.filter(game_id=game_id, position__isnull=not has_positions)
     return events.annotate(place=F("position" if has_positions else "id"))
+
+
+_AT_PLACE = Prepared(placed_events(Param("game")).filter(place=Param("place")).only("event_id"))
 
 
 def feed_bounds(game_id: str) -> tuple[int, int]:
@@ -50,6 +54,14 @@ def feed_bounds(game_id: str) -> tuple[int, int]:
 
 def pruned_through(game_id: str) -> int:
     return FeedMarks.objects.filter(game_id=game_id).values_list("pruned_through", flat=True).first() or 0
+
+
+def event_id_at(game_id: str, place: int) -> str:
+    """The id of the event at this place, if it is kept or was the last to be pruned. Otherwise empty."""
+    if event := _AT_PLACE.first(game=game_id, place=place):
+        return event.event_id
+    marks = FeedMarks.objects.filter(game_id=game_id, pruned_through=place).first()
+    return marks.pruned_event_id if marks else ""
 
 
 def number_events(game_id: str) -> None:

@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from django.conf import settings
-from django.db.models import BigIntegerField, Max, QuerySet
+from django.db.models import BigIntegerField, QuerySet
 from django.db.models.functions import Coalesce
 
 from events.models import Event
@@ -24,7 +24,8 @@ def prune_events(job: Job) -> Steps:
 
 def _mark_pruned(batch: QuerySet[Event]) -> None:
     """In the commit that deletes them, so that no reader finds the events gone and their cursors good."""
-    place = Coalesce("position", "id", output_field=BigIntegerField())
-    for game_id, last in sorted(batch.order_by().values_list("game_id").annotate(last=Max(place))):
-        marks = locked_marks(game_id)
-        save_fields(marks, pruned_through=max(marks.pruned_through, last))
+    placed = batch.annotate(place=Coalesce("position", "id", output_field=BigIntegerField()))
+    lasts = {row[0]: row for row in sorted(placed.values_list("game_id", "place", "event_id"))}
+    for game_id, place, event_id in lasts.values():
+        if place > (marks := locked_marks(game_id)).pruned_through:
+            save_fields(marks, pruned_through=place, pruned_event_id=event_id)

@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from audit.models import Operation
 from audit.operations.queries import operations_within
+from events.streams.audiences import refused_keys
 from games.actors import ADMIN_API, Actor
 from games.keys import Credential
-from games.models import ApiKey
 from operators.models import Operator, OperatorRole
 
 
@@ -53,7 +53,7 @@ class KeyCaller(Caller):
         )
 
     def is_still_valid(self) -> bool:
-        return ApiKey.objects.usable().filter(id=self.key_id).exists()
+        return not refused_keys([self.key_id])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,6 +16,7 @@ from audit.operations.views import OperationsApiViewSet
 from audit.operations.wire import operation_wire
 from events.streams.feed import READY, Feed, Subscription, opening_frame, sse_frame
 from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
+from events.streams.stamps import is_current, stamp
 from junjo import clock
 from junjo.errors import JunjoError, NotFound
 from junjo.http.inputs import Query
@@ -26,8 +27,8 @@ Conditions = frozenset[tuple[str, frozenset[str]]]
 # A version 7 UUID starts with the Unix time, in milliseconds, at which it was made.
 _ENTRY_ID = re.compile(r"(0[0-9a-f]{7})-([0-9a-f]{4})-7[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}")
 
-# Where a stream began, for one that is cut before its first entry.
-_POSITION = re.compile(r"at-([0-9]{1,18})")
+# Where a stream began, for one that is cut before its first entry. Early releases gave no stamp.
+_POSITION = re.compile(r"at-([0-9]{1,18})(?:-([0-9a-f]+))?")
 
 StreamQuery: type[Query] = type("StreamQuery", (Query,), exact_fields())
 
@@ -65,7 +66,8 @@ class OperationStreamViewSet(OperationsApiViewSet):
         if last_id and (after := _resume_point(self.caller, last_id)) is None:
             opening = _error_frame(NotFound("the last event id names no entry; only new entries follow"))
         head = last_number()
-        start = {"id": f"at-{head if after is None else after}", "type": READY}
+        number = head if after is None else after
+        start = {"id": f"at-{number}-{stamp(FEED_NAME, number, _entry_id_at(number))}", "type": READY}
         opening += opening_frame(start, with_data=wants_ready_frame(request))
         return Subscription(
             OPERATIONS,
@@ -80,7 +82,10 @@ class OperationStreamViewSet(OperationsApiViewSet):
 def _resume_point(caller: Caller, entry_id: str) -> int | None:
     """The number after which to replay, if the id is or was an entry's."""
     if position := _POSITION.fullmatch(entry_id):
-        return int(position[1]) if int(position[1]) <= last_number() else None
+        place = int(position[1])
+        if position[2] and (kept := _entry_id_at(place)):
+            return place if is_current(position[2], FEED_NAME, place, kept) else None
+        return place if place <= last_number() else None
     if (parts := _ENTRY_ID.fullmatch(entry_id)) is None:
         return None
     if number := caller.entries.filter(id=entry_id).values_list("number", flat=True).first():
@@ -88,6 +93,10 @@ def _resume_point(caller: Caller, entry_id: str) -> int | None:
     # A purge takes the oldest entries. If it took this one, then all that are left came after it.
     made_at = clock.EPOCH + timedelta(milliseconds=int(parts[1] + parts[2], 16))
     return None if Operation.objects.filter(timestamp__lt=made_at).exists() else 0
+
+
+def _entry_id_at(number: int) -> str:
+    return Operation.objects.filter(number=number).values_list("id", flat=True).first() or ""
 
 
 def _error_frame(error: JunjoError) -> bytes:

@@ -37,6 +37,8 @@ class FeedMarks(models.Model):
     game_id = ExactTextField(primary_key=True)
     last_position = models.BigIntegerField(default=0)
     pruned_through = models.BigIntegerField(default=0)
+    # Of the event that had that place, since cursors still name it.
+    pruned_event_id = ExactTextField(default="", db_default="")
 
     class Meta:
         verbose_name_plural = "feed marks"

@@ -1,5 +1,6 @@
 """/v1/events"""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,14 +10,16 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from events.positions import pruned_through
+from events.positions import event_id_at, pruned_through
 from events.streams.audiences import Audience
 from events.streams.feed import READY, LongPoll, Subscription, opening_frame
 from events.streams.games import (
     GAME_EVENTS,
     START,
     FeedPageWire,
+    FeedRow,
     check_not_pruned,
+    cursor_after,
     cursor_at,
     end_of_search,
     event_page,
@@ -84,7 +87,10 @@ class EventFeedViewSet(GameViewSet):
                 "occurredAt": clock.iso(clock.now()),
             }
             opening = opening_frame(notice, with_data=ready)
-            stream = Subscription(GAME_EVENTS, head=head, after=after, opening=opening, **where)
+            head_id = event_id_at(self.game_id, head)
+            stream = Subscription(
+                GAME_EVENTS, head=head, head_id=head_id, after=after, opening=opening, **where
+            )
             stream[POSITION_HEADER] = notice["id"]
             return stream
 
@@ -93,15 +99,14 @@ class EventFeedViewSet(GameViewSet):
         rows = read_events(self.game_id, after, query["limit"], audience.types, end) if after < head else []
         if after < head and query["after"] != START:
             check_not_pruned(after, pruned_through(self.game_id))  # It may have been, during the read.
-        if rows:
-            last = rows[-1]
-            return Response(page(rows, last.number if last.has_successor else end))
-        if end < head or not query["wait"]:
-            return Response(page([], end))
-        return LongPoll(
-            GAME_EVENTS,
-            seconds=query["wait"],
-            body=lambda *found: orjson.dumps(page(*found)),
-            head=head,
-            **where,
-        )
+        if rows and (rows[-1].has_successor or rows[-1].number == end):
+            return Response(page(rows, cursor_after(self.game_id, rows[-1])))
+        at_end = cursor_at(self.game_id, end)
+        if rows or end < head or not query["wait"]:
+            return Response(page(rows, at_end))
+
+        def body(found: Sequence[FeedRow], last: FeedRow | None) -> bytes:
+            return orjson.dumps(page(found, cursor_after(audience.game_id, last) if last else at_end))
+
+        head_id = event_id_at(self.game_id, head)
+        return LongPoll(GAME_EVENTS, seconds=query["wait"], body=body, head=head, head_id=head_id, **where)

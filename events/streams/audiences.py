@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import orjson
 
+from games.key_usage import note_use
 from games.models import ApiKey
 
 T = TypeVar("T")
@@ -31,9 +32,12 @@ class Audience(NamedTuple):
 
 
 def refused_keys(key_ids: Collection[str]) -> Mapping[str, bytes]:
+    """Asked every few seconds about the keys that hold a stream or a long poll, so those count as in use."""
     refused = set(key_ids)
     for batch in batches(key_ids):
-        refused -= set(ApiKey.objects.usable().filter(id__in=batch).values_list("id", flat=True))
+        for key_id in ApiKey.objects.usable().filter(id__in=batch).values_list("id", flat=True):
+            refused.remove(key_id)
+            note_use(key_id)
     return dict.fromkeys(refused, b"")
 
 

@@ -49,11 +49,18 @@ class Feed(ABC):
         """The topics that may have rows beyond these numbers. A feed of many topics should narrow it."""
         return positions
 
+    def lost(self, row_ids: Collection[str]) -> Collection[str]:
+        """Those of these rows that a restore has taken away. It goes with `id_of`."""
+        return ()
+
     def written_since(self, mark: int | None) -> tuple[int | None, Collection[str] | None]:
         """On SQLite, after any commit: the next mark, and the topics written to, or None if not known."""
         return None, None
 
     # These run on the event loop, and must not.
+
+    def id_of(self, row: Any) -> str:
+        return ""
 
     def has_more(self, rows: Sequence[Any], limit: int) -> bool:
         """Whether `read` may have left rows out. Override it if `read` can stop short of its limit."""
@@ -79,6 +86,7 @@ class Subscription(OpenEndedResponse):
     """Streams `opening`, then the topic's rows beyond `after`, or else beyond `head`, its latest number.
 
     Subscribers with an equal `variant` share their frames. `credential` is rechecked every few seconds.
+    `head_id` is the feed's id of the row at `head`.
     """
 
     def __init__(
@@ -87,6 +95,7 @@ class Subscription(OpenEndedResponse):
         *,
         topic: str = "",
         head: int,
+        head_id: str = "",
         after: int | None = None,
         variant: Hashable = None,
         credential: Hashable,
@@ -95,7 +104,7 @@ class Subscription(OpenEndedResponse):
         headers = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
         super().__init__(content_type="text/event-stream", headers=headers)
         self.feed, self.topic, self.variant, self.credential = feed, topic, variant, credential
-        self.head = head
+        self.head, self.head_id = head, head_id
         self.after = head if after is None else after
         self.opening = opening
 
@@ -103,11 +112,12 @@ class Subscription(OpenEndedResponse):
 class LongPoll(Subscription):
     """A response that waits for the first rows that its variant sees, and is `body` of them.
 
-    `body(rows, through)` must take no rows too, for when the time runs out.
+    `body(rows, last)` must take no rows too, for when the time runs out. `last` is the last row that was
+    looked at, or None if none has followed `head`.
     """
 
     def __init__(
-        self, feed: Feed, *, seconds: float, body: Callable[[Sequence[Any], int], bytes], **options: Any
+        self, feed: Feed, *, seconds: float, body: Callable[[Sequence[Any], Any], bytes], **options: Any
     ) -> None:
         super().__init__(feed, **options)
         self["Content-Type"] = "application/json"

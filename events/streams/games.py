@@ -8,9 +8,10 @@ from django.db.models import Case, F, TextField, When
 from django.db.models.functions import Cast
 
 from events.models import Event
-from events.positions import feed_bounds, number_events, placed_events
-from events.streams.audiences import Audience, refused_keys, seal
+from events.positions import event_id_at, feed_bounds, number_events, placed_events
+from events.streams.audiences import Audience, refused_keys
 from events.streams.feed import Feed, sse_frame
+from events.streams.stamps import is_current, lost_events, stamp, was_issued
 from events.types import EVERY_TYPE
 from events.wire import AnyEvent
 from junjo.errors import CursorExpired, Invalid
@@ -27,6 +28,7 @@ class FeedRow(NamedTuple):
     type: str
     json: str
     has_successor: bool
+    event_id: str
 
 
 class FeedPageWire(TypedDict):
@@ -44,6 +46,12 @@ class GameEvents(Feed):
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
         return refused_keys(credentials)
 
+    def lost(self, row_ids: Collection[str]) -> Collection[str]:
+        return lost_events(row_ids)
+
+    def id_of(self, row: FeedRow) -> str:
+        return row.event_id
+
     def has_more(self, rows: Sequence[FeedRow], limit: int) -> bool:
         return rows[-1].has_successor
 
@@ -53,7 +61,7 @@ class GameEvents(Feed):
     def frame(self, row: FeedRow, variant: Audience) -> bytes:
         if not self.is_seen(row, variant):
             return b""
-        return sse_frame(row.type, variant.view_of(row.json), cursor_at(variant.game_id, row.number))
+        return sse_frame(row.type, variant.view_of(row.json), cursor_after(variant.game_id, row))
 
 
 GAME_EVENTS = GameEvents()
@@ -78,7 +86,7 @@ def read_events(
         events = events.filter(type__in=types)
     if_small = Case(When(size__lte=PAGE_BYTES // limit, then=F("body")), output_field=TextField())
     sized = events.annotate(size=ByteLength("body"), text=if_small)
-    found = list(sized.values_list("id", "place", "type", "size", "text")[: limit + 1])
+    found = list(sized.values_list("id", "place", "type", "size", "event_id", "text")[: limit + 1])
     room = PAGE_BYTES
     taken: list[Any] = []
     for row in found[:limit]:
@@ -88,14 +96,19 @@ def read_events(
     large = Event.objects.filter(id__in=[id_ for id_, *_, text in taken if text is None])
     texts = dict(large.values_list("id", Cast("body", TextField())))
     return [
-        FeedRow(place, event_type, text or texts[id_], place < found[-1][1])
-        for id_, place, event_type, _, text in taken
+        FeedRow(place, event_type, text or texts[id_], place < found[-1][1], event_id)
+        for id_, place, event_type, _, event_id, text in taken
         if text or id_ in texts
     ]
 
 
 def cursor_at(game_id: str, place: int) -> str:
-    return f"{place}-{seal(game_id)}"
+    return f"{place}-{stamp(game_id, place, event_id_at(game_id, place))}"
+
+
+def cursor_after(game_id: str, row: FeedRow) -> str:
+    """The same for a row's place, without a query."""
+    return f"{row.number}-{stamp(game_id, row.number, row.event_id)}"
 
 
 def place_of(game_id: str, cursor: str | None) -> tuple[int, int]:
@@ -104,10 +117,15 @@ def place_of(game_id: str, cursor: str | None) -> tuple[int, int]:
     if cursor is None or cursor == START:
         return (head if cursor is None else pruned), head
     parts = _CURSOR.fullmatch(cursor)
-    if parts is None or parts[2] != seal(game_id) or int(parts[1]) > head:
+    if parts is None or not was_issued(parts[2], game_id, place := int(parts[1])):
         raise Invalid({"after": f"must be a cursor of this game's feed, or `{START}`"})
-    check_not_pruned(int(parts[1]), pruned)
-    return int(parts[1]), head
+    check_not_pruned(place, pruned)
+    event_id = event_id_at(game_id, place)
+    if not (event_id or place == pruned) or not is_current(parts[2], game_id, place, event_id):
+        raise CursorExpired(
+            "this cursor's event is gone, as after a restore; read the state afresh, and start now"
+        )
+    return place, head
 
 
 def check_not_pruned(place: int, pruned_through: int) -> None:
@@ -117,12 +135,11 @@ def check_not_pruned(place: int, pruned_through: int) -> None:
         )
 
 
-def event_page(rows: Sequence[FeedRow], through: int, *, audience: Audience, limit: int) -> FeedPageWire:
-    """`through` is how far the feed was searched for these rows."""
-    place = rows[limit - 1].number if len(rows) > limit else through
+def event_page(rows: Sequence[FeedRow], through: str, *, audience: Audience, limit: int) -> FeedPageWire:
+    """`through` is the cursor as far as which the feed was searched for these rows."""
     return {
         "items": [audience.view_of(row.json) for row in rows[:limit]],
-        "nextCursor": cursor_at(audience.game_id, place),
+        "nextCursor": cursor_after(audience.game_id, rows[limit - 1]) if len(rows) > limit else through,
     }
 
 

@@ -10,8 +10,9 @@ from django.db.models import Max
 
 from events.models import Event
 from events.streams.audiences import Audience as Audience
-from events.streams.audiences import batches, refused_keys, seal
+from events.streams.audiences import batches, refused_keys
 from events.streams.feed import READY, Feed, Subscription, opening_frame, sse_frame
+from events.streams.stamps import is_current, lost_events, stamp
 from events.types import is_wanted
 from junjo import clock
 from junjo.db.prepared import Param, Prepared, run
@@ -20,13 +21,13 @@ RESET = "stream.reset"
 POSITION_HEADER = "X-Junjo-Stream-Position"
 
 _EVENT_ID = re.compile(r"[0-9a-f]{24}")
-# The first release issued them without the group's seal.
+# The first release issued them without a stamp.
 _POSITION = re.compile(r"at-([0-9]{1,18})(?:-([0-9a-f]+))?")
 _PAGE_CHARACTERS = 64 * 1024
 
 _OF_GROUP = Event.objects.filter(group_id=Param("group"))
 _BY_ID = Prepared(_OF_GROUP.filter(event_id=Param("id")).only("number"))
-_BY_NUMBER = Prepared(_OF_GROUP.filter(number=Param("number")).only("number"))
+_BY_NUMBER = Prepared(_OF_GROUP.filter(number=Param("number")).only("event_id"))
 
 # One event can hold a megabyte of metadata, so this steps from each to the next until it has enough text.
 _NEXT_EVENTS = """
@@ -84,6 +85,12 @@ class GroupEvents(Feed):
         written = dict(run("SELECT id, group_id FROM events_event WHERE id > %s", [mark]))
         return max(written, default=mark), set(written.values())
 
+    def lost(self, row_ids: Collection[str]) -> Collection[str]:
+        return lost_events(row_ids)
+
+    def id_of(self, row: EventRow) -> str:
+        return row.event_id
+
     def has_more(self, rows: Sequence[EventRow], limit: int) -> bool:
         return rows[-1].number < rows[-1].head
 
@@ -93,8 +100,7 @@ class GroupEvents(Feed):
         return sse_frame(row.type, variant.view_of(row.json), row.event_id)
 
     def gap(self, topic: str, through: int, variant: Audience) -> bytes:
-        notice = _notice(RESET, topic, through, variant)
-        return sse_frame(RESET, notice, notice["id"])
+        return _reset(topic, through, "", variant)
 
 
 GROUP_EVENTS = GroupEvents()
@@ -111,12 +117,17 @@ def subscribe(
 ) -> Subscription:
     """Stream what follows `last_event_id`, or else what follows the group's latest event, `head`."""
     after = _resume_point(group_id, last_event_id, head) if last_event_id else head
-    start = _notice(READY, group_id, head if after is None else after, audience)
-    reset = GROUP_EVENTS.gap(group_id, head, audience) if after is None else b""
+    head_id = _event_id_at(group_id, head)
+    if after is None or after == head:
+        start = _notice(READY, group_id, head, head_id, audience)
+    else:
+        start = _notice(READY, group_id, after, _event_id_at(group_id, after), audience)
+    reset = _reset(group_id, head, head_id, audience) if after is None else b""
     subscription = Subscription(
         GROUP_EVENTS,
         topic=group_id,
         head=head,
+        head_id=head_id,
         after=after,
         variant=audience,
         credential=key_id,
@@ -126,10 +137,17 @@ def subscribe(
     return subscription
 
 
-def _notice(notice_type: str, group_id: str, number: int, audience: Audience) -> dict[str, str]:
+def _reset(group_id: str, number: int, event_id: str, audience: Audience) -> bytes:
+    notice = _notice(RESET, group_id, number, event_id, audience)
+    return sse_frame(RESET, notice, notice["id"])
+
+
+def _notice(
+    notice_type: str, group_id: str, number: int, event_id: str, audience: Audience
+) -> dict[str, str]:
     """A frame of the stream's own. Its id is a position, which stands in where there is no event's id."""
     return {
-        "id": f"at-{number}-{seal(group_id)}",
+        "id": f"at-{number}-{stamp(group_id, number, event_id)}",
         "type": notice_type,
         "gameId": audience.game_id,
         "groupId": group_id,
@@ -137,10 +155,17 @@ def _notice(notice_type: str, group_id: str, number: int, audience: Audience) ->
     }
 
 
+def _event_id_at(group_id: str, number: int) -> str:
+    event = _BY_NUMBER.first(group=group_id, number=number)
+    return event.event_id if event else ""
+
+
 def _resume_point(group_id: str, last_event_id: str, head: int) -> int | None:
     """The number of the last event seen, if it is known and what follows it is still kept."""
-    if (token := _POSITION.fullmatch(last_event_id)) and token[2] in (None, seal(group_id)):
+    if token := _POSITION.fullmatch(last_event_id):
         number = int(token[1])
+        if token[2] and not is_current(token[2], group_id, number, _event_id_at(group_id, number)):
+            return None
     elif _EVENT_ID.fullmatch(last_event_id) and (event := _BY_ID.first(group=group_id, id=last_event_id)):
         number = event.number or 0
     else:

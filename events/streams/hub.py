@@ -31,6 +31,8 @@ class Topic:
     feed: Feed
     name: str
     position: int
+    # Of the row at that position.
+    last_id: str
     subscribers: set[Subscriber] = field(default_factory=set)
 
 
@@ -53,7 +55,7 @@ class Hub:
         feed, name = subscriber.subscription.feed, subscriber.subscription.topic
         topics = self._topics.setdefault(feed, {})
         if name not in topics:
-            topics[name] = Topic(feed, name, subscriber.head)
+            topics[name] = Topic(feed, name, subscriber.head, subscriber.subscription.head_id)
             # Nobody was listening between the view's look at the head and now.
             self._mark_unread(topics[name])
         topic = topics[name]
@@ -119,19 +121,22 @@ class Hub:
         for topic in topics:
             del self._unread[topic]
         try:
-            pages = await query(_LIVE, _next_pages, topics)
+            pages, rewound = await query(_LIVE, _next_pages, topics)
         except Exception:
             self._unread.update((topic, None) for topic in topics if topic.subscribers)
             raise
         for topic, page in zip(topics, pages, strict=True):
+            if topic in rewound:
+                _end_all(topic)
+                continue
             if page.rows:
-                topic.position = page.through
+                topic.position, topic.last_id = page.through, topic.feed.id_of(page.rows[-1])
                 await _offer_to_all(topic, page)
             if page.has_more and topic.subscribers:
                 self._mark_unread(topic)
 
     async def _sweep(self) -> None:
-        """End the streams of revoked credentials, and find the rows whose wake-up was lost."""
+        """End the streams of revoked credentials and rewound logs, and find rows whose wake-up was lost."""
         await asyncio.sleep(min(SWEEP_SECONDS, settings.HEARTBEAT_SECONDS / 2))
         for feed in list(self._topics):
             credentials = {subscriber.subscription.credential for subscriber in self._subscribers(feed)}
@@ -139,6 +144,8 @@ class Hub:
                 for subscriber in self._subscribers(feed):
                     if subscriber.subscription.credential in refusals:
                         subscriber.end(refusals[subscriber.subscription.credential])
+            for topic in await query(STREAMS, _rewound, list(self._topics.get(feed, {}).values())):
+                _end_all(topic)
             self._wake(feed, await query(STREAMS, feed.moved_past, self._positions(feed)))
 
 
@@ -151,8 +158,23 @@ async def _offer_to_all(topic: Topic, page: StreamPage) -> None:
             await asyncio.sleep(REST_SECONDS)
 
 
-def _next_pages(topics: list[Topic]) -> list[StreamPage]:
-    return [StreamPage(topic.feed, topic.name, topic.position, topic.position) for topic in topics]
+def _next_pages(topics: list[Topic]) -> tuple[list[StreamPage], set[Topic]]:
+    pages = [StreamPage(topic.feed, topic.name, topic.position, topic.position) for topic in topics]
+    return pages, _rewound([topic for topic, page in zip(topics, pages, strict=True) if page.rows])
+
+
+def _rewound(topics: list[Topic]) -> set[Topic]:
+    """Those whose last row is gone: the database was restored, or failed over to a standby that lagged."""
+    lost: set[str] = set()
+    for feed in {topic.feed for topic in topics}:
+        lost.update(feed.lost({topic.last_id for topic in topics if topic.feed is feed and topic.last_id}))
+    return {topic for topic in topics if topic.last_id in lost}
+
+
+def _end_all(topic: Topic) -> None:
+    """Each client resumes, and is then told whether its own position is gone."""
+    for subscriber in topic.subscribers:
+        subscriber.end()
 
 
 async def _repeat(step: Callable[[], Awaitable[None]]) -> None:

@@ -1,16 +1,19 @@
 """One client that waits for a topic's next rows, and then goes."""
 
+from typing import Any
+
 from events.streams.feed import LongPoll
 from events.streams.subscriber import Subscriber
 
 
 class Poller(Subscriber):
     subscription: LongPoll
+    last_row: Any = None
 
     def end(self, last_frame: bytes = b"") -> None:
         """However the wait ends, the client gets a page."""
         if not self.ended.done():
-            super().end(last_frame or self.subscription.body([], self.position))
+            super().end(last_frame or self.subscription.body([], self.last_row))
 
     async def write_forever(self) -> None:
         poll = self.subscription
@@ -24,7 +27,8 @@ class Poller(Subscriber):
                 elif page := await self._next_page():
                     new = (row for row in page.rows if row.number > self.position)
                     if rows := [row for row in new if poll.feed.is_seen(row, poll.variant)]:
-                        self.end(poll.body(rows, page.through))
+                        self.end(poll.body(rows, page.rows[-1]))
                     self.position = page.through
+                    self.last_row = page.rows[-1] if page.rows else self.last_row
         finally:
             timer.cancel()

@@ -3,7 +3,9 @@ from datetime import timedelta
 
 import pytest
 
+from events.streams.games import GAME_EVENTS
 from games import key_usage, keys
+from games.key_usage import store_uses
 from games.models import ApiKey
 from junjo import clock
 from tests.support.client import Api
@@ -82,3 +84,13 @@ def test_a_server_without_background_work_stores_uses_too(deployment):
     game.get("/v1/whoami").ok()
     path = f"/v1/admin/games/{game.game_id}/api-keys"
     assert wait_for(lambda: server.admin.get(path).ok()["items"][0]["lastUsedAt"])
+
+
+def test_a_key_that_holds_a_stream_counts_as_in_use(api):
+    key = ApiKey.objects.get(game_id=api.game_id)
+    store_uses()
+    ApiKey.objects.update(last_used_at=None)
+    assert GAME_EVENTS.refusals({key.id, "unknown"}).keys() == {"unknown"}
+    store_uses()
+    key.refresh_from_db()
+    assert key.last_used_at is not None
