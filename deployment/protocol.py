@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import httptools
 import orjson
-from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol, RequestResponseCycle
 
 from junjo.errors import BadRequest, JunjoError, RequestTimeout
 from junjo.http.errors import envelope
@@ -30,7 +30,9 @@ class Connection(HttpToolsProtocol):
     timer: asyncio.TimerHandle | None = None
     # Bytes since the last piece of body or whole head: the parser keeps them all.
     head_bytes = 0
-    in_body = lingering = may_keep_alive = False
+    in_body = lingering = may_keep_alive = ignores_input = False
+    # The latest request that arrived whole. It runs, whatever follows it.
+    last_whole: RequestResponseCycle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -42,7 +44,7 @@ class Connection(HttpToolsProtocol):
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
-        if self.lingering:
+        if self.lingering or self.ignores_input:
             return
         self._unset_keepalive_if_required()
         self.head_bytes += len(data)
@@ -88,6 +90,7 @@ class Connection(HttpToolsProtocol):
         if not self.in_body:
             return
         self.head_bytes, self.in_body, self.cycle.transport = 0, False, self.transport
+        self.last_whole = self.cycle
         if not self.cycle.response_started:
             self.cycle.transport = _JoiningTransport(self)  # type: ignore[assignment]
             self.cycle.keep_alive = self.may_keep_alive and time.monotonic() < self.deadline
@@ -121,6 +124,12 @@ class Connection(HttpToolsProtocol):
             self.transport.close()
 
     def _refuse(self, error: JunjoError) -> None:
+        if (earlier := self.last_whole) and not earlier.response_complete:
+            # An error now would pass for that request's response. It gets its own, which ends the connection.
+            self.ignores_input, earlier.keep_alive = True, False
+            if not earlier.response_started:
+                earlier.transport = _LingeringTransport(self)  # type: ignore[assignment]
+            return
         if self._is_answering:
             # The application is told that its client has gone, so it writes nothing more.
             self.cycle.disconnected = True
@@ -144,7 +153,7 @@ class Connection(HttpToolsProtocol):
 
 
 class _LingeringTransport:
-    """What a request writes its answer to while its body is still arriving."""
+    """What a request writes its answer to while the client may still be sending."""
 
     def __init__(self, connection: Connection) -> None:
         self.write, self.is_closing = connection.transport.write, connection.transport.is_closing

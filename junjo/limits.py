@@ -15,6 +15,7 @@ from junjo.db.batches import delete_in_steps
 from junjo.errors import RateLimited
 from junjo.jobs import Steps, job_kind
 from junjo.models import Allowance, Job, Use
+from junjo.server.retrying import once
 
 _unstored: dict[str, list[Use]] = {}
 _unstored_lock = threading.Lock()
@@ -44,6 +45,10 @@ class Window(NamedTuple):
 
 def spend(rates: dict[str, Rate], *, refusal: str) -> None:
     """Take a token from each named bucket, across workers and nodes, or from none if one is empty."""
+    once(tuple(rates), lambda: _spend(rates, refusal))
+
+
+def _spend(rates: dict[str, Rate], refusal: str) -> None:
     keyed = {_key(name): rate for name, rate in rates.items()}
     with transaction.atomic():
         _lock(keyed)

@@ -4,8 +4,10 @@ Building a queryset and its SQL costs several times more than running it on an i
 queryset is still the definition, but it is built once with `Param` where the values go.
 """
 
+import re
 import threading
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import orjson
@@ -19,6 +21,8 @@ M = TypeVar("M", bound=models.Model)
 
 MAX_KEPT_CURSORS = 100
 _kept = threading.local()
+# As Django gives a time to SQLite.
+_TIME_AS_TEXT = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?")
 
 
 def run(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
@@ -77,6 +81,13 @@ class _Compiled(NamedTuple):
     attributes: list[str]
 
 
+def check_no_time_is_frozen(params: Sequence[Any]) -> None:
+    """A manager that hides expired rows reads the clock when its queryset is built, which here is once."""
+    for param in params:
+        if isinstance(param, datetime) or (isinstance(param, str) and _TIME_AS_TEXT.fullmatch(param)):
+            raise TypeError(f"the time {param} would be frozen into a prepared statement; use a Param")
+
+
 class Prepared(Generic[M]):
     """A queryset of one model, with any annotations but no select_related, and no floats or bytes.
 
@@ -110,6 +121,7 @@ class Prepared(Generic[M]):
         connection = connections[DEFAULT_DB_ALIAS]
         compiler = self.queryset.query.chain().get_compiler(connection=connection)
         sql, params = compiler.as_sql()
+        check_no_time_is_frozen(params)
         if self.lock and connection.vendor == "postgresql":
             sql += f" FOR {self.lock} OF {connection.ops.quote_name(self.queryset.model._meta.db_table)}"
         selected = {alias or column.target.attname: column for column, _, alias in compiler.select}

@@ -15,6 +15,7 @@ from junjo.http.compression import inflated
 from junjo.http.credentials import MAX_PLAYER_BODY_BYTES, is_player_token
 from junjo.http.inputs import Body
 from junjo.http.spelling import percent_decode
+from junjo.server.admission import admit
 from junjo.server.context import MAX_BODY_BYTES, check_body_size
 from junjo.server.pools import OPERATORS, Pool
 from junjo.server.retrying import retrying_deadlocks
@@ -48,6 +49,7 @@ class ApiViewSet(ViewSet):
         self.headers = {}
         try:
             self.initial(self.request)
+            admit(request.META, has_credential=self.request.successful_authenticator is not None)
             if self.action not in self.action_map.values():
                 raise self.no_such_route()
             inflate_body(request, self.max_body_bytes)

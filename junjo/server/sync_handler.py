@@ -16,16 +16,17 @@ from django.db import connection
 from django.http import HttpResponse, HttpResponseBase
 
 from junjo.errors import Invalid
+from junjo.server import admission
 from junjo.server.batching import Batcher, one_after_another
-from junjo.server.context import RequestContext
+from junjo.server.context import ClientGone, RequestContext
 from junjo.server.group_commit import MAX_BATCH, commit_together, is_brief
-from junjo.server.pools import GROUP_COMMITS, READS
-from junjo.server.retrying import RetryLater, can_start_over
-from junjo.server.routing import routing_of
+from junjo.server.pools import GROUP_COMMITS, READS, WRITES, Pool
+from junjo.server.retrying import RetryLater, begin_attempt, track_attempts
+from junjo.server.routing import Routing, routing_of
 
 CHUNK_BYTES = 64 * 1024
 
-Outcome = HttpResponseBase | RetryLater | Invalid
+Outcome = HttpResponseBase | RetryLater | Exception
 Attempt = Callable[[], Outcome]
 
 
@@ -45,16 +46,35 @@ class SyncHandler:
 
     async def ask(self, context: RequestContext) -> HttpResponseBase:
         """Django's response to the request."""
-        while isinstance(response := await self._submit(context), RetryLater):
+        routing = routing_of(context)
+        track_attempts()
+        if routing.pool is WRITES and not admission.was_accepted_lately(context.environ):
+            response = await self._authenticate(context)
+        else:
+            response = await self._submit(context, routing)
+        while isinstance(response, RetryLater):
             await asyncio.sleep(response.seconds)
+            response = await self._submit(context, routing)
         if isinstance(response, Exception):
             raise response
+        if response.status_code == 401:
+            admission.forget(context.environ)
         return response
 
-    def _submit(self, context: RequestContext) -> Awaitable[Outcome]:
-        pool, may_group_commit, _ = routing_of(context)
-        if self.is_sqlite and may_group_commit and is_brief(context):
+    async def _authenticate(self, context: RequestContext) -> Outcome:
+        """A refusal, or else `RetryLater`."""
+        earlier = admission.only_authenticating.set(True)
+        try:
+            return await self._submit_alone(context, READS)
+        finally:
+            admission.only_authenticating.reset(earlier)
+
+    def _submit(self, context: RequestContext, routing: Routing) -> Awaitable[Outcome]:
+        if self.is_sqlite and routing.may_group_commit and is_brief(context):
             return self.group_commits.submit(partial(copy_context().run, self._attempt, context))
+        return self._submit_alone(context, routing.pool)
+
+    def _submit_alone(self, context: RequestContext, pool: Pool) -> Awaitable[Outcome]:
         if self.is_sqlite and pool is READS:
             return self.reads.submit(partial(copy_context().run, self._attempt_alone, context))
         return pool.admit(partial(self._attempt_alone, context))
@@ -68,9 +88,12 @@ class SyncHandler:
         return response
 
     def _attempt(self, context: RequestContext) -> Outcome:
-        """It can be made again, if what it wrote was rolled back."""
-        can_start_over.set(True)
-        context.environ["wsgi.input"].seek(0)
+        """It can be made again, if what it wrote was rolled back. Raising would fail its whole batch."""
+        begin_attempt()
+        try:
+            context.environ["wsgi.input"].seek(0)
+        except ValueError:
+            return ClientGone()  # It was cancelled after its batch had begun, and its body let go.
         try:
             request = WSGIRequest(context.environ)
         except (ValueError, LookupError):

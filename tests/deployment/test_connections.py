@@ -1,5 +1,7 @@
 """What a real server does with requests that are not whole or not well formed. scripts/faults adds crowds."""
 
+import re
+
 import pytest
 
 from tests.support.servers import wait_for
@@ -91,3 +93,16 @@ def test_a_client_that_stalls_at_any_point_is_let_go(game):
         in_body.send(in_body.request("POST", "/v1/groups", GROUP)[:-1])
         assert in_head.answer().error == in_body.answer().error == (408, "request_timeout")
         assert all(client.was_closed() for client in (silent, in_head, in_body))
+
+
+@pytest.mark.parametrize(
+    "stray",
+    [b"\x00stray", b"\x00" * (1 << 20), b"POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\nno size\r\n"],
+    ids=["a few bytes", "a megabyte", "a broken request"],
+)
+def test_a_whole_request_gets_its_own_response_whatever_follows_it(game, client, stray):
+    path = f"/v1/groups/{game.group()}"
+    client.send(client.request("GET", path) + client.request("DELETE", f"{path}?hard=true") + stray)
+    received = b"".join(iter(lambda: client.socket.recv(65536), b""))
+    assert re.findall(rb"HTTP/1.1 (\d+)", received) == [b"200", b"204"]
+    assert game.get(path).status == 404

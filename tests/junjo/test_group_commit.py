@@ -1,13 +1,16 @@
 import asyncio
 import sqlite3
-from contextlib import closing
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from datetime import timedelta
 
 import pytest
 from django.db import OperationalError, connection, connections
 
-from groups.services import entry
-from junjo.server import group_commit, pools
-from tests.support.asgi import call, new_http_app, run, together
+from groups.services import entry, passcodes
+from groups.services.change import GroupChange
+from junjo.limits import Rate
+from junjo.server import admission, group_commit, pools
+from tests.support.asgi import call, held_up, new_http_app, run, together
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
@@ -110,3 +113,58 @@ def test_the_queue_is_bounded(api, group, monkeypatch):
     monkeypatch.setattr(pools, "MAX_WAITING", 2)
     assert statuses(run(scenario())) == [201, 201, 503]
     assert stored() == ["ada", "bo"]
+
+
+@pytest.mark.parametrize("path", ["/v1/groups/{group}/join", "/v1/groups"])
+def test_no_one_without_a_key_queues_for_the_writer(api, group, path):
+    app, path = new_http_app(), path.format(group=group)
+
+    async def scenario():
+        async with held_up(pools.GROUP_COMMITS), held_up_wholly(pools.WRITES):
+            calls = [call(app, "POST", path, token=token, body={}) for token in (None, "jk_a.b", wrong)]
+            return await asyncio.wait_for(asyncio.gather(*calls), 4)
+
+    wrong = f"{api.token}x"
+    assert statuses(run(scenario())) == [401] * 3
+
+
+@asynccontextmanager
+async def held_up_wholly(pool):
+    async with AsyncExitStack() as held:
+        for _ in range(pool._executor._max_workers):
+            await held.enter_async_context(held_up(pool))
+        yield
+
+
+def test_a_key_that_is_new_to_the_worker_writes_once(api, group):
+    admission._trusted_until.clear()
+    assert statuses(together(*joins(api, group, "ada", "bo"))) == [201, 201]
+    assert stored() == ["ada", "bo"]
+
+
+def test_a_request_that_is_cancelled_takes_no_other_with_it(api, group, commits):
+    async def scenario():
+        async with held_up(pools.GROUP_COMMITS):
+            ada, bo, cy = map(asyncio.create_task, joins(api, group, "ada", "bo", "cy"))
+            for _ in range(10):  # Until their batch has been handed to the thread.
+                await asyncio.sleep(0)
+            bo.cancel()
+            await asyncio.wait([bo])
+        return await asyncio.gather(ada, cy)
+
+    assert statuses(run(scenario())) == [201, 201]
+    assert stored() == ["ada", "cy"]
+
+
+@pytest.mark.parametrize("headers", [[], [("idempotency-key", "once")]])
+def test_a_write_that_starts_over_spends_one_passcode_attempt(api, monkeypatch, headers):
+    group, waits = api.group(passcode="open sesame"), [0, 0.001, 0.001]
+    monkeypatch.setattr(GroupChange, "_wait_for_clock", lambda self: timedelta(seconds=waits.pop()))
+    monkeypatch.setattr(passcodes, "ATTEMPTS_PER_PLAYER", Rate(per_minute=0.001, burst=1))
+    body = {"userId": "ada", "passcode": "open sesame"}
+
+    def join(**options):
+        return call(new_http_app(), "POST", f"/v1/groups/{group}/join", token=api.token, body=body, **options)
+
+    assert (statuses(together(join(headers=headers))), waits) == ([201], [])
+    assert statuses(together(join())) == [429]
