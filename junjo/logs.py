@@ -13,7 +13,7 @@ from typing import Any
 
 import orjson
 
-from junjo.redaction import redact, redacted_traceback
+from junjo.redaction import NoSecret, redact, redact_own_secrets, redacted_traceback
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
@@ -87,4 +87,5 @@ def _whole_second(unix_time: int) -> str:
 def _printable(value: Any) -> Any:
     if value is None or isinstance(value, bool | int | float):
         return value
-    return redact(str(value)).encode(errors="backslashreplace").decode()
+    text = redact_own_secrets(value) if isinstance(value, NoSecret) else redact(str(value))
+    return text.encode(errors="backslashreplace").decode()

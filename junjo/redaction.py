@@ -28,6 +28,10 @@ _QUOTED_VALUE = re.compile(r"""(?<!\w)b?'.*'|(?<=[:=] )".*"|(?<=\()".*"|^".*\"""
 _ABOUT_CODE = (AttributeError, ImportError, NameError, TypeError)
 
 
+class NoSecret(str):
+    """A log line's field that only looks like a secret, such as a public URL with a path."""
+
+
 def redact_own_secrets(text: str) -> str:
     """Hide API keys, players' tokens and the secrets in the settings, and touch nothing else."""
     secrets = [getattr(settings, name) for name in _SECRET_SETTINGS]

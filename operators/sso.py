@@ -1,8 +1,9 @@
 """Whom single sign-on lets in, once the provider has said who they are."""
 
 import hashlib
+import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.conf import settings
@@ -17,6 +18,11 @@ from operators.services import create_operator, with_email
 
 Claims = Mapping[str, Any]
 
+# The first of these that is present decides. Microsoft Entra sends only the second.
+VERIFIED_EMAIL_CLAIMS = ("email_verified", "xms_edov")
+
+logger = logging.getLogger("junjo.sso")
+
 
 def admit_operator(claims: Claims) -> tuple[Operator, bool]:
     """The operator, and whether they are new. A username is never trusted: people choose their own."""
@@ -30,28 +36,47 @@ def admit_operator(claims: Claims) -> tuple[Operator, bool]:
         if operator is None and has_claim:
             return _create(claims, email, subject), True
     if operator is None or not operator.is_active or (operator.admitted_by_claim and not has_claim):
-        unverified = "; the provider did not say that its email address is verified" if not email else ""
-        raise PermissionDenied(f"no owner has added this account as an operator{unverified}")
+        refusal = "; ".join(["no owner has added this account as an operator", *_shortfalls(claims, email)])
+        logger.warning("single sign-on was refused: %s (claims sent: %.500s)", refusal, ", ".join(claims))
+        raise PermissionDenied(refusal)
     return operator, False
+
+
+def _shortfalls(claims: Claims, email: str) -> Iterator[str]:
+    """What the provider would have to send, since most send neither until they are told to."""
+    if not claims.get("email"):
+        yield "the provider sent no `email` claim"
+    elif not email:
+        yield "the provider did not say that its email address is verified (`email_verified` or `xms_edov`)"
+    trusted = {**claims, "email": email}
+    if settings.OIDC_CLAIM and _claim_in(trusted) is None:
+        yield f"the provider sent no `{settings.OIDC_CLAIM}` claim"
+    elif settings.OIDC_CLAIM and not _has_claim(trusted):
+        yield f"its `{settings.OIDC_CLAIM}` claim lacks the value in JUNJO_OIDC_CLAIM"
 
 
 def _verified_email(claims: Claims) -> str:
     email = claims.get("email")
-    # Some providers write the flag as text.
-    is_verified = claims.get("email_verified") is True or claims.get("email_verified") == "true"
+    flag = next((claims[name] for name in VERIFIED_EMAIL_CLAIMS if name in claims), None)
+    is_verified = str(flag).lower() in ("true", "1")  # Some providers write it as text.
     return email if is_verified and isinstance(email, str) and not validation_error_in(email) else ""
 
 
 def _has_claim(claims: Claims) -> bool:
     if not settings.OIDC_CLAIM:
         return False
+    found = _claim_in(claims)
+    if isinstance(found, bool):
+        found = str(found).lower()
+    return settings.OIDC_CLAIM_VALUE in (found if isinstance(found, list) else [found])
+
+
+def _claim_in(claims: Claims) -> Any:
     found: Any = claims
     # A name may hold dots itself, or be a path such as realm_access.roles.
     for name in [settings.OIDC_CLAIM] if settings.OIDC_CLAIM in claims else settings.OIDC_CLAIM.split("."):
         found = found.get(name) if isinstance(found, Mapping) else None
-    if isinstance(found, bool):
-        found = str(found).lower()
-    return settings.OIDC_CLAIM_VALUE in (found if isinstance(found, list) else [found])
+    return found
 
 
 def _bind_by_email(email: str, subject: str) -> Operator | None:

@@ -10,6 +10,8 @@ from django.http import HttpRequest, HttpResponse
 
 from console.views import url
 from junjo.errors import NotFound, PermissionDenied
+from junjo.redaction import NoSecret
+from operators.sso import VERIFIED_EMAIL_CLAIMS
 
 TIMEOUT_SECONDS = 10
 
@@ -26,7 +28,7 @@ def claims_from_callback(request: HttpRequest) -> dict[str, Any]:
     """Authlib checks the state, and the ID token's signature, times and nonce."""
     client = _client()
     expected = {
-        "iss": {"essential": True, "values": [settings.OIDC_ISSUER, f"{settings.OIDC_ISSUER}/"]},
+        "iss": {"essential": True, "validate": lambda claims, issuer: _is_our_issuer(issuer)},
         "aud": {"essential": True, "value": settings.OIDC_CLIENT_ID},
     }
     with _talking("did not confirm this sign-in"):
@@ -36,13 +38,29 @@ def claims_from_callback(request: HttpRequest) -> dict[str, Any]:
         claims = dict(token["userinfo"])
         # Some providers keep addresses and groups out of the ID token.
         if "userinfo_endpoint" in client.server_metadata:
-            more = client.userinfo(token=token)
-            if more.get("sub") != claims["sub"]:
-                raise ValueError("the user info is of another subject")
-            if "email" in claims and more.get("email") != claims["email"]:
-                more.pop("email_verified", None)
-            claims = {**more, **claims}
+            claims = {**_user_info(client, token, claims), **claims}
     return claims
+
+
+def _is_our_issuer(issuer: object) -> bool:
+    if issuer in (settings.OIDC_ISSUER, f"{settings.OIDC_ISSUER}/"):
+        return True
+    both = {"issuer": NoSecret(str(issuer)[:300]), "expected": NoSecret(settings.OIDC_ISSUER)}
+    logger.warning("the ID token's issuer is not JUNJO_OIDC_ISSUER", extra={"fields": both})
+    return False
+
+
+def _user_info(client: Any, token: dict[str, Any], claims: dict[str, Any]) -> dict[str, Any]:
+    try:
+        more = dict(client.userinfo(token=token))
+    except Exception as error:  # The ID token may say all that is needed.
+        logger.warning("going on without the provider's user info: %s: %.300s", type(error).__name__, error)
+        return {}
+    if more.get("sub") != claims["sub"]:
+        raise ValueError("the user info is of another subject")
+    if "email" in claims and more.get("email") != claims["email"]:
+        return {name: value for name, value in more.items() if name not in VERIFIED_EMAIL_CLAIMS}
+    return more
 
 
 def _client() -> Any:
@@ -52,8 +70,11 @@ def _client() -> Any:
     # Here, since it would slow the start of every command.
     from authlib.integrations.django_client import OAuth
 
+    from console.auth.oidc_client import ProviderClient
+
     return OAuth().register(
         "sso",
+        client_cls=ProviderClient,
         client_id=settings.OIDC_CLIENT_ID,
         client_secret=settings.OIDC_CLIENT_SECRET,
         server_metadata_url=f"{settings.OIDC_ISSUER}/.well-known/openid-configuration",

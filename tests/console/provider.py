@@ -1,7 +1,9 @@
 """A real OpenID Connect provider on loopback."""
 
+import json
 import threading
 
+import flask
 import httpx
 import jinja2
 import oidc_provider_mock
@@ -14,6 +16,10 @@ class Provider:
         # Its own frame loads a style sheet from the internet.
         frame = jinja2.DictLoader({"_base.html": "<main>{% block content %}{% endblock %}</main>"})
         app.jinja_loader = jinja2.ChoiceLoader([frame, app.jinja_loader])
+        # `intercept(request)` may answer in its place, and `edits[path](body)` changes its JSON.
+        self.intercept, self.edits = None, {}
+        app.before_request(lambda: self.intercept and self.intercept(flask.request))
+        app.after_request(self._edit)
         self.server = make_server("127.0.0.1", 0, app, threaded=True)
         self.url = f"http://127.0.0.1:{self.server.server_port}"
         self.http = httpx.Client(trust_env=False)
@@ -24,6 +30,11 @@ class Provider:
         self.http.close()
         self.server.shutdown()
         self.server.server_close()
+
+    def _edit(self, response):
+        if edit := self.edits.get(flask.request.path):
+            response.set_data(json.dumps(edit(response.json)))
+        return response
 
     def account(self, subject, **claims):
         self.http.put(f"{self.url}/users/{subject}", json=claims).raise_for_status()
