@@ -37,6 +37,7 @@ _OF_A_GAME = [
     ("tester", "Permission tester", "verified_user"),
     ("bans", "Bans", "block"),
     ("game-config", "Friends config", "diversity_3"),
+    ("providers", "Sign-in", "login"),
     ("keys", "API keys", "key"),
     ("webhooks", "Webhooks", "webhook"),
 ]

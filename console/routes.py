@@ -26,6 +26,7 @@ from console.screens import (
     permissions,
     players,
     policies,
+    providers,
     relationships,
     roles,
     subgroups,
@@ -89,6 +90,18 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "key-revoke": ("keys/<row:id>/revoke/", keys.RevokeKey),
     "bans": ("games/<row:id>/bans/", bans.BanList),
     "ban-create": ("games/<row:id>/bans/new/", bans.BanFromGame),
+    # Players' sign-in
+    "providers": ("games/<row:id>/sign-in/", providers.Providers),
+    "provider-test": ("games/<row:id>/sign-in/test/", providers.TryIdentityToken),
+    "player-limits-edit": ("games/<row:id>/sign-in/limits/", providers.EditLimits),
+    "provider-add": ("games/<row:id>/sign-in/new/", providers.AddIssuer),
+    "provider-add-guests": ("games/<row:id>/sign-in/new/guests/", providers.AllowGuests),
+    **{
+        name: (f"games/<row:id>/sign-in/new/{screen.suggested_name}/", screen)
+        for name, screen in providers.PRESET_SCREENS.items()
+    },
+    "provider-edit": ("providers/<row:id>/edit/", providers.EditProvider),
+    "provider-remove": ("providers/<row:id>/remove/", providers.RemoveProvider),
     # Webhooks
     "webhooks": ("games/<row:id>/webhooks/", webhooks.WebhookList),
     "webhook-create": ("games/<row:id>/webhooks/new/", webhooks.AddWebhook),
@@ -163,6 +176,7 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "player-friends": ("players/<row:id>/friends/", friends.PlayerFriends),
     "player-export": ("players/<row:id>/export/", players.ExportPlayer),
     "player-erase": ("players/<row:id>/erase/", players.ErasePlayer),
+    "player-sign-out": ("players/<row:id>/sign-out/", providers.SignPlayerOut),
     "player-ban": ("players/<row:id>/ban/", bans.BanPlayer),
     "player-unban": ("players/<row:id>/unban/", bans.LiftGameBan),
     # The deployment

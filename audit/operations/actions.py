@@ -49,6 +49,7 @@ class OperationAction(StrEnum):
     PLAYER_ERASE = "player.erase"
     PLAYER_TOKEN_CREATE = "player.token.create"
     PLAYER_TOKEN_END = "player.token.end"
+    SIGNIN_TEST = "signin.test"
     INVITATION_CREATE = "invitation.create"
     INVITATION_BULK = "invitation.bulk"
     INVITATION_REVOKE = "invitation.revoke"

@@ -6,6 +6,7 @@ from console.demo.cast import GAMES, Cast
 from console.demo.friends import add_friends
 from console.demo.guilds import plan_guilds
 from console.demo.operations import add_webhook_log, plan_operations
+from console.demo.sign_in import add_providers
 from console.demo.timeline import Timeline
 from console.demo.world import World
 from games.actors import COMMAND_LINE
@@ -29,6 +30,7 @@ def add_demo_games() -> list[str]:
         timeline.play()
         for world in worlds:
             add_friends(world)
+            add_providers(world)
             add_webhook_log(world)
         _link_some_players(worlds[0].game, worlds[1].game)
     return [

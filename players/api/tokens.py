@@ -18,7 +18,7 @@ from players.services import sign_in
 from players.services.tokens import MintedToken, end_tokens, mint_token
 from players.token_format import IssuerType, TokenIssuer
 
-_BEGAN_AT = "junjo.sign_in_began_at"
+_IS_COUNTED = "junjo.sign_in_is_counted"
 
 
 class NewTokenBody(Body):
@@ -51,6 +51,11 @@ class PlayerTokenWire(TypedDict):
 def token_response(minted: MintedToken) -> Response:
     body = PlayerTokenWire(token=minted.token, userId=minted.user_id, expiresAt=clock.iso(minted.expires_at))
     return Response(body, 201, headers={"Cache-Control": "no-store"})
+
+
+def first_tried_at(environ: dict[str, Any]) -> float:
+    """When the request first asked this. It stays the same if the request waits for keys and starts over."""
+    return environ.setdefault("junjo.first_tried_at", time.monotonic())
 
 
 class TokenViewSet(GameViewSet):
@@ -96,9 +101,10 @@ class SignInViewSet(ApiViewSet):
         """Exchange an identity token, or a guest's secret, for a player's token that lasts an hour."""
         body, address = SignInBody.read(request), request.META["REMOTE_ADDR"]
         # A request that waits for a provider's keys starts over, and must be counted only once.
-        if _BEGAN_AT not in request.META:
+        if _IS_COUNTED not in request.META:
             sign_in.begin_sign_in(game_id, address=address)
-            request.META[_BEGAN_AT] = time.monotonic()
+            request.META[_IS_COUNTED] = True
         if "guest_secret" in body:
             return token_response(sign_in.sign_in_as_guest(game_id, **body, address=address))
-        return token_response(sign_in.sign_in_with_token(game_id, **body, asked_at=request.META[_BEGAN_AT]))
+        asked_at = first_tried_at(request.META)
+        return token_response(sign_in.sign_in_with_token(game_id, **body, asked_at=asked_at))

@@ -23,7 +23,11 @@ from games.models import ApiKey, Game, Player
 from groups.models import KindPolicy, Override, Relationship
 from junjo import clock
 from operators.models import Operator
+from players.models import SignInProvider
+from players.providers.presets import PRESETS
 from tests.support.client import segment
+from tests.support.providers import SHARED_SECRET
+from tests.support.tokens import configure, player_of
 
 PASSWORD = "correct horse battery"
 NEW_PASSWORD = {"password": "a longer, newer one", "again": "a longer, newer one"}
@@ -34,6 +38,10 @@ CONFIG_FORM = {
     **dict.fromkeys(["friends_max_friends", "friends_max_pending_requests"], 5),
     **dict.fromkeys(["friends_tags_max_per_user", "friends_discovery_min_mutuals"], 5),
 }
+ISSUER_FORM = {"issuer": "https://id.example", "jwks_url": "https://id.example/keys", "user_id_claim": "sub"}
+LIMITS_FORM = dict.fromkeys(
+    ["requests_per_minute", "writes_per_day", "sign_ins_per_minute", "new_guests_per_hour"], 5
+)
 HTMX = {"HX-Request": "true"}
 HOOK_SECRET = "hush-hush-token"
 
@@ -79,7 +87,7 @@ def stored():
     """Every row outside the operations log and the sessions."""
     models = [
         model
-        for label in ("games", "groups", "friends", "events", "operators", "console")
+        for label in ("games", "groups", "friends", "players", "events", "operators", "console")
         for model in apps.get_app_config(label).get_models()
     ]
     return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
@@ -105,6 +113,7 @@ class World:
         self.delivery = api.post(f"/v1/webhooks/{self.endpoint}/test").ok()["id"]
         self._groups(text)
         self._people(text)
+        self._sign_in(text)
         self.operator = Operator.objects.create_user("colleague", second_factor_since=clock.now()).id
         with recorded(
             COMMAND_LINE, OperationAction.GAME_UPDATE, f"game{text}", text, game_id=self.game, note=text
@@ -150,6 +159,13 @@ class World:
         self.player = players.get(user_id=self.user).id
         self.banned_player = players.get(user_id=f"dee{text}").id
 
+    def _sign_in(self, text):
+        studio = {"issuer": f"id{text}", "audience": f"game{text}", "secret": SHARED_SECRET}
+        studio |= {"userIdPrefix": f"studio{text}:", "requiredClaims": {f"env{text}": text}}
+        configure(self.api, signIn={f"ours{text}": studio}).ok()
+        self.provider = SignInProvider.objects.get(game_id=self.game).id
+        player_of(self.api, self.user)
+
     def url(self, name):
         thing = None if name in NEEDING_A_CODE else (PAGES.get(name) or ACTIONS[name])[1]
         return url(name, getattr(self, thing)) if thing else url(name)
@@ -178,7 +194,7 @@ PAGES = {
     **dict.fromkeys(["members", "invitations", "requests", "roles", "permissions"], (V, "group")),
     **dict.fromkeys(["group-audit", "group-audit-export", "relationships", "subgroups"], (V, "group")),
     **dict.fromkeys(["player", "player-export"], (V, "player")),
-    "game-config": (V, "game"),
+    **dict.fromkeys(["game-config", "providers"], (V, "game")),
     "player-friends": (V, "player"),
     **dict.fromkeys(["rankings", "policies"], (V, "game")),
     **dict.fromkeys(["counters", "suggest-members"], (V, "group")),
@@ -201,6 +217,20 @@ ACTIONS = {
     "game-rename": (O, "game", "game.update", {"name": "Another"}),
     "game-invite-link": (O, "game", "game.update", {"template": "otters://join?code={code}"}),
     "game-config-edit": (O, "game", "game.update", CONFIG_FORM),
+    "provider-test": (O, "game", "signin.test", {"id_token": "a.b.c"}),
+    "player-limits-edit": (O, "game", "game.update", LIMITS_FORM),
+    "provider-add": (O, "game", "game.update", {"name": "another", **ISSUER_FORM}),
+    "provider-add-guests": (O, "game", "game.update", {}),
+    **{
+        f"provider-add-{name}": (
+            *(O, "game", "game.update"),
+            {"name": name, **{value.name: value.example for value in preset.asks_for}},
+        )
+        for name, preset in PRESETS.items()
+    },
+    "provider-edit": (O, "provider", "game.update", ISSUER_FORM),
+    "provider-remove": (O, "provider", "game.update", {}),
+    "player-sign-out": (M, "player", "player.token.end", {}),
     "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
     "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),
     "key-edit": (O, "key", "apikey.update", {"name": "EU", "expires_at": "2999-01-01T10:00"}),

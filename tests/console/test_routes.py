@@ -130,7 +130,8 @@ def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_ti
             assert (entry.action, entry.actor, entry.error_message) == (action, f"web:{least}", None)
             assert entry.target_name
             assert (entry.game_id == world.game) == (thing not in (None, "operator"))
-            assert stored() != before or name in ("operations-purge", "delivery-retry", "webhook-recover")
+            changes_nothing = ("operations-purge", "delivery-retry", "webhook-recover", "provider-test")
+            assert stored() != before or name in changes_nothing
 
 
 @pytest.mark.one_database
