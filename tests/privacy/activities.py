@@ -1,0 +1,79 @@
+"""One player does a little of everything, so that every model which can name a player has a row of theirs.
+
+The functions are called in turn. Give any text of the player's own as `WORDS`: erasure must remove it.
+"""
+
+from games.models import Player
+from tests.friends.support import Social
+from tests.support.games import new_game
+
+PLAYER = "ada-the-data-subject"
+WORDS = "her-own-words"
+ACTIVITIES = []
+
+
+def activity(function):
+    ACTIVITIES.append(function)
+    return function
+
+
+@activity
+def is_followed_by_a_webhook(api, admin):
+    api.post("/v1/webhooks", {"url": "https://example.com/hook", "events": ["*"]}).ok()
+
+
+@activity
+def leads_a_guild(api, admin):
+    api.put("/v1/kinds/guild", {"owned": True}).ok()
+    group = api.group(creatorUserId=PLAYER)
+    member = f"/v1/groups/{group}/members/{PLAYER}"
+    api.post(f"{member}/roles/{api.role(group)}").ok()
+    api.post(f"{member}/permissions/chat", {"grant": False}).ok()
+    notes = {"metadata": {"motto": WORDS}, "notesPublic": WORDS, "notesPrivate": WORDS}
+    api.patch(member, notes, headers={"idempotency-key": "notes"}).ok()
+
+
+@activity
+def is_invited_and_applies(api, admin):
+    api.invitation(api.group(), targetUserId=PLAYER)
+    application = {"userId": PLAYER, "message": WORDS}
+    api.post(f"/v1/groups/{api.group(acceptsRequests=True)}/join-requests", application).ok()
+
+
+@activity
+def leaves_a_party(api, admin):
+    api.put("/v1/kinds/party", {"rejoinCooldown": "8h"}).ok()
+    party = api.group(kind="party")
+    api.member(party, PLAYER)
+    api.post(f"/v1/groups/{party}/leave", {"userId": PLAYER}).ok()
+
+
+@activity
+def has_friends(api, admin):
+    game = Social(api)
+    game.befriend(PLAYER, "friend")
+    game.request(PLAYER, "stranger")
+    game.block(PLAYER, "pest").ok()
+    game.set_tags(PLAYER, "friend", game.tag(PLAYER, WORDS).ok()["id"]).ok()
+    game.show_list_to(PLAYER, "friends-only")
+
+
+@activity
+def is_linked_to_another_game(api, admin):
+    other = new_game("Another game")
+    other.member(other.group(), "the-same-person")
+    internal_id = Player.objects.get(user_id="the-same-person").junjo_user_id
+    identity = {"gameId": api.game_id, "externalUserId": PLAYER}
+    admin.post(f"/v1/admin/users/{internal_id}/identities", identity).ok()
+
+
+@activity
+def has_a_token(api, admin):
+    api.post(f"/v1/users/{PLAYER}/tokens").ok()
+
+
+# Last, since a banned player can do little else.
+@activity
+def is_banned(api, admin):
+    api.post(f"/v1/groups/{api.group()}/members/{PLAYER}/ban", {"reason": WORDS}).ok()
+    api.post("/v1/bans", {"userId": PLAYER, "reason": WORDS}).ok()
