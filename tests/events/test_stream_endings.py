@@ -2,7 +2,9 @@
 
 import socket
 import struct
+from collections import deque
 from contextlib import ExitStack
+from itertools import count
 
 import psutil
 import pytest
@@ -53,6 +55,18 @@ def client_ports(server):
 
 def is_connected(server, stream):
     return stream.socket.getsockname()[1] in client_ports(server)
+
+
+def settled(measure):
+    """Its value, once that has been the same ten times in a row."""
+    latest = deque(maxlen=10)
+
+    def is_steady():
+        latest.append(measure())
+        return latest.count(latest[-1]) == latest.maxlen
+
+    wait_for(is_steady, "a steady value")
+    return latest[-1]
 
 
 def write_large(api, group, turn):
@@ -126,41 +140,50 @@ def test_a_reader_that_stalls_in_a_replay_is_cut_off_by_the_heartbeat(developmen
         assert len(list(stalled)) < 6
 
 
-def test_500_streams_cost_no_more_threads_or_connections_than_one_and_leave_nothing(production):
-    api, worker = production.new_game(), worker_of(production)
-    groups = [api.group() for _ in range(10)]
+def test_500_streams_cost_no_more_threads_or_connections_than_one_and_leave_nothing(shared, production):
+    # Another node takes the writes, since pools start threads and connections as requests overlap.
+    node = shared.serve(JUNJO_HEARTBEAT_SECONDS=3600, JUNJO_BACKGROUND_WORK=0, JUNJO_DATABASE_CONNECTIONS=1)
+    api, worker = production.new_game(), worker_of(node)
+    groups, keys = [api.group() for _ in range(10)], f"/v1/admin/games/{api.game_id}/api-keys"
+    key = production.admin.post(keys).ok()
+    listener, watched, names = node.api(key["key"]), api.group(), map(str, count())
 
     def held():
-        """Threads, and database connections of either kind."""
+        """Threads, and database connections of either kind. An event first ends any idle spell."""
+        api.member(watched, next(names))
+        first.next()
         files = [file for file in worker.open_files() if file.path.endswith("-wal")]
-        sockets = [each for each in worker.net_connections("all") if each.laddr[1:] != (production.port,)]
+        sockets = [each for each in worker.net_connections("all") if each.laddr[1:] != (node.port,)]
         return worker.num_threads(), len(files) + len(sockets)
 
-    def holds_about_as_little():
-        """Idle connections are given back and made again meanwhile."""
-        return all(now <= before + 3 for now, before in zip(held(), with_one, strict=True))
+    def has_stored_the_keys_use():
+        return next(each for each in production.admin.get(keys).ok()["items"] if each["id"] == key["id"])[
+            "lastUsedAt"
+        ]
 
     with ExitStack() as stack:
-        first = stack.enter_context(listen(api, groups[0]))
-        for user_id in ("ada", "bo"):
-            api.member(groups[0], user_id)
-            first.next()
-        api.member(groups[1], "ada")
-        with_one = held()
+        first = stack.enter_context(listen(listener, watched, "at-0"))
+        for group in groups[:2]:
+            api.member(group, "ada")
+        # That takes a connection for a moment, here and after each later use. So the counts are awaited.
+        wait_for(has_stored_the_keys_use)
+        with_one = settled(held)
 
-        streams = [stack.enter_context(listen(api, group, "at-0")) for group in groups[:2] * 125]
-        streams += [stack.enter_context(listen(api, group)) for group in groups[2:] * 32]
+        streams = [stack.enter_context(listen(listener, group, "at-0")) for group in groups[:2] * 125]
+        streams += [stack.enter_context(listen(listener, group)) for group in groups[2:] * 32]
         assert {stream.next().event for stream in streams[:250]} == {"member.joined"}
-        assert len(client_ports(production)) > 500
-        assert holds_about_as_little()
+        assert len(client_ports(node)) > 500
+        wait_for(lambda: held() == with_one, f"the threads and connections to be {with_one}")
 
         api.member(groups[1], "one of a crowd")  # More listeners than are offered an event in one turn.
         assert {stream.next().data["userId"] for stream in streams[1:250:2]} == {"one of a crowd"}
 
         for stream in streams[::2]:  # These vanish with a reset, and the rest say goodbye.
             stream.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-    wait_for(lambda: not client_ports(production), "the sockets to close")
-    assert holds_about_as_little()
+        for stream in streams:
+            stream.close()
+        wait_for(lambda: len(client_ports(node)) == 1, "the sockets to close")
+        wait_for(lambda: held() == with_one, f"the threads and connections to be {with_one} again")
 
 
 def test_open_streams_do_not_delay_shutdown(shared):
