@@ -22,6 +22,7 @@ class Done(NamedTuple):
     message: str
     # Without it the operator stays on the page where they were.
     go_to: str | None = None
+    is_warning: bool = False
 
 
 class Shown(NamedTuple):
@@ -55,6 +56,10 @@ class ActionView(Screen):
 
     @property
     def explanation(self) -> str:
+        return ""
+
+    @property
+    def warning(self) -> str:
         return ""
 
     @property
@@ -119,7 +124,7 @@ class ActionView(Screen):
     def finish(self, outcome: Done | Shown) -> HttpResponse:
         if isinstance(outcome, Shown):
             return self.show(outcome.template, **outcome.context)
-        messages.success(self.request, outcome.message)
+        (messages.warning if outcome.is_warning else messages.success)(self.request, outcome.message)
         if not htmx.is_htmx(self.request):
             return HttpResponseRedirect(outcome.go_to or self.back())
         return htmx.navigate(outcome.go_to) if outcome.go_to else htmx.refresh()

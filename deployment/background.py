@@ -21,6 +21,7 @@ from games.idempotency import forget_old_answers
 from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups
 from groups.services.purging import has_gone_groups, purge_gone_groups
+from groups.services.revocation import finish_revocations, has_pending_revocations
 from groups.services.search import has_unindexed_names, index_names
 from junjo import tasks
 from junjo.jobs.scheduler import forget_finished_jobs
@@ -34,6 +35,7 @@ TASKS = [
     scheduled(sweep_deleted_groups),
     scheduled_promptly(purge_gone_groups, has_gone_groups),
     scheduled_promptly(sweep_expired_grants, has_expired_grants),
+    scheduled_promptly(finish_revocations, has_pending_revocations),
     scheduled(number_all_events, every=timedelta(minutes=1)),
     scheduled(forget_tombstones),
     scheduled(purge_deleted_games, every=timedelta(minutes=1)),

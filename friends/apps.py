@@ -7,8 +7,11 @@ class FriendsConfig(AppConfig):
     def ready(self) -> None:
         from friends import privacy
         from friends.api.config import SECTION
+        from friends.queries.pairs import blocked_user_ids
         from games.config import CONFIG_SECTIONS
         from games.privacy import PRIVACY_HANDLERS, PrivacyHandler
+        from groups.rules.blocks import BLOCK_LOOKUPS
 
         PRIVACY_HANDLERS.append(PrivacyHandler(privacy.FriendsExportWire, privacy.export, privacy.erase))
         CONFIG_SECTIONS.append(SECTION)
+        BLOCK_LOOKUPS.append(blocked_user_ids)

@@ -20,6 +20,7 @@ from console.screens.groups import VISIBILITIES
 from console.views import url
 from games.models import Game
 from groups.models import Group, Invitation, Member, Role, RoleAssignment, Status
+from groups.models.invitation_validity import IsValid
 from groups.queries.browsing import roles_of
 from junjo import clock
 
@@ -261,8 +262,8 @@ class InvitationAdmin(OfGroupAdmin):
             "Show",
             "show",
             {
-                "open": ("Open", lambda invitations: invitations.unused().unexpired()),
-                "all": ("Used and expired too", None),
+                "open": ("Open", lambda invitations: invitations.unused().unexpired().valid()),
+                "all": ("Used, expired and void too", None),
             },
         )
     ]
@@ -282,6 +283,7 @@ class InvitationAdmin(OfGroupAdmin):
                 InviteLink.objects.filter(game=OuterRef("group__game")).values("template")
             ),
             is_game_banned=is_game_banned(user_id="target_user_id", game="group__game"),
+            is_valid=IsValid(clock.now()),
         )
 
     def page_of(self, invitation: Invitation) -> str:
@@ -321,9 +323,11 @@ class InvitationAdmin(OfGroupAdmin):
         return markup.when(invitation.expires_at, "Never")
 
     @display(description="Status")
-    def status(self, invitation: Invitation) -> str:
+    def status(self, invitation: Any) -> str:
         if invitation.used_at:
             return tag("Declined" if invitation.use_count < invitation.max_uses else "Used")
+        if not invitation.is_valid:
+            return cell(tag("Void", "warn"), small("Its maker could no longer make it"))
         return tag("Expired", "warn") if markup.is_past(invitation.expires_at) else tag("Open", "good")
 
     @display(description="Actions")

@@ -158,6 +158,9 @@ class RestoreGroup(InGroup, ActionView):
 
     def perform(self) -> Done:
         lifecycle.restore_group(self.group, actor=self.actor)
+        if self.group.soft_deleted_at:
+            told = f"{self.group.name} has no members left, so its kind's policy has deleted it again."
+            return Done(told, is_warning=True)
         return Done(f"{self.group.name} was restored.")
 
 

@@ -6,6 +6,7 @@ from console.fields import Tick, UserIdField
 from console.forms import ActionForm
 from console.scopes import InGroup, OfMember
 from console.views import url
+from games.bans import is_banned_from_game
 from groups.services.ownership import set_owner
 from junjo.errors import Invalid
 from operators.models import OperatorRole
@@ -29,7 +30,15 @@ class OwnerAction(InGroup, ActionView):
         self.note(userId=user_id)
         set_owner(self.group, user_id, actor=self.actor)
         name = self.group.name
-        return Done(f"{user_id} now owns {name}." if user_id else f"{name} has no owner now.")
+        if user_id is None:
+            return Done(f"{name} has no owner now.")
+        warning = self.ban_warning(user_id)
+        return Done(f"{user_id} now owns {name}. {warning}".strip(), is_warning=bool(warning))
+
+    def ban_warning(self, user_id: str) -> str:
+        if not is_banned_from_game(self.group.game_id, user_id):
+            return ""
+        return "This player is banned from the game, and can neither run the group nor hand it on."
 
 
 class HandOver(OwnerAction):
@@ -53,6 +62,10 @@ class MakeOwner(OfMember, OwnerAction):
     @property
     def title(self) -> str:
         return f"Hand {self.group.name} to {self.member.user_id}?"
+
+    @property
+    def warning(self) -> str:
+        return self.ban_warning(self.member.user_id)
 
     def perform(self) -> Done:
         return self.hand_to(self.member.user_id)

@@ -96,8 +96,17 @@ class ClearRelationship(OfRelationship, ActionView):
     def title(self) -> str:
         return f"Clear the relationship with {self.relationship.other.name}?"
 
+    @property
+    def explanation(self) -> str:
+        other = self.relationship.other
+        return (
+            f"{other.name} is deleted. Restoring it will not bring this back."
+            if other.soft_deleted_at
+            else ""
+        )
+
     def perform(self, mutual: bool) -> Done:
         other = self.relationship.other
         self.note(otherGroupId=other.id, mutual=mutual)
-        relationships.clear_relationship(self.group, other, mutual=mutual, actor=self.actor)
+        relationships.clear_relationship(self.group, other, mutual=mutual, deleted_too=True, actor=self.actor)
         return Done(f"The relationship with {other.name} was cleared.")

@@ -1,10 +1,18 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import transaction
+
 from events.types import EventType
 from friends.models import Block, FriendRequest, Friendship
 from friends.queries.pairs import between, towards
-from friends.queries.scope import Scope
+from friends.queries.scope import Person, Scope
 from friends.services.change import changing_players, emit, found, in_one_game, meeting
 from games.actors import Actor
 from games.bans import check_acts_for_self
+from groups.models import Group
+from groups.services.locks import lock_all
+from groups.services.revocation import groups_to_revoke_in, revoke_made_by
 from junjo import clock
 from junjo.errors import Invalid, NotFound
 
@@ -12,12 +20,15 @@ NOT_BLOCKED = "that player is not blocked"
 
 
 def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) -> tuple[Block, bool]:
-    """End the pair's friendship and requests, with no event of their own. Says whether the block is new."""
+    """Says whether the block is new.
+
+    It ends the pair's friendship and requests, with no event of their own, and the invitations between them.
+    """
     if target_id == user_id:
         raise Invalid({"targetJunjoUserId": "must not be the player who blocks"})
     scope.require_blocks()
     check_acts_for_self(scope.game_id, actor, user_id)
-    with meeting(scope, user_id, target_id) as (person, target):
+    with _ending_invitations(scope, user_id, target_id) as (person, target):
         between(Friendship, person, target).delete()
         between(FriendRequest, person, target).delete()
         if block := towards(Block, person, target).order_by("created_at", "id").first():
@@ -26,6 +37,23 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
         block = Block.objects.create(player=player, other=other, created_at=clock.now())
         record_block(block, EventType.FRIEND_BLOCKED)
     return block, True
+
+
+@contextmanager
+def _ending_invitations(scope: Scope, user_id: str, target_id: str) -> Iterator[tuple[Person, Person]]:
+    """As `meeting`. Groups are locked before players, so those that hold the invitations come first."""
+    with transaction.atomic():
+        group_ids = [
+            *groups_to_revoke_in(scope.game_id, user_id, target_id),
+            *groups_to_revoke_in(scope.game_id, target_id, user_id),
+        ]
+        lock_all(Group.objects.filter(id__in=group_ids))
+        with meeting(scope, user_id, target_id) as (person, target):
+            yield person, target
+            for game_id in sorted(person.players.keys() & target.players.keys()):
+                one, other = person.players[game_id], target.players[game_id]
+                revoke_made_by(one, group_ids, target=other)
+                revoke_made_by(other, group_ids, target=one)
 
 
 def unblock_player(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None:

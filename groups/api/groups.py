@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from games.views import GameIdQuery
 from groups.api.base import GroupsViewSet
 from groups.api.fields import (
+    LEAVE_OTHERS,
     ActorBody,
     Passcode,
     VersionedBody,
@@ -50,6 +51,7 @@ class NewGroupBody(GroupFieldsBody):
     default_role_id = fields.Id(required=False, blank_is_unset=True)
     passcode = Passcode()
     creator_user_id = fields.UserId(required=False)
+    leave_others = fields.Flag(required=False, help_text=LEAVE_OTHERS)
 
 
 class OwnerBody(ActorBody):

@@ -51,7 +51,9 @@ class InboxViewSet(GroupsViewSet):
         """List the invitations that are addressed to a player and can still be used, newest first."""
         scope = Invitation.objects.filter(target_user_id=user_id, group__game_id=self.game_id)
         present = partial(wire.invitation_wire, with_code=self.may_see_codes)
-        return self._page(scope.unused().unexpired().with_role_not_deleted(), scope, "invitation", present)
+        return self._page(
+            scope.unused().unexpired().valid().with_role_not_deleted(), scope, "invitation", present
+        )
 
     @extend_schema(parameters=[PageQuery], responses=Page[SentRequestWire])
     def join_requests(self, request: Request, user_id: str) -> Response:

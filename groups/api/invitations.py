@@ -69,7 +69,7 @@ class InvitationViewSet(GroupsViewSet):
         """List a group's invitations, newest first."""
         scope = self.group(group_id).invitations.all()
         present = partial(invitation_wire, with_code=self.may_see_codes)
-        found = InvitationFilters.apply(request, scope)
+        found = InvitationFilters.apply(request, scope.valid())
         return Response(cursor_page(found, present, scope=scope, within=group_id, **PageQuery.read(request)))
 
     @extend_schema(parameters=[BulkInviteQuery], request=ROSTER_TYPES, responses=BulkInviteWire)

@@ -2,7 +2,7 @@ from games.models import GameBan
 from groups.models.bans import BanKind, BanRecord
 from groups.models.counters import Counter
 from groups.models.groups import DeletedGroup, Group, Visibility
-from groups.models.invitations import Invitation
+from groups.models.invitations import Invitation, PendingRevocation
 from groups.models.join_requests import JoinRequest, JoinRequestStatus
 from groups.models.members import Member, Status
 from groups.models.permissions import Grant, Override, PermissionKey
@@ -27,6 +27,7 @@ __all__ = [
     "Member",
     "NameIndexEntry",
     "Override",
+    "PendingRevocation",
     "PermissionKey",
     "Relationship",
     "Role",

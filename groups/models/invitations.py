@@ -1,6 +1,6 @@
 import secrets
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
@@ -9,8 +9,11 @@ from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from games.models import Player
 from groups.models.groups import Group
+from groups.models.invitation_validity import IsValid
 from junjo import clock
 from junjo.db.fields import ExactTextField, Identified
+
+_OPEN_BY_PLAYERS = Q(created_by__isnull=False, used_at__isnull=True)
 
 
 def new_code() -> str:
@@ -23,6 +26,14 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
 
     def unexpired(self) -> Self:
         return self.filter(Q(expires_at=None) | Q(expires_at__gt=clock.now()))
+
+    def valid(self, at: Any = None) -> Self:
+        """Less the void ones, which their makers could no longer make. `at` stands in for the present."""
+        return self.filter(IsValid(at or clock.now()))
+
+    def open_by_players(self) -> Self:
+        """The unused ones that players made, void and expired ones too."""
+        return self.filter(_OPEN_BY_PLAYERS)
 
     def with_role_not_deleted(self) -> Self:
         """Nobody can accept one whose role is gone. Only the log tells that from an id that never was one."""
@@ -60,8 +71,35 @@ class Invitation(Identified):
             models.Index(
                 fields=["created_by"], name="invitation_of_maker", condition=Q(created_by__isnull=False)
             ),
+            models.Index(
+                fields=["created_by", "group"], name="invitation_open_of_maker", condition=_OPEN_BY_PLAYERS
+            ),
+            models.Index(
+                fields=["target_user_id", "group"],
+                name="invitation_open_of_target",
+                condition=_OPEN_BY_PLAYERS,
+            ),
             models.Index(fields=["used_by"], name="invitation_of_user", condition=Q(used_by__isnull=False)),
         ]
 
     def is_expired_at(self, moment: datetime) -> bool:
         return self.expires_at is not None and self.expires_at <= moment
+
+
+class PendingRevocation(models.Model):
+    """Stands for more of one player's invitations than a write could revoke. They are void until they go."""
+
+    maker = models.ForeignKey(Player, models.CASCADE, related_name="+")
+    # Each narrows it, if set.
+    group = models.ForeignKey(Group, models.CASCADE, null=True, related_name="+")
+    target = models.ForeignKey(Player, models.CASCADE, null=True, related_name="+")
+    made_until = models.DateTimeField()
+
+    @property
+    def invitations(self) -> InvitationQuerySet:
+        made = Invitation.objects.open_by_players().filter(
+            created_by=self.maker_id, created_at__lte=self.made_until
+        )
+        if self.group_id is not None:
+            made = made.filter(group=self.group_id)
+        return made if self.target is None else made.filter(target_user_id=self.target.user_id)

@@ -1,6 +1,6 @@
 from django.db import models
 
-from games.models import Game
+from games.models import Game, Player
 from groups.models.members import Member
 from groups.models.roles import Role
 from junjo.db.expiry import InForceManager
@@ -22,6 +22,8 @@ class Override(models.Model):
     permission = ExactTextField()
     granted = models.BooleanField()
     set_at = models.DateTimeField()
+    # Set only if it was made by acting as a player. Any other is the server's.
+    set_by = models.ForeignKey(Player, models.SET_NULL, null=True, related_name="+", db_index=False)
     expires_at = models.DateTimeField(null=True)
 
     objects = InForceManager["Override"]()
@@ -32,7 +34,8 @@ class Override(models.Model):
         indexes = [
             models.Index(
                 fields=["expires_at"], name="override_expiring", condition=models.Q(expires_at__isnull=False)
-            )
+            ),
+            models.Index(fields=["set_by"], name="override_set_by", condition=models.Q(set_by__isnull=False)),
         ]
 
 

@@ -1,15 +1,15 @@
 """Permission checks: one indexed query, however many are asked, and no cache to go stale."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from functools import cache
-from typing import Literal, NamedTuple, NotRequired, TypedDict
+from typing import Any, Literal, NamedTuple, NotRequired, TypedDict
 
 import orjson
 from django.db import connection
 
-from groups.models import Grant, Group, Override
+from groups.models import Grant, Group, Member, Override, RoleAssignment
 from junjo import clock
 from junjo.db.expiry import in_force_sql
 from junjo.db.prepared import packed, run_packed
@@ -138,13 +138,10 @@ def verdicts_for(
     An override decides, or else a role, or else ownership. With `inherit` the first two are looked for in
     each ancestor too, nearest first, as far as a group that has banned the player.
     """
-    many = len(questions) != 1
-    asked = [orjson.dumps(questions, default=tuple).decode()] if many else questions[0]
-    times = [clock.for_sql(at or clock.now())] * (3 if inherit else 2)
     verdicts: list[VerdictWire | None] = []
     is_settled = False
-    for _, depth, group_id, is_active, override, role_id, is_owner, is_banned in sorted(
-        run_packed(_statement(many, inherit), [*asked, game_id, *times])
+    for _, depth, group_id, is_active, override, role_id, is_owner, is_banned in _steps(
+        game_id, questions, inherit=inherit, at=at
     ):
         verdict: VerdictWire
         if is_owner is None:
@@ -170,22 +167,54 @@ def verdicts_for(
     return verdicts
 
 
+def _steps(game_id: str, questions: Sequence[Question], *, inherit: bool, at: datetime | None) -> list[Any]:
+    """The statement's rows, by question and then nearest group first."""
+    many = len(questions) != 1
+    asked = [orjson.dumps(questions, default=tuple).decode()] if many else questions[0]
+    times = [clock.for_sql(at or clock.now())] * (3 if inherit else 2)
+    return sorted(run_packed(_statement(many, inherit), [*asked, game_id, *times]))
+
+
 def effective_permissions(group: Group, user_id: str, *, inherit: bool) -> list[EffectivePermissionWire]:
     """Every key that a role or an override decides for this player, denials included.
 
-    The keys that they hold anywhere in the game are put to `check`, so the two cannot disagree.
+    A check for each key would read all the player's roles each time. A test holds the two ways equal.
     """
-    granted = Grant.objects.filter(
-        role__assignments__member__player__game_id=group.game_id,
-        role__assignments__member__player__user_id=user_id,
-    )
-    overridden = Override.objects.filter(
-        member__player__game_id=group.game_id, member__player__user_id=user_id
-    )
-    keys = sorted(granted.values_list("permission", flat=True).union(overridden.values_list("permission")))
-    verdicts = check(group.game_id, [Question(user_id, group.id, key) for key in keys], inherit=inherit)
-    return [
-        {"permission": key, **verdict}
-        for key, verdict in zip(keys, verdicts, strict=True)
-        if verdict["source"] in ("role", "override")
-    ]
+    decided: dict[str, VerdictWire] = {}
+    for group_id in _deciding_groups(group, user_id, inherit=inherit):
+        member = Member.objects.filter(group_id=group_id, user_id=user_id).values("id")[:1]
+        via: Any = {"viaGroupId": group_id} if inherit else {}
+        for key, granted in Override.objects.filter(member=member).values_list("permission", "granted"):
+            decided.setdefault(key, {"allowed": granted, "source": "override", **via})
+        held = RoleAssignment.objects.filter(member=member, role__grants__isnull=False)
+        grants = held.order_by("-role__priority", "-role_id").values_list(
+            "role__grants__permission", "role_id"
+        )
+        for key, role_id in grants.iterator():
+            decided.setdefault(key, {"allowed": True, "source": "role", "viaRoleId": role_id, **via})
+    return [{"permission": key, **decided[key]} for key in sorted(decided)]
+
+
+def _deciding_groups(group: Group, user_id: str, *, inherit: bool) -> Iterator[str]:
+    """The ids of those in which a check looks and the player is active, nearest first."""
+    for _, _, group_id, is_active, *_, is_banned in _steps(
+        group.game_id, [Question(user_id, group.id, "")], inherit=inherit, at=None
+    ):
+        if is_banned:
+            return
+        if is_active:
+            yield group_id
+
+
+def not_held_permanently(member: Member | None, keys: Collection[str], *, is_owner: bool) -> set[str]:
+    """Those of the keys that a check in the member's own group denies now, or will once all has run out."""
+    if member is None or not member.is_active:
+        return set(keys)
+    overrides = list(member.overrides.values_list("permission", "granted", "expires_at"))
+    denied = {key for key, granted, _ in overrides if not granted}
+    if is_owner:
+        return denied.intersection(keys)
+    roles = RoleAssignment.objects.filter(member=member, expires_at=None).values("role_id")
+    held = set(Grant.objects.filter(role_id__in=roles).values_list("permission", flat=True).distinct())
+    held.update(key for key, granted, expires_at in overrides if granted and expires_at is None)
+    return set(keys) - (held - denied)

@@ -12,6 +12,7 @@ _GROUP = Prepared(Group.objects.filter(game_id=Param("game"), id=Param("id")))
 _MEMBER = Prepared(
     Member.objects.filter(group_id=Param("group"), user_id=Param("user")).with_role_ids(at=Param("now"))
 )
+_VALID_INVITATION = Prepared(Invitation.objects.filter(id=Param("id")).valid(at=Param("now")).only("id"))
 
 
 def get_group(game_id: str, group_id: str, *, deleted_too: bool = False) -> Group:
@@ -42,17 +43,23 @@ def get_role(game_id: str, role_id: str) -> Role:
 
 
 def get_invitation(game_id: str | None, code: str, *, deleted_too: bool = False) -> Invitation:
-    """Without a game, in any game: the code is the credential."""
+    """Without a game, in any game: the code is the credential. `deleted_too` also finds one that is void."""
     found = Invitation.objects.select_related("group").filter(code=code)
     invitation = (found if game_id else found.filter(group__game__deleted_at=None)).first()
     if (
         invitation is None
         or game_id not in (None, invitation.group.game_id)
         or invitation.group.is_gone
-        or (invitation.group.soft_deleted_at and not deleted_too)
+        or (not deleted_too and (invitation.group.soft_deleted_at or _is_void(invitation)))
     ):
         raise NotFound("invitation not found")
     return invitation
+
+
+def _is_void(invitation: Invitation) -> bool:
+    if invitation.created_by_id is None:
+        return False
+    return _VALID_INVITATION.first(id=invitation.id, now=clock.for_sql(clock.now())) is None
 
 
 def get_join_request(group: Group, request_id: str) -> JoinRequest:

@@ -26,8 +26,10 @@ class Write(StrEnum):
     KICK = auto()
     BAN = auto()
     EDIT_MEMBER = auto()
+    EDIT_OWN_NOTE = auto()
     ASSIGN_ROLE = auto()
     UNASSIGN_ROLE = auto()
+    GIVE_UP_ROLE = auto()
     SET_OVERRIDE = auto()
     CLEAR_OVERRIDE = auto()
     EDIT_ROLE = auto()
@@ -46,6 +48,7 @@ class Attempt:
     priority: int | None = None
     permission: str | None = None
     grants: bool = False
+    # When the role, override or ban is to run out.
     expires_at: datetime | None = None
     sets_max_members: bool = False
     max_members: int | None = None

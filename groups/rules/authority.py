@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Collection
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from django.utils.functional import cached_property
 
 from groups.models import Group
-from groups.queries.checks import Question, check
+from groups.queries.checks import Question, check, not_held_permanently
 from groups.rules.policy import Policy
 
 OWNERS_RANK = math.inf
 NO_RANK = -math.inf
-_END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
 
 def rank_of(group: Group, user_id: str, top_priority: int | None) -> float:
@@ -23,13 +22,14 @@ def rank_of(group: Group, user_id: str, top_priority: int | None) -> float:
 
 
 class Authority:
-    """It reads only what it is asked for. Make it under the group's lock."""
+    """It reads only what it is asked for, and once. Make it under the group's lock."""
 
     def __init__(self, group: Group, policy: Policy, user_id: str) -> None:
         self.group, self.policy, self.user_id = group, policy, user_id
+        self._others: dict[str, Authority] = {}
 
     def of(self, user_id: str) -> "Authority":
-        return Authority(self.group, self.policy, user_id)
+        return self._others.setdefault(user_id, Authority(self.group, self.policy, user_id))
 
     @cached_property
     def member(self) -> Any:
@@ -49,15 +49,23 @@ class Authority:
         """A former member keeps theirs, as the roles come back if the server adds them again."""
         return rank_of(self.group, self.user_id, self.member and self.member.top_priority)
 
+    def rank_until(self, moment: datetime | None) -> float:
+        """The rank that they hold at least until then, or with None permanently."""
+        if self.is_owner or self.member is None:
+            return self.rank
+        return max(
+            (priority for priority, end in self._ranks if end is None or (moment and end >= moment)),
+            default=NO_RANK,
+        )
+
+    @cached_property
+    def _ranks(self) -> list[tuple[int, datetime | None]]:
+        return list(self.member.assignments.values_list("role__priority", "expires_at"))
+
     def lacks(self, keys: Collection[str], *, for_good: bool = False) -> list[str]:
-        """The permissions that a check denies them now, or, with `for_good`, once all has run out."""
+        """Those of the keys that a check denies them: now, and if `for_good` once all has run out too."""
+        if for_good:
+            return sorted(not_held_permanently(self.member, keys, is_owner=self.is_owner))
         questions = [Question(self.user_id, self.group.id, key) for key in keys]
-        denied = {
-            question.permission
-            for at in ((None, _END_OF_TIME) if for_good else (None,))
-            for question, verdict in zip(
-                questions, check(self.group.game_id, questions, inherit=False, at=at), strict=True
-            )
-            if not verdict["allowed"]
-        }
-        return sorted(denied)
+        verdicts = check(self.group.game_id, questions, inherit=False)
+        return sorted(key for key, verdict in zip(keys, verdicts, strict=True) if not verdict["allowed"])

@@ -1,13 +1,18 @@
-"""What a write can ask of the player who attempts it. Each need yields the denials that it finds."""
+"""What a write can ask of the player who attempts it.
+
+Each need yields the denials that it finds, in the order of `DenialReason`. Only the first is asked for.
+"""
 
 from collections.abc import Callable, Collection, Iterator
+
+from django.db.models import QuerySet
 
 from games.bans import not_self
 from games.models import Player
 from groups.models import Grant, Override
 from groups.queries.lookups import get_join_request
 from groups.rules.attempts import Attempt
-from groups.rules.authority import NO_RANK, Authority
+from groups.rules.authority import Authority
 from groups.rules.policy import Policy, Right, find_policy
 from junjo import clock
 from junjo.errors import DenialReason, PlayerDenied
@@ -21,6 +26,16 @@ def is_self(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.request_id is not None:
         named = get_join_request(actor.group, attempt.request_id).player.user_id
     return not_self(actor.user_id, named)
+
+
+def is_member(actor: Authority, attempt: Attempt) -> Denials:
+    if not actor.is_active:
+        yield _not_a_member()
+
+
+def is_member_of_other(actor: Authority, attempt: Attempt) -> Denials:
+    if attempt.other is not None and attempt.mutual:
+        yield from is_member(Authority(attempt.other, actor.policy, actor.user_id), attempt)
 
 
 def is_owner(actor: Authority, attempt: Attempt) -> Denials:
@@ -40,26 +55,53 @@ def outranks_target(actor: Authority, attempt: Attempt) -> Denials:
         yield _rank_too_low("the member's rank")
 
 
-def may_ban_target(actor: Authority, attempt: Attempt) -> Denials:
-    """Banning, and lifting or replacing a ban."""
+def keeps_outranking_target(actor: Authority, attempt: Attempt) -> Denials:
+    """For what is set on a member. Without an expiry it takes a rank that has none either."""
     target = actor.of(str(attempt.user_id))
-    if target.is_active and target.rank >= actor.rank:
-        yield _rank_too_low("the member's rank")
+    if target.member is not None:
+        rank = actor.rank if attempt.expires_at else actor.rank_until(None)
+        yield from _is_below(actor, target.rank, rank, "the member's rank")
+
+
+def spares_servers_ban(actor: Authority, attempt: Attempt) -> Denials:
+    member = actor.of(str(attempt.user_id)).member
+    if member is not None and member.is_banned_at(clock.now()) and member.banned_by_id is None:
+        yield server_only("lift or replace a ban that it made")
+
+
+def may_ban_target(actor: Authority, attempt: Attempt) -> Denials:
+    """Banning, and lifting or replacing another player's ban."""
+    target = actor.of(str(attempt.user_id))
+    if target.is_active:
+        yield from keeps_outranking_target(actor, attempt)
     elif target.member is not None and target.member.is_banned_at(clock.now()):
-        if target.member.banned_by_id is None:
-            yield server_only("lift or replace a ban that it made")
-            return
-        banner = actor.of(Player.objects.get(id=target.member.banned_by_id).user_id)
-        if (banner.rank if banner.is_active else NO_RANK) > actor.rank:
-            yield PlayerDenied(DenialReason.RANK_TOO_LOW, "the player who made this ban has a higher rank")
+        yield from _matches_rank_of(actor, target.member.banned_by, "made this ban")
+
+
+def spares_servers_denial(actor: Authority, attempt: Attempt) -> Denials:
+    if _denial(actor, attempt).filter(set_by=None).exists():
+        yield server_only("change a denial that it or an operator set")
+
+
+def matches_rank_of_denier(actor: Authority, attempt: Attempt) -> Denials:
+    for denial in _denial(actor, attempt).select_related("set_by"):
+        yield from _matches_rank_of(actor, denial.set_by, "set this denial")
 
 
 def outranks_role(actor: Authority, attempt: Attempt) -> Denials:
-    """As the role is, and as it is to be."""
-    named = actor.group.roles.filter(id=attempt.role_id) if attempt.role_id else actor.group.roles.none()
-    priorities = [*named.values_list("priority", flat=True), attempt.priority]
-    if any(priority is not None and priority >= actor.rank for priority in priorities):
-        yield _rank_too_low("the role's priority")
+    """As the role is, and as it is to be, for as long as the write lasts."""
+    priorities = [
+        priority for priority in (_priority_of(actor, attempt), attempt.priority) if priority is not None
+    ]
+    if priorities:
+        yield from _is_below(
+            actor, max(priorities), actor.rank_until(attempt.expires_at), "the role's priority"
+        )
+
+
+def may_take_role(actor: Authority, attempt: Attempt) -> Denials:
+    if (priority := _priority_of(actor, attempt)) is not None:
+        yield from _is_below(actor, priority, actor.rank, "the role's priority")
 
 
 def may_give_role(actor: Authority, attempt: Attempt) -> Denials:
@@ -81,12 +123,7 @@ def may_give_key(actor: Authority, attempt: Attempt) -> Denials:
 
 
 def may_cut_denial_short(actor: Authority, attempt: Attempt) -> Denials:
-    denial = Override.objects.filter(
-        member__group=actor.group,
-        member__user_id=attempt.user_id,
-        permission=attempt.permission,
-        granted=False,
-    )
+    denial = _denial(actor, attempt)
     # Clearing is given as an expiry of now, and a denial for good shortens nothing.
     if attempt.expires_at is not None and denial.exclude(expires_at__lte=attempt.expires_at).exists():
         yield from _holds_for_good(actor, [str(attempt.permission)])
@@ -137,6 +174,35 @@ def _holds_for_good(actor: Authority, keys: Collection[str]) -> Denials:
     for key in actor.lacks(keys, for_good=True) if keys else ():
         told = "a player can give only a permission that they hold, and with no expiry"
         yield PlayerDenied(DenialReason.MISSING_PERMISSION, told, permission=key)
+
+
+def _denial(actor: Authority, attempt: Attempt) -> QuerySet[Override]:
+    """The one in force that the write would change, if any."""
+    return Override.objects.filter(
+        member__group=actor.group,
+        member__user_id=attempt.user_id,
+        permission=attempt.permission,
+        granted=False,
+    )
+
+
+def _priority_of(actor: Authority, attempt: Attempt) -> int | None:
+    if attempt.role_id is None:
+        return None
+    return actor.group.roles.filter(id=attempt.role_id).values_list("priority", flat=True).first()
+
+
+def _is_below(actor: Authority, level: float, lasting_rank: float, what: str) -> Denials:
+    if level >= actor.rank:
+        yield _rank_too_low(what)
+    elif level >= lasting_rank:
+        yield _rank_too_low(f"{what} without the roles that run out before this would")
+
+
+def _matches_rank_of(actor: Authority, player: Player | None, deed: str) -> Denials:
+    """Theirs as it is now. Someone who has left has none."""
+    if player is not None and (other := actor.of(player.user_id)).is_active and other.rank > actor.rank:
+        yield PlayerDenied(DenialReason.RANK_TOO_LOW, f"the player who {deed} has a higher rank")
 
 
 def _not_a_member() -> PlayerDenied:

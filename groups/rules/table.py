@@ -7,10 +7,11 @@ from groups.rules.attempts import Attempt, Write
 from groups.rules.authority import Authority
 from groups.rules.needs import Need, holds
 from groups.rules.policy import Policy, Right
-from junjo.errors import DenialReason, NotFound
+from junjo.errors import NotFound
 
+# The first denial is the response, so each row lists its needs in the order of `DenialReason`.
 RULES: dict[Write, tuple[Need, ...]] = {
-    Write.CREATE_GROUP: (needs.is_self, needs.keeps_within_cap),
+    Write.CREATE_GROUP: (needs.keeps_within_cap, needs.is_self),
     Write.JOIN: (needs.is_self,),
     Write.LEAVE: (needs.is_self,),
     Write.USE_INVITATION: (needs.is_self,),
@@ -18,28 +19,37 @@ RULES: dict[Write, tuple[Need, ...]] = {
     Write.WITHDRAW_REQUEST: (needs.is_self,),
     Write.INVITE: (holds(Right.INVITE), needs.may_promise_role),
     Write.KICK: (holds(Right.KICK), needs.outranks_target),
-    Write.BAN: (holds(Right.BAN), needs.may_ban_target),
+    Write.BAN: (needs.spares_servers_ban, holds(Right.BAN), needs.may_ban_target),
     Write.EDIT_MEMBER: (holds(Right.ASSIGN), needs.outranks_target),
-    Write.ASSIGN_ROLE: (holds(Right.ASSIGN), needs.outranks_target, needs.may_give_role),
-    Write.UNASSIGN_ROLE: (holds(Right.ASSIGN), needs.outranks_target, needs.outranks_role),
+    Write.EDIT_OWN_NOTE: (needs.is_self, needs.is_member),
+    Write.ASSIGN_ROLE: (holds(Right.ASSIGN), needs.may_give_role, needs.keeps_outranking_target),
+    Write.UNASSIGN_ROLE: (holds(Right.ASSIGN), needs.outranks_target, needs.may_take_role),
+    Write.GIVE_UP_ROLE: (needs.is_self, needs.is_member),
     Write.SET_OVERRIDE: (
+        needs.spares_servers_denial,
         holds(Right.ASSIGN),
-        needs.outranks_target,
         needs.may_give_key,
         needs.may_cut_denial_short,
+        needs.keeps_outranking_target,
+        needs.matches_rank_of_denier,
     ),
-    Write.CLEAR_OVERRIDE: (holds(Right.ASSIGN), needs.outranks_target, needs.may_cut_denial_short),
-    Write.EDIT_ROLE: (holds(Right.ROLES), needs.outranks_role, needs.may_give_key),
-    Write.EDIT_GROUP: (holds(Right.EDIT), needs.may_give_role, needs.keeps_within_cap),
-    Write.RELATE: (holds(Right.EDIT), needs.may_edit_other),
-    Write.SET_PARENT: (needs.is_owner, needs.may_edit_other),
-    Write.HAND_OVER: (needs.is_owner, needs.names_a_successor),
+    Write.CLEAR_OVERRIDE: (
+        needs.spares_servers_denial,
+        holds(Right.ASSIGN),
+        needs.may_cut_denial_short,
+        needs.outranks_target,
+        needs.matches_rank_of_denier,
+    ),
+    Write.EDIT_ROLE: (holds(Right.ROLES), needs.may_give_key, needs.outranks_role),
+    Write.EDIT_GROUP: (needs.keeps_within_cap, holds(Right.EDIT), needs.may_give_role),
+    Write.RELATE: (needs.is_member_of_other, holds(Right.EDIT), needs.may_edit_other),
+    Write.SET_PARENT: (needs.is_member_of_other, needs.is_owner, needs.may_edit_other),
+    Write.HAND_OVER: (needs.names_a_successor, needs.is_owner),
     Write.DELETE_GROUP: (needs.is_owner,),
-    Write.RESTORE_GROUP: (needs.is_owner, needs.was_deleted_by_owner),
+    Write.RESTORE_GROUP: (needs.was_deleted_by_owner, needs.is_owner),
 }
 # The only writes by which an outsider may learn that a secret group exists.
 _OPEN_TO_OUTSIDERS = (Write.CREATE_GROUP, Write.USE_INVITATION)
-_PRECEDENCE = list(DenialReason)
 
 
 def authorize(group: Group, policy: Policy, user_id: str, attempt: Attempt | None) -> None:
@@ -53,8 +63,9 @@ def authorize(group: Group, policy: Policy, user_id: str, attempt: Attempt | Non
         _hide_if_secret(Authority(attempt.other, policy, user_id))
     if attempt.write != Write.LEAVE:
         check_not_banned_from_game(group.game_id, user_id)
-    if denials := [denial for need in RULES[attempt.write] for denial in need(actor, attempt)]:
-        raise min(denials, key=lambda denial: _PRECEDENCE.index(denial.reason))
+    for need in RULES[attempt.write]:
+        for denial in need(actor, attempt):
+            raise denial
 
 
 def _hide_if_secret(actor: Authority) -> None:

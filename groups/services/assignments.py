@@ -22,14 +22,18 @@ def assign_role(
     group: Group, user_id: str, role_id: str, *, expires_at: datetime | None = None, actor: Actor
 ) -> Member:
     """A repeat replaces the expiry."""
-    with changing(group, actor, Attempt(Write.ASSIGN_ROLE, user_id, role_id=role_id)) as change:
+    attempt = Attempt(Write.ASSIGN_ROLE, user_id, role_id=role_id, expires_at=expires_at)
+    with changing(group, actor, attempt) as change:
         member = get_member(group, user_id)
         give_role(change, member, role_of_group(group, role_id).id, future_expiry(change, expires_at))
     return member
 
 
 def unassign_role(group: Group, user_id: str, role_id: str, *, actor: Actor) -> Member:
-    with changing(group, actor, Attempt(Write.UNASSIGN_ROLE, user_id, role_id=role_id)) as change:
+    """Members may give up their own roles, but for the founder role, which moves with the ownership."""
+    is_own = user_id == actor.user_id and role_id != group.founder_role_id
+    attempt = Attempt(Write.GIVE_UP_ROLE if is_own else Write.UNASSIGN_ROLE, user_id, role_id=role_id)
+    with changing(group, actor, attempt) as change:
         member = get_member(group, user_id)
         take_role(change, member, role_id)
     return member
@@ -66,7 +70,7 @@ def give_role(change: GroupChange, member: Member, role_id: str, expires_at: dat
 
 
 def give_role_if_it_exists(change: GroupChange, member: Member, role_id: str | None) -> None:
-    """For a group's default and founder roles, which may have been deleted."""
+    """A group's default role can be any text, and its founder role may have been deleted."""
     if role_id is not None and change.group.roles.filter(id=role_id).exists():
         give_role(change, member, role_id)
 

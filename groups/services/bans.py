@@ -13,7 +13,6 @@ from groups.models import (
     BanKind,
     BanRecord,
     Group,
-    Invitation,
     JoinRequest,
     JoinRequestStatus,
     Member,
@@ -25,7 +24,7 @@ from groups.services.change import GroupChange, also_changing, changing, check_n
 from groups.services.decisions import decide
 from groups.services.departure import departing, kick
 from groups.services.locks import lock_growing
-from groups.services.revocation import revoke
+from groups.services.revocation import groups_to_revoke_in, revoke_made_by
 from groups.services.status import new_member, set_status
 from junjo.clock import iso, to_milliseconds
 from junjo.errors import NotFound
@@ -37,7 +36,7 @@ def ban_member(
 ) -> Member:
     """Works on someone who was never a member too. A repeat replaces the ban."""
     expires_at = expires_at and to_milliseconds(expires_at)
-    with changing(group, actor, Attempt(Write.BAN, user_id)) as change:
+    with changing(group, actor, Attempt(Write.BAN, user_id, expires_at=expires_at)) as change:
         player, by = change.player(user_id), change.accountable_player
         member = find_member(group, user_id) or new_member(change, player, Status.LEFT, left_at=change.now)
         with departing(
@@ -76,8 +75,9 @@ def ban_from_game(
     expires_at = expires_at and to_milliseconds(expires_at)
     check_not_acting(actor)
     with changing_game(game_id, actor) as change:
+        inviting = groups_to_revoke_in(game_id, user_id)
         groups = lock_growing(
-            lambda: _groups_touched_by_ban(game_id, user_id, remove_from_groups),
+            lambda: [*inviting, *(_groups_of(game_id, user_id) if remove_from_groups else ())],
             # The player's row stands in for a ban that may not exist yet.
             then=lambda: change.player(user_id, PlayerLock.ALONE),
         )
@@ -100,11 +100,10 @@ def ban_from_game(
         change.emit(
             EventType.GAME_USER_BANNED, junjoUserId=player.junjo_user_id, reason=reason, expiresAt=until
         )
-        for group in groups:
+        revoke_made_by(player, [group.id for group in groups])
+        for group in groups if remove_from_groups else ():
             with also_changing(group, change) as in_group:
-                revoke(in_group, Invitation.objects.filter(created_by=player))
-                if remove_from_groups:
-                    _remove(in_group, player, reason)
+                _remove(in_group, player, reason)
     return ban
 
 
@@ -120,17 +119,12 @@ def unban_from_game(game_id: str, user_id: str, *, actor: Actor) -> None:
         ban.delete()
 
 
-def _groups_touched_by_ban(game_id: str, user_id: str, remove_from_groups: bool) -> list[str]:
+def _groups_of(game_id: str, user_id: str) -> list[str]:
+    """The ids of those that the player is in, or has asked to join."""
     player = Player.objects.filter(game_id=game_id, user_id=user_id)
-    ids = Invitation.objects.unused().filter(created_by__in=player).values_list("group_id", flat=True)
-    if remove_from_groups:
-        ids = ids.union(
-            Member.objects.active().filter(player__in=player).values_list("group_id"),
-            JoinRequest.objects.filter(player__in=player, status=JoinRequestStatus.PENDING).values_list(
-                "group_id"
-            ),
-        )
-    return list(ids)
+    joined = Member.objects.active().filter(player__in=player)
+    asked = JoinRequest.objects.filter(player__in=player, status=JoinRequestStatus.PENDING)
+    return list(joined.values_list("group_id", flat=True).union(asked.values_list("group_id")))
 
 
 def _remove(change: GroupChange, player: Player, reason: str | None) -> None:

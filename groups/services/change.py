@@ -94,11 +94,14 @@ def changing(
 
 @contextmanager
 def changing_both(
-    first: Group, second: Group, actor: Actor, attempt: Attempt | None = None
+    first: Group, second: Group, actor: Actor, attempt: Attempt | None = None, *, deleted_too: bool = False
 ) -> Iterator[tuple[GroupChange, GroupChange]]:
-    """The attempt is on the first."""
+    """The attempt is on the first. `deleted_too` is about the second."""
     with transaction.atomic():
-        policies = {group.id: lock(group) for group in sorted([first, second], key=lambda group: group.id)}
+        policies = {
+            group.id: lock(group, deleted_too=deleted_too and group is second)
+            for group in sorted([first, second], key=lambda group: group.id)
+        }
         ours, theirs = (GroupChange(group, actor, policies[group.id]) for group in (first, second))
         ours.authorize(attempt)
         yield ours, theirs

@@ -8,12 +8,12 @@ from typing import Any, Unpack
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.models import Player
-from groups.models import Departure, Invitation, Member, Status
+from groups.models import Departure, Member, Status
 from groups.queries.member_lists import next_in_line
 from groups.rules.policy import OwnerLeaves
 from groups.services.change import GroupChange
 from groups.services.ownership import pass_ownership
-from groups.services.revocation import revoke
+from groups.services.revocation import revoke_addressed_to, revoke_made_in_group
 from groups.services.status import StatusFields, set_status
 from junjo import clock
 from junjo.db.saving import save_fields
@@ -58,9 +58,11 @@ def departing(
     set_status(change, member, status, **fields)
     yield
     if status != Status.LEFT:
-        revoke(change, Invitation.objects.filter(created_by=member.player_id))
+        revoke_made_in_group(change, member)
     if not was_active:
         return
+    if status != Status.LEFT:
+        revoke_addressed_to(change, member.user_id)  # One that was sent while they were in.
     if member.user_id == group.owner_user_id:
         pass_ownership(change, member, next_in_line(group), via="succession")
     # A deleted group holds no one, so going out of it starts nothing.

@@ -20,10 +20,11 @@ from groups.services.change import GroupChange, also_changing, changing
 from groups.services.decisions import decide
 from groups.services.departure import leave
 from groups.services.limits import check_entry_limits, memberships_of_kind
-from groups.services.locks import lock_growing
+from groups.services.locks import lock_growing, lock_names
 from groups.services.overrides import remove_override
 from groups.services.ownership import pass_ownership
 from groups.services.passcodes import check_passcode
+from groups.services.revocation import revoke_addressed_to
 from groups.services.status import check_not_banned, new_member, set_status
 from groups.wire import member_wire
 from junjo.db.prepared import Param, Prepared
@@ -79,7 +80,7 @@ def add_member(
             member = admit(change, user_id, role_id=role_id, placed=True, leaving=others, via="admin-add")
             return Added(member, is_new=True)
         check_not_banned(change, member.player, member)
-        _leave_all(change, others, user_id)
+        leave_all(change, others, user_id)
         if role:
             give_role(change, member, role.id)
         return Added(member, is_new=False)
@@ -94,14 +95,23 @@ def entering(
         with changing(group, actor, attempt) as change:
             yield change, []
         return
-    others = memberships_of_kind(group).filter(player__game_id=group.game_id, player__user_id=user_id)
     with transaction.atomic():
-        locked = lock_growing(
-            lambda: [group.id, *others.values_list("group_id", flat=True)],
-            then=lambda: Change(group.game_id, actor).player(user_id, PlayerLock.COUNTING),
-        )
+        others = lock_other_groups(group, user_id, actor)
         with changing(group, actor, attempt) as change:
-            yield change, [other for other in locked if other.id != group.id]
+            yield change, others
+
+
+def lock_other_groups(group: Group, user_id: str, actor: Actor, *, names_too: bool = False) -> list[Group]:
+    """Lock the group and the player's others of its kind, then the player. Returns those others."""
+    others = memberships_of_kind(group).filter(player__game_id=group.game_id, player__user_id=user_id)
+
+    def lock_the_rest() -> None:
+        if names_too:
+            lock_names(group.game_id, group.kind)
+        Change(group.game_id, actor).player(user_id, PlayerLock.COUNTING)
+
+    locked = lock_growing(lambda: [group.id, *others.values_list("group_id", flat=True)], then=lock_the_rest)
+    return [other for other in locked if other.id != group.id]
 
 
 def admit(
@@ -123,7 +133,7 @@ def admit(
     member = None if player.is_new else find_member(group, user_id)
     check_may_enter(change, player, member)
     role = role_of_group(group, role_id) if role_id else None
-    _leave_all(change, leaving, user_id)
+    leave_all(change, leaving, user_id)
     check_entry_limits(change, player, ignore_cooldown=placed)
 
     if member is None:
@@ -157,7 +167,8 @@ def admit(
     elif not member.held_roles:
         give_role_if_it_exists(change, member, group.default_role_id)
 
-    # They are in, so a request of theirs has nothing left to wait for.
+    # They are in, so neither another invitation nor a request of theirs has anything left to wait for.
+    revoke_addressed_to(change, user_id, except_id=invitation_id)
     if not player.is_new and (pending := _PENDING_REQUEST.first(group=group.id, player=player.id)):
         pending.player = player
         decide(change, pending, JoinRequestStatus.APPROVED)
@@ -177,7 +188,7 @@ def check_may_enter(change: GroupChange, player: Player, member: Member | None) 
         raise GroupFull(f"the group is full: its limit is {change.group.max_members} members")
 
 
-def _leave_all(change: GroupChange, groups: Sequence[Group], user_id: str) -> None:
+def leave_all(change: GroupChange, groups: Sequence[Group], user_id: str) -> None:
     for group in groups:
         with also_changing(group, change) as elsewhere:
             leave(elsewhere, get_member(group, user_id))

@@ -19,7 +19,7 @@ from groups.services.change import (
     differences,
     next_version,
 )
-from groups.services.entry import admit, lock_entrant
+from groups.services.entry import admit, leave_all, lock_entrant, lock_other_groups
 from groups.services.limits import check_name_is_free, check_new_name_is_free
 from groups.services.passcodes import hash_passcode
 from groups.services.roles import add_template_roles
@@ -27,6 +27,7 @@ from groups.wire import group_wire
 from junjo import clock
 from junjo.db.fields import new_id
 from junjo.db.saving import save_fields
+from junjo.errors import Invalid
 from junjo.names.folding import fold
 from junjo.names.lookalikes import name_keys
 from junjo.names.validation import check_chosen_name
@@ -54,6 +55,7 @@ def create_group(
     accepts_requests: bool = False,
     passcode: str | None = None,
     creator_user_id: str | None = None,
+    leave_others: bool = False,
     actor: Actor,
 ) -> Group:
     """A creator becomes the first member. If they are banned from the game, no group is made."""
@@ -61,6 +63,8 @@ def create_group(
     now = clock.now()
     if actor.is_acting:
         creator_user_id = creator_user_id or actor.user_id
+    if leave_others and creator_user_id is None:
+        raise Invalid({"leaveOthers": "needs a creatorUserId, who is to leave them"})
     group = Group(
         game_id=game_id,
         kind=kind,
@@ -90,6 +94,10 @@ def create_group(
             )
         )
         check_chosen_name(name, by_player=actor.is_acting)
+        if leave_others and creator_user_id is not None:
+            # First, since a group that disbands gives up its name.
+            others = lock_other_groups(group, creator_user_id, actor, names_too=change.policy.unique_names)
+            leave_all(change, others, creator_user_id)
         check_name_is_free(group, change.policy, name)
         role_ids = _apply_template(group, change.policy)
         group.save(force_insert=True)

@@ -8,19 +8,28 @@ from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.bans import BANNED_FROM_GAME
-from games.models import GameBan
+from games.models import GameBan, Player
+from games.players import PlayerLock
 from groups.models import Group, Invitation, Member
 from groups.queries.lookups import BANNED_FROM_GROUP, get_invitation
 from groups.roster import Roster
 from groups.rules.attempts import Attempt, Write
+from groups.rules.blocks import blocked_among
 from groups.services.change import GroupChange, changing
 from groups.services.entry import admit, entering
-from groups.services.revocation import revoke
+from groups.services.revocation import revoke, revoke_addressed_to
 from groups.services.status import check_not_banned
 from groups.wire import invitation_wire
 from junjo.clock import iso
 from junjo.db.saving import save_fields
-from junjo.errors import DenialReason, InvitationExpired, InvitationUsed, PermissionDenied, PlayerDenied
+from junjo.errors import (
+    DenialReason,
+    InvitationExpired,
+    InvitationUsed,
+    NotFound,
+    PermissionDenied,
+    PlayerDenied,
+)
 
 
 class RowErrorWire(TypedDict):
@@ -47,6 +56,9 @@ def create_invitation(
 ) -> Invitation:
     """Membership, bans and the role are not checked until someone accepts."""
     with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
+        maker = _lock_maker(change)
+        if maker and target_user_id is not None and blocked_among(maker, [target_user_id]):
+            raise NotFound("user not found")  # As for a friend request: a blocked player is not told so.
         invitation = Invitation(
             group=group,
             target_user_id=target_user_id,
@@ -65,6 +77,8 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
     for row, user_id in roster.entries:
         first_rows.setdefault(user_id, row)
     with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
+        maker = _lock_maker(change)
+        blocked = blocked_among(maker, first_rows.keys()) if maker else set()
         members = {member.user_id: member for member in group.members.filter(user_id__in=first_rows)}
         game_bans = GameBan.objects.unexpired().filter(
             player__game=group.game_id, player__user_id__in=first_rows
@@ -73,6 +87,7 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
         waiting = (
             group.invitations.unused()
             .unexpired()
+            .valid()
             .with_role_not_deleted()
             .filter(target_user_id__in=first_rows)
         )
@@ -86,7 +101,7 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
                 errors.append({"row": row, "reason": BANNED_FROM_GAME})
             elif member and member.is_banned_at(change.now):
                 errors.append({"row": row, "reason": BANNED_FROM_GROUP})
-            elif user_id not in already_invited:
+            elif user_id not in already_invited and user_id not in blocked:
                 invitations.append(
                     Invitation(group=group, target_user_id=user_id, role_id=role_id, created_at=change.now)
                 )
@@ -114,6 +129,8 @@ def accept_invitation(
         save_fields(invitation, use_count=invitation.use_count + 1)
         if invitation.use_count == invitation.max_uses:
             save_fields(invitation, used_at=change.now, used_by=member.player.junjo_user_id)
+        elif invitation.target_user_id is not None:
+            revoke_addressed_to(change, user_id)  # Its other uses would undo a kick.
     return member
 
 
@@ -130,7 +147,7 @@ def decline_invitation(invitation: Invitation, user_id: str | None = None, *, ac
 
 
 def revoke_invitation(invitation: Invitation, *, actor: Actor) -> None:
-    """A code that is already spent stays, as a record."""
+    """A spent code stays, as a record. A void one goes too, so that it cannot become good again."""
     with changing(invitation.group, actor, Attempt(Write.INVITE), deleted_too=not actor.is_acting) as change:
         revoke(change, Invitation.objects.filter(id=invitation.id))
 
@@ -148,12 +165,22 @@ def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | No
     return invitation
 
 
+def _lock_maker(change: GroupChange) -> Player | None:
+    """The acting player. A game ban or a block of theirs now either has committed or has to wait."""
+    if not change.actor.is_acting:
+        return None
+    maker = change.player(str(change.actor.user_id), PlayerLock.COUNTING)
+    check_not_banned(change, maker, None)
+    return maker
+
+
 def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
+    """A player's personal invitation replaces those that players made for the same target."""
     if maker := change.accountable_player:
-        # Again, now that their row is locked: a game ban that came in between could not see these.
-        check_not_banned(change, maker, None)
-    for invitation in invitations:
-        invitation.created_by = maker
+        for invitation in invitations:
+            invitation.created_by = maker
+        targets = [one.target_user_id for one in invitations if one.target_user_id is not None]
+        revoke(change, Invitation.objects.open_by_players().filter(target_user_id__in=targets))
     Invitation.objects.bulk_create(invitations)
     for invitation in invitations:
         extras: dict[str, Any] = {"source": source} if source else {}

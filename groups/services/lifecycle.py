@@ -18,7 +18,7 @@ from groups.services.change import also_changing, changing, check_not_acting
 from groups.services.departure import RESTORE_WINDOW as RESTORE_WINDOW
 from groups.services.departure import departing, disband, record_leaving, start_cooldown
 from groups.services.hierarchy import move_under
-from groups.services.limits import check_name_is_free, members_beyond_limit
+from groups.services.limits import check_name_is_free, check_restore_keeps_policy, members_beyond_limit
 from groups.services.locks import lock_game, lock_growing
 from groups.services.purging import discard
 from groups.services.relationships import end_relationship
@@ -42,13 +42,19 @@ def soft_delete_group(group: Group, *, actor: Actor) -> Group:
 
 
 def restore_group(group: Group, *, actor: Actor) -> Group:
-    """Members who have meanwhile reached the policy's limit elsewhere come back as having left."""
+    """Members who have meanwhile reached the policy's limit elsewhere come back as having left.
+
+    A player is refused where that would get round the policy. If the server's restore leaves nobody in a
+    group that disbands when empty, it is deleted again.
+    """
     with changing(group, actor, Attempt(Write.RESTORE_GROUP), deleted_too=True) as change:
         if group.soft_deleted_at is not None:
             if _is_overdue(group, change.now):
                 raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
             check_name_is_free(group, change.policy, group.name)
             beyond_limit = members_beyond_limit(change)
+            if actor.is_acting:
+                check_restore_keeps_policy(change, beyond_limit)
             change.audit(
                 AuditAction.GROUP_RESTORED, group.id, previousSoftDeletedAt=clock.iso(group.soft_deleted_at)
             )
@@ -58,6 +64,8 @@ def restore_group(group: Group, *, actor: Actor) -> Group:
             for member in sorted(beyond_limit, key=lambda member: member.user_id == group.owner_user_id):
                 with departing(change, member, Status.LEFT, cools=False, disbands=False):
                     record_leaving(change, member)
+            if change.policy.disband_when_empty and group.member_count == 0:
+                disband(change)
     return group
 
 

@@ -1,14 +1,16 @@
 """A policy's limits across groups. Each is read under a lock, since a count read without one is no limit."""
 
-from django.db.models import Count, Q, QuerySet
+from datetime import datetime
+
+from django.db.models import Count, Max, Q, QuerySet
 
 from games.models import Player
-from groups.models import Group, Member
-from groups.rules.policy import Policy
+from groups.models import Departure, Group, Member
+from groups.rules.policy import OwnerLeaves, Policy
 from groups.services.change import GroupChange
 from groups.services.locks import lock_names
 from junjo.clock import iso
-from junjo.errors import CoolingDown, GroupLimitReached, NameTaken
+from junjo.errors import CoolingDown, GroupLimitReached, NameTaken, OwnerMustHandOver
 from junjo.names.lookalikes import name_keys
 
 
@@ -32,18 +34,43 @@ def check_entry_limits(change: GroupChange, player: Player, *, ignore_cooldown: 
 
 
 def members_beyond_limit(change: GroupChange) -> list[Member]:
-    """Who would be in too many groups, were this deleted one live again."""
+    """Who would be in too many groups, were this deleted one live again. It locks the members' players."""
     group, most = change.group, change.policy.max_groups_per_player
-    if most is None:
-        return []
     members = group.members.active()
     players = Player.objects.filter(id__in=members.values("player_id"))
-    list(players.select_for_update(no_key=True).order_by("user_id").values_list("id"))
+    if change.policy.limits_entry:
+        list(players.select_for_update(no_key=True).order_by("user_id").values_list("id"))
+    if most is None:
+        return []
     counts = (
         memberships_of_kind(group).filter(player__in=players).values("player_id").annotate(count=Count("*"))
     )
     full = counts.filter(count__gte=most).values("player_id")
     return list(members.filter(player_id__in=full).with_role_ids().order_by("id"))
+
+
+def check_restore_keeps_policy(change: GroupChange, leaving: list[Member]) -> None:
+    """A player's restore must end where leaving and joining could have led. `leaving` do not come back."""
+    group, policy = change.group, change.policy
+    staying = group.member_count - len(leaving)
+    if policy.disband_when_empty and not staying:
+        raise GroupLimitReached("all its members are in as many groups of this kind as are allowed")
+    owner_leaves = any(member.user_id == group.owner_user_id for member in leaving)
+    if policy.owner_leaves == OwnerLeaves.REFUSE and owner_leaves and staying:
+        raise OwnerMustHandOver("the owner has joined another group of this kind, so would leave this one")
+    if policy.cooldown:
+        last = _last_departure(group, leaving)
+        if last and (until := last + policy.cooldown) > change.now:
+            raise CoolingDown("a member changed groups of this kind too recently", retry_at=iso(until))
+
+
+def _last_departure(group: Group, leaving: list[Member]) -> datetime | None:
+    """Those who went elsewhere left at the deletion. The others come from any group that they left since."""
+    returning = group.members.active().exclude(id__in=[member.id for member in leaving])
+    since = Departure.objects.filter(
+        player__in=returning.values("player_id"), kind=group.kind, left_at__gt=group.soft_deleted_at
+    )
+    return since.aggregate(last=Max("left_at"))["last"] or (group.soft_deleted_at if leaving else None)
 
 
 def check_name_is_free(group: Group, policy: Policy, name: str) -> None:

@@ -47,7 +47,9 @@ def update_member(
     **wanted: Unpack[MemberChanges],
 ) -> Member:
     """Works on a member in any status."""
-    with changing(group, actor, Attempt(Write.EDIT_MEMBER, user_id)) as change:
+    is_own_note = user_id == actor.user_id and wanted.keys() == {"notes_public"}
+    attempt = Attempt(Write.EDIT_OWN_NOTE if is_own_note else Write.EDIT_MEMBER, user_id)
+    with changing(group, actor, attempt) as change:
         member = get_member(group, user_id)
         check_version(member, if_version)
         changes = differences(member, wanted)

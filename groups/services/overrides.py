@@ -14,6 +14,7 @@ from groups.services.catalog import register_key
 from groups.services.change import GroupChange, changing
 from groups.wire import override_wire
 from junjo import clock
+from junjo.db.saving import save_fields
 
 
 def set_override(
@@ -25,12 +26,15 @@ def set_override(
     expires_at: datetime | None = None,
     actor: Actor,
 ) -> Override:
-    """A repeat replaces the expiry."""
+    """A repeat replaces the expiry, and makes the override its sender's."""
     attempt = Attempt(Write.SET_OVERRIDE, user_id, permission=permission, grants=grant, expires_at=expires_at)
     with changing(group, actor, attempt) as change:
         member, expires_at = get_member(group, user_id), future_expiry(change, expires_at)
         existing = _in_force(change, member, permission)
+        set_by = change.accountable_player
         if existing and (existing.granted, existing.expires_at) == (grant, expires_at):
+            if existing.set_by_id != (set_by and set_by.id):
+                save_fields(existing, set_by=set_by)
             return existing
         payload: dict[str, Any] = {
             "memberId": member.id,
@@ -41,6 +45,7 @@ def set_override(
             payload["before"] = _terms(existing.granted, existing.expires_at)
         override = existing or Override(member=member, permission=permission)
         override.granted, override.expires_at, override.set_at = grant, expires_at, change.now
+        override.set_by = set_by
         override.save()
         register_key(change, permission)
         change.audit(AuditAction.PERMISSION_OVERRIDE_SET, user_id, **payload)

@@ -5,6 +5,7 @@ from typing import Literal
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.bans import check_not_banned_from_game
 from groups.models import Group, Member
 from groups.queries.lookups import find_member
 from groups.rules.attempts import Attempt, Write
@@ -21,6 +22,8 @@ def set_owner(group: Group, user_id: str | None, *, actor: Actor) -> Group:
         heir = None if user_id is None else find_member(group, user_id)
         if user_id is not None and not (heir and heir.is_active):
             raise NotFound("member not found: the owner must be an active member")
+        if heir and actor.is_acting:
+            check_not_banned_from_game(group.game_id, heir.user_id)  # They could not even hand it back.
         if user_id != group.owner_user_id:
             former = find_member(group, group.owner_user_id) if group.owner_user_id else None
             pass_ownership(change, former, heir, via="hand-over")

@@ -31,12 +31,13 @@ def set_relationship(
     return relationship
 
 
-def clear_relationship(group: Group, other: Group, *, mutual: bool = False, actor: Actor) -> None:
+def clear_relationship(
+    group: Group, other: Group, *, mutual: bool = False, deleted_too: bool = False, actor: Actor
+) -> None:
+    """With `deleted_too`, the other group may be soft-deleted."""
     check_different_groups(group.id, other.id)
-    with changing_both(group, other, actor, Attempt(Write.RELATE, other=other, mutual=mutual)) as (
-        ours,
-        theirs,
-    ):
+    attempt = Attempt(Write.RELATE, other=other, mutual=mutual)
+    with changing_both(group, other, actor, attempt, deleted_too=deleted_too) as (ours, theirs):
         end_relationship(ours, other, mutual)
         if mutual:
             end_relationship(theirs, group, mutual)

@@ -12,7 +12,7 @@ from groups.rules.attempts import Attempt, Write
 from groups.services.assignments import end_assignment
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, before_and_after, changing, differences
-from groups.wire import role_wire
+from groups.wire import group_wire, role_wire
 from junjo.db.saving import save_fields
 from junjo.errors import NotFound, RoleHasMembers, RoleNameTaken
 from junjo.names.validation import check_chosen_name
@@ -86,6 +86,15 @@ def delete_role(role: Role, *, actor: Actor) -> None:
         change.audit(AuditAction.ROLE_DELETED, role.id, **_snapshot(role))
         change.emit(EventType.ROLE_DELETED, roleId=role.id)
         Role.objects.filter(id=role.id).delete()
+        if change.group.default_role_id == role.id:
+            _clear_default_role(change)
+
+
+def _clear_default_role(change: GroupChange) -> None:
+    group = change.group
+    change.audit(AuditAction.GROUP_UPDATED, group.id, **before_and_after(group, {"default_role_id": None}))
+    save_fields(group, default_role_id=None, version=group.version + 1, updated_at=change.now)
+    change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
 
 
 def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:

@@ -108,3 +108,37 @@ def test_the_log_and_its_export_say_who_did_each_thing(world, moderator, admin):
         assert said in page
     latest = next(csv.DictReader(body(moderator.get(world.url("audit-export"))).splitlines()))
     assert (latest["actorType"], latest["actorName"]) == ("operator", "moderator")
+
+
+def test_handing_over_to_a_player_banned_from_the_game_warns(world, moderator):
+    assert "banned from the game" not in moderator.read("member-owner", world.member)
+    world.api.post("/v1/bans", {"userId": "ada"}).ok()
+    assert "banned from the game" in moderator.read("member-owner", world.member)
+    moderator.send("group-owner", world.group, user_id="ada")
+    assert "ada now owns Otters. This player is banned" in moderator.read("members", world.group)
+
+
+def test_a_relationship_with_a_deleted_group_is_cleared_in_the_console_alone(world, owner):
+    path = f"{world.path}/relationships"
+    world.api.delete(f"/v1/groups/{world.parent}").ok()
+    assert world.api.delete(f"{path}/{world.parent}").status == 404
+    assert "League Deleted" in owner.read("relationships", world.group)
+    assert world.url("relationship-clear") in owner.get(world.url("relationships")).content.decode()
+    owner.send("relationship-clear", world.relationship, mutual="on")
+    assert world.api.get(path).ok() == []
+
+
+def test_a_restore_that_the_policy_undoes_says_so(world, moderator):
+    world.api.put("/v1/kinds/guild", {"disbandWhenEmpty": True}).ok()
+    moderator.send("group-restore", world.deleted)
+    assert "has deleted it again" in moderator.read("members", world.deleted)
+
+
+def test_a_void_invitation_is_not_shown_as_open(world, moderator):
+    world.api.put(f"{world.path}/owner", {"userId": "ada"}).ok()
+    ada = world.api.acting_as("ada")
+    ada.invitation(world.group, targetUserId="tam")
+    assert "tam" in moderator.read("invitations", world.group)
+    ada.post(f"{world.path}/leave").ok()
+    assert "tam" not in moderator.read("invitations", world.group)
+    assert "Void" in moderator.read("invitations", world.group, show="all")

@@ -39,3 +39,15 @@ def test_only_a_role_of_the_group_can_be_assigned(api, outsider, group):
     path = f"/v1/groups/{group}/members/ada/roles"
     assert api.post(f"{path}/{api.role(api.group())}").error == (400, "role_group_mismatch")
     assert api.post(f"{path}/{outsider.role(outsider.group())}").error == (404, "not_found")
+
+
+def test_deleting_the_default_role_clears_it(api, group):
+    path, default, other = f"/v1/groups/{group}", api.role(group), api.role(group, "Other")
+    version = api.patch(path, {"defaultRoleId": default}).ok()["version"]
+    api.delete(f"/v1/roles/{other}").ok()
+    assert api.get(path).ok()["defaultRoleId"] == default
+    api.delete(f"/v1/roles/{default}").ok()
+    cleared, entry = api.get(path).ok(), api.audit(group)[-1]
+    assert (cleared["defaultRoleId"], cleared["version"]) == (None, version + 1)
+    assert entry["action"] == "group.updated"
+    assert entry["payload"] == {"before": {"defaultRoleId": default}, "after": {"defaultRoleId": None}}

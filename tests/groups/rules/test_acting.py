@@ -12,7 +12,7 @@ from groups.services.bans import ban_from_game, unban_from_game
 from groups.services.change import changing
 from junjo.errors import PlayerDenied
 from tests.support.client import Api
-from tests.support.database import count_queries, every_row
+from tests.support.database import count_queries, events_of, every_row
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.guilds import Guild, denial, from_now, set_policy
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
@@ -108,7 +108,7 @@ def test_the_player_is_part_of_an_idempotent_request(api, guild):
     [
         ("POST", "/kick", None),
         ("POST", "/ban", None),
-        ("PATCH", "", {"notesPublic": "slow"}),
+        ("PATCH", "", {"notesPrivate": "slow"}),
         ("POST", "/permissions/chat", {"grant": False}),
         ("DELETE", "/permissions/chat", None),
         ("POST", "/roles/{Veteran}", None),
@@ -123,8 +123,9 @@ def test_a_member_can_be_touched_only_with_the_right_and_from_above(api, guild, 
             )
 
     assert attempt("veteran", "recruit") == "missing_permission"
-    assert [attempt("officer", who) for who in ("owner", "peer", "officer")] == ["rank_too_low"] * 3
-    assert attempt("owner", "owner") == "rank_too_low"
+    assert [attempt("officer", who) for who in ("owner", "peer")] == ["rank_too_low"] * 2
+    own = None if method == "DELETE" and "roles" in part else "rank_too_low"  # Giving up a role.
+    assert attempt("officer", "officer") == attempt("owner", "owner") == own
     assert attempt("officer", "veteran") is attempt("owner", "officer") is None
 
 
@@ -161,7 +162,7 @@ def test_no_one_gives_a_key_that_they_do_not_hold_for_good(api, guild, held):
         until = from_now(days=1) if held == "for a while" else None
         api.post(f"{guild.of('officer')}/roles/{treasurer}", {"expiresAt": until}).ok()
     vault = f"{guild.of('recruit')}/permissions/vault"
-    api.post(vault, {"grant": False, "expiresAt": from_now(hours=2)}).ok()
+    api.acting_as("peer").post(vault, {"grant": False, "expiresAt": from_now(hours=2)}).ok()
     for call in (
         ("POST", f"/v1/roles/{guild.roles['Recruit']}/permissions", {"permission": "vault"}),
         ("POST", vault, {"grant": True}),
@@ -296,7 +297,8 @@ def test_a_players_invitations_go_when_they_are_thrown_out(api, guild, way_out):
         way_out, f"{guild.of('officer')}/{way_out}"
     )
     api.post(path, {"userId": "officer"}).ok()
-    assert api.get(f"/v1/invitations/{own}").status == (200 if way_out == "leave" else 404)
+    assert api.get(f"/v1/invitations/{own}").status == 404
+    assert len(events_of(guild.id, "invitation.revoked")) == (way_out != "leave")
     api.get(f"/v1/invitations/{servers}").ok()
 
 
@@ -330,7 +332,7 @@ def test_acting_adds_a_fixed_number_of_statements(api, guild):
         return cost(api.acting_as("officer")) - cost(api)
 
     for _ in range(2):
-        assert (extra("POST", "/kick"), extra("POST", f"/roles/{guild.roles['Veteran']}")) == (4, 8)
+        assert (extra("POST", "/kick"), extra("POST", f"/roles/{guild.roles['Veteran']}")) == (4, 9)
         for number in range(10):
             api.member(guild.id, f"more-{number}", guild.roles["Officer"])
     assert (

@@ -69,6 +69,7 @@ def test_everyone_leaving_at_once_disbands_once(api):
         for who in ("owner", "officer", "peer", "veteran", "recruit")
     ]
     assert outcomes(api, leaves) == {None: 5}
+    set_policy(api)  # Or else the restore would disband it again.
     api.post(f"{guild.path}/restore").ok()
     assert (api.actions(guild.id).count("group.deleted"), guild.owner) == (1, None)
 
@@ -162,3 +163,76 @@ def test_the_server_echoes_the_player_and_tells_of_an_expiry_by_itself(api):
         f"{guild.of('recruit')}/permissions/chat", {"grant": False, "expiresAt": from_now(seconds=2)}
     ).ok()
     wait_for(lambda: api.audit(guild.id)[-1]["payload"].get("expired"), "the sweep")
+
+
+def inbox_of(api, user_id):
+    return api.every(f"/v1/users/{user_id}/invitations")
+
+
+def test_rival_invitations_leave_one_and_entering_leaves_none(api):
+    guild = Guild(api)
+    for turn in ROUNDS:
+        invite = ("POST", f"{guild.path}/invitations", {"targetUserId": f"p{turn}"})
+        race(lambda who, call=invite: api.acting_as(who).request(*call).ok(), ["owner", "officer", "peer"])
+        (kept,) = inbox_of(api, f"p{turn}")
+        accept = ("POST", f"/v1/invitations/{kept['invitation']['code']}/accept")
+        assert set(as_players(api, [("owner", invite), (f"p{turn}", accept)])) <= {None, "not_found"}
+        api.post(f"{guild.path}/members", {"userId": f"p{turn}"}).ok()
+        api.post(f"{guild.of(f'p{turn}')}/kick").ok()
+        assert inbox_of(api, f"p{turn}") == []
+
+
+def as_players(api, moves):
+    return race(lambda move: denial(api.acting_as(move[0]).request(*move[1])), moves)
+
+
+def test_no_invitation_outlives_a_block_that_races_it(api):
+    set_policy(api, owned=True)
+    guilds = [api.group(creatorUserId="mira") for _ in range(3)]
+    for turn in ROUNDS:
+        tam = f"tam{turn}"
+        api.acting_as("mira").invitation(guilds[turn % 3], targetUserId=tam)
+        block = tam, ("POST", f"/v1/users/{tam}/blocks", {"targetJunjoUserId": "mira"})
+        invites = [
+            ("mira", ("POST", f"/v1/groups/{one}/invitations", {"targetUserId": tam})) for one in guilds
+        ]
+        blocked, *invited = as_players(api, [block, *invites])
+        assert (blocked, set(invited) - {"not_found", None}, inbox_of(api, tam)) == (None, set(), [])
+
+
+def test_an_officer_never_lifts_a_mute_that_the_server_is_setting(api):
+    guild = Guild(api)
+    for turn in ROUNDS:
+        path = f"{guild.of('recruit')}/permissions/key{turn}"
+        api.acting_as("owner").post(path, {"grant": False}).ok()
+        calls = [(api, "POST", path, {"grant": False}), (api.acting_as("owner"), "DELETE", path)]
+        assert set(race(lambda call: denial(call[0].request(*call[1:])), calls)) <= {None, "server_only"}
+        assert api.check("recruit", guild.id, f"key{turn}") == {"allowed": False, "source": "override"}
+
+
+def test_a_restore_that_races_its_owners_move_neither_unseats_them_nor_doubles_them(api):
+    set_policy(api, owned=True, maxGroupsPerPlayer=1, ownerLeaves="refuse")
+    for turn in ROUNDS:
+        owner, home = f"p{turn}", api.group(creatorUserId=f"p{turn}")
+        api.member(home, f"q{turn}")
+        api.acting_as(owner).delete(f"/v1/groups/{home}").ok()
+        found = ("POST", "/v1/groups", {"kind": "guild", "name": "New", "leaveOthers": bool(turn % 2)})
+        told = as_players(api, [(owner, ("POST", f"/v1/groups/{home}/restore")), (owner, found)])
+        assert set(told) - {None} <= {"owner_must_hand_over", "group_limit_reached"}
+        assert (told.count(None), len(groups_of(api, owner))) == (1, 1)
+
+
+def test_founders_who_leave_others_do_not_deadlock_and_end_in_one(api):
+    set_policy(api, owned=True, maxGroupsPerPlayer=1, uniqueNames=True)
+    home = api.group()
+    for turn in ROUNDS:
+        founding = [
+            {"kind": "guild", "name": f"{name} {turn}", "leaveOthers": True} for name in ("Voles", "Pike")
+        ]
+        calls = [
+            *(("POST", "/v1/groups", body) for body in founding),
+            ("POST", f"/v1/groups/{home}/join", {"leaveOthers": True}),
+        ]
+        told = as_players(api, [(who, call) for who in "ab" for call in calls])
+        assert (set(told) <= {None, "name_taken", "already_member"}, told.count("name_taken")) == (True, 2)
+        assert [len(groups_of(api, who)) for who in "ab"] == [1, 1]

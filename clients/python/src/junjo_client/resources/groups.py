@@ -25,6 +25,7 @@ class Groups(Resource[Transport]):
         max_members: int | None = None,
         accepts_requests: bool | None = None,
         passcode: str | None = None,
+        leave_others: bool = False,
         idempotency_key: str | None = None,
     ) -> Call[Group]:
         """A group is invite-only unless told otherwise. Its creator becomes its first member."""
@@ -38,6 +39,7 @@ class Groups(Resource[Transport]):
             max_members=max_members,
             accepts_requests=accepts_requests,
             passcode=passcode,
+            leave_others=leave_others or None,
         )
         return write("POST", "groups", Group, idempotency_key, body)
 
