@@ -1,10 +1,9 @@
 """Rate limits: token buckets, which refill steadily, and sliding windows, which are exact."""
 
 import hashlib
-import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -12,13 +11,11 @@ from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connection
 
 from junjo import clock
 from junjo.db.batches import delete_in_steps
+from junjo.db.sqlite3.backlog import unstored_uses
 from junjo.errors import RateLimited
 from junjo.jobs import Steps, job_kind
 from junjo.models import Allowance, Job, Use
 from junjo.server.retrying import once
-
-_unstored: dict[str, list[Use]] = {}
-_unstored_lock = threading.Lock()
 
 
 class Rate(NamedTuple):
@@ -64,34 +61,31 @@ def _spend(rates: dict[str, Rate], refusal: str) -> None:
 def count_use(name: str, *windows: Window) -> None:
     """Count one use, across workers and nodes, unless a window is full. A limit of 0 is no limit.
 
-    It counts reads, which go on while SQLite is locked or full. Until their uses can be stored, this
-    process remembers them.
+    It counts reads, which go on while SQLite is locked or full. Their uses are then stored later.
     """
     limited = [window for window in windows if window.limit]
     if not limited:
         return
     key = _key(name)
-    try:
-        with ExitStack() as held:
+    if connection.vendor != "sqlite":
+        with transaction.atomic():
+            _lock([key])
+            _next_use(key, limited, []).save()
+        return
+    with unstored_uses() as unstored:
+        unstored.append(use := _next_use(key, limited, unstored))
+        unstored[:] = [one for one in unstored if one.forget_at > use.at]
+        with suppress(OperationalError):
             with _without_waiting(), transaction.atomic():
-                _lock([key])
-                # Until the commit, or a thread that cannot wait for it would miss these uses.
-                held.enter_context(_unstored_lock)
-                Use.objects.bulk_create([*_unstored.get(key, []), _next_use(key, limited)])
-            _unstored.pop(key, None)
-    except OperationalError:
-        if connection.vendor != "sqlite":
-            raise
-        with _unstored_lock:
-            use = _next_use(key, limited)
-            _unstored[key] = [*(one for one in _unstored.get(key, []) if one.forget_at > use.at), use]
+                Use.objects.bulk_create(unstored)
+            unstored.clear()
 
 
-def _next_use(key: str, windows: list[Window]) -> Use:
+def _next_use(key: str, windows: list[Window], unstored: list[Use]) -> Use:
     now = clock.now()
     longest, most = max(window.length for window in windows), max(window.limit for window in windows)
     stored = Use.objects.filter(key=key, at__gt=now - longest).order_by("-at").values_list("at", flat=True)
-    latest = sorted([*stored[:most], *(use.at for use in _unstored.get(key, []))], reverse=True)
+    latest = sorted([*stored[:most], *(use.at for use in unstored if use.key == key)], reverse=True)
     # A full window has room again once its limit-th latest use has left it.
     waits = [
         ((at + window.length - now).total_seconds(), window.refusal)

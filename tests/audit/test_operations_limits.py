@@ -1,11 +1,18 @@
+import logging
+import resource
+import sqlite3
 from collections import Counter
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
 import pytest
+from django.db import connection
 
 from junjo.limits import forget_full_buckets
 from junjo.models import Use
 from tests.audit.operations_support import LOGS, entry, refusal, report
+from tests.support.environment import POSTGRESQL_URL
 from tests.support.games import read_only
 from tests.support.races import race
 
@@ -60,6 +67,24 @@ def test_zero_turns_a_limit_off(api, settings):
 def test_racing_reads_are_counted_exactly(transactional_db, api, settings):
     settings.OPERATIONS_READS_PER_MINUTE = 3
     assert Counter(race(lambda _: api.get(LOGS).status, range(8))) == {200: 3, 429: 5}
+
+
+@pytest.mark.skipif(bool(POSTGRESQL_URL), reason="only SQLite is read while it is full")
+def test_reads_are_counted_while_no_file_can_grow(transactional_db, api, settings):
+    settings.OPERATIONS_READS_PER_MINUTE = 3
+    assert api.get(LOGS).status == 200
+    with closing(sqlite3.connect(connection.settings_dict["NAME"])) as database:
+        database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, usual[1]))
+    try:
+        with patch.object(logging.Logger, "handle"):  # The captured output is a file too.
+            status = api.get(LOGS).status
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert (status, Use.objects.count()) == (200, 1)
+    assert [api.get(LOGS).status for _ in range(2)] == [200, 429]
+    assert Use.objects.count() == 3
 
 
 def test_reports_fall_under_the_v1_limit(api, anonymous, settings):

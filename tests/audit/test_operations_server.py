@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from tests.audit.operations_support import LOGS, PASSWORD, basic, entry, refusal, report
+from tests.faults.sqlite import holding_write_lock
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.nginx import nginx
 from tests.support.servers import Deployment
@@ -185,11 +186,19 @@ def test_an_operators_stream_lasts_as_long_as_their_access(server):
 def test_reads_are_counted_across_workers_and_streams_are_not(server):
     api = server.new_game()
     tail(api).close()
-    # A read does not wait long for SQLite's write lock, and is then counted by its own worker alone.
-    with ThreadPoolExecutor(8 if POSTGRESQL_URL else 1) as threads:
+    with ThreadPoolExecutor(8) as threads:
         assert Counter(threads.map(lambda _: api.get(LOGS).status, range(30))) == {200: 20, 429: 10}
     with tail(api) as stream:
         assert stream.status == 200
+
+
+@pytest.mark.skipif(bool(POSTGRESQL_URL), reason="only SQLite has one lock for all writers")
+def test_reads_are_counted_across_workers_while_the_database_is_locked(server):
+    api = server.new_game()
+    with ThreadPoolExecutor(8) as threads:
+        with holding_write_lock(server.deployment.data_dir):
+            assert Counter(threads.map(lambda _: api.get(LOGS).status, range(15))) == {200: 15}
+        assert Counter(threads.map(lambda _: api.get(LOGS).status, range(15))) == {200: 5, 429: 10}
 
 
 def test_wrong_passwords_are_counted_across_workers(server):
