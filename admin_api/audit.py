@@ -11,6 +11,7 @@ from groups.api.audit import GroupAuditViewSet
 from groups.queries.history import entries_with_names
 from junjo.http import fields
 from junjo.http.bulk import filled, lean
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query, query_values
 from junjo.http.paging import Items, Page
 
@@ -42,6 +43,7 @@ def admin_audit_entry_wire(entry: Any) -> AdminAuditEntryWire:
 
 
 class AdminFeedViewSet(AdminViewSet):
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[RecentQuery], responses=Items[AdminAuditEntryWire])
     def recent(self, request: Request) -> Response:
         """Read the latest audit entries of all games."""
@@ -49,6 +51,7 @@ class AdminFeedViewSet(AdminViewSet):
         latest = filled(list(lean(entries_with_names(), limit)[:limit]))
         return Response(Items(items=[admin_audit_entry_wire(entry) for entry in latest]))
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[FeedQuery, FeedFilters], responses=Page[AdminAuditEntryWire])
     def of_game(self, request: Request) -> Response:
         """Read a game's audit entries, newest first, those of deleted groups too."""

@@ -13,6 +13,7 @@ from friends.queries.scope import get_config
 from friends.services.config import update_config
 from games.config import CONFIG_SECTIONS, change_config, read_config
 from games.models import Game
+from junjo.http.callers import Callers, open_to
 from junjo.http.wire import merged_wire
 
 _GAME = OperationTarget(
@@ -42,6 +43,7 @@ class GameConfigWire(TypedDict):
 class AdminConfigViewSet(AdminViewSet):
     logged = {"partial_update": Logged(OperationAction.GAME_UPDATE, _GAME, ("networkId",), ("config",))}
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=GameConfigWire)
     def retrieve(self, request: Request) -> Response:
         """Read a game's settings, with the defaults filled in."""
@@ -50,6 +52,7 @@ class AdminConfigViewSet(AdminViewSet):
             GameConfigWire(gameId=self.game_id, config=read_config(self.game_id), networkId=network_id)
         )
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=ConfigChangesBody, responses=GameConfigWire)
     def partial_update(self, request: Request) -> Response:
         """Change some of a game's settings."""

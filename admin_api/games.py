@@ -12,6 +12,7 @@ from games.games import GameBody
 from groups.queries.counts import games_with_counts
 from junjo.clock import iso
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query
 from junjo.http.paging import Items
 from junjo.http.wire import Time
@@ -47,12 +48,14 @@ def game_wire(game: Any) -> GameWire:
 class AdminGameViewSet(AdminViewSet):
     logged = {"create": Logged(OperationAction.GAME_CREATE, NEW_GAME)}
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[GameListQuery], responses=Items[GameWire])
     def list(self, request: Request) -> Response:
         """List games with their counts, newest first."""
         limit = GameListQuery.read(request)["limit"]
         return Response(Items(items=[game_wire(game) for game in games_with_counts()[:limit]]))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=GameBody, responses={201: GameWire})
     def create(self, request: Request) -> Response:
         """Create a game."""
@@ -60,6 +63,7 @@ class AdminGameViewSet(AdminViewSet):
         self.operation.game_id = game.id
         return Response(game_wire(games_with_counts().get(id=game.id)), 201)
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=GameWire)
     def retrieve(self, request: Request) -> Response:
         """Read a game with its counts."""

@@ -12,6 +12,7 @@ from groups.api.relationships import MutualQuery, RelationshipViewSet
 from groups.queries.browsing import GROUP_SORTS, sort_groups
 from groups.wire import GroupWire, group_wire
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query
 from junjo.http.paging import OffsetPage, OffsetQuery, offset_page
 
@@ -39,6 +40,7 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
         "set_owner": Logged(OperationAction.GROUP_OWNER_SET, GROUP, kept=("userId",)),
     }
 
+    @open_to(Callers.SERVER)
     @extend_schema(
         parameters=[OffsetQuery, GroupSortQuery, GroupSearchFilters], responses=OffsetPage[GroupWire]
     )
@@ -79,7 +81,7 @@ class AdminPolicyViewSet(AdminViewSet, PolicyViewSet):
                 "rejoinCooldown",
                 "disbandWhenEmpty",
             ),
-            named=("roles", "rights"),
+            named=("roles", "rights", "clients"),
         ),
         "destroy": Logged(OperationAction.POLICY_DELETE, KIND),
     }

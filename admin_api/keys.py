@@ -11,6 +11,7 @@ from games import keys
 from games.models import ApiKey
 from junjo.clock import iso
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 from junjo.http.paging import Items
 from junjo.http.wire import Time
@@ -68,12 +69,14 @@ class AdminKeyViewSet(AdminViewSet):
         "revoke": Logged(OperationAction.APIKEY_REVOKE, API_KEY),
     }
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=Items[ApiKeyWire])
     def list(self, request: Request) -> Response:
         """List a game's keys, revoked ones too, newest first."""
         newest = self.game.api_keys.order_by("-created_at", "-id")
         return Response(Items(items=[api_key_wire(api_key) for api_key in newest]))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=NewKeyBody, responses={201: IssuedKeyWire})
     def create(self, request: Request) -> Response:
         """Issue a key. This response is the only place where its secret appears."""
@@ -84,12 +87,14 @@ class AdminKeyViewSet(AdminViewSet):
         self.operation.target_name = api_key.prefix
         return Response({**api_key_wire(api_key), "key": plain_text}, 201)
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=KeyChangesBody, responses=ApiKeyWire)
     def partial_update(self, request: Request, key_id: str) -> Response:
         """Rename a key, or change when it expires."""
         api_key = keys.get_key(self.game_id, key_id)
         return Response(api_key_wire(keys.update_key(api_key, **KeyChangesBody.read(request))))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=None, responses=ApiKeyWire)
     def revoke(self, request: Request, key_id: str) -> Response:
         """Revoke a key, at once and on every worker."""

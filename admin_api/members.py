@@ -17,6 +17,7 @@ from groups.queries.browsing import members_of, roles_of
 from groups.queries.member_lists import holding_role
 from junjo.clock import iso
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters
 from junjo.http.paging import OffsetPage, OffsetQuery, offset_page
 from junjo.http.wire import Time
@@ -112,6 +113,7 @@ class AdminMemberViewSet(AdminViewSet, MemberViewSet):
     def kick(self, request: Request, group_id: str, user_id: str) -> Response:
         return super().kick(request, group_id, user_id)
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[OffsetQuery, MemberListFilters], responses=OffsetPage[AdminMemberWire])
     def browse(self, request: Request, group_id: str) -> Response:
         """Search a group's members, newest first; by default the active ones."""

@@ -14,6 +14,7 @@ from groups.api.roles import RoleViewSet
 from groups.models import PermissionKey
 from groups.queries.checks import VerdictWire
 from junjo.clock import iso
+from junjo.http.callers import Callers, open_to
 from junjo.http.wire import Time
 
 _ROLE_FIELDS = ("name", "priority", "color", "isDefault")
@@ -30,6 +31,7 @@ def permission_key_wire(row: PermissionKey) -> PermissionKeyWire:
 
 
 class AdminCatalogViewSet(AdminViewSet):
+    @open_to(Callers.SERVER)
     @extend_schema(responses=Sequence[PermissionKeyWire])
     def list(self, request: Request) -> Response:
         """List every key that the game has ever granted or overridden."""

@@ -11,6 +11,7 @@ from analytics.growth import Growth, group_growth
 from analytics.rankings import PermissionUsage, RoleDistribution, permission_usage, role_distribution
 from groups.queries.counts import Stats, deployment_stats
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query, query_values
 from junjo.times import with_plus_restored
 
@@ -44,11 +45,13 @@ def window_as_given(request: Request) -> WindowWire:
 
 
 class AdminReportViewSet(AdminViewSet):
+    @open_to(Callers.SERVER)
     @extend_schema(responses=Stats)
     def stats(self, request: Request) -> Response:
         """Count the games, live groups, active members and the last day's audit entries."""
         return Response(deployment_stats())
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[WindowQuery], responses=ChurnWire)
     def churn(self, request: Request) -> Response:
         """Count departures by length of stay, in the groups that were made in a window."""
@@ -56,12 +59,14 @@ class AdminReportViewSet(AdminViewSet):
         report = group_churn(self.game_id, start=query["from_"], end=query["to"])
         return Response({**window_as_given(request), **report})
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[GrowthQuery], responses=Growth)
     def growth(self, request: Request) -> Response:
         """Follow the member counts of the biggest groups, and of all others, over a window."""
         query = GrowthQuery.read(request)
         return Response(group_growth(self.game_id, start=query["from_"], end=query["to"], top=query["top_n"]))
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[WindowQuery], responses=ActivityWire)
     def activity(self, request: Request) -> Response:
         """Count groups' audit entries by UTC weekday, from Sunday, and hour."""
@@ -69,11 +74,13 @@ class AdminReportViewSet(AdminViewSet):
         report = member_activity(self.game_id, start=query["from_"], end=query["to"])
         return Response({**window_as_given(request), **report})
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=RoleDistribution)
     def roles(self, request: Request) -> Response:
         """Rank role names by how many active members hold them."""
         return Response(role_distribution(self.game_id))
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=PermissionUsage)
     def permissions(self, request: Request) -> Response:
         """Rank permission keys by their grants and overrides."""

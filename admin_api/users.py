@@ -15,6 +15,7 @@ from groups.api.inbox import InboxViewSet
 from groups.api.players import PlayerViewSet
 from groups.queries.counts import players_of_user
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 
 
@@ -54,11 +55,13 @@ class AdminUserViewSet(AdminViewSet):
         "unlink": Logged(OperationAction.PLAYER_UNLINK, LINKED_PLAYER),
     }
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=UserGamesWire)
     def games(self, request: Request, junjo_user_id: str) -> Response:
         """List the games in which a user has a player. An unknown user has none."""
         return Response(user_games_wire(junjo_user_id))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=IdentityBody, responses={200: UserGamesWire, 201: UserGamesWire})
     def link(self, request: Request, junjo_user_id: str) -> Response:
         """Link a game's player to a user. Memberships and bans stay as they are."""
@@ -66,6 +69,7 @@ class AdminUserViewSet(AdminViewSet):
         is_new = identities.link_player(junjo_user_id, get_game(body["game_id"]), body["external_user_id"])
         return Response(user_games_wire(junjo_user_id), 201 if is_new else 200)
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=IdentityBody, responses={204: None})
     def unlink(self, request: Request, junjo_user_id: str) -> Response:
         """Undo a link: the player becomes a user of their own."""

@@ -15,7 +15,9 @@ from games.actors import ADMIN_API, Actor
 from games.authentication import AdminTokenAuthentication
 from games.games import get_game
 from games.models import Game
+from games.viewer import Viewer
 from junjo.errors import Invalid, NotFound
+from junjo.http.callers import Callers
 from junjo.http.inputs import Body
 from junjo.http.views import ApiViewSet, Handler, decode_segments
 from junjo.server.pools import OPERATORS, Pool
@@ -26,9 +28,8 @@ class AdminViewSet(ApiViewSet):
     pool: Pool | None = OPERATORS
     group_commit_actions: tuple[str, ...] = ()
     takes_blanks = takes_actor = False
-    may_see_operators = True
-    open_to_players: tuple[str, ...] = ()
-    named_actor: str | None = None
+    widest_callers = Callers.SERVER
+    named_actor: Any = None
     # For each action that writes, its entry in the operations log. One that is missing here cannot run.
     logged: dict[str, Logged] = {}
     # That entry, while the action runs, for what the request itself does not say.
@@ -47,17 +48,13 @@ class AdminViewSet(ApiViewSet):
             exc = NotFound("not found: one of the ids in the request names nothing in this game")
         return super().handle_exception(exc)
 
-    @property
-    def may_write(self) -> bool:
-        return True
-
-    @property
-    def may_see_codes(self) -> bool:
-        return True
-
     @cached_property
     def game(self) -> Game:
         return get_game(self.kwargs["game_id"])
+
+    @cached_property
+    def viewer(self) -> Viewer:
+        return Viewer.operator(self.game.id)
 
     @property
     def game_id(self) -> str:
@@ -76,6 +73,9 @@ class AdminViewSet(ApiViewSet):
             except Invalid:
                 with self.logged[self.action].recording(self.kwargs, request):
                     raise
+
+    def shape_response(self, response: Any) -> None:
+        """The admin token sees everything."""
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         with self.logged[self.action].recording(self.kwargs, self.request) as self.operation:

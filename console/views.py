@@ -14,6 +14,7 @@ from console.forms import FilterForm
 from console.navigation import NavLink, sidebar
 from console.site import site
 from games.models import Game
+from games.viewer import Viewer
 from junjo.errors import PermissionDenied
 from operators.models import Operator, OperatorRole
 
@@ -46,9 +47,9 @@ class Screen(View):
         return cast(Operator, get_user(self.request))  # The row itself, not its lazy stand-in.
 
     @property
-    def may_see_codes(self) -> bool:
-        """An invitation's code lets its reader in, so it is more than something to read."""
-        return self.operator.has_role(OperatorRole.MODERATOR, self.game_id)
+    def viewer(self) -> Viewer:
+        may_act = self.operator.has_role(OperatorRole.MODERATOR, self.game_id)
+        return Viewer.operator(self.game_id or "", read_only=not may_act)
 
     @property
     def game_id(self) -> str | None:

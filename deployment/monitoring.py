@@ -15,6 +15,7 @@ from rest_framework.request import Request
 from events.models import Delivery, WebhookEndpoint
 from games.authentication import AdminTokenAuthentication
 from junjo import clock
+from junjo.http.callers import Callers, open_to
 from junjo.http.views import ApiViewSet, route
 from junjo.metrics_folder import is_multiprocess
 
@@ -53,6 +54,7 @@ class MetricsViewSet(ApiViewSet):
     any_host_actions = ("retrieve",)
     authentication_classes = [AdminTokenAuthentication]
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses={(200, "text/plain"): str})
     def retrieve(self, request: Request) -> HttpResponse:
         """Read this node's metrics, in Prometheus's text format."""

@@ -15,6 +15,7 @@ from events.webhooks import heartbeat
 from junjo import __version__, clock
 from junjo.db.prepared import run
 from junjo.db.sharing import release_connection
+from junjo.http.callers import Callers, open_to
 from junjo.http.views import ApiViewSet
 from junjo.http.wire import Time
 from junjo.server.pools import HEALTH
@@ -48,6 +49,7 @@ class StatusViewSet(ApiViewSet):
     pool = HEALTH
     any_host_actions = ("health",)
 
+    @open_to(Callers.ANYONE)
     @extend_schema(responses=AboutWire)
     def about(self, request: Request) -> HttpResponseBase:
         """Name the server and its version. A browser is sent to the console."""
@@ -57,6 +59,7 @@ class StatusViewSet(ApiViewSet):
         patch_vary_headers(response, ["Accept"])
         return response
 
+    @open_to(Callers.ANYONE)
     @extend_schema(responses={200: HealthWire, 503: HealthWire})
     def health(self, request: Request) -> Response:
         """Say whether the database answers and webhooks are being delivered."""

@@ -24,6 +24,8 @@ class Actor:
     # Whether the write is allowed only if that player may make it.
     is_acting: bool = False
     key_id: str | None = None
+    # Whether that player sent it themselves, with a token. Then further rules apply.
+    is_client: bool = False
 
     def for_player(self, user_id: str | None) -> Self:
         return replace(self, user_id=user_id)
@@ -44,6 +46,10 @@ class Actor:
     @classmethod
     def game_server(cls, key_prefix: str, key_id: str | None = None) -> Self:
         return cls(f"api:{key_prefix}", is_operator=False, key_id=key_id)
+
+    @classmethod
+    def client(cls, user_id: str) -> Self:
+        return cls("token:player", is_operator=False, user_id=user_id, is_acting=True, is_client=True)
 
     @classmethod
     def console(cls, username: str) -> Self:

@@ -9,9 +9,11 @@ from typing import NamedTuple, TypedDict, Unpack
 
 from django.db import OperationalError
 
+from games.actors import Actor
 from games.hashing import Scrypt, is_imported
 from games.key_usage import note_use
 from games.models import ApiKey, Game
+from games.viewer import Viewer
 from junjo import clock
 from junjo.db.prepared import run
 from junjo.errors import BadRequest, Invalid, InvalidApiKey, NotFound
@@ -30,12 +32,26 @@ class KeyChanges(TypedDict, total=False):
 
 
 class Credential(NamedTuple):
-    """A key that a request has proved that it holds."""
+    """What a request has proved that it holds: a key, or a player's token."""
 
     key_id: str
     game_id: str
     prefix: str
     read_only: bool
+    # A token's player.
+    user_id: str | None = None
+
+    @property
+    def viewer(self) -> Viewer:
+        if self.user_id is not None:
+            return Viewer.player(self.game_id, self.user_id)
+        return Viewer.server(self.game_id, read_only=self.read_only)
+
+    @property
+    def actor(self) -> Actor:
+        if self.user_id is not None:
+            return Actor.client(self.user_id)
+        return Actor.game_server(self.prefix, self.key_id)
 
 
 # 256 random bits cannot be guessed at any cost, and a high one would let wrong keys eat the CPU.

@@ -3,7 +3,9 @@
 from contextlib import suppress
 from typing import Any, TypedDict
 
+from django.core.exceptions import ImproperlyConfigured
 from django.http import HttpResponseBase
+from django.utils.functional import cached_property
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -12,12 +14,15 @@ from games.actors import Actor
 from games.authentication import GameKeyAuthentication
 from games.idempotency import perform_once
 from games.keys import Credential
-from junjo.errors import Invalid, PermissionDenied
+from games.viewer import Allowed, Viewer
+from junjo.errors import DenialReason, Invalid, PlayerDenied
 from junjo.http import fields
-from junjo.http.acting import ACT_AS
+from junjo.http.acting import ACT_AS, acting_user_id
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body, Query
 from junjo.http.views import ApiViewSet, Handler
 from junjo.server.pools import Pool
+from junjo.text import camel_case
 
 
 class GameIdQuery(Query):
@@ -37,29 +42,36 @@ class GameViewSet(ApiViewSet):
     authentication_classes: Any = [GameKeyAuthentication]
     pool: Pool | None = None
     takes_blanks = True
-    # Games show their audit log to players, who have no business with operators' names.
-    may_see_operators = False
-    # The `actorUserId` of the body, once `read` has seen it.
-    named_actor: str | None = None
-    has_read_body = False
 
     @property
     def credential(self) -> Credential:
         return self.request.auth  # type: ignore[return-value]
 
+    @cached_property
+    def viewer(self) -> Viewer:
+        return self.credential.viewer
+
     @property
     def game_id(self) -> str:
-        return self.credential.game_id
+        return self.viewer.game_id
+
+    @cached_property
+    def acting_user_id(self) -> str | None:
+        """The player who makes this write, by their token or by `X-Junjo-Act-As`."""
+        return self.viewer.user_id or acting_user_id(self.request.META)
+
+    @cached_property
+    def named_actor(self) -> str | None:
+        """The body's `actorUserId`. `read` sets it; a route that needs no body ignores all else in one."""
+        with suppress(Invalid):
+            return UndeclaredBody.read(self.request).get("actor_user_id") if self.takes_actor else None
+        return None
 
     @property
     def actor(self) -> Actor:
         """Read the body first."""
-        actor = Actor.game_server(self.credential.prefix, self.credential.key_id)
+        actor = self.credential.actor
         in_query = ActorQuery.read(self.request)["actor_user_id"] if self.takes_actor else None
-        if self.takes_actor and not self.has_read_body:
-            # A route that needs no body ignores whatever else it is sent.
-            with suppress(Invalid):
-                self.read(UndeclaredBody)
         named = {self.acting_user_id, self.named_actor, in_query} - {None}
         if len(named) > 1:
             elsewhere = ACT_AS if self.acting_user_id else "the query"
@@ -70,27 +82,31 @@ class GameViewSet(ApiViewSet):
 
     def read(self, declared: type[Body]) -> dict[str, Any]:
         """The body as a service's arguments. Its `actorUserId` becomes part of `actor`."""
-        self.has_read_body = True
         body = self.body_class(declared).read(self.request)
         self.named_actor = body.pop("actor_user_id", None)
+        if self.viewer.is_player and (
+            closed := [name for name in body if name not in self.declaration.takes]
+        ):
+            raise PlayerDenied(
+                DenialReason.SERVER_ONLY, f"only the game's server may send {camel_case(closed[0])}"
+            )
         return body
 
-    @property
-    def may_see_codes(self) -> bool:
-        """An invitation's code lets its holder in, which a read-only key must not be able to do."""
-        return not self.credential.read_only
-
-    @property
-    def may_write(self) -> bool:
-        return not self.credential.read_only
-
     def perform_write(self, handler: Handler) -> HttpResponseBase:
-        if not self.may_write:
-            raise PermissionDenied("this API key is read-only")
         key = self.request.META.get("HTTP_IDEMPOTENCY_KEY")
         if key is None or self.action in self.unremembered_actions:
             return handler()
         return perform_once(self.game_id, key, self.request, handler)
+
+    def shape_response(self, response: Any) -> None:
+        if getattr(response, "data", None) is None or response.status_code >= 400:
+            return
+        if self.declaration.callers is Callers.ANYONE:
+            return
+        if shape := self.declaration.shows:
+            response.data = shape(self.viewer, response.data)
+        elif self.viewer.is_player:
+            raise ImproperlyConfigured(f"{type(self).__name__}.{self.action} declares no shape for players")
 
     def check_game_id(self) -> None:
         """Some lists take a `gameId`, which can only be the key's own."""
@@ -104,6 +120,7 @@ class WhoAmIWire(TypedDict):
 
 
 class WhoAmIViewSet(GameViewSet):
+    @open_to(Callers.PLAYERS, shows=Allowed("gameId", "readOnly", "userId"))
     @extend_schema(responses=WhoAmIWire)
     def retrieve(self, request: Request) -> Response:
         """Say which game the key belongs to."""

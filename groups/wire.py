@@ -136,11 +136,11 @@ class InvitationWire(TypedDict):
     usedBy: str | None
 
 
-def invitation_wire(invitation: Invitation, *, with_code: bool = True) -> InvitationWire:
+def invitation_wire(invitation: Invitation) -> InvitationWire:
     return {
         "id": invitation.id,
         "groupId": invitation.group_id,
-        "code": invitation.code if with_code else None,
+        "code": invitation.code,
         "roleId": invitation.role_id,
         "targetUserId": invitation.target_user_id,
         "maxUses": invitation.max_uses,

@@ -7,6 +7,7 @@ import pytest
 from games.keys import issue_key, revoke_key
 from games.models import Game
 from junjo.db.fields import new_id
+from junjo.http.callers import Callers, find_declaration
 from tests.support.client import Api
 from tests.support.database import every_row
 from tests.support.environment import ADMIN_TOKEN
@@ -52,6 +53,19 @@ def test_the_public_routes_need_no_credential(ours, anonymous):
         # No webhook worker runs in this process, which the health check may report.
         expected = (200, 503) if route.path == "/healthz" else (200,)
         assert anonymous.get(route.path.format(**ours.ids)).status in expected, route
+
+
+def test_every_action_declares_who_may_call_it():
+    views = {str(route): route.view for route in all_routes() if hasattr(route.view, "actions")}
+    declared = {
+        name: find_declaration(view.cls, view.actions[name.split()[0].lower()])
+        for name, view in views.items()
+    }
+    assert [name for name, one in declared.items() if one is None] == [], "add @open_to to each of these"
+    assert {name for name, one in declared.items() if one.callers is Callers.ANYONE} == {
+        *PUBLIC,
+        SIGN_IN,
+    } & views.keys()
 
 
 def test_the_sample_request_of_every_route_works(ours):

@@ -16,3 +16,11 @@ def test_no_files_import_each_other_in_a_circle():
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     assert "groups.services.change" in imports["groups.services.members"]
     TopologicalSorter(imports).prepare()  # Raises CycleError, which names the files.
+
+
+def test_no_view_looks_a_thing_up_without_a_viewer():
+    """`groups.queries.lookups` finds whatever the game has. Views go through `groups.access`."""
+    graph = grimp.build_graph(*PACKAGES, cache_dir=None)
+    importers = graph.find_modules_that_directly_import("groups.queries.lookups")
+    assert "groups.access.lookups" in importers
+    assert [name for name in importers if "api" in name.split(".") or name.startswith("admin_api")] == []

@@ -2,6 +2,7 @@ from typing import Any, TypedDict
 
 from audit.models import AuditEntry
 from games.actors import ActorType
+from games.viewer import Viewer
 from junjo.clock import iso
 from junjo.http.wire import Time
 
@@ -22,24 +23,32 @@ class AuditEntryWire(TypedDict):
     createdAt: Time
 
 
-def audit_entry_wire(
-    entry: AuditEntry, *, with_code: bool = True, with_operator: bool = True
-) -> AuditEntryWire:
-    hide_code = not with_code and "code" in entry.payload
+def audit_entry_wire(entry: AuditEntry) -> AuditEntryWire:
+    """The whole entry, as an operator sees it."""
+    actor: Any = entry.actor_type and {"type": entry.actor_type, "name": entry.actor_name}
     return {
         "id": entry.id,
         "groupId": entry.group_id,
         "actorUserId": entry.actor_user_id,
-        "actor": actor_wire(entry.actor_type, entry.actor_name, with_operator=with_operator),
+        "actor": actor,
         "action": entry.action,
         "targetId": entry.target_id,
-        "payload": entry.payload | {"code": None} if hide_code else entry.payload,
+        "payload": entry.payload,
         "createdAt": iso(entry.created_at),
     }
 
 
-def actor_wire(actor_type: Any, name: str | None, *, with_operator: bool) -> ActorWire | None:
-    """A game's key is not told operators' names, since games show this log to players."""
-    if actor_type is None:
-        return None
-    return {"type": actor_type, "name": name if with_operator or actor_type != ActorType.OPERATOR else None}
+def shown_entry(viewer: Viewer, wire: Any) -> Any:
+    """Without the code and the name that the viewer may not see. `groups.access` hides more from a player."""
+    if "code" in wire["payload"] and not viewer.sees_secrets:
+        wire = wire | {"payload": wire["payload"] | {"code": None}}
+    if (actor := shown_actor(viewer, wire["actor"])) is not wire["actor"]:
+        wire = wire | {"actor": actor}
+    return wire
+
+
+def shown_actor(viewer: Viewer, actor: ActorWire | None) -> ActorWire | None:
+    if actor is None or viewer.sees_operators:
+        return actor
+    is_hidden = actor["type"] == ActorType.OPERATOR or (viewer.is_player and actor["type"] == ActorType.KEY)
+    return {"type": actor["type"], "name": None} if is_hidden else actor

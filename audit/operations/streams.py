@@ -19,6 +19,7 @@ from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
 from events.streams.stamps import is_current, stamp
 from junjo import clock
 from junjo.errors import JunjoError, NotFound
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query
 
 # Pairs of a column and the values that it may have.
@@ -55,6 +56,7 @@ OPERATIONS = OperationsFeed()
 
 
 class OperationStreamViewSet(OperationsApiViewSet):
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[StreamQuery, *RESUMING], responses={(200, "text/event-stream"): str})
     def listen(self, request: Request) -> Subscription:
         """Stream entries as they are recorded."""

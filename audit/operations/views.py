@@ -29,6 +29,7 @@ from audit.operations.wire import OperationWire, operation_wire
 from games.idempotency import perform_once
 from junjo.clock import iso
 from junjo.errors import NotFound, PermissionDenied
+from junjo.http.callers import Callers, open_to
 from junjo.http.errors import as_junjo_error
 from junjo.http.inputs import json_body, query_values
 from junjo.http.views import ApiViewSet, Handler
@@ -84,17 +85,20 @@ class OperationViewSet(OperationsApiViewSet):
         ratelimit.take_token(offered_token(environ) or self.caller.actor.name, environ["REMOTE_ADDR"])
         return handler()
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[OperationPageQuery, OperationFilters], responses=OperationPageWire)
     def list(self, request: Request) -> Response:
         """List entries of the operations log, newest first."""
         found = OperationFilters.apply(request, self.caller.entries)
         return Response(operation_page(found, **OperationPageQuery.read(request)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[PeriodFilters], responses=OperationStatsWire)
     def stats(self, request: Request) -> Response:
         """Count entries by action, actor and status."""
         return Response(stats_of(PeriodFilters.apply(request, self.caller.entries)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=OperationWire)
     def retrieve(self, request: Request, entry_id: str) -> Response:
         """Read one entry."""
@@ -103,6 +107,7 @@ class OperationViewSet(OperationsApiViewSet):
             raise NotFound("log entry not found")
         return Response(operation_wire(entry))
 
+    @open_to(Callers.SERVER)
     @extend_schema(
         request=PolymorphicProxySerializer(
             "ReportOrReports", [ReportBody, ReportBody(many=True)], None, many=False
@@ -124,6 +129,7 @@ class OperationViewSet(OperationsApiViewSet):
         game_id, key = self.caller.game_id, request.META.get("HTTP_IDEMPOTENCY_KEY")
         return store() if game_id is None or key is None else perform_once(game_id, key, request, store)
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[PurgeQuery], responses=PurgeWire)
     def purge(self, request: Request) -> Response:
         """Delete the entries from before a date, or with dryRun only count them."""

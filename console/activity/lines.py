@@ -9,12 +9,13 @@ from django.db.models import QuerySet
 
 from audit.entries.actions import ABOUT_A_PLAYER
 from audit.entries.feeds import feed_page
-from audit.entries.wire import audit_entry_wire
+from audit.entries.wire import audit_entry_wire, shown_entry
 from console.activity import wording
 from console.activity.differences import Difference, differences_in, facts_in
 from console.views import url
 from games.actors import ActorType
 from games.models import ApiKey, Player
+from games.viewer import Viewer
 from groups.models import DeletedGroup, Group, Role
 
 
@@ -66,7 +67,7 @@ def read_feed(
     limit: int,
     before: str | None = None,
     actions: Collection[str] = (),
-    with_codes: bool,
+    viewer: Viewer,
 ) -> ActivityFeed:
     """`entries` are some of `entries_with_names()`."""
     page = feed_page(
@@ -82,7 +83,7 @@ def read_feed(
         ActivityLine(
             entry,
             list(names.parts_of(entry)),
-            audit_entry_wire(entry, with_code=with_codes)["payload"],
+            shown_entry(viewer, audit_entry_wire(entry))["payload"],
             names.actor_of(entry),
         )
         for entry in page["items"]

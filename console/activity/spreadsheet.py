@@ -13,6 +13,7 @@ from django.http import StreamingHttpResponse
 
 from audit.models import Operation
 from console.activity.lines import ActivityLine, read_feed
+from games.viewer import Viewer
 from junjo import clock
 from junjo.clock import iso
 
@@ -61,12 +62,12 @@ def csv_download(name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
     )
 
 
-def csv_chunks(entries: QuerySet[Any], *, with_codes: bool) -> Iterator[str]:
+def csv_chunks(entries: QuerySet[Any], *, viewer: Viewer) -> Iterator[str]:
     """Each batch is a query of its own, since the chunks may be asked for on different threads."""
     yield _written([COLUMNS])
     before = None
     while True:
-        lines, before = read_feed(entries, limit=BATCH, before=before, with_codes=with_codes)
+        lines, before = read_feed(entries, limit=BATCH, before=before, viewer=viewer)
         yield _written(map(_row, lines))
         if before is None:
             return

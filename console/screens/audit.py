@@ -25,13 +25,11 @@ from junjo.http.inputs import Query
 class FeedPosition(FilterForm):
     def feed(self, entries: QuerySet[Any], *, limit: int = PAGE_SIZE) -> ActivityFeed:
         """The page of entries that the address asks for with `before`."""
-        rows, with_codes = self.apply(entries), self.view.may_see_codes
+        rows, viewer = self.apply(entries), self.view.viewer
         try:
             position = FeedQuery.check({"before": self.data["before"]} if "before" in self.data else {})
             actions = self.chosen.get("actions", ())
-            return read_feed(
-                rows, limit=limit, before=position["before"], actions=actions, with_codes=with_codes
-            )
+            return read_feed(rows, limit=limit, before=position["before"], actions=actions, viewer=viewer)
         except Invalid as refusal:
             self.add_refusal(refusal)
             return ActivityFeed([], None)
@@ -101,9 +99,7 @@ class GroupAudit(GroupTab, OfGroupLog):
 class GameAuditExport(OfGameLog):
     def respond(self) -> StreamingHttpResponse:
         self.filters.check_valid()
-        return csv_download(
-            "audit", csv_chunks(self.filters.apply(self.entries()), with_codes=self.may_see_codes)
-        )
+        return csv_download("audit", csv_chunks(self.filters.apply(self.entries()), viewer=self.viewer))
 
 
 class GroupAuditExport(OfGroupLog, GameAuditExport):

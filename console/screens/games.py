@@ -38,7 +38,7 @@ class GameOverview(InGame, PageView):
             "counted": games_with_counts().get(id=self.game.id),
             "ban_count": self.game.bans.unexpired().count(),
             "biggest": sort_groups(self.game.groups.live(), sort="memberCount")[:5],
-            "feed": read_feed(entries, limit=10, with_codes=self.may_see_codes),
+            "feed": read_feed(entries, limit=10, viewer=self.viewer),
             "invite_template": invite_links.template_of(self.game),
         }
 

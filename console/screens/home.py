@@ -24,7 +24,7 @@ def _recent(page: PageView) -> Any:
         # Each game's latest come from its index. Asking for all at once would sort their whole logs.
         latest = (entries.filter(game_id=game).values_list("id", flat=True)[:FEED_LENGTH] for game in games)
         entries = entries.filter(id__in=list(chain.from_iterable(latest)))
-    return read_feed(entries, limit=FEED_LENGTH, with_codes=page.may_see_codes)
+    return read_feed(entries, limit=FEED_LENGTH, viewer=page.viewer)
 
 
 class RecentActivity(PageView):

@@ -60,5 +60,5 @@ class MemberPage(OfMember, PageView):
             "verdicts": with_ends(with_names(verdicts, group), group, member.user_id, inherit=inherit),
             "way_in": joined and WAYS_IN.get(joined.payload.get("via"), "By invitation"),
             "invitation": group.invitations.filter(id=member.invitation_id or "").first(),
-            "feed": read_feed(entries_with_names() & about, limit=10, with_codes=self.may_see_codes),
+            "feed": read_feed(entries_with_names() & about, limit=10, viewer=self.viewer),
         }

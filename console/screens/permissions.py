@@ -13,9 +13,9 @@ from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.roles import OfRole
 from console.screens.tabs import GroupTab
+from groups.access.lookups import access_role
 from groups.api.fields import PermissionBody
 from groups.models import Grant
-from groups.queries.lookups import get_role
 from groups.services import roles
 
 
@@ -88,7 +88,7 @@ class AddKey(InGroup, ActionView):
         return ""
 
     def perform(self, permission: str, role_id: str) -> Done:
-        role = get_role(self.game.id, role_id)
+        role = access_role(self.viewer, role_id)
         self.note(role.name, roleId=role_id, permission=permission)
         roles.grant_permission(role, permission, actor=self.actor)
         return Done(f"{role.name} now has {permission}.")

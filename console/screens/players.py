@@ -16,7 +16,7 @@ from console.views import ListView, PageView, url
 from games.models import Player
 from groups.models import Member
 from groups.privacy.erasure import erase_player, prepare_erasure
-from groups.privacy.export import export_player
+from groups.privacy.export import export_for
 from groups.privacy.footprint import Footprint
 from groups.queries.counts import count_of
 from groups.queries.history import entries_with_names
@@ -65,7 +65,7 @@ class PlayerPage(OfPlayer, PageView):
 
 class ExportPlayer(OfPlayer, PageView):
     def respond(self) -> HttpResponse:
-        held = export_player(self.game.id, self.player.user_id, with_codes=self.may_see_codes)
+        held = export_for(self.viewer, self.player.user_id)
         return HttpResponse(
             orjson.dumps(held, option=orjson.OPT_INDENT_2),
             content_type="application/json",

@@ -110,7 +110,8 @@ class EditPolicy(OfPolicy):
         return f"The policy for {self.policy.kind}"
 
     def initial(self) -> dict[str, Any]:
-        rules = vars(Policy.stored(self.policy.rules))
+        stored = vars(Policy.stored(self.policy.rules))
+        rules = {name: stored[name] for name in PolicyForm.base_fields if name in stored}
         return rules | {name: pretty_json(rules[name]) if rules[name] else "" for name in ("roles", "rights")}
 
     def perform(self, **rules: Any) -> Done:

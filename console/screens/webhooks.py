@@ -97,7 +97,7 @@ class DeliveryPage(OfDelivery, PageView):
 
     def context(self) -> dict[str, Any]:
         """A payload can hold an invitation's code."""
-        return {"delivery": self.delivery, "sees_payload": self.may_see_codes}
+        return {"delivery": self.delivery, "sees_payload": self.viewer.sees_secrets}
 
 
 class EndpointForm(ActionForm):

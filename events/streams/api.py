@@ -32,6 +32,7 @@ from events.types import EVERY_TYPE, EventType
 from games.views import GameViewSet
 from junjo import clock
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query
 from junjo.server.pools import STREAMS
 
@@ -59,14 +60,13 @@ class EventFeedQuery(TypesQuery):
 
 
 def audience_of(view: GameViewSet) -> Audience:
-    return Audience(
-        view.game_id, view.may_see_codes, frozenset(TypesQuery.read(view.request).get("types", ()))
-    )
+    return Audience(view.viewer, frozenset(TypesQuery.read(view.request).get("types", ())))
 
 
 class EventFeedViewSet(GameViewSet):
     pool = STREAMS
 
+    @open_to(Callers.SERVER)
     @extend_schema(
         parameters=[EventFeedQuery, *RESUMING],
         responses={(200, "application/json"): FeedPageWire, (200, "text/event-stream"): str},

@@ -9,26 +9,31 @@ import orjson
 
 from games.key_usage import note_use
 from games.models import ApiKey
+from games.viewer import Viewer
+from junjo.http.callers import Shape
 
 T = TypeVar("T")
 
 _BATCH_SIZE = 400
 
+# For each type of event that holds something to hide. The app that emits it adds the shape.
+EVENT_SHAPES: dict[str, Shape] = {}
+
 
 class Audience(NamedTuple):
-    game_id: str
-    may_see_codes: bool
+    viewer: Viewer
     # Those that it has asked for by name, if any.
     types: frozenset[str] = frozenset()
 
-    def view_of(self, event_json: str) -> Any:
-        """An invitation's code lets its holder in, so a read-only key is not told it."""
-        if self.may_see_codes or '"invitation":' not in event_json:
+    @property
+    def game_id(self) -> str:
+        return self.viewer.game_id
+
+    def view_of(self, event_type: str, event_json: str) -> Any:
+        shape = EVENT_SHAPES.get(event_type)
+        if shape is None or self.viewer.sees_secrets:
             return orjson.Fragment(event_json)
-        event = orjson.loads(event_json)
-        if "invitation" in event:
-            event["invitation"]["code"] = None
-        return event
+        return shape(self.viewer, orjson.loads(event_json))
 
 
 def refused_keys(key_ids: Collection[str]) -> Mapping[str, bytes]:

@@ -61,7 +61,7 @@ class GameEvents(Feed):
     def frame(self, row: FeedRow, variant: Audience) -> bytes:
         if not self.is_seen(row, variant):
             return b""
-        return sse_frame(row.type, variant.view_of(row.json), cursor_after(variant.game_id, row))
+        return sse_frame(row.type, variant.view_of(row.type, row.json), cursor_after(variant.game_id, row))
 
 
 GAME_EVENTS = GameEvents()
@@ -138,7 +138,7 @@ def check_not_pruned(place: int, pruned_through: int) -> None:
 def event_page(rows: Sequence[FeedRow], through: str, *, audience: Audience, limit: int) -> FeedPageWire:
     """`through` is the cursor as far as which the feed was searched for these rows."""
     return {
-        "items": [audience.view_of(row.json) for row in rows[:limit]],
+        "items": [audience.view_of(row.type, row.json) for row in rows[:limit]],
         "nextCursor": cursor_after(audience.game_id, rows[limit - 1]) if len(rows) > limit else through,
     }
 

@@ -97,7 +97,7 @@ class GroupEvents(Feed):
     def frame(self, row: EventRow, variant: Audience) -> bytes:
         if not is_wanted(row.type, variant.types):
             return b""
-        return sse_frame(row.type, variant.view_of(row.json), row.event_id)
+        return sse_frame(row.type, variant.view_of(row.type, row.json), row.event_id)
 
     def gap(self, topic: str, through: int, variant: Audience) -> bytes:
         return _reset(topic, through, "", variant)

@@ -18,6 +18,7 @@ from events.webhooks.wire import (
 )
 from games.views import GameViewSet
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 from junjo.http.paging import Page, PageQuery, cursor_page
 
@@ -55,53 +56,64 @@ class WebhookViewSet(GameViewSet):
         return services.get_endpoint(self.game_id, webhook_id)
 
     def present(self, endpoint: WebhookEndpoint) -> WebhookEndpointWire:
-        return endpoint_wire(endpoint, whole_url=not self.credential.read_only)
+        return endpoint_wire(endpoint, self.viewer)
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=NewEndpointBody, responses={201: NewWebhookEndpointWire})
     def create(self, request: Request) -> Response:
         """Add an endpoint. Its secret is shown only here."""
         endpoint = services.create_endpoint(self.game_id, **NewEndpointBody.read(request))
-        return Response(NewWebhookEndpointWire(**endpoint_wire(endpoint), secret=endpoint.secret), 201)
+        return Response(NewWebhookEndpointWire(**self.present(endpoint), secret=endpoint.secret), 201)
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[PageQuery], responses=Page[WebhookEndpointWire])
     def list(self, request: Request) -> Response:
         """List the game's endpoints, newest first."""
         endpoints = WebhookEndpoint.objects.filter(game_id=self.game_id)
         return Response(cursor_page(endpoints, self.present, within=self.game_id, **PageQuery.read(request)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=WebhookEndpointWire)
     def retrieve(self, request: Request, webhook_id: str) -> Response:
         """Read an endpoint."""
         return Response(self.present(self.endpoint(webhook_id)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=EndpointChangesBody, responses=WebhookEndpointWire)
     def partial_update(self, request: Request, webhook_id: str) -> Response:
         """Change, disable or enable an endpoint, or replace its secret."""
         endpoint = self.endpoint(webhook_id)
         return Response(self.present(services.update_endpoint(endpoint, **EndpointChangesBody.read(request))))
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses={204: None})
     def destroy(self, request: Request, webhook_id: str) -> Response:
         """Remove an endpoint, with its queue and log."""
         services.delete_endpoint(self.endpoint(webhook_id))
         return Response(status=204)
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=None, responses=DeliveryWire)
     def send_test(self, request: Request, webhook_id: str) -> Response:
         """Queue a test event for an endpoint."""
-        return Response(delivery_wire(services.send_test(self.endpoint(webhook_id))))
+        return Response(delivery_wire(services.send_test(self.endpoint(webhook_id)), self.viewer))
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[DeliveryQuery], responses=Page[DeliveryWire])
     def list_deliveries(self, request: Request, webhook_id: str) -> Response:
         """List an endpoint's deliveries, newest first."""
-        present = partial(delivery_wire, with_bodies=not self.credential.read_only)
+        present = partial(delivery_wire, viewer=self.viewer)
         return Response(delivery_page(self.endpoint(webhook_id), present, **DeliveryQuery.read(request)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=None, responses=DeliveryWire)
     def retry_delivery(self, request: Request, webhook_id: str, delivery_id: str) -> Response:
         """Send a delivery again now."""
-        return Response(delivery_wire(services.retry_delivery(self.endpoint(webhook_id), delivery_id)))
+        return Response(
+            delivery_wire(services.retry_delivery(self.endpoint(webhook_id), delivery_id), self.viewer)
+        )
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=RecoveryBody, responses=RecoveryWire)
     def recover(self, request: Request, webhook_id: str) -> Response:
         """Queue again the failed deliveries that were made since a time."""

@@ -4,6 +4,7 @@ from typing import Annotated, Any, TypedDict
 
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.webhooks.addresses import without_secrets
+from games.viewer import Viewer
 from junjo.clock import iso
 from junjo.http.wire import Time
 
@@ -22,11 +23,11 @@ class NewWebhookEndpointWire(WebhookEndpointWire):
     secret: str
 
 
-def endpoint_wire(endpoint: WebhookEndpoint, *, whole_url: bool = True) -> WebhookEndpointWire:
+def endpoint_wire(endpoint: WebhookEndpoint, viewer: Viewer) -> WebhookEndpointWire:
     return {
         "id": endpoint.id,
         "gameId": endpoint.game_id,
-        "url": endpoint.url if whole_url else without_secrets(endpoint.url),
+        "url": endpoint.url if viewer.sees_secrets else without_secrets(endpoint.url),
         "events": endpoint.events,
         "format": endpoint.format,
         "createdAt": iso(endpoint.created_at),
@@ -55,7 +56,7 @@ class RecoveryWire(TypedDict):
     hasMore: bool
 
 
-def delivery_wire(delivery: Delivery, *, with_bodies: bool = True) -> DeliveryWire:
+def delivery_wire(delivery: Delivery, viewer: Viewer) -> DeliveryWire:
     """The payload can hold an invitation's code, and the response can quote it or the URL."""
     return {
         "id": delivery.id,
@@ -65,10 +66,10 @@ def delivery_wire(delivery: Delivery, *, with_bodies: bool = True) -> DeliveryWi
         "status": delivery.status,
         "attempts": delivery.attempts,
         "lastResponseStatus": delivery.last_response_status,
-        "lastResponseBody": delivery.last_response_body if with_bodies else None,
+        "lastResponseBody": delivery.last_response_body if viewer.sees_secrets else None,
         "lastError": delivery.last_error,
         "lastAttemptAt": iso(delivery.last_attempt_at),
         "nextAttemptAt": iso(delivery.due_at),
         "createdAt": iso(delivery.created_at),
-        "payload": delivery.event if with_bodies else None,
+        "payload": delivery.event if viewer.sees_secrets else None,
     }

@@ -16,7 +16,7 @@ from junjo.text import storable
 class FriendsViewSet(GameViewSet):
     @cached_property
     def scope(self) -> Scope:
-        return Scope(self.game_id)
+        return Scope(self.game_id, shows_internal_ids=not self.viewer.is_player)
 
 
 class StrictQuery(Query):

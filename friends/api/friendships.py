@@ -2,6 +2,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from friends import shapes
 from friends.api.base import FriendsViewSet, StrictQuery
 from friends.api.paging import Cursor, page_of_pairs
 from friends.queries import pairs
@@ -18,6 +19,7 @@ from friends.wire import (
 from junjo.clock import iso
 from junjo.errors import Invalid, NotFound
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.paging import Items, Page
 
 
@@ -35,21 +37,22 @@ class SuggestionQuery(StrictQuery):
 
 
 class FriendViewSet(FriendsViewSet):
-    open_to_players = ("destroy",)
-
+    @open_to(Callers.PLAYERS, shows=shapes.FRIENDSHIP)
     @extend_schema(parameters=[FriendQuery], responses=Page[FriendshipWire])
     def list(self, request: Request, user_id: str) -> Response:
         """List a player's friends, newest first."""
         query, scope = FriendQuery.read(request), self.scope
-        tag_id, viewer = query["tag_id"], query["viewer"]
+        tag_id, viewer = query["tag_id"], self.viewer.looking_for(query["viewer"]).user_id
         scope.require_friends()
         if tag_id:
             scope.require_tags()
         if (owner := scope.find(user_id)) is None:
             return Response(Page(items=[], nextCursor=None))
         # Tags are private, whatever the list is.
-        if viewer not in (None, user_id) and (
-            tag_id or not may_see_friends(scope, owner, scope.find_other(viewer))
+        if (
+            viewer
+            and viewer != user_id
+            and (tag_id or not may_see_friends(scope, owner, scope.find_other(viewer)))
         ):
             raise NotFound("friends list not found")
         rows = (
@@ -63,27 +66,36 @@ class FriendViewSet(FriendsViewSet):
         shown = scope.shown_ids(side.other for side in found)
         return Response(Page(items=[friendship_wire(side, shown) for side in found], nextCursor=cursor))
 
+    @open_to(Callers.PLAYERS)
     @extend_schema(responses={204: None})
     def destroy(self, request: Request, user_id: str, other_user_id: str) -> Response:
         """End a friendship, for both players."""
         unfriend(self.scope, user_id, other_user_id, actor=self.actor)
         return Response(status=204)
 
+    @open_to(Callers.PLAYERS, shows=shapes.pair_state)
     @extend_schema(responses=FriendStandingWire)
     def relationship(self, request: Request, user_id: str, other_user_id: str) -> Response:
         """Say what another player is to this one: blocked, a friend, asked or asking."""
+        self.viewer.check_is(user_id)
         if user_id == other_user_id:
             raise Invalid({"otherUserId": "must be another player"})
         self.scope.require_friends()
         state, since = pairs.pair_state(self.scope.find(user_id), self.scope.find_other(other_user_id))
         return Response(FriendStandingWire(state=state, since=iso(since)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.SUGGESTION)
     @extend_schema(parameters=[SuggestionQuery], responses=Items[FriendSuggestionWire])
     def suggestions(self, request: Request, user_id: str) -> Response:
         """Suggest friends of the player's friends, those with the most in common first."""
+        self.viewer.check_is(user_id)
         query = SuggestionQuery.read(request)
         self.scope.require_suggestions()
         person = self.scope.find(user_id)
-        found = suggestions_for(self.scope, person, **query) if person else []
+        found = (
+            suggestions_for(self.scope, person, **query, from_open_lists=self.viewer.is_player)
+            if person
+            else []
+        )
         shown = self.scope.shown_ids(player for each in found for player in (each.player, *each.sample))
         return Response(Items(items=[suggestion_wire(each, shown) for each in found]))

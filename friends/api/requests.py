@@ -3,6 +3,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from friends import shapes
 from friends.api.base import FriendsViewSet, StrictQuery, TargetBody, storable_id
 from friends.api.paging import Cursor, page_of_pairs
 from friends.models import Friendship
@@ -16,6 +17,7 @@ from friends.wire import (
     request_wire,
 )
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 
 
 class FriendRequestQuery(StrictQuery):
@@ -25,15 +27,14 @@ class FriendRequestQuery(StrictQuery):
 
 
 class FriendRequestViewSet(FriendsViewSet):
-    open_to_players = ("create", "accept", "decline", "cancel")
-
+    @open_to(Callers.PLAYERS, shows=shapes.sent_request, takes=["target_junjo_user_id"])
     @extend_schema(request=TargetBody, responses={201: SentFriendRequestWire})
     def create(self, request: Request, user_id: str) -> Response:
         """Ask another player to be friends.
 
         In a game that requires no requests, they are friends at once.
         """
-        target_id = TargetBody.read(request)["target_junjo_user_id"]
+        target_id = self.read(TargetBody)["target_junjo_user_id"]
         made = requests.send_request(self.scope, storable_id(user_id), target_id, actor=self.actor)
         shown = self.scope.shown_ids([made.player, made.other])
         if isinstance(made, Friendship):
@@ -42,12 +43,14 @@ class FriendRequestViewSet(FriendsViewSet):
             sent = SentFriendRequestWire(status="pending", request=request_wire(made, shown))
         return Response(sent, 201)
 
+    @open_to(Callers.PLAYERS, shows=shapes.requests)
     @extend_schema(parameters=[FriendRequestQuery], responses=FriendRequestsWire)
     def list(self, request: Request, user_id: str) -> Response:
         """List a player's pending requests, newest first.
 
         Without `limit` or `cursor` it returns them all. `limit` counts both directions together.
         """
+        self.viewer.check_is(user_id)
         query = FriendRequestQuery.read(request)
         self.scope.require_friends()
         if (person := self.scope.find(user_id)) is None:
@@ -67,6 +70,7 @@ class FriendRequestViewSet(FriendsViewSet):
             )
         )
 
+    @open_to(Callers.PLAYERS, shows=shapes.FRIENDSHIP)
     @extend_schema(responses=FriendshipWire)
     def accept(self, request: Request, friend_request_id: str) -> Response:
         """Accept a request. The friendship is returned as its sender sees it."""
@@ -77,12 +81,14 @@ class FriendRequestViewSet(FriendsViewSet):
             shown[side.other_id] = side.other.user_id
         return Response(friendship_wire(side, shown))
 
+    @open_to(Callers.PLAYERS)
     @extend_schema(responses={204: None})
     def decline(self, request: Request, friend_request_id: str) -> Response:
         """Decline a request."""
         requests.decline_request(self.scope, friend_request_id, actor=self.actor)
         return Response(status=204)
 
+    @open_to(Callers.PLAYERS)
     @extend_schema(responses={204: None})
     def cancel(self, request: Request, friend_request_id: str) -> Response:
         """Take back a request."""

@@ -2,6 +2,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from friends import shapes
 from friends.api.base import FriendsViewSet, storable_id
 from friends.models import ListVisibility
 from friends.queries.visibility import EnforcedVisibility, visibility_of
@@ -9,6 +10,7 @@ from friends.services.visibility import choose_visibility
 from friends.wire import FriendsVisibilityWire
 from junjo.clock import iso
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 
 
@@ -18,18 +20,19 @@ class FriendsVisibilityBody(Body):
 
 
 class FriendsListViewSet(FriendsViewSet):
-    open_to_players = ("set_visibility",)
-
+    @open_to(Callers.PLAYERS, shows=shapes.VISIBILITY)
     @extend_schema(responses=FriendsVisibilityWire)
     def visibility(self, request: Request, user_id: str) -> Response:
         """Say who may see a player's list of friends."""
+        self.viewer.check_is(user_id)
         self.scope.require_friends()
         return self._respond(user_id, visibility_of(self.scope, self.scope.find(user_id)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.VISIBILITY, takes=["friends_list_visibility"])
     @extend_schema(request=FriendsVisibilityBody, responses=FriendsVisibilityWire)
     def set_visibility(self, request: Request, user_id: str) -> Response:
         """Choose who may see a player's list of friends."""
-        wanted = FriendsVisibilityBody.read(request)["friends_list_visibility"]
+        wanted = self.read(FriendsVisibilityBody)["friends_list_visibility"]
         choice = choose_visibility(self.scope, storable_id(user_id), wanted, actor=self.actor)
         return self._respond(user_id, EnforcedVisibility(choice.visibility, choice.updated_at))
 

@@ -6,6 +6,7 @@ leaving, linking and unlinking change only what is shown.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.functional import cached_property
@@ -45,8 +46,8 @@ class Person:
 class Scope:
     """The calling game, whose config applies, and the games that share friends with it."""
 
-    def __init__(self, game_id: str) -> None:
-        self.game_id = game_id
+    def __init__(self, game_id: str, *, shows_internal_ids: bool = True) -> None:
+        self.game_id, self.shows_internal_ids = game_id, shows_internal_ids
 
     @cached_property
     def config(self) -> GameConfig:
@@ -102,7 +103,7 @@ class Scope:
         players = {player.game_id: player for player in self._players_of(shown_id)}
         return Person(players) if players and self.game_id not in players else None
 
-    def shown_ids(self, players: Iterable[Player]) -> dict[str, str]:
+    def shown_ids(self, players: Iterable[Player]) -> dict[str, Any]:
         """For each player's row id, their id in the calling game, or their internal id if they have none."""
         players = list(players)
         visitors = {player.junjo_user_id for player in players if player.game_id != self.game_id}
@@ -111,7 +112,7 @@ class Scope:
         return {
             player.id: player.user_id
             if player.game_id == self.game_id
-            else names.get(player.junjo_user_id, player.junjo_user_id)
+            else names.get(player.junjo_user_id, player.junjo_user_id if self.shows_internal_ids else None)
             for player in players
         }
 

@@ -8,6 +8,7 @@ from django.db.models import Count, Exists, F, OuterRef, QuerySet
 from friends.models import Block, Friendship
 from friends.queries.pairs import friendships_of, is_blocked
 from friends.queries.scope import Person, Scope
+from friends.queries.visibility import list_is_open_to_friends
 from games.models import GameBan, Player
 
 SAMPLE_SIZE = 5
@@ -19,15 +20,21 @@ class Suggestion(NamedTuple):
     sample: list[Player]
 
 
-def suggestions_for(scope: Scope, person: Person, *, limit: int) -> list[Suggestion]:
-    """Those with the most friends in common first. Ties go to whoever was seen first."""
+def suggestions_for(
+    scope: Scope, person: Person, *, limit: int, from_open_lists: bool = False
+) -> list[Suggestion]:
+    """Those with the most friends in common first. Ties go to whoever was seen first.
+
+    With `from_open_lists`, a friend counts only if the person may see that friend's list.
+    """
     # In one game a player is a person, and the count needs no join: it reads one index.
     identity = "junjo_user_id" if scope.is_network else "id"
     friend, candidate = f"player__{identity}", f"other__{identity}"
 
-    their_friendships = Friendship.objects.filter(
-        **{f"{friend}__in": friendships_of(scope, person).values(candidate)}
-    )
+    own = friendships_of(scope, person)
+    if from_open_lists:
+        own = own.filter(list_is_open_to_friends(scope, "other"))
+    their_friendships = Friendship.objects.filter(**{f"{friend}__in": own.values(candidate)})
     if scope.is_network:
         their_friendships = their_friendships.filter(~is_blocked(scope), player__game_id__in=scope.game_ids)
     left_out = (

@@ -3,6 +3,10 @@
 from datetime import datetime
 from typing import NamedTuple
 
+from django.db.models import OuterRef, Subquery, TextField, Value
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import In
+
 from friends.models import Block, ListVisibility, VisibilityChoice
 from friends.queries.pairs import pair_state, towards
 from friends.queries.scope import Person, Scope
@@ -29,3 +33,16 @@ def may_see_friends(scope: Scope, owner: Person, viewer: Person | None) -> bool:
         case ListVisibility.FRIENDS_ONLY:
             return pair_state(owner, viewer).state == "friends"
     return False
+
+
+def list_is_open_to_friends(scope: Scope, player: str) -> In:
+    """`visibility_of` as a condition on the player that a row's field names."""
+    config = scope.config
+    choices = VisibilityChoice.objects.filter(
+        player__junjo_user_id=OuterRef(f"{player}__junjo_user_id"), player__game_id__in=scope.game_ids
+    )
+    chosen = Subquery(choices.order_by("-updated_at").values("visibility")[:1])
+    shown = [
+        one for one in ListVisibility.values if config.enforced_visibility(one) != ListVisibility.PRIVATE
+    ]
+    return In(Coalesce(chosen, Value(config.default_visibility), output_field=TextField()), shown)

@@ -2,18 +2,27 @@ from functools import cache
 from typing import Any
 
 from games.views import GameViewSet
+from groups.access.lookups import access_group
 from groups.api.fields import SelfBody
 from groups.models import Group
-from groups.queries.lookups import get_group
+from groups.rules.policy import Right
 from junjo.http import fields
-from junjo.http.inputs import Body
+from junjo.http.inputs import Body, Query
+
+
+class ViewerQuery(Query):
+    viewer = fields.Text(default=None, help_text="Hides secret groups in which this player is not active.")
 
 
 class GroupsViewSet(GameViewSet):
     takes_actor = True
 
-    def group(self, group_id: str, *, deleted_too: bool = False) -> Group:
-        return get_group(self.game_id, group_id, deleted_too=deleted_too)
+    def group(self, group_id: str, *, needs: Right | None = None, deleted_too: bool = False) -> Group:
+        return access_group(self.viewer, group_id, needs=needs, deleted_too=deleted_too)
+
+    def look_as_named_viewer(self) -> None:
+        """For the reads that take `?viewer=`."""
+        self.viewer = self.viewer.looking_for(ViewerQuery.read(self.request)["viewer"])
 
     def read_for_self(self, declared: type[SelfBody]) -> dict[str, Any]:
         """Like `read`. A `userId` that is left out is the acting player's."""

@@ -14,6 +14,7 @@ from groups.wire import GroupWire, group_wire
 from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.bulk import filled, lean
+from junjo.http.callers import Callers, open_to
 from junjo.http.paging import Page, PageQuery
 
 # The value is in it, since the group's own may have moved on by the next page.
@@ -49,11 +50,13 @@ class RankedGroupWire(TypedDict):
 class CounterViewSet(GroupsViewSet):
     group_commit_actions: tuple[str, ...] = ("add",)
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=CountersWire)
     def list(self, request: Request, group_id: str) -> Response:
         """Read a group's counters."""
         return Response(CountersWire(counters=counters_of(self.group(group_id))))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=CountersBody, responses=CountersWire)
     def add(self, request: Request, group_id: str) -> Response:
         """Add to some of a group's counters: to all of them, or to none."""
@@ -62,6 +65,7 @@ class CounterViewSet(GroupsViewSet):
             CountersWire(counters=add_to_counters(self.group(group_id), **body, actor=self.actor))
         )
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[RankingQuery], responses=Page[RankedGroupWire])
     def ranking(self, request: Request, counter: str) -> Response:
         """List groups by a counter, highest first. Secret and deleted ones are left out."""

@@ -6,26 +6,30 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from games.views import GameIdQuery
-from groups.api.base import GroupsViewSet
+from groups.access import shapes
+from groups.access.visibility import exists_for, groups_seen_by
+from groups.api.base import GroupsViewSet, ViewerQuery
 from groups.api.fields import (
     LEAVE_OTHERS,
     ActorBody,
     Passcode,
     VersionedBody,
 )
-from groups.models import Group, Visibility
+from groups.models import Visibility
 from groups.models.groups import GroupQuerySet
 from groups.queries.search import NameSearch, newest_named
 from groups.services import groups, hierarchy, lifecycle, ownership
 from groups.services.change import check_not_acting
 from groups.wire import GroupWire, group_wire
-from junjo.errors import NotFound
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
 from junjo.http.paging import Page, PageQuery, cursor_page
 
 MAX_METADATA_LENGTH = 16_384
+# Those of a group's fields that a player's token may set.
+_SETTINGS = ["name", "visibility", "default_role_id", "max_members", "accepts_requests", "passcode"]
 
 
 class GroupFieldsBody(ActorBody):
@@ -62,10 +66,6 @@ class ParentBody(ActorBody):
     parent_group_id = fields.Text(allow_null=True)
 
 
-class ViewerQuery(Query):
-    viewer = fields.Text(default=None, help_text="Hides secret groups in which this player is not active.")
-
-
 class NameQuery(Query):
     q = fields.Text(120, default=None, blank_is_unset=True)
 
@@ -84,54 +84,50 @@ class GroupSearchFilters(Filters):
     has_room = Filter(fields.QueryFlag(), using=GroupQuerySet.with_room)
 
 
-class GroupFilters(GroupSearchFilters):
-    viewer = Filter(fields.Text(), using=GroupQuerySet.visible_to)
-
-
 class GroupViewSet(GroupsViewSet):
-    open_to_players: tuple[str, ...] = (
-        "create",
-        "partial_update",
-        "destroy",
-        "restore",
-        "set_parent",
-        "set_owner",
-    )
     changes_body = GroupChangesBody
 
+    @open_to(
+        Callers.PLAYERS, shows=shapes.group, takes=[*_SETTINGS, "kind", "creator_user_id", "leave_others"]
+    )
     @extend_schema(request=NewGroupBody, responses={201: GroupWire})
     def create(self, request: Request) -> Response:
         """Create a group."""
         body = self.read(NewGroupBody)
         return Response(group_wire(groups.create_group(self.game_id, **body, actor=self.actor)), 201)
 
-    @extend_schema(parameters=[PageQuery, GroupFilters, GameIdQuery], responses=Page[GroupWire])
+    @open_to(Callers.PLAYERS, shows=shapes.group)
+    @extend_schema(
+        parameters=[PageQuery, GroupSearchFilters, ViewerQuery, GameIdQuery], responses=Page[GroupWire]
+    )
     def list(self, request: Request) -> Response:
         """List and search live groups, newest first."""
         self.check_game_id()
-        scope = Group.objects.filter(game_id=self.game_id)
-        found = GroupFilters.apply(request, scope.live())
+        # To a player, a cursor that names a hidden group must be as bad as one that names none.
+        scope = groups_seen_by(self.viewer)
+        self.look_as_named_viewer()
+        found = GroupSearchFilters.apply(request, groups_seen_by(self.viewer).live())
         text, page = NameQuery.read(request)["q"], PageQuery.read(request)
         by_name = partial(newest_named, search=NameSearch.of(self.game_id, text)) if text else None
         return Response(
             cursor_page(found, group_wire, scope=scope, within=self.game_id, narrow=by_name, **page)
         )
 
+    @open_to(Callers.PLAYERS, shows=shapes.group)
     @extend_schema(parameters=[ViewerQuery], responses=GroupWire)
     def retrieve(self, request: Request, group_id: str) -> Response:
         """Read a group."""
-        viewer = ViewerQuery.read(request)["viewer"]
-        group = self.group(group_id)
-        if viewer and not Group.objects.filter(id=group.id).visible_to(viewer).exists():
-            raise NotFound("group not found")
-        return Response(group_wire(group))
+        self.look_as_named_viewer()
+        return Response(group_wire(self.group(group_id)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.group, takes=[*_SETTINGS, "if_version"])
     @extend_schema(request=GroupChangesBody, responses=GroupWire)
     def partial_update(self, request: Request, group_id: str) -> Response:
         """Change a group. Metadata is replaced whole."""
         body = self.read(self.changes_body)
         return Response(group_wire(groups.update_group(self.group(group_id), **body, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.group)
     @extend_schema(parameters=[DeleteQuery], responses={200: GroupWire, 204: None})
     def destroy(self, request: Request, group_id: str) -> Response:
         """Delete a group. It can be restored for 7 days, unless the delete is hard."""
@@ -144,26 +140,36 @@ class GroupViewSet(GroupsViewSet):
             return Response(status=204)
         return Response(group_wire(lifecycle.soft_delete_group(group, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.group)
     @extend_schema(request=None, responses=GroupWire)
     def restore(self, request: Request, group_id: str) -> Response:
         """Undo a soft delete."""
         group = self.group(group_id, deleted_too=True)
         return Response(group_wire(lifecycle.restore_group(group, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.group, takes=["parent_group_id"])
     @extend_schema(request=ParentBody, responses=GroupWire)
     def set_parent(self, request: Request, group_id: str) -> Response:
         """Set or clear a group's parent."""
         body = self.read(ParentBody)
         return Response(group_wire(hierarchy.set_parent(self.group(group_id), **body, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.group, takes=["user_id"])
     @extend_schema(request=OwnerBody, responses=GroupWire)
     def set_owner(self, request: Request, group_id: str) -> Response:
         """Hand a group over to one of its members, or leave it without an owner."""
         body = self.read(OwnerBody)
         return Response(group_wire(ownership.set_owner(self.group(group_id), **body, actor=self.actor)))
 
-    @extend_schema(responses=Sequence[GroupWire])
+    @open_to(Callers.PLAYERS, shows=shapes.group)
+    @extend_schema(parameters=[ViewerQuery], responses=Sequence[GroupWire])
     def children(self, request: Request, group_id: str) -> Response:
         """List a group's live children, newest first."""
-        children = self.group(group_id).children.live().order_by("-created_at", "-id")
+        self.look_as_named_viewer()
+        children = (
+            self.group(group_id)
+            .children.live()
+            .filter(exists_for(self.viewer))
+            .order_by("-created_at", "-id")
+        )
         return Response([group_wire(child) for child in children])

@@ -7,6 +7,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from games.views import GameIdQuery
+from groups.access import shapes
+from groups.access.lookups import access_member, access_member_by_id, access_members
 from groups.api.base import GroupsViewSet
 from groups.api.fields import (
     LEAVE_OTHERS,
@@ -19,15 +21,15 @@ from groups.api.fields import (
 )
 from groups.api.member_lists import MemberListQuery, member_list_page
 from groups.models import Member, Status
-from groups.queries.lookups import get_member
+from groups.rules.policy import Right
 from groups.services import assignments, bans, entry, members
 from groups.wire import MemberWire, member_wire
 from junjo import clock
 from junjo.db.prepared import Param, Prepared
-from junjo.errors import NotFound
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters
-from junjo.http.inputs import query_values
+from junjo.http.inputs import Query, query_values
 from junjo.http.paging import Page, PageQuery, as_page, cursor_page, newest
 
 MAX_MEMBERSHIPS_LISTED = 1000
@@ -67,9 +69,13 @@ class MemberFilters(Filters):
     status = Filter(fields.Choices(Status.values), lookup_expr="in")
 
 
+class StatusQuery(Query):
+    status = fields.Choices(Status.values)
+
+
 @lru_cache(maxsize=32)
 def _first_page(status: str, limit: int) -> Prepared[Member]:
-    """Games show a roster all the time, and most rosters fit on one page."""
+    """Games show a member list all the time, and most fit on one page."""
     rows = MemberFilters.narrow(Member.objects.filter(group_id=Param("group")), {"status": [status]})
     rows = rows.defer("player", "folded_user_id", "returned_at", "left_at", "banned_by")
     return Prepared(newest(rows.with_role_ids(at=Param("now")), "joined_at", limit))
@@ -87,51 +93,46 @@ class MemberViewSet(GroupsViewSet):
         "assign_role",
         "unassign_role",
     )
-    open_to_players: tuple[str, ...] = (
-        "join",
-        "leave",
-        "partial_update",
-        "kick",
-        "ban",
-        "unban",
-        "assign_role",
-        "unassign_role",
-    )
 
     def present(self, member: Member) -> Any:
         return member_wire(member)
 
+    @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(parameters=[PageQuery, MemberFilters, MemberListQuery], responses=Page[MemberWire])
     def list(self, request: Request, group_id: str) -> Response:
         """List a group's members in every status, newest first, or its active ones by role, key or rank."""
-        group, paging = self.group(group_id), PageQuery.read(request)
-        if wanted := MemberListQuery.read(request):
-            rows = MemberFilters.narrow(
-                group.members.all(),
-                {"status": [*filter(None, query_values(request).get("status", []))] or ["active"]},
-            )
+        rights, paging = access_members(self.viewer, group_id), PageQuery.read(request)
+        group, wanted = rights.group, MemberListQuery.read(request)
+        status = ",".join(filter(None, query_values(request).get("status", [])))
+        if wanted or self.viewer.is_player:
+            status = status or Status.ACTIVE.value
+        if "permission" in wanted:
+            rights.require(Right.ASSIGN)
+        if self.viewer.is_player and set(StatusQuery.check({"status": status})["status"]) != {Status.ACTIVE}:
+            rights.require(Right.BAN)
+        if wanted:
+            rows = MemberFilters.narrow(group.members.all(), {"status": [status]})
             return Response(member_list_page(group, rows, **wanted, **paging))
         if paging["cursor"] is None:
-            status = ",".join(query_values(request).get("status", []))
             found = _first_page(status, paging["limit"]).all(group=group.id, now=clock.for_sql(clock.now()))
             return Response(as_page(found, member_wire, paging["limit"]))
         scope = group.members.all()
-        rows = MemberFilters.apply(request, scope).with_role_ids()
+        rows = MemberFilters.narrow(scope, {"status": [status]}).with_role_ids()
         return Response(cursor_page(rows, member_wire, scope=scope, by="joined_at", **paging))
 
+    @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(responses=MemberWire)
     def retrieve(self, request: Request, group_id: str, user_id: str) -> Response:
         """Read a member by user id."""
-        return Response(self.present(get_member(self.group(group_id), user_id)))
+        return Response(self.present(access_member(self.viewer, group_id, user_id)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(responses=MemberWire)
     def retrieve_by_id(self, request: Request, member_id: str) -> Response:
         """Read a member by member id."""
-        member = Member.objects.in_live_groups(self.game_id).with_role_ids().filter(id=member_id).first()
-        if member is None:
-            raise NotFound("member not found")
-        return Response(member_wire(member))
+        return Response(member_wire(access_member_by_id(self.viewer, member_id)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=[GameIdQuery], responses=Sequence[MemberWire])
     def list_for_user(self, request: Request, user_id: str) -> Response:
         """List a player's memberships in live groups, newest first."""
@@ -140,6 +141,7 @@ class MemberViewSet(GroupsViewSet):
         listed = found.with_role_ids().order_by("-joined_at", "-id")[:MAX_MEMBERSHIPS_LISTED]
         return Response([member_wire(member) for member in listed])
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=AddMemberBody, responses={200: MemberWire, 201: MemberWire})
     def add(self, request: Request, group_id: str) -> Response:
         """Put a player into a group, whatever its visibility or passcode."""
@@ -147,18 +149,21 @@ class MemberViewSet(GroupsViewSet):
         member, is_new = entry.add_member(self.group(group_id), **body, actor=self.actor)
         return Response(self.present(member), 201 if is_new else 200)
 
+    @open_to(Callers.PLAYERS, shows=shapes.member, takes=["user_id", "passcode", "leave_others"])
     @extend_schema(request=JoinBody, responses={201: MemberWire})
     def join(self, request: Request, group_id: str) -> Response:
         """Join a public group."""
         body = self.read_for_self(JoinBody)
         return Response(self.present(entry.join_group(self.group(group_id), **body, actor=self.actor)), 201)
 
+    @open_to(Callers.PLAYERS, shows=shapes.member, takes=["user_id"])
     @extend_schema(request=SelfBody, responses=MemberWire)
     def leave(self, request: Request, group_id: str) -> Response:
         """Leave a group."""
         body = self.read_for_self(SelfBody)
         return Response(self.present(members.leave_group(self.group(group_id), **body, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.member, takes=["notes_public", "notes_private", "if_version"])
     @extend_schema(request=MemberChangesBody, responses=MemberWire)
     def partial_update(self, request: Request, group_id: str, user_id: str) -> Response:
         """Change a member's metadata or notes."""
@@ -167,6 +172,7 @@ class MemberViewSet(GroupsViewSet):
             self.present(members.update_member(self.group(group_id), user_id, **body, actor=self.actor))
         )
 
+    @open_to(Callers.PLAYERS, shows=shapes.member, takes=["reason"])
     @extend_schema(request=KickBody, responses=MemberWire)
     def kick(self, request: Request, group_id: str, user_id: str) -> Response:
         """Remove a member, who may come back."""
@@ -175,18 +181,21 @@ class MemberViewSet(GroupsViewSet):
             self.present(members.kick_member(self.group(group_id), user_id, **body, actor=self.actor))
         )
 
+    @open_to(Callers.PLAYERS, shows=shapes.member, takes=["reason", "expires_at"])
     @extend_schema(request=BanBody, responses=MemberWire)
     def ban(self, request: Request, group_id: str, user_id: str) -> Response:
         """Ban a player from a group."""
         body = self.read(BanBody) | UserBody.check({"userId": user_id})
         return Response(self.present(bans.ban_member(self.group(group_id), **body, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(request=OptionalActorBody, responses=MemberWire)
     def unban(self, request: Request, group_id: str, user_id: str) -> Response:
         """Lift a player's ban from a group."""
         self.read(OptionalActorBody)
         return Response(self.present(bans.unban_member(self.group(group_id), user_id, actor=self.actor)))
 
+    @open_to(Callers.PLAYERS, shows=shapes.member, takes=["expires_at"])
     @extend_schema(request=AssignmentBody, responses=MemberWire)
     def assign_role(self, request: Request, group_id: str, user_id: str, role_id: str) -> Response:
         """Give a member a role, for good or until a time."""
@@ -197,6 +206,7 @@ class MemberViewSet(GroupsViewSet):
             )
         )
 
+    @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(request=OptionalActorBody, responses=MemberWire)
     def unassign_role(self, request: Request, group_id: str, user_id: str, role_id: str) -> Response:
         """Take a role from a member."""

@@ -7,9 +7,10 @@ from rest_framework.response import Response
 from groups.api.base import GroupsViewSet
 from groups.api.fields import UserBody
 from groups.privacy.erasure import erase_player, prepare_erasure
-from groups.privacy.export import export_player, whole_export_wire
+from groups.privacy.export import export_for, whole_export_wire
 from groups.privacy.rewriting import Traces
 from junjo.errors import JunjoError
+from junjo.http.callers import Callers, open_to
 from junjo.server.pools import OPERATORS, Pool
 
 
@@ -21,18 +22,15 @@ class PlayerViewSet(GroupsViewSet):
     def prepare_write(self) -> None:
         # What is wrong with the request is told by the write, which also logs and remembers it.
         with suppress(JunjoError):
-            if self.may_write:
-                self.traces = prepare_erasure(self.game_id, self.kwargs["user_id"], actor=self.actor)
+            self.traces = prepare_erasure(self.game_id, self.kwargs["user_id"], actor=self.actor)
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses=whole_export_wire())
     def export(self, request: Request, user_id: str) -> Response:
         """Return everything that the game holds on a player."""
-        return Response(
-            export_player(
-                self.game_id, user_id, with_codes=self.may_see_codes, with_operators=self.may_see_operators
-            )
-        )
+        return Response(export_for(self.viewer, user_id))
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses={204: None})
     def erase(self, request: Request, user_id: str) -> Response:
         """Remove a player from every group, and their id, notes and metadata from all history."""

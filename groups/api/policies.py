@@ -5,11 +5,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from games.views import GameViewSet
+from groups.access import shapes
+from groups.access.lookups import access_policy, policies_seen_by
 from groups.api.fields import Color, PermissionField
-from groups.models import KindPolicy
-from groups.rules.policy import OwnerLeaves, Policy, PolicyWire, Right, get_policy_row, policy_wire
+from groups.rules.policy import OwnerLeaves, Policy, PolicyWire, Right, policy_wire
 from groups.services import policies
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 from junjo.http.paging import Page
 
@@ -42,6 +44,15 @@ class RoleTemplateBody(Body):
         return role | {"permissions": sorted(set(role["permissions"]))}
 
 
+class ClientAccessBody(Body):
+    strict = True
+
+    create_ = fields.Flag(default=False, help_text="Whether a token may found a group of the kind.")
+
+    def validate(self, access: dict[str, Any]) -> dict[str, Any]:
+        return {"create": access["create_"]}
+
+
 class PolicyBody(Body):
     strict = True
 
@@ -56,26 +67,39 @@ class PolicyBody(Body):
     rights = fields.Named(
         fields.Choice(list(map(str, Right))), PermissionField(), max_length=100, required=False
     )
+    clients = ClientAccessBody(
+        required=False,
+        allow_null=True,
+        help_text="Opens the kind to players' tokens. Left out, it stays as it is.",
+    )
 
 
 class PolicyViewSet(GameViewSet):
+    @open_to(Callers.PLAYERS, shows=shapes.POLICY)
     @extend_schema(responses=Page[PolicyWire])
     def list(self, request: Request) -> Response:
         """List the game's policies by kind, as one page."""
-        rows = KindPolicy.objects.filter(game_id=self.game_id).order_by("kind")
+        rows = policies_seen_by(self.viewer).order_by("kind")
         return Response(Page(items=[policy_wire(row) for row in rows], nextCursor=None))
 
+    @open_to(Callers.PLAYERS, shows=shapes.POLICY)
     @extend_schema(responses=PolicyWire)
     def retrieve(self, request: Request, kind: str) -> Response:
         """Read the policy for a kind of group."""
-        return Response(policy_wire(get_policy_row(self.game_id, kind)))
+        return Response(policy_wire(access_policy(self.viewer, kind)))
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=PolicyBody, responses=PolicyWire)
     def set(self, request: Request, kind: str) -> Response:
         """Replace the policy for a kind of group. Groups and members that break it stay."""
         KindBody.check({"kind": kind})
-        return Response(policy_wire(policies.set_policy(self.game_id, kind, Policy(**self.read(PolicyBody)))))
+        rules = self.read(PolicyBody)
+        removing = [name for name, value in rules.items() if value is None]
+        return Response(
+            policy_wire(policies.set_policy(self.game_id, kind, Policy(**rules), removing=removing))
+        )
 
+    @open_to(Callers.SERVER)
     @extend_schema(responses={204: None})
     def destroy(self, request: Request, kind: str) -> Response:
         """Remove the policy for a kind of group."""

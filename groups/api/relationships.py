@@ -4,13 +4,16 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from groups.api.base import GroupsViewSet
+from groups.access import shapes
+from groups.access.visibility import in_groups_seen_by
+from groups.api.base import GroupsViewSet, ViewerQuery
 from groups.api.fields import ActorBody
 from groups.models import Group
 from groups.services import relationships
 from groups.wire import RelationshipWire, relationship_wire
 from junjo.errors import NotFound
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query
 
 
@@ -24,28 +27,31 @@ class MutualQuery(Query):
 
 
 class RelationshipViewSet(GroupsViewSet):
-    open_to_players: tuple[str, ...] = ("set", "clear")
     mutual_query = MutualQuery
 
     def pair(self, group_id: str, other_id: str) -> tuple[Group, Group]:
         relationships.check_different_groups(group_id, other_id)
         return self.group(group_id), self.group(other_id)
 
-    @extend_schema(responses=Sequence[RelationshipWire])
+    @open_to(Callers.PLAYERS, shows=shapes.RELATIONSHIP)
+    @extend_schema(parameters=[ViewerQuery], responses=Sequence[RelationshipWire])
     def list(self, request: Request, group_id: str) -> Response:
         """List the relationships that a group has with others."""
-        return Response(
-            [relationship_wire(row) for row in self.group(group_id).relationships.order_by("other_id")]
-        )
+        self.look_as_named_viewer()
+        rows = in_groups_seen_by(self.viewer, self.group(group_id).relationships.all(), field="other")
+        return Response([relationship_wire(row) for row in rows.order_by("other_id")])
 
-    @extend_schema(responses=RelationshipWire)
+    @open_to(Callers.PLAYERS, shows=shapes.RELATIONSHIP)
+    @extend_schema(parameters=[ViewerQuery], responses=RelationshipWire)
     def retrieve(self, request: Request, group_id: str, other_id: str) -> Response:
         """Read one group's relationship with another."""
+        self.look_as_named_viewer()
         relationship = self.group(group_id).relationships.filter(other=self.group(other_id)).first()
         if relationship is None:
             raise NotFound("relationship not found")
         return Response(relationship_wire(relationship))
 
+    @open_to(Callers.PLAYERS, shows=shapes.RELATIONSHIP, takes=["type", "mutual"])
     @extend_schema(request=RelationshipBody, responses=RelationshipWire)
     def set(self, request: Request, group_id: str, other_id: str) -> Response:
         """Set one group's relationship with another, or both ways."""
@@ -55,6 +61,7 @@ class RelationshipViewSet(GroupsViewSet):
         )
         return Response(relationship_wire(relationship))
 
+    @open_to(Callers.PLAYERS)
     @extend_schema(parameters=[MutualQuery], responses={204: None})
     def clear(self, request: Request, group_id: str, other_id: str) -> Response:
         """Clear one group's relationship with another, or both ways."""

@@ -6,6 +6,7 @@ from events.streams.feed import Subscription
 from events.streams.groups import POSITION_HEADER, subscribe
 from events.streams.resuming import RESUMING, last_event_id, wants_ready_frame
 from groups.api.base import GroupsViewSet
+from junjo.http.callers import Callers, open_to
 from junjo.http.views import route
 from junjo.server.pools import STREAMS
 
@@ -21,6 +22,7 @@ _PARAMETERS = [
 class StreamViewSet(GroupsViewSet):
     pool = STREAMS
 
+    @open_to(Callers.SERVER)
     @extend_schema(parameters=_PARAMETERS, responses={(200, "text/event-stream"): str})
     def listen(self, request: Request, group_id: str) -> Subscription:
         """Stream a group's events.

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, Self
 
 from django.db import models
@@ -6,6 +7,7 @@ from django.db.models import Exists, F, OuterRef, Q
 from games.models import Game
 from groups.models.members import Member, Status
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
+from junjo.errors import NotFound
 from junjo.names.folding import fold
 from junjo.names.lookalikes import name_keys
 
@@ -16,6 +18,15 @@ class Visibility(models.TextChoices):
     PUBLIC = "public"
     INVITE_ONLY = "invite-only"
     SECRET = "secret"
+
+
+def is_not_secret() -> Q:
+    """For queries. `Group.check_not_hidden` is the same rule for a group in hand."""
+    return ~Q(visibility=Visibility.SECRET)
+
+
+def has_active_member(user_id: Any) -> Exists:
+    return Exists(Member.objects.filter(group=OuterRef("pk"), user_id=user_id, status=Status.ACTIVE))
 
 
 class NameKeyField(ExactTextField):
@@ -31,8 +42,7 @@ class GroupQuerySet(models.QuerySet["Group"]):
         return self.filter(soft_deleted_at=None)
 
     def visible_to(self, user_id: str) -> Self:
-        inside = Member.objects.filter(group=OuterRef("pk"), user_id=user_id, status=Status.ACTIVE)
-        return self.filter(~Q(visibility=Visibility.SECRET) | Exists(inside))
+        return self.filter(is_not_secret() | has_active_member(user_id))
 
     def search(self, text: str) -> Self:
         """Reads every name. For a page of the newest, `groups.queries.search` has an index."""
@@ -119,6 +129,11 @@ class Group(Identified):
 
     def __str__(self) -> str:
         return self.name
+
+    def check_not_hidden(self, *, is_member: Callable[[], bool] = lambda: False) -> None:
+        """To anyone but its active members, a secret group is one that does not exist."""
+        if self.visibility == Visibility.SECRET and not is_member():
+            raise NotFound("group not found")
 
     @property
     def has_passcode(self) -> bool:

@@ -11,6 +11,7 @@ from games.models import Player
 from groups.models.groups import Group
 from groups.models.invitation_validity import IsValid
 from junjo import clock
+from junjo.db.expiry import in_force
 from junjo.db.fields import ExactTextField, Identified
 
 _OPEN_BY_PLAYERS = Q(created_by__isnull=False, used_at__isnull=True)
@@ -24,8 +25,12 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
     def unused(self) -> Self:
         return self.filter(used_at=None)
 
-    def unexpired(self) -> Self:
-        return self.filter(Q(expires_at=None) | Q(expires_at__gt=clock.now()))
+    def unexpired(self, at: Any = None) -> Self:
+        return self.filter(in_force(at or clock.now()))
+
+    def usable(self, at: Any = None) -> Self:
+        """Those that could be accepted now."""
+        return self.unused().unexpired(at).valid(at).with_role_not_deleted()
 
     def valid(self, at: Any = None) -> Self:
         """Less the void ones, which their makers could no longer make. `at` stands in for the present."""

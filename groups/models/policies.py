@@ -10,6 +10,8 @@ class KindPolicy(models.Model):
     game = models.ForeignKey(Game, models.CASCADE, related_name="kind_policies", db_index=False)
     kind = ExactTextField()
     rules = JsonTextField()
+    # Whether the rules have `clients`, as a column by which lists can filter.
+    has_clients = models.BooleanField(default=False, db_default=False)
     updated_at = models.DateTimeField()
 
     class Meta:

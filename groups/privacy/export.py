@@ -4,10 +4,12 @@ from typing import Any, TypedDict
 
 from django.db.models import QuerySet
 
-from audit.entries.wire import AuditEntryWire, audit_entry_wire
+from audit.entries.wire import AuditEntryWire, audit_entry_wire, shown_entry
 from audit.operations.wire import OperationWire, operation_wire
 from games.privacy import PRIVACY_HANDLERS
+from games.viewer import Viewer, ViewerKind
 from groups import wire
+from groups.access.shapes import Sight
 from groups.privacy.footprint import Footprint
 from junjo import clock
 from junjo.http.wire import Time, merged_wire
@@ -49,7 +51,14 @@ def whole_export_wire() -> type:
 def export_player(
     game_id: str, user_id: str, *, with_codes: bool = True, with_operators: bool = True
 ) -> PlayerExportWire:
+    """`export_for` an operator, or a key if not `with_operators`, who is read-only if not `with_codes`."""
+    kind = ViewerKind.OPERATOR if with_operators else ViewerKind.SERVER
+    return export_for(Viewer(kind, game_id, read_only=not with_codes), user_id)
+
+
+def export_for(viewer: Viewer, user_id: str) -> PlayerExportWire:
     """Oldest first, deleted groups included. Events and deliveries only repeat what is here."""
+    game_id, sight = viewer.game_id, Sight(viewer)
     held = Footprint(game_id, user_id)
     player, ban = held.players.first(), held.game_bans.first()
     members = (
@@ -76,7 +85,7 @@ def export_player(
             for member in members
         ],
         "invitations": [
-            wire.invitation_wire(row, with_code=with_codes)
+            sight.invitation(dict(wire.invitation_wire(row)))
             for row in _present(held.invitations | held.invitations_spent).order_by("id")
         ],
         "joinRequests": [
@@ -91,9 +100,7 @@ def export_player(
             wire.ban_record_wire(row)
             for row in _present(held.ban_records).select_related("player", "actor").order_by("id")
         ],
-        "auditEntries": [
-            audit_entry_wire(entry, with_code=with_codes, with_operator=with_operators) for entry in entries
-        ],
+        "auditEntries": [shown_entry(viewer, audit_entry_wire(entry)) for entry in entries],
         "operations": [operation_wire(entry) for entry in held.operations.order_by("number")],
     }
     for handler in PRIVACY_HANDLERS:

@@ -14,7 +14,7 @@ from junjo.text import camel_case
 
 
 class Right(StrEnum):
-    """What a player needs for a kind of write. Each is a permission key, `junjo.kick` unless renamed."""
+    """What a player needs for a kind of call. Each is a permission, `junjo.kick` unless renamed."""
 
     INVITE = "invite"
     KICK = "kick"
@@ -22,6 +22,7 @@ class Right(StrEnum):
     ASSIGN = "assign"
     ROLES = "roles"
     EDIT = "edit"
+    AUDIT = "audit"
 
 
 class OwnerLeaves(StrEnum):
@@ -38,6 +39,14 @@ class RoleTemplate(TypedDict):
     default: bool
 
 
+class ClientAccess(TypedDict):
+    create: bool
+
+
+# A program written before these existed does not send them, so a policy that leaves one out keeps it.
+KEPT_UNLESS_REMOVED = ("clients",)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Policy:
     """With every default, it changes nothing."""
@@ -51,6 +60,8 @@ class Policy:
     rejoin_cooldown: str | None = None
     disband_when_empty: bool = False
     rights: dict[str, str] = field(default_factory=dict)
+    # Without it, groups of the kind do not exist for players' tokens.
+    clients: ClientAccess | None = None
 
     @classmethod
     def stored(cls, rules: dict[str, Any] | None) -> Self:
@@ -79,6 +90,7 @@ class PolicyWire(TypedDict):
     rejoinCooldown: str | None
     disbandWhenEmpty: bool
     rights: dict[str, str]
+    clients: ClientAccess | None
     updatedAt: Time
 
 

@@ -1,13 +1,12 @@
 """Who may do what. A write that has no row here is the server's alone."""
 
 from games.bans import check_not_banned_from_game
-from groups.models import Group, Visibility
+from groups.models import Group
 from groups.rules import needs
 from groups.rules.attempts import Attempt, Write
 from groups.rules.authority import Authority
 from groups.rules.needs import Need, holds
 from groups.rules.policy import Policy, Right
-from junjo.errors import NotFound
 
 # The first denial is the response, so each row lists its needs in the order of `DenialReason`.
 RULES: dict[Write, tuple[Need, ...]] = {
@@ -69,5 +68,4 @@ def authorize(group: Group, policy: Policy, user_id: str, attempt: Attempt | Non
 
 
 def _hide_if_secret(actor: Authority) -> None:
-    if actor.group.visibility == Visibility.SECRET and not actor.is_active:
-        raise NotFound("group not found")
+    actor.group.check_not_hidden(is_member=lambda: actor.is_active)

@@ -28,7 +28,7 @@ from groups.services.revocation import revoke_addressed_to
 from groups.services.status import check_not_banned, new_member, set_status
 from groups.wire import member_wire
 from junjo.db.prepared import Param, Prepared
-from junjo.errors import AlreadyMember, GroupFull, NotFound, PermissionDenied
+from junjo.errors import AlreadyMember, GroupFull, PermissionDenied
 
 _PENDING_REQUEST = Prepared(
     JoinRequest.objects.filter(
@@ -203,7 +203,6 @@ def _strip_rank(change: GroupChange, member: Member) -> None:
 
 
 def _check_public(group: Group) -> None:
-    if group.visibility == Visibility.SECRET:
-        raise NotFound("group not found")
+    group.check_not_hidden()
     if group.visibility == Visibility.INVITE_ONLY:
         raise PermissionDenied("this group can be joined only by invitation")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
-from groups.models import Group, JoinRequest, JoinRequestStatus, Visibility
+from groups.models import Group, JoinRequest, JoinRequestStatus
 from groups.queries.lookups import find_member, get_join_request
 from groups.rules.attempts import Attempt, Write
 from groups.services.change import changing
@@ -13,7 +13,7 @@ from groups.services.decisions import decide
 from groups.services.entry import admit, check_may_enter, lock_entrant
 from groups.services.status import check_not_banned
 from groups.wire import join_request_wire
-from junjo.errors import JoinRequestClosed, NotFound, PermissionDenied
+from junjo.errors import JoinRequestClosed, PermissionDenied
 
 
 class Requested(NamedTuple):
@@ -24,8 +24,7 @@ class Requested(NamedTuple):
 def request_to_join(group: Group, user_id: str, *, message: str | None = None, actor: Actor) -> Requested:
     """A player who is already waiting gets that request back, unchanged."""
     with changing(group, actor, Attempt(Write.ASK_TO_JOIN, user_id)) as change:
-        if group.visibility == Visibility.SECRET:
-            raise NotFound("group not found")
+        group.check_not_hidden()
         if not group.accepts_requests:
             raise PermissionDenied("this group does not take join requests")
         player, member = change.player(user_id), find_member(group, user_id)

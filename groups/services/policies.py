@@ -1,17 +1,35 @@
 """Setting and removing a kind's policy. What already breaks it stays; only later writes are held to it."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
+from django.db import transaction
+
 from groups.models import KindPolicy
-from groups.rules.policy import Policy, get_policy_row
+from groups.rules.policy import KEPT_UNLESS_REMOVED, Policy, get_policy_row
 from junjo import clock
 from junjo.errors import Invalid
 
 
-def set_policy(game_id: str, kind: str, policy: Policy) -> KindPolicy:
-    _check_consistent(policy)
-    row = KindPolicy(game_id=game_id, kind=kind, rules=vars(policy), updated_at=clock.now())
-    KindPolicy.objects.bulk_create(
-        [row], update_conflicts=True, unique_fields=["game", "kind"], update_fields=["rules", "updated_at"]
-    )
+def set_policy(game_id: str, kind: str, policy: Policy, *, removing: Collection[str] = ()) -> KindPolicy:
+    """A field of `KEPT_UNLESS_REMOVED` that is None keeps its stored value, unless `removing` names it."""
+    with transaction.atomic():
+        stored = KindPolicy.objects.select_for_update().filter(game_id=game_id, kind=kind).first()
+        before = Policy.stored(stored.rules if stored else None)
+        kept = [
+            name for name in KEPT_UNLESS_REMOVED if getattr(policy, name) is None and name not in removing
+        ]
+        policy = replace(policy, **{name: getattr(before, name) for name in kept})
+        _check_consistent(policy)
+        columns = {
+            "rules": vars(policy),
+            "has_clients": policy.clients is not None,
+            "updated_at": clock.now(),
+        }
+        row = KindPolicy(game_id=game_id, kind=kind, **columns)
+        KindPolicy.objects.bulk_create(
+            [row], update_conflicts=True, unique_fields=["game", "kind"], update_fields=list(columns)
+        )
     return row
 
 

@@ -9,8 +9,8 @@ from django.urls import URLPattern, path
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.viewsets import ViewSet
 
-from junjo.errors import DenialReason, Invalid, NotFound, PlayerDenied
-from junjo.http.acting import acting_user_id
+from junjo.errors import Invalid, NotFound
+from junjo.http.callers import Callers, Declaration, find_declaration
 from junjo.http.compression import inflated
 from junjo.http.credentials import MAX_PLAYER_BODY_BYTES, is_player_token
 from junjo.http.inputs import Body
@@ -37,9 +37,8 @@ class ApiViewSet(ViewSet):
     unremembered_actions: tuple[str, ...] = ()
     # Whether `blank_is_unset` counts. The admin API's protocol refuses every blank.
     takes_blanks = False
-    # The writes that have a rule for `X-Junjo-Act-As`. Any other is refused with that header.
-    open_to_players: tuple[str, ...] = ()
-    acting_user_id: str | None = None
+    # The most that any of its actions is open to, whatever they declare.
+    widest_callers = Callers.ANYONE
     # Whether its writes take `actorUserId`.
     takes_actor = False
 
@@ -50,15 +49,35 @@ class ApiViewSet(ViewSet):
         try:
             self.initial(self.request)
             admit(request.META, has_credential=self.request.successful_authenticator is not None)
-            if self.action not in self.action_map.values():
+            if not self.is_known_route:
                 raise self.no_such_route()
             inflate_body(request, self.max_body_bytes)
             self.kwargs = decode_segments(kwargs)
             handler = partial(getattr(self, self.action), self.request, **self.handler_arguments())
             response: Any = self._write(handler) if self.is_write else handler()
+            self.shape_response(response)
         except Exception as error:
             response = self.handle_exception(error)
         return self.finalize_response(self.request, response)
+
+    def get_authenticators(self) -> Any:
+        """A public action can share its path with one that needs a credential."""
+        action = getattr(self, "action", None) or self.action_map.get(str(self.request.method).lower())
+        is_public = self._declared(action).callers is Callers.ANYONE
+        return [] if is_public else super().get_authenticators()
+
+    @property
+    def is_known_route(self) -> bool:
+        return self.action in self.action_map.values() and self.action != "refuse"
+
+    @property
+    def declaration(self) -> Declaration:
+        return self._declared(self.action)
+
+    def _declared(self, action: str | None) -> Declaration:
+        """An action that declares nothing is the server's alone."""
+        declared = find_declaration(type(self), action or "") or Declaration()
+        return declared if declared.callers <= self.widest_callers else Declaration(self.widest_callers)
 
     @property
     def is_write(self) -> bool:
@@ -89,11 +108,6 @@ class ApiViewSet(ViewSet):
         return declared
 
     def _write(self, handler: Handler) -> HttpResponseBase:
-        self.acting_user_id = acting_user_id(self.request.META)
-        if self.acting_user_id is not None and self.action not in self.open_to_players:
-            raise PlayerDenied(
-                DenialReason.SERVER_ONLY, "no player may do this; send it without X-Junjo-Act-As"
-            )
         self.prepare_write()
         return retrying_deadlocks(partial(self.perform_write, handler))
 
@@ -102,6 +116,9 @@ class ApiViewSet(ViewSet):
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         return handler()
+
+    def shape_response(self, response: Any) -> None:
+        """Hide what the caller may not see. It is applied to a replayed response too."""
 
 
 def inflate_body(request: HttpRequest, limit: int) -> None:

@@ -8,6 +8,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from junjo.http.acting import ACT_AS
+from junjo.http.callers import Callers
 from junjo.http.fields import Choices
 from junjo.http.inputs import Body
 from junjo.openapi import naming
@@ -76,7 +77,7 @@ class Schema(AutoSchema):
         is_remembered = is_game_write and (self.path.startswith("/v1/") or self.method == "POST")
         is_remembered &= self.view.action not in self.view.unremembered_actions
         parameters = [IDEMPOTENCY_KEY, IDEMPOTENT_REPLAYED] if is_remembered else []
-        if self.view.action in self.view.open_to_players:
+        if self.view.is_write and self.view.declaration.callers in (Callers.ACTING, Callers.PLAYERS):
             parameters.append(ACTING_PLAYER)
         if is_game_write and self.view.takes_actor and not _is_body(self.get_request_serializer()):
             parameters.append(ACTOR_IN_QUERY)

@@ -48,7 +48,7 @@ RATE_LIMIT_BURST = env.integer("RATE_LIMIT_BURST", 1000)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
-    "DEFAULT_PERMISSION_CLASSES": [],
+    "DEFAULT_PERMISSION_CLASSES": ["games.permissions.IsDeclaredCaller"],
     "DEFAULT_PARSER_CLASSES": ["junjo.http.json.JsonParser"],
     "DEFAULT_RENDERER_CLASSES": ["junjo.http.json.JsonRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "junjo.http.json.AlwaysJson",

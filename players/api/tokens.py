@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from games.views import GameViewSet
 from junjo import clock
 from junjo.http import fields
+from junjo.http.callers import Callers, open_to
 from junjo.http.credentials import MAX_PLAYER_BODY_BYTES
 from junjo.http.inputs import Body
 from junjo.http.views import ApiViewSet
@@ -65,6 +66,7 @@ class TokenViewSet(GameViewSet):
     def issuer(self) -> TokenIssuer:
         return TokenIssuer(IssuerType.KEY, self.credential.key_id)
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=NewTokenBody, responses={201: PlayerTokenWire})
     def create(self, request: Request, user_id: str) -> Response:
         """Mint a token with which a game client acts as this player, who is made if need be."""
@@ -73,6 +75,7 @@ class TokenViewSet(GameViewSet):
             mint_token(self.game_id, **player, issuer=self.issuer, **self.read(NewTokenBody))
         )
 
+    @open_to(Callers.SERVER)
     @extend_schema(request=None, responses={204: None})
     def destroy(self, request: Request, user_id: str) -> Response:
         """End every token that the player has been issued so far."""
@@ -93,6 +96,7 @@ class SignInViewSet(ApiViewSet):
     def is_open_to_browsers(cls, action: str) -> bool:
         return True
 
+    @open_to(Callers.ANYONE)
     @extend_schema(
         request=SignInBody,
         responses={201: PlayerTokenWire, 401: OpenApiResponse(ErrorWire, "`reason` says why it failed.")},

@@ -9,6 +9,7 @@ from events.retention import prune_events
 from events.streams.feed import sse_frame
 from events.streams.groups import GROUP_EVENTS, Audience
 from events.streams.pages import StreamPage
+from games.viewer import Viewer
 from groups.models import Group
 from tests.support.streams import Frame
 
@@ -46,7 +47,7 @@ def replay(api, group, after, head):
     frames = []
     while after < head:
         page = StreamPage(GROUP_EVENTS, group, after, head)
-        frames += page.encoded(Audience(api.game_id, True), after).split(b"\n\n")[:-1]
+        frames += page.encoded(Audience(Viewer.server(api.game_id)), after).split(b"\n\n")[:-1]
         after = page.through
     return [unsealed(Frame.parse(frame).id) for frame in frames]
 

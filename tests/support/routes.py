@@ -2,7 +2,7 @@
 
 import re
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from urllib.parse import urlencode
 
@@ -69,6 +69,7 @@ def _resolved(schema):
 class Route:
     method: str
     path: str
+    view: object = field(default=None, compare=False, repr=False)
 
     def __str__(self):
         return f"{self.method} {self.path}"
@@ -155,7 +156,11 @@ def _walk(patterns, prefix=""):
         actions = getattr(pattern.callback, "actions", {"get": "view"})
         if set(actions.values()) != {"refuse"}:
             template = re.sub(r"<(?:\w+:)?(\w+)>", lambda name: f"{{{camel_case(name[1])}}}", path)
-            yield from (Route(method.upper(), f"/{template}") for method in actions if method != "head")
+            yield from (
+                Route(method.upper(), f"/{template}", pattern.callback)
+                for method in actions
+                if method != "head"
+            )
 
 
 def all_routes():

@@ -194,6 +194,11 @@ class RoleTemplate:
 
 
 @model
+class ClientAccess:
+    create: bool = False
+
+
+@model
 class Policy:
     kind: str
     owned: bool
@@ -206,6 +211,7 @@ class Policy:
     disband_when_empty: bool
     rights: dict[str, str]
     updated_at: datetime
+    clients: ClientAccess | None = None
 
 
 @model

@@ -5,8 +5,8 @@ from types import NoneType
 
 from junjo_client._binding import Resource, Transport, operation
 from junjo_client._calls import Call, read, write
-from junjo_client._wire import decode, duration, given, path
-from junjo_client.models import OwnerLeaves, Policy, RoleTemplate
+from junjo_client._wire import UNSET, Unset, changes, decode, duration, given, path
+from junjo_client.models import ClientAccess, OwnerLeaves, Policy, RoleTemplate
 
 KIND = "kinds/{}"
 
@@ -28,9 +28,13 @@ class Kinds(Resource[Transport]):
         rejoin_cooldown: timedelta | str | None = None,
         disband_when_empty: bool = False,
         rights: Mapping[str, str] | None = None,
+        clients: ClientAccess | Unset | None = UNSET,
         idempotency_key: str | None = None,
     ) -> Call[Policy]:
-        """Replace the whole policy. Groups and members that break it stay."""
+        """Replace the whole policy. Groups and members that break it stay.
+
+        `clients` opens the kind to players' tokens. It stays as it is unless given, and None removes it.
+        """
         body = given(
             owned=owned,
             owner_leaves=owner_leaves,
@@ -41,7 +45,7 @@ class Kinds(Resource[Transport]):
             rejoin_cooldown=duration(rejoin_cooldown),
             disband_when_empty=disband_when_empty,
             rights=dict(rights or {}),
-        )
+        ) | changes(clients=asdict(clients) if isinstance(clients, ClientAccess) else clients)
         return write("PUT", path(KIND, kind), Policy, idempotency_key, body)
 
     @operation

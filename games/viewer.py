@@ -1,0 +1,107 @@
+"""Who is looking. Every lookup behind a route asks for one, and so does every shape of a response."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum, auto
+from typing import Any, Self
+
+from games.bans import not_self
+from junjo.http.callers import Shape
+
+
+class ViewerKind(StrEnum):
+    # A game's server, by one of its keys.
+    SERVER = auto()
+    # The admin token, or someone in the console.
+    OPERATOR = auto()
+    # A game client, by a player's token.
+    PLAYER = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Viewer:
+    kind: ViewerKind
+    # Empty for an operator who looks across games.
+    game_id: str
+    # A token's player, or the one whom a server has named with `?viewer=`.
+    user_id: str | None = None
+    read_only: bool = False
+
+    @classmethod
+    def server(cls, game_id: str, *, read_only: bool = False) -> Self:
+        return cls(ViewerKind.SERVER, game_id, read_only=read_only)
+
+    @classmethod
+    def operator(cls, game_id: str = "", *, read_only: bool = False) -> Self:
+        return cls(ViewerKind.OPERATOR, game_id, read_only=read_only)
+
+    @classmethod
+    def player(cls, game_id: str, user_id: str) -> Self:
+        return cls(ViewerKind.PLAYER, game_id, user_id)
+
+    @property
+    def is_player(self) -> bool:
+        return self.kind is ViewerKind.PLAYER
+
+    @property
+    def sees_secrets(self) -> bool:
+        """Invitations' codes and webhooks' addresses. Each lets its holder act, which a reader must not."""
+        return not self.read_only and not self.is_player
+
+    @property
+    def sees_operators(self) -> bool:
+        """Games show their audit log to players, who have no business with operators' names."""
+        return self.kind is ViewerKind.OPERATOR
+
+    def looking_for(self, user_id: str | None) -> Self:
+        """With `?viewer=`, by which a server hides what that player should not be shown."""
+        if user_id is None:
+            return self
+        self.check_is(user_id)
+        return replace(self, user_id=user_id)
+
+    def check_is(self, user_id: str) -> None:
+        """For what a player may read only about themselves."""
+        if self.is_player:
+            for denial in not_self(self.user_id, user_id):
+                raise denial
+
+
+class Allowed:
+    """The fields of a wire that a player may see. Any other is null, so a new field starts out hidden."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = frozenset(names)
+
+    def of(self, wire: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value if name in self.names else None for name, value in wire.items()}
+
+    def __call__(self, viewer: Viewer, data: Any) -> Any:
+        """As a `Shape`, where it makes no difference which player looks."""
+        return each_item(data, self.of) if viewer.is_player else data
+
+
+_PAGE = Allowed("nextCursor")
+
+
+def each_item(data: Any, show: Callable[[Any], Any]) -> Any:
+    """`data` is one item, a list of them, or a page."""
+    if isinstance(data, list):
+        return [show(item) for item in data]
+    if "items" in data:
+        return _PAGE.of(data) | {"items": [show(item) for item in data["items"]]}
+    return show(data)
+
+
+def nested(plain: Allowed, **parts: Shape) -> Shape:
+    """The shape of a wire whose `parts` have shapes of their own."""
+
+    def shape(viewer: Viewer, data: Any) -> Any:
+        def show(wire: Any) -> Any:
+            shown = {name: part(viewer, wire[name]) for name, part in parts.items() if wire.get(name)}
+            empty = {name: wire[name] for name in parts if name in wire}
+            return plain(viewer, wire) | empty | shown
+
+        return each_item(data, show)
+
+    return shape

@@ -1,0 +1,59 @@
+"""What a viewer may read inside one group. It asks the database only about a player, and only once."""
+
+from django.utils.functional import cached_property
+
+from games.viewer import Viewer
+from groups.access.visibility import shows_members_to
+from groups.models import Group
+from groups.rules import needs
+from groups.rules.attempts import Attempt, Write
+from groups.rules.authority import Authority
+from groups.rules.policy import Policy, Right, find_policy
+from groups.rules.table import RULES
+from junjo.errors import DenialReason, PlayerDenied
+
+
+class ReadRights:
+    def __init__(self, viewer: Viewer, group: Group) -> None:
+        self.viewer, self.group = viewer, group
+        self._held: dict[Right, bool] = {}
+        self._may_invite: dict[str | None, bool] = {}
+
+    @cached_property
+    def _authority(self) -> Authority:
+        policy = find_policy(self.group.game_id, self.group.kind) or Policy()
+        return Authority(self.group, policy, str(self.viewer.user_id))
+
+    @property
+    def is_insider(self) -> bool:
+        return not self.viewer.is_player or self._authority.is_active
+
+    def holds(self, right: Right) -> bool:
+        if right not in self._held:
+            self._held[right] = next(self._denials(right), None) is None
+        return self._held[right]
+
+    def require(self, right: Right) -> None:
+        for denial in self._denials(right):
+            raise denial
+
+    def require_members_shown(self) -> None:
+        """Its active members, and its roles."""
+        if (
+            self.viewer.is_player
+            and not Group.objects.filter(shows_members_to(self.viewer), id=self.group.id).exists()
+        ):
+            raise PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
+
+    def could_invite(self, role_id: str | None) -> bool:
+        """Whether the player could make an invitation to this role themselves."""
+        if role_id not in self._may_invite:
+            attempt = Attempt(Write.INVITE, role_id=role_id)
+            denials = (denial for need in RULES[Write.INVITE] for denial in need(self._authority, attempt))
+            self._may_invite[role_id] = next(denials, None) is None
+        return self._may_invite[role_id]
+
+    def _denials(self, right: Right) -> needs.Denials:
+        if self.viewer.is_player:
+            # The same need as a write's. It looks at nothing in the attempt.
+            yield from needs.holds(right)(self._authority, Attempt(Write.EDIT_GROUP))

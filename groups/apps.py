@@ -1,0 +1,18 @@
+from django.apps import AppConfig
+
+
+class GroupsConfig(AppConfig):
+    name = "groups"
+
+    def ready(self) -> None:
+        from events.streams.audiences import EVENT_SHAPES
+        from events.types import EventType
+        from games.viewer import Allowed, nested
+        from groups.access import shapes
+
+        about_invitations = (
+            EventType.MEMBER_INVITED,
+            EventType.INVITATION_REVOKED,
+            EventType.INVITATION_DECLINED,
+        )
+        EVENT_SHAPES.update(dict.fromkeys(about_invitations, nested(Allowed(), invitation=shapes.invitation)))
