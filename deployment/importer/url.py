@@ -6,21 +6,15 @@ from urllib.parse import unquote, urlsplit
 
 from psycopg import pq
 
+from junjo.db.config import FOREIGN_OPTIONS
+from junjo.db.tls import translate_tls
 from junjo.errors import BadRequest
 from junjo.text import validation_error_in
 
 _NOT_A_URL = "SOURCE_URL must look like postgresql://user:password@host:5432/name"
 # As it stands in an .env file.
 _ASSIGNMENT = re.compile(r"""\A(?:(?:export\s+)?DATABASE_URL\s*=\s*)?(["']?)(.*)\1\Z""")
-_PRISMAS_OWN = {
-    "connection_limit",
-    "max_connection_lifetime",
-    "max_idle_connection_lifetime",
-    "pgbouncer",
-    "pool_timeout",
-    "socket_timeout",
-    "statement_cache_size",
-}
+_PRISMAS_OWN = {"connection_limit", "pgbouncer", *FOREIGN_OPTIONS}
 
 
 class SourceAddress(NamedTuple):
@@ -46,20 +40,11 @@ def read_source_url(text: str) -> SourceAddress:
         if name not in _PRISMAS_OWN:
             given[name] = unquote(value)
     schema = given.pop("schema", "") or "public"
-    _translate_tls(given)
+    if "sslidentity" in given:
+        raise BadRequest("sslidentity cannot be read; give the client's PEM files as sslcert and sslkey")
+    translate_tls(given)
     if unknown := given.keys() - {option.keyword.decode() for option in pq.Conninfo.get_defaults()}:
         if not (name := min(unknown)).isidentifier():
             raise BadRequest(_NOT_A_URL)  # It may be the rest of a password.
         raise BadRequest(f"SOURCE_URL has a parameter that neither Prisma nor libpq knows: {name}")
     return SourceAddress({"connect_timeout": "10", "application_name": "junjo import", **given}, schema)
-
-
-def _translate_tls(given: dict[str, str]) -> None:
-    if "sslidentity" in given:
-        raise BadRequest("sslidentity cannot be read; give the client's PEM files as sslcert and sslkey")
-    # To Prisma, `sslcert` is the server's certificate. To libpq it is the client's, and comes with a key.
-    if "sslcert" in given and "sslkey" not in given:
-        given["sslrootcert"] = given.pop("sslcert")
-    if given.pop("sslaccept", None) == "strict" and given.get("sslmode") != "disable":
-        given["sslmode"] = "verify-full"
-        given.setdefault("sslrootcert", "system")

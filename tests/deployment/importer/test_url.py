@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from deployment.importer.url import read_source_url
@@ -43,3 +45,7 @@ def test_a_wrong_one_is_refused_without_its_password(wrong):
     with pytest.raises(BadRequest) as error:
         read_source_url(wrong)
     assert "SOURCE_URL" in str(error.value) and "hunter2" not in str(error.value)
+
+
+def test_the_systems_authorities_are_given_as_a_file():
+    assert Path(read_source_url(f"{URL}?sslaccept=strict").parameters["sslrootcert"]).is_file()
