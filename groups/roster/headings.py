@@ -6,12 +6,13 @@ from enum import IntEnum
 from itertools import filterfalse
 from typing import NamedTuple
 
+from groups.roster.vocabulary import ID, MEMBER, NAME, OF, PLAYER, TOTAL, letters_of
 from junjo.errors import Invalid
-from junjo.text import fold
 
 Cell = tuple[int, str]  # The line on which it starts, and its text.
 
 HEADER_WITHIN_ROWS = 10
+_LONGEST_HEADING = 64
 ADD_A_HEADER = "add a header row with `userId` above the ids, or send one id a line as text/plain"
 
 
@@ -22,20 +23,25 @@ class Fit(IntEnum):
     # It heads a lone column, but beside others could as well be a row number or a display name.
     BARE = 1
     LIKELY = 2
-    CERTAIN = 3
+    # "Player id" in another language.
+    TRANSLATED = 3
+    CERTAIN = 4
 
 
 _HEADINGS = {
     Fit.CERTAIN: re.compile(r"(user|player)ids?"),
+    Fit.TRANSLATED: re.compile(f"{PLAYER}{OF}?{ID}|{ID}{OF}?{PLAYER}"),
     Fit.LIKELY: re.compile(
         r"""( (target|external|roblox|discord)(user)? | (steam|epic|eos|playfab|xbox|psn)(account|user)?
             | steam64 | account | (player|minecraft)?uu | gu | xu | pu | u ) id (s|64)?""",
         re.VERBOSE,
     ),
     Fit.BARE: re.compile(
-        r"""( (member|character|profile|gamer|unique|platform|google|apple|twitch|riot|nintendo)? id
+        rf"""( (member|character|profile|gamer|unique|platform|google|apple|twitch|riot|nintendo)? id
             | (roblox|discord|minecraft|steam)? (user|player|display|nick|member|character|account)? name
-            | user | player | member | invitee | gamertag | email | column1 ) s?""",
+            | user | player | member | invitee | gamertag | email | column1 ) s?
+            | ({PLAYER}|{MEMBER}) ({OF}? ({NAME}|{ID}))? | ({NAME}|{ID}) ({OF}? ({PLAYER}|{MEMBER}))?
+            | (spalte|colonne|columna|coluna|colonna|столбец|列|열) 1""",
         re.VERBOSE,
     ),
 }
@@ -45,9 +51,13 @@ _NAMES_AN_ID = re.compile(
         | ID \s [^0-9]+""",
     re.VERBOSE,
 )
-_TOTAL = re.compile(
-    r"""((grand|sub)[ -]?)? totals? \b [\s:=(]* [0-9]* \)? | (sum|count|total\s\w+) \s*:\s* [0-9]*
-        | \( [0-9]+ \s rows? (\s affected)? \)""",
+# A label, and perhaps a figure in the same cell. Chinese and Japanese put no space before the figure.
+_LABEL_AND_FIGURE = re.compile(
+    r"(?P<label>[^0-9]+?)(?:(?:[\s:：=(（;,]+|(?<=[\u3000-\ud7ff]))[0-9][0-9.,\s]*[人名명]?)?[\s:：=)）;,]*"
+)
+_TOTAL_LABEL = re.compile(f"{TOTAL}(?:{OF}?(?:{PLAYER}|{MEMBER}))?")
+_OTHER_TOTAL = re.compile(
+    r"(sum|count|total\s\w+) \s*:\s* [0-9]* | sum [;,] [0-9]+ | \( [0-9]+ \s rows? (\s affected)? \)",
     re.IGNORECASE | re.VERBOSE,
 )
 
@@ -79,9 +89,9 @@ class IdColumn(NamedTuple):
 
 
 def fit_of(cell: str) -> Fit:
-    if len(cell) > 64 or "\ufffd" in cell:
+    if len(cell) > _LONGEST_HEADING or "\ufffd" in cell:
         return Fit.NONE
-    words = re.sub(r"[\W_]", "", fold(cell))
+    words = letters_of(cell)
     otherwise = Fit.BARE if _NAMES_AN_ID.fullmatch(cell) else Fit.NONE
     return next((fit for fit, heading in _HEADINGS.items() if heading.fullmatch(words)), otherwise)
 
@@ -93,7 +103,7 @@ def find_header(readings: Sequence[Sequence[Row]]) -> Header | None:
     """
     rows = [row for reading in readings for row in reading]
     wide = [row for row in rows if len(row.filled) > 1]
-    for fit, candidates in ((Fit.CERTAIN, rows), (Fit.LIKELY, wide)):
+    for fit, candidates in ((Fit.CERTAIN, rows), (Fit.TRANSLATED, wide), (Fit.LIKELY, wide)):
         if fitting := [row for row in candidates if fit in map(fit_of, row.cells)]:
             return _header(max(fitting, key=_width), fit)
     # Below an id, such a word is somebody's id too.
@@ -110,7 +120,18 @@ def find_header(readings: Sequence[Sequence[Row]]) -> Header | None:
 def is_total(row: Row, id_cell: str) -> bool:
     """It starts with the label, and has that or a figure in place of an id."""
     label = next(iter(row.filled), "")
-    return bool(_TOTAL.fullmatch(label) and (id_cell == label or re.fullmatch(r"[0-9]{0,4}", id_cell)))
+    return _spells_a_total(label) and (id_cell == label or bool(re.fullmatch(r"[0-9]{0,4}", id_cell)))
+
+
+def _spells_a_total(cell: str) -> bool:
+    if len(cell) > _LONGEST_HEADING:
+        return False
+    parts = _LABEL_AND_FIGURE.fullmatch(cell)
+    # An id such as _total_ or [Summe] holds a label's letters too.
+    is_label = (
+        parts and not re.search(r"[_\[<{|]", cell) and _TOTAL_LABEL.fullmatch(letters_of(parts["label"]))
+    )
+    return bool(is_label or _OTHER_TOTAL.fullmatch(cell))
 
 
 def _is_title(row: Row) -> bool:
@@ -125,10 +146,19 @@ def _width(row: Row) -> tuple[int, int]:
 
 def _header(row: Row, fit: Fit) -> Header:
     column, *others = [column for column, cell in enumerate(row.cells) if fit_of(cell) == fit]
-    if others:
+    if others or (fit == Fit.LIKELY and any(_is_rival(cell, row.cells[column]) for cell in row.cells)):
         cure = "keep just one" if fit == Fit.CERTAIN else "head the right one `userId`"
         raise Invalid({"body": f"line {row.line} names more than one id column; {cure}"})
     return Header(row, column)
+
+
+def _is_rival(cell: str, chosen: str) -> bool:
+    """Whether a vaguer heading could as well be the game's own id. Guilds often note Discord's beside it."""
+    words = letters_of(cell)
+    if fit_of(cell) != Fit.BARE or re.fullmatch(f"ids?|discord.*|(display)?{NAME}", words):
+        return False
+    names_an_id = re.fullmatch(f"(member|{MEMBER}){OF}?{ID}|{ID}({OF}?{MEMBER})?", words)
+    return bool(names_an_id) or letters_of(chosen).startswith("discord")
 
 
 def column_under(header: Header, rows: Sequence[Row]) -> IdColumn:

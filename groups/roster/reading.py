@@ -5,6 +5,8 @@ from typing import NamedTuple
 from groups.roster.cells import (
     IF_AN_ID,
     NotAnId,
+    count_below,
+    heading_above,
     problem_with_any_id,
     problem_with_cell,
     remarks_among,
@@ -69,16 +71,18 @@ def _read_column(column: IdColumn) -> Roster:
     last_row = column.last_row or (Row(cells[-1][0], [cells[-1][1]]) if cells else None)
     ruled_out = {line: str(text) for line, text in cells if isinstance(text, NotAnId)}
     cells = [(line, unwrapped(text)) for line, text in cells]
+    ends_in_total = bool(last_row and cells and (is_total(last_row, cells[-1][1]) or count_below(cells)))
     remarks = remarks_among([text for line, text in cells if line not in ruled_out])
-    remarks |= set() if column.header else title_above(cells)
+    if not column.header:
+        remarks |= title_above(cells) | heading_above(cells[:-1] if ends_in_total else cells)
 
     def problem_at(line: int, user_id: str) -> str | None:
-        if last_row and line == last_row.line and is_total(last_row, user_id):
+        if last_row and line == last_row.line and ends_in_total:
             return f"the last row is a total, not an id; {IF_AN_ID}"
         if user_id == heading:
             return f"the row repeats the heading; {IF_AN_ID}"
-        if user_id in remarks:
-            return f"the row is a title or a remark, unlike the ids around it; {IF_AN_ID}"
+        if user_id in remarks and line not in ruled_out:
+            return f"the row is a heading, a title or a remark, unlike the ids around it; {IF_AN_ID}"
         return ruled_out.get(line) or problem_with_cell(user_id)
 
     roster = _sorted_out(cells, problem_at)

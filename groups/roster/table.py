@@ -2,9 +2,10 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from groups.roster.cells import ROUNDED
 from groups.roster.headings import (
     ADD_A_HEADER,
     HEADER_WITHIN_ROWS,
@@ -34,7 +35,7 @@ def table_column(lines: list[str]) -> IdColumn:
     readings = [_first_rows(lines, delimiter) for delimiter in delimiters]
     # A header may also be set off by bars, but ids often hold one too: steam|76561197960287930.
     if not declared and any(
-        fit_of(cell) == Fit.CERTAIN for row in _first_rows(lines, "|") for cell in row.cells
+        fit_of(cell) >= Fit.TRANSLATED for row in _first_rows(lines, "|") for cell in row.cells
     ):
         readings.append(_first_rows(lines, "|"))
     header = find_header(readings)
@@ -82,13 +83,20 @@ def _only_column(lines: list[str], delimiters: tuple[str, ...]) -> list[Cell]:
     written = [(number, line) for number, line in enumerate(lines, start=1) if line.strip()]
     for delimiter in delimiters:
         # Line by line, so that a stray quote cannot swallow the lines after it.
-        rows = [row for number, line in written for row in _rows([line], delimiter, first=number)]
+        rows = [row for number, line in written for row in _rows_of_line(number, line, delimiter)]
         wide = [row for row in rows if len(row.filled) > 1]
         if not wide and any(len(row.cells) > 1 for row in rows):
             return [(row.line, row.filled[0]) for row in rows]  # One column, among empty ones.
         if wide and _is_a_table(rows, [lines[row.line - 1] for row in wide]):
             raise Invalid({"body": f"the lines have several columns; {ADD_A_HEADER}"})
     return _lone_ids(lines)
+
+
+def _rows_of_line(number: int, line: str, delimiter: str) -> Iterable[Row]:
+    """The comma of a rounded id, such as 7,65612E+16, is a decimal one."""
+    if delimiter == "," and ROUNDED.fullmatch(line.strip(" ;\t")):
+        return [Row(number, [line], delimiter)]
+    return _rows([line], delimiter, first=number)
 
 
 def _is_a_table(rows: list[Row], wide_lines: list[str]) -> bool:

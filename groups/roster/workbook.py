@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from itertools import islice
 from typing import Any
 
@@ -28,6 +29,10 @@ _MAX_CELLS_VISITED = 2_000_000
 _LATER_SHEETS_SEEN = 3
 # All that Excel keeps of a number.
 _EXACT_DIGITS = 15
+
+_NO_RESULT = NotAnId(
+    "the cell holds a formula with no stored result; save the file from a spreadsheet, or paste values"
+)
 
 _ZIP_MARK, _OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "save it as .xlsx without a password, or as CSV (UTF-8)"
@@ -69,7 +74,8 @@ def _unpacked(data: bytes) -> io.BytesIO:
             elements += content.count(b"<") - content.count(b"</")
             if room < 0 or elements > MAX_ELEMENTS:
                 raise Invalid({"body": _TOO_LARGE})
-            plain.writestr(member.filename, content)
+            # openpyxl would drop this escape of "_", after which `_decoded` could not tell text from escapes.
+            plain.writestr(member.filename, content.replace(b"_x005F_", b"_x005f_"))
     return copy
 
 
@@ -90,19 +96,50 @@ def _first_sheet(file: io.BytesIO) -> list[Row]:
 
 def _rows_of(sheet: Any, last: int | None = None) -> list[Row]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
-    rows, visited = [], 0
+    rows, visited, uncomputed = [], 0, _uncomputed_formulas(sheet)
     for number, cells in enumerate(islice(sheet.iter_rows(), last), start=1):
         if (visited := visited + 1 + len(cells)) > _MAX_CELLS_VISITED:
             raise Invalid({"body": _TOO_LARGE})
-        if cells and any(texts := ["" if cell.value is None else _text_of(cell) for cell in cells]):
+        texts = ["" if cell.value is None else _text_of(cell) for cell in cells]
+        for column in uncomputed.get(number, []):
+            texts[column - 1] = _NO_RESULT
+        if any(texts):
             rows.append(Row(number, texts))
     return rows
+
+
+def _uncomputed_formulas(sheet: Any) -> dict[int, list[int]]:
+    """Their columns, by row. Libraries that write a formula store no result for it, or else 0.
+
+    openpyxl gives a cell's formula or its result, never both, so this reads the sheet's XML.
+    """
+    from openpyxl.utils import coordinate_to_tuple
+    from openpyxl.xml.functions import iterparse
+
+    found, number = defaultdict(list), 0
+    with sheet._get_source() as source:
+        for row in (element for _, element in iterparse(source) if element.tag.endswith("}row")):
+            number, column = int(float(row.get("r", number + 1))), 0
+            for cell in row:
+                column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+                is_empty_number = cell.get("t", "n") == "n" and cell.findtext("{*}v", "") in ("", "0")
+                if is_empty_number and cell.find("{*}f") is not None:
+                    found[number].append(column)
+            row.clear()
+    return found
+
+
+def _decoded(text: str) -> str:
+    """A workbook spells a control character, or half of an emoji, like _x000D_."""
+    from openpyxl.utils.escape import unescape
+
+    return unescape(text).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 def _text_of(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
-        return value.strip()
+        return _decoded(value).strip()
     if type(value) not in (int, float):
         return NotAnId.because("true or false" if isinstance(value, bool) else "a date or a time")
     if not abs(value) < 10**_EXACT_DIGITS:

@@ -144,6 +144,8 @@ def test_a_first_line_of_words_that_is_set_apart_is_a_title():
         ("NULL", "missing value"),
         ("n/a", "missing value"),
         ("# Exported today", "comment"),
+        ("\x1b[32mbo\x1b[0m", "control code"),
+        ("<b>bo</b>", "HTML"),
         ("４２", "full-width"),
         ("Total", "total"),
         ("(1 row)", "total"),
@@ -212,6 +214,25 @@ def test_a_workbooks_cells_by_type():
     assert roster.entries == [(1, "999999999999999"), (2, "76561198000000001"), (3, "00042")]
     causes = ["over 15 digits", "decimal", "true or false", "date", "error"]
     assert [cause in reason for cause, (_, reason) in zip(causes, roster.errors, strict=True)] == [True] * 5
+
+
+def test_a_workbooks_escapes_are_decoded():
+    cells = ["ada_x000D_", "_xD83E__xDD8A_", "a_x005F_x000D_", "two_x000D_lines"]
+    roster = read_roster(workbook(*zip(cells)))
+    assert roster.entries == [(1, "ada"), (2, "🦊"), (3, "a_x000D_")]
+    assert roster.errors == [(4, "the userId cell holds a line break")]
+
+
+def test_a_formula_with_no_stored_result_is_a_row_error():
+    rows = (
+        '<row r="1"><c r="B1" t="str"><v>ada</v></c></row>'
+        '<row r="3"><c r="B3"><f>C3</f><v/></c></row>'
+        "<row><c/><c><f>C4</f><v>0</v></c></row>"
+        '<row r="5"><c r="B5" t="str"><f>IF(C5="","",C5)</f><v></v></c></row>'
+    )
+    roster = read_roster(with_sheet(sheet(rows)))
+    assert roster.entries == [(1, "ada")]
+    assert [(row, "no stored result" in reason) for row, reason in roster.errors] == [(3, True), (4, True)]
 
 
 @pytest.mark.parametrize(
