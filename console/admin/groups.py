@@ -262,7 +262,7 @@ class InvitationAdmin(OfGroupAdmin):
             "Show",
             "show",
             {
-                "open": ("Open", lambda invitations: invitations.unused().unexpired().valid()),
+                "open": ("Open", lambda invitations: invitations.unused().unexpired().valid_in_bulk()),
                 "all": ("Used, expired and void too", None),
             },
         )

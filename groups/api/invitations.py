@@ -68,7 +68,7 @@ class InvitationViewSet(GroupsViewSet):
     def list(self, request: Request, group_id: str) -> Response:
         """List a group's invitations, newest first."""
         scope = self.group(group_id, needs=Right.INVITE).invitations.all()
-        found = InvitationFilters.apply(request, scope.valid())
+        found = InvitationFilters.apply(request, scope.valid_in_bulk())
         return Response(
             cursor_page(found, invitation_wire, scope=scope, within=group_id, **PageQuery.read(request))
         )

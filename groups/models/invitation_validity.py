@@ -69,37 +69,44 @@ _IS_BANNED_FROM_GAME = f"""EXISTS (
     WHERE b.player_id = {{created_by_id}} AND {in_force_sql("b.expires_at", "{at}")})"""
 
 
+def _maker_could_make_it(vendor: str) -> str:
+    return f"""NOT {_IS_BANNED_FROM_GAME} AND EXISTS (
+        SELECT 1 FROM groups_member m JOIN groups_group g ON g.id = m.group_id
+        WHERE m.group_id = {{group_id}} AND m.status = 'active'
+          AND m.user_id = (SELECT u.user_id FROM games_player u WHERE u.id = {{created_by_id}})
+          AND {_holds("invite", vendor)}
+          AND ({{role_id}} IS NULL OR {_holds("assign", vendor)} AND {_MAY_GIVE_ROLE}))"""
+
+
 @cache
-def _template(vendor: str) -> list[tuple[str, str | None]]:
+def _template(vendor: str, revocations: bool, maker: bool) -> list[tuple[str, str | None]]:
     """Pieces of SQL, each with the name of the value that follows it."""
     sql = f"""CASE
         WHEN {{created_by_id}} IS NULL OR {{used_at}} IS NOT NULL THEN TRUE
-        WHEN {_IS_BEING_REVOKED} OR {_IS_BANNED_FROM_GAME} THEN FALSE
-        ELSE EXISTS (
-            SELECT 1 FROM groups_member m JOIN groups_group g ON g.id = m.group_id
-            WHERE m.group_id = {{group_id}} AND m.status = 'active'
-              AND m.user_id = (SELECT u.user_id FROM games_player u WHERE u.id = {{created_by_id}})
-              AND {_holds("invite", vendor)}
-              AND ({{role_id}} IS NULL OR {_holds("assign", vendor)} AND {_MAY_GIVE_ROLE}))
-        END"""
+        WHEN {_IS_BEING_REVOKED if revocations else "FALSE"} THEN FALSE
+        ELSE {_maker_could_make_it(vendor) if maker else "TRUE"} END"""
     return [(text, name) for text, name, _, _ in Formatter().parse(" ".join(sql.split()))]
 
 
 class IsValid(models.Func):
-    """Of an invitation's row. It is true of the server's, and of spent ones, which are records."""
+    """Of an invitation's row. It is true of the server's, and of spent ones, which are records.
+
+    It has two halves, and either can be left out: no revocation is pending, and the maker could make it.
+    """
 
     COLUMNS = ("group_id", "role_id", "target_user_id", "created_by_id", "created_at", "used_at")
     output_field = models.BooleanField()
 
-    def __init__(self, at: Any) -> None:
+    def __init__(self, at: Any, *, revocations: bool = True, maker: bool = True) -> None:
         super().__init__(*map(F, self.COLUMNS), at)
+        self.halves = revocations, maker
 
     def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, list[Any]]:
         compiled = map(compiler.compile, self.get_source_expressions())
         values = dict(zip((*self.COLUMNS, "at"), compiled, strict=True))
         sql = ""
         params: list[Any] = []
-        for text, name in _template(connection.vendor):
+        for text, name in _template(connection.vendor, *self.halves):
             value_sql, value_params = values[name] if name else ("", ())
             sql += text + value_sql
             params += value_params

@@ -3,7 +3,8 @@ from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, Max, OuterRef, Q, Value
+from django.db.models.functions import Concat
 
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
@@ -35,6 +36,17 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
     def valid(self, at: Any = None) -> Self:
         """Less the void ones, which their makers could no longer make. `at` stands in for the present."""
         return self.filter(IsValid(at or clock.now()))
+
+    def valid_in_bulk(self) -> Self:
+        """As `valid`, for rows of which many have one maker and role. Each such pair is judged once."""
+        now = clock.now()
+        pair = Concat(
+            "group_id", Value("/"), "created_by_id", Value("/"), "role_id", output_field=ExactTextField()
+        )
+        samples = self.open_by_players().values("group", "created_by", "role_id").annotate(sample=Max("id"))
+        good = Invitation.objects.filter(IsValid(now, revocations=False), id__in=samples.values("sample"))
+        judged = ~_OPEN_BY_PLAYERS | Q(pair__in=good.values(pair=pair))
+        return self.alias(pair=pair).filter(judged, IsValid(now, maker=False))
 
     def open_by_players(self) -> Self:
         """The unused ones that players made, void and expired ones too."""

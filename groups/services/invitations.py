@@ -87,11 +87,10 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
         waiting = (
             group.invitations.unused()
             .unexpired()
-            .valid()
             .with_role_not_deleted()
             .filter(target_user_id__in=first_rows)
         )
-        already_invited = set(waiting.values_list("target_user_id", flat=True))
+        already_invited = set(waiting.valid_in_bulk().values_list("target_user_id", flat=True))
         invitations = []
         for user_id, row in first_rows.items():
             member = members.get(user_id)

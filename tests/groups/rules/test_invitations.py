@@ -97,6 +97,7 @@ def test_the_filter_agrees_with_the_rule_for_making_one(api, guild, travel):
         travel(to=clock.now().replace(microsecond=0) + clock.MILLISECOND * 3_600_000)
         group, policy = Group.objects.get(), find_policy(api.game_id, "guild")
         valid = set(Invitation.objects.valid())
+        assert set(Invitation.objects.valid_in_bulk()) == valid
         for invitation in Invitation.objects.select_related("created_by"):
             attempt = Attempt(Write.INVITE, role_id=invitation.role_id)
             try:

@@ -3,7 +3,7 @@
 import pytest
 from django.db import connection
 
-from groups.models import Grant, Member, Role, RoleAssignment
+from groups.models import Grant, Invitation, Member, Role, RoleAssignment
 from junjo import clock
 from tests.support.database import count_queries
 from tests.support.guilds import Guild, denial
@@ -48,6 +48,16 @@ def costs(api, size):
 
 def test_four_times_the_roles_and_keys_cost_about_four_times_as_much(api, outsider):
     assert costs(api, 400) < 5 * costs(outsider, 100)
+
+
+def test_a_list_judges_void_invitations_of_one_maker_and_role_once(api, guild):
+    promise = {"roleId": guild.roles["Veteran"]}
+    made = Invitation.objects.get(id=api.acting_as("officer").invitation(guild.id, **promise)["id"])
+    copied = {name: getattr(made, name) for name in ("group_id", "role_id", "created_by_id", "created_at")}
+    Invitation.objects.bulk_create(Invitation(**copied) for _ in range(500))
+    api.post(f"/v1/roles/{made.role_id}/permissions", {"permission": "vault"}).ok()
+    one_by_one = work_of(lambda: list(Invitation.objects.valid()))
+    assert 3 * work_of(lambda: api.get(f"{guild.path}/invitations").ok()) < one_by_one
 
 
 def test_a_refusal_reads_nothing_past_its_first_reason(api, guild):
