@@ -14,8 +14,9 @@ from events.streams.feed import Feed, sse_frame
 from events.streams.stamps import is_current, lost_events, stamp, was_issued
 from events.types import EVERY_TYPE
 from events.wire import AnyEvent
+from junjo.db.batches import ByteLength
 from junjo.errors import CursorExpired, Invalid
-from junjo.http.bulk import PAGE_BYTES, ByteLength
+from junjo.http.bulk import PAGE_BYTES
 
 START = "start"
 # How many events one request looks through for its types, as others wait for the thread meanwhile.

@@ -1,5 +1,7 @@
+from collections.abc import Callable
 from functools import partial
 
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -21,8 +23,12 @@ from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 from junjo.http.paging import Page, PageQuery, cursor_page
+from junjo.http.views import Handler
 
 MAX_URL_LENGTH = 2000
+
+# Each runs a write's handler. The operations log, which is above this app, registers here.
+WRITE_WRAPPERS: list[Callable[["WebhookViewSet", Handler], HttpResponseBase]] = []
 
 
 class EndpointSettingsBody(Body):
@@ -54,6 +60,11 @@ class DeliveryQuery(PageQuery):
 class WebhookViewSet(GameViewSet):
     def endpoint(self, webhook_id: str) -> WebhookEndpoint:
         return services.get_endpoint(self.game_id, webhook_id)
+
+    def perform_write(self, handler: Handler) -> HttpResponseBase:
+        for wrapper in WRITE_WRAPPERS:
+            handler = partial(wrapper, self, handler)
+        return super().perform_write(handler)
 
     def present(self, endpoint: WebhookEndpoint) -> WebhookEndpointWire:
         return endpoint_wire(endpoint, self.viewer)

@@ -16,7 +16,9 @@ def game(db):
 
 
 def logged():
-    return list(Operation.objects.filter(reported_by=None).order_by("number"))
+    """Less what was reported, and what the key did to set up its webhook."""
+    own = Operation.objects.filter(reported_by=None).exclude(actor__startswith="api:jk_")
+    return list(own.order_by("number"))
 
 
 def test_every_write_is_logged_under_an_action_of_its_own(admin, game):
