@@ -1,4 +1,4 @@
-"""The two credentials of /v1. Neither opens the other's routes."""
+"""A game's key and the admin token. Neither opens the other's routes."""
 
 import hashlib
 import hmac
@@ -15,6 +15,10 @@ from junjo.http.views import bearer_token
 class GameKeyAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[None, Credential]:
         return None, verify_key(bearer_token(request.META))
+
+
+# The game API tries these in order. A higher app puts its own first, in its `AppConfig.ready`.
+GAME_AUTHENTICATORS: list[type[BaseAuthentication]] = [GameKeyAuthentication]
 
 
 class AdminTokenAuthentication(BaseAuthentication):

@@ -26,12 +26,19 @@ MAX_KEY_LENGTH = 255
 _ANSWER = Prepared(RememberedAnswer.objects.filter(game_id=Param("game"), key=Param("key")))
 
 
-def perform_once(game_id: str, key: str, request: Request, handler: Callable[[], Any]) -> Response:
-    """The answer commits with the write, so a server that dies before replying has both or neither."""
+def perform_once(
+    game_id: str, key: str, request: Request, handler: Callable[[], Any], *, player_id: str | None = None
+) -> Response:
+    """The answer commits with the write, so a server that dies before replying has both or neither.
+
+    A game's servers share one set of keys. With `player_id` the key is that player's own.
+    """
     if not 0 < len(key) <= MAX_KEY_LENGTH:
         raise Invalid({"Idempotency-Key": f"must be 1 to {MAX_KEY_LENGTH} characters"})
+    # No header holds a line break, so a server's key cannot be spelt like a player's.
+    owned_key = key if player_id is None else f"{player_id}\n{key}"
     claim = RememberedAnswer(
-        game_id=game_id, key=_digest(key.encode()), request=_fingerprint(request), status=0
+        game_id=game_id, key=_digest(owned_key.encode()), request=_fingerprint(request), status=0
     )
     with transaction.atomic():
         if earlier := _earlier_answer(claim):

@@ -3,9 +3,10 @@
 import hashlib
 import hmac
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import NamedTuple, TypedDict, Unpack
+from typing import Any, NamedTuple, Protocol, TypedDict, Unpack
 
 from django.db import OperationalError
 
@@ -31,6 +32,15 @@ class KeyChanges(TypedDict, total=False):
     expires_at: datetime | None
 
 
+class WriteQuota(Protocol):
+    """What a player's writes are counted against."""
+
+    @property
+    def player_id(self) -> str: ...
+
+    def charge(self, write: Callable[[], Any], *, is_quiet: bool, is_remembered: bool) -> Any: ...
+
+
 class Credential(NamedTuple):
     """What a request has proved that it holds: a key, or a player's token."""
 
@@ -40,6 +50,7 @@ class Credential(NamedTuple):
     read_only: bool
     # A token's player.
     user_id: str | None = None
+    quota: WriteQuota | None = None
 
     @property
     def viewer(self) -> Viewer:

@@ -1,6 +1,7 @@
 """The base of the game API. The admin API reuses its viewsets with another credential."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypedDict
 
 from django.core.exceptions import ImproperlyConfigured
@@ -11,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from games.actors import Actor
-from games.authentication import GameKeyAuthentication
+from games.authentication import GAME_AUTHENTICATORS
 from games.idempotency import perform_once
 from games.keys import Credential
 from games.viewer import Allowed, Viewer
@@ -39,9 +40,13 @@ class UndeclaredBody(Body):
 
 
 class GameViewSet(ApiViewSet):
-    authentication_classes: Any = [GameKeyAuthentication]
+    authentication_classes: Any = GAME_AUTHENTICATORS
     pool: Pool | None = None
     takes_blanks = True
+    # What the token of a player who is banned from the game may still call.
+    actions_open_to_banned: tuple[str, ...] = ()
+    # Writes that are not audited and notify nobody, and so do not count against a player's daily limit.
+    quiet_actions: tuple[str, ...] = ()
 
     @property
     def credential(self) -> Credential:
@@ -93,10 +98,15 @@ class GameViewSet(ApiViewSet):
         return body
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
-        key = self.request.META.get("HTTP_IDEMPOTENCY_KEY")
-        if key is None or self.action in self.unremembered_actions:
+        key, quota = self.request.META.get("HTTP_IDEMPOTENCY_KEY"), self.credential.quota
+        is_remembered = key is not None and self.action not in self.unremembered_actions
+        if quota is not None:
+            is_quiet = self.action in self.quiet_actions
+            handler = partial(quota.charge, handler, is_quiet=is_quiet, is_remembered=is_remembered)
+        if not is_remembered:
             return handler()
-        return perform_once(self.game_id, key, self.request, handler)
+        player_id = quota.player_id if quota else None
+        return perform_once(self.game_id, str(key), self.request, handler, player_id=player_id)
 
     def shape_response(self, response: Any) -> None:
         if getattr(response, "data", None) is None or response.status_code >= 400:
@@ -117,14 +127,16 @@ class GameViewSet(ApiViewSet):
 class WhoAmIWire(TypedDict):
     gameId: str
     readOnly: bool
+    userId: str | None
 
 
 class WhoAmIViewSet(GameViewSet):
     @open_to(Callers.PLAYERS, shows=Allowed("gameId", "readOnly", "userId"))
     @extend_schema(responses=WhoAmIWire)
     def retrieve(self, request: Request) -> Response:
-        """Say which game the key belongs to."""
-        return Response(WhoAmIWire(gameId=self.game_id, readOnly=self.credential.read_only))
+        """Say which game the key or token belongs to, and for a token which player."""
+        viewer = self.viewer
+        return Response(WhoAmIWire(gameId=viewer.game_id, readOnly=viewer.read_only, userId=viewer.user_id))
 
 
 @extend_schema(exclude=True)

@@ -9,7 +9,6 @@ from ipaddress import ip_address, ip_network
 from django.conf import settings
 
 from junjo import clock
-from junjo.db.prepared import run
 from junjo.errors import RateLimited
 from junjo.http.credentials import is_player_token
 from junjo.limits import Rate, Window, count_use
@@ -20,7 +19,6 @@ from players.token_format import TokenClaims, decode_token
 
 DEFAULTS = PlayerSettings()
 MIN_BURST = 60
-_DAY_SECONDS = 86_400
 
 # For each token bucket, when it will be full again.
 _full_at = SharedTable(1 << 18)
@@ -28,16 +26,6 @@ _full_at = SharedTable(1 << 18)
 _game_rates = SharedTable(1 << 14)
 # Tokens that have been ended, with the time at which they would have expired.
 _ended = SharedTable(1 << 14)
-
-_COUNT_WRITE = (
-    "UPDATE players_tokenstate"
-    " SET write_count = CASE WHEN write_day = %s THEN write_count + 1 ELSE 1 END, write_day = %s"
-    " WHERE player_id = %s AND (write_day <> %s OR write_count < %s) RETURNING 1"
-)
-_UNCOUNT_WRITE = (
-    "UPDATE players_tokenstate SET write_count = write_count - 1"
-    " WHERE player_id = %s AND write_day = %s AND write_count > 0 RETURNING 1"
-)
 
 
 def limit_request(bearer: str | None, address: str) -> None:
@@ -88,22 +76,6 @@ def limit_new_guest(limits: PlayerSettings, address: str) -> None:
         )
         window = Window(limits.new_guests_per_hour, timedelta(hours=1), refusal)
         count_use(f"new guests {limits.game_id} {_subscriber(address)}", window)
-
-
-def count_write(player_id: str, writes_per_day: int) -> int:
-    """Take one of today's writes, across workers and nodes. Returns the day, for `uncount_write`."""
-    day, seconds = divmod(int(clock.now().timestamp()), _DAY_SECONDS)
-    if not run(_COUNT_WRITE, [day, day, player_id, day, writes_per_day]):
-        raise RateLimited(
-            f"too many writes: a player may make {writes_per_day} a day, counted from midnight UTC"
-            " (players.writesPerDay in the game's config)",
-            wait=_DAY_SECONDS - seconds,
-        )
-    return day
-
-
-def uncount_write(player_id: str, day: int) -> None:
-    run(_UNCOUNT_WRITE, [player_id, day])
 
 
 @lru_cache(maxsize=256)

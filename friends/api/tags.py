@@ -34,6 +34,8 @@ class TagIdsBody(Body):
 
 
 class FriendTagViewSet(FriendsViewSet):
+    quiet_actions = ("create", "partial_update", "destroy", "set_on_friend")
+
     @open_to(Callers.PLAYERS, shows=shapes.TAG)
     @extend_schema(responses=Items[FriendTagWire])
     def list(self, request: Request, user_id: str) -> Response:

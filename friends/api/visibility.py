@@ -20,6 +20,8 @@ class FriendsVisibilityBody(Body):
 
 
 class FriendsListViewSet(FriendsViewSet):
+    quiet_actions = ("set_visibility",)
+
     @open_to(Callers.PLAYERS, shows=shapes.VISIBILITY)
     @extend_schema(responses=FriendsVisibilityWire)
     def visibility(self, request: Request, user_id: str) -> Response:

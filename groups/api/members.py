@@ -82,6 +82,7 @@ def _first_page(status: str, limit: int) -> Prepared[Member]:
 
 
 class MemberViewSet(GroupsViewSet):
+    actions_open_to_banned = ("leave",)
     group_commit_actions: tuple[str, ...] = (
         "add",
         "join",

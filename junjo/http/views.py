@@ -89,8 +89,9 @@ class ApiViewSet(ViewSet):
 
     @classmethod
     def is_open_to_browsers(cls, action: str) -> bool:
-        """Whether a page of another origin may call it."""
-        return False
+        """Whether a page of another origin may call it: so it is wherever no key is needed."""
+        declared = find_declaration(cls, action) or Declaration()
+        return min(declared.callers, cls.widest_callers) >= Callers.PLAYERS
 
     def no_such_route(self) -> NotFound:
         path = self.request.META.get("RAW_URI", self.request.path).partition("?")[0]

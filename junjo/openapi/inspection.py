@@ -15,7 +15,7 @@ from junjo.openapi import naming
 from junjo.openapi.errors import ErrorWire, error_responses
 from junjo.openapi.inputs import field_limits
 from junjo.openapi.outputs import JsonSchema, is_output_type, output_schema
-from junjo.openapi.security import GAME_KEY, SCHEMES_OF
+from junjo.openapi.security import GAME_KEY, PLAYER_TOKEN, SCHEMES_OF
 
 IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key",
@@ -67,9 +67,11 @@ class Schema(AutoSchema):
         return None
 
     def get_auth(self) -> list[JsonSchema]:
-        return [
-            {name: []} for one in self.view.get_authenticators() for name in SCHEMES_OF[type(one).__name__]
-        ]
+        names = [name for one in self.view.get_authenticators() for name in SCHEMES_OF[type(one).__name__]]
+        # Last, since tools offer the first, and only where the action has declared that it takes one.
+        takes_token = PLAYER_TOKEN in names and self.view.declaration.callers is Callers.PLAYERS
+        names = [name for name in names if name != PLAYER_TOKEN] + [PLAYER_TOKEN] * takes_token
+        return [{name: []} for name in names]
 
     def get_override_parameters(self) -> list[Any]:
         is_game_write = self.view.is_write and {GAME_KEY: []} in self.get_auth()
@@ -131,7 +133,7 @@ class Schema(AutoSchema):
             return {"400", "403", "404", "429"} | (set() if self.get_auth() else {"401"})
         possible = {
             "401": self.get_auth(),
-            "403": self.view.is_write,
+            "403": self.view.is_write or {PLAYER_TOKEN: []} in self.get_auth(),
             "404": "{" in self.path,
         }
         return {status for status, can_happen in possible.items() if not can_happen}

@@ -2,10 +2,15 @@
 
 from django.conf import settings
 
-GAME_KEY = "gameKey"
+GAME_KEY, PLAYER_TOKEN = "gameKey", "playerToken"
 
 SCHEMES = {
     GAME_KEY: {"type": "http", "scheme": "bearer", "description": "A game's API key."},
+    PLAYER_TOKEN: {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "A player's token, from minting or sign-in. It reads and writes what that player may.",
+    },
     "adminToken": {"type": "http", "scheme": "bearer", "description": "The value of JUNJO_ADMIN_TOKEN."},
     "apiKeyHeader": {
         "type": "apiKey",
@@ -33,6 +38,7 @@ SCHEMES = {
 # By name, since the authenticators live in the apps above this package.
 SCHEMES_OF = {
     "GameKeyAuthentication": [GAME_KEY],
+    "PlayerTokenAuthentication": [PLAYER_TOKEN],
     "AdminTokenAuthentication": ["adminToken"],
-    "OperationsAuthentication": list(SCHEMES),
+    "OperationsAuthentication": [name for name in SCHEMES if name != PLAYER_TOKEN],
 }

@@ -7,7 +7,7 @@ Guilds, clans and parties for games.
 
 | Surface | Paths | Credential |
 |---|---|---|
-| Game API | `/v1` | A game's API key |
+| Game API | `/v1` | A game's API key; where a route lists `playerToken`, also a player's token |
 | Admin API | `/v1/admin` | `JUNJO_ADMIN_TOKEN` |
 | Operations log | `/api/audit-logs` | Either of those, or an operator's login |
 

@@ -6,13 +6,14 @@ from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from games.bans import check_acts_for_self
 from games.views import GameViewSet
 from junjo import clock
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.credentials import MAX_PLAYER_BODY_BYTES
 from junjo.http.inputs import Body
-from junjo.http.views import ApiViewSet
+from junjo.http.views import ApiViewSet, Handler
 from junjo.http.wire import Time
 from junjo.openapi.errors import ErrorWire
 from players.services import sign_in
@@ -66,6 +67,10 @@ class TokenViewSet(GameViewSet):
     def issuer(self) -> TokenIssuer:
         return TokenIssuer(IssuerType.KEY, self.credential.key_id)
 
+    def perform_write(self, handler: Handler) -> HttpResponseBase:
+        """A player can sign out whatever their quota. There is nothing to replay, as their token is gone."""
+        return handler() if self.viewer.is_player else super().perform_write(handler)
+
     @open_to(Callers.SERVER)
     @extend_schema(request=NewTokenBody, responses={201: PlayerTokenWire})
     def create(self, request: Request, user_id: str) -> Response:
@@ -75,10 +80,11 @@ class TokenViewSet(GameViewSet):
             mint_token(self.game_id, **player, issuer=self.issuer, **self.read(NewTokenBody))
         )
 
-    @open_to(Callers.SERVER)
+    @open_to(Callers.PLAYERS)
     @extend_schema(request=None, responses={204: None})
     def destroy(self, request: Request, user_id: str) -> Response:
         """End every token that the player has been issued so far."""
+        check_acts_for_self(self.game_id, self.actor, user_id)
         end_tokens(self.game_id, user_id)
         return Response(status=204)
 
@@ -91,10 +97,6 @@ class SignInViewSet(ApiViewSet):
     @property
     def max_body_bytes(self) -> int:
         return MAX_PLAYER_BODY_BYTES
-
-    @classmethod
-    def is_open_to_browsers(cls, action: str) -> bool:
-        return True
 
     @open_to(Callers.ANYONE)
     @extend_schema(

@@ -6,18 +6,21 @@ a token, a key or a provider, erasing a player or banning them all hold from the
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
+from games.keys import Credential
 from junjo import clock
 from junjo.db.expiry import in_force_sql
 from junjo.db.prepared import run
 from junjo.errors import InvalidToken, LockedOutOfGame, TokenExpired
 from players import limits
 from players.token_format import IssuerType, TokenClaims, decode_token
+from players.write_quota import DailyWriteQuota
 
 # It finds no row for a token that has been ended. Its parameters are `token_parameters`.
 TOKEN_STATEMENT = f"""
-    SELECT player.user_id, ban.id, ban.expires_at, config.requests_per_minute, config.writes_per_day
+    SELECT player.user_id, ban.id, ban.expires_at, config.requests_per_minute, config.writes_per_day,
+        state.write_day, state.write_count
     FROM players_tokenstate state
     JOIN games_player player ON player.id = state.player_id
     JOIN games_game game ON game.id = player.game_id AND game.deleted_at IS NULL
@@ -34,19 +37,10 @@ TOKEN_STATEMENT = f"""
 """
 
 
-class TokenHolder(NamedTuple):
-    """The player whom a request has proved that it stands for."""
-
-    game_id: str
-    player_id: str
-    user_id: str
-    writes_per_day: int
-
-
-def verify_token(token: str, *, even_if_banned: bool = False) -> TokenHolder:
+def verify_token(token: str, *, even_if_banned: bool = False) -> Credential:
     claims = unexpired_claims(token)
     rows = run(TOKEN_STATEMENT, token_parameters(claims))
-    return token_holder(claims, rows[0] if rows else None, even_if_banned=even_if_banned)
+    return token_credential(claims, rows[0] if rows else None, even_if_banned=even_if_banned)
 
 
 def unexpired_claims(token: str) -> TokenClaims:
@@ -63,21 +57,20 @@ def token_parameters(claims: TokenClaims) -> list[Any]:
     return [now, claims.player_id, claims.generation, claims.issuer_type, issuer_id, now, issuer_id]
 
 
-def token_holder(
+def token_credential(
     claims: TokenClaims, row: Sequence[Any] | None, *, even_if_banned: bool = False
-) -> TokenHolder:
+) -> Credential:
     if row is None:
         limits.note_ended(claims)
         raise InvalidToken(
             "the player's token has been ended; sign in again, or have the server mint another"
         )
-    user_id, ban_id, banned_until, requests_per_minute, writes_per_day = row
+    user_id, ban_id, banned_until, requests_per_minute, writes_per_day, *writes = row
     limits.note_request_rate(claims.game_id, requests_per_minute or limits.DEFAULTS.requests_per_minute)
     if ban_id is not None and not even_if_banned:
         raise LockedOutOfGame(expires_at=clock.iso(_in_utc(banned_until)))
-    return TokenHolder(
-        claims.game_id, claims.player_id, user_id, writes_per_day or limits.DEFAULTS.writes_per_day
-    )
+    quota = DailyWriteQuota(claims.player_id, writes_per_day or limits.DEFAULTS.writes_per_day, *writes)
+    return Credential("", claims.game_id, "", read_only=False, user_id=user_id, quota=quota)
 
 
 def _in_utc(moment: datetime | str | None) -> datetime | None:

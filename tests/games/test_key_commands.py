@@ -27,7 +27,7 @@ def test_a_new_name_makes_a_game_and_a_known_name_or_id_reuses_it():
         run("createapikey", "--game", game.id, "--read-only"),
     )
     answers = [Api(key.removesuffix("\n")).get("/v1/whoami").ok() for key in (first, by_name, by_id)]
-    assert answers == [{"gameId": game.id, "readOnly": flag} for flag in (False, False, True)]
+    assert answers == [{"gameId": game.id, "readOnly": flag, "userId": None} for flag in (False, False, True)]
 
 
 def test_an_ambiguous_name_lists_the_ids_and_the_failure_is_logged():

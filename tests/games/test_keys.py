@@ -38,7 +38,7 @@ def test_revocation_takes_effect_on_the_next_request(api):
 
 def test_a_read_only_key_reads_and_checks_but_does_not_write(api, group):
     reader = read_only(api)
-    assert reader.get("/v1/whoami").ok() == {"gameId": api.game_id, "readOnly": True}
+    assert reader.get("/v1/whoami").ok() == {"gameId": api.game_id, "readOnly": True, "userId": None}
     question = {"userId": "ada", "groupId": group, "permission": "k"}
     assert reader.post("/v1/permissions/check-batch", {"checks": [question]}).status == 200
     assert reader.post(f"/v1/groups/{group}/join", {"userId": "ada"}).error == (403, "permission_denied")

@@ -31,3 +31,8 @@ def sign_in(api, headers=None, **body):
 
 def signed_in(api, **body):
     return holding(api, sign_in(api, **body).ok()["token"])
+
+
+def open_kind(api, kind="guild", **policy):
+    """Let tokens see and found groups of this kind."""
+    return api.put(f"/v1/kinds/{kind}", {"clients": {"create": True}, **policy}).ok()

@@ -101,7 +101,7 @@ class _Client(Resource[Transport]):
 
     @operation
     def whoami(self) -> Call[KeyInfo]:
-        """Which game the key belongs to, and whether it is read-only."""
+        """The key's game and whether it is read-only, or the token's game and player."""
         return read("whoami", KeyInfo)
 
 

@@ -31,6 +31,7 @@ class Page(Generic[T]):
 class KeyInfo:
     game_id: str
     read_only: bool = False
+    user_id: str | None = None  # A token's player.
 
 
 @model
