@@ -18,6 +18,7 @@ def load(group_count: int) -> dict[str, Any]:
     from benchmarks.dataset import DatasetBuilder
     from games.games import create_game
     from games.keys import issue_key
+    from groups.services.search import index_names
     from junjo import clock
     from junjo.db.setup import migrated_database
 
@@ -32,6 +33,7 @@ def load(group_count: int) -> dict[str, Any]:
                     for model, rows in generator.groups(range(first, first + GROUPS_AT_A_TIME)).items():
                         _store(cursor, model, rows)
                     progress.update(GROUPS_AT_A_TIME)
+        index_names()
         if connection.vendor == "postgresql":
             # What autovacuum would have done while the data came in over months.
             cursor.execute("VACUUM ANALYZE")

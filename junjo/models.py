@@ -3,6 +3,7 @@
 from django.db import models
 
 from junjo import clock
+from junjo.db import folding  # noqa: F401 - registers the `folded` transform
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
 
 

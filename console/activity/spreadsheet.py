@@ -1,5 +1,6 @@
-"""Both logs as CSV, in which no cell can run as a formula."""
+"""Both logs as CSV or as a workbook, in which no cell can run as a formula."""
 
+import codecs
 import csv
 import io
 import re
@@ -12,10 +13,13 @@ from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
 from audit.models import Operation
+from console.activity import xlsx
 from console.activity.lines import ActivityLine, read_feed
 from games.viewer import Viewer
 from junjo import clock
 from junjo.clock import iso
+
+Batches = Iterator[list[list[str]]]
 
 BATCH = 500
 COLUMNS = [
@@ -53,22 +57,28 @@ def as_text(cell: str) -> str:
     return _FORMULA.sub("'", cell)
 
 
-def csv_download(name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
-    # The byte order mark is how Excel knows UTF-8.
+def download(name: str, columns: list[str], batches: Batches, *, as_workbook: bool) -> StreamingHttpResponse:
+    """Excel rounds a long id when it opens a CSV file, but not in a workbook that calls it text."""
+    if as_workbook:
+        chunks, content_type = xlsx.xlsx_chunks(name, columns, batches), xlsx.CONTENT_TYPE
+    else:
+        # The byte order mark is how Excel knows UTF-8.
+        chunks = chain([codecs.BOM_UTF8], map(_written, chain([[columns]], batches)))
+        content_type = "text/csv; charset=utf-8"
+    filename = f"{name}-{clock.now():%Y-%m-%d}.{'xlsx' if as_workbook else 'csv'}"
     return StreamingHttpResponse(
-        chain(["\ufeff"], chunks),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": f'attachment; filename="{name}-{clock.now():%Y-%m-%d}.csv"'},
+        chunks,
+        content_type=content_type,
+        headers={"Content-Disposition": f'attachment; filename="{filename}"'},
     )
 
 
-def csv_chunks(entries: QuerySet[Any], *, viewer: Viewer) -> Iterator[str]:
+def audit_batches(entries: QuerySet[Any], *, viewer: Viewer) -> Batches:
     """Each batch is a query of its own, since the chunks may be asked for on different threads."""
-    yield _written([COLUMNS])
     before = None
     while True:
         lines, before = read_feed(entries, limit=BATCH, before=before, viewer=viewer)
-        yield _written(map(_row, lines))
+        yield [_row(line) for line in lines]
         if before is None:
             return
 
@@ -91,11 +101,10 @@ def _row(line: ActivityLine) -> list[str]:
     ]
 
 
-def operation_chunks(newest_first: QuerySet[Operation]) -> Iterator[str]:
-    yield _written([OPERATION_COLUMNS])
+def operation_batches(newest_first: QuerySet[Operation]) -> Batches:
     remaining = newest_first
     while batch := list(remaining[:BATCH]):
-        yield _written(map(_operation_row, batch))
+        yield [_operation_row(entry) for entry in batch]
         last = batch[-1]
         remaining = newest_first.filter(timestamp__lte=last.timestamp).exclude(
             timestamp=last.timestamp, number__gte=last.number
@@ -118,7 +127,7 @@ def _operation_row(entry: Operation) -> list[str]:
     ]
 
 
-def _written(rows: Iterable[list[str]]) -> str:
+def _written(rows: Iterable[list[str]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(as_text, row) for row in rows)
-    return text.getvalue()
+    return text.getvalue().encode()

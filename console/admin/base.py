@@ -104,7 +104,9 @@ class ConsoleAdmin(ModelAdmin):
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         """The text is one phrase, where Django would look for each word."""
-        return rows.filter(reduce(or_, (Q(**{f"{name}__icontains": text}) for name in self.search_fields)))
+        return rows.filter(
+            reduce(or_, (Q(**{f"{name}__folded__contains": text}) for name in self.search_fields))
+        )
 
     def get_list_display(self, request: HttpRequest) -> list[str]:
         # A studio's form opens the list in a window of its own, to pick a row.

@@ -31,7 +31,7 @@ class GameAdmin(ConsoleAdmin):
     def with_details(self, rows: Any) -> QuerySet[Any]:
         return games_with_counts() & rows
 
-    @display(description="Name", ordering="name")
+    @display(description="Name", ordering="name__folded")
     def linked_name(self, game: Game) -> str:
         return markup.link(game.name, "game", game.id)
 
@@ -91,7 +91,7 @@ class ApiKeyAdmin(ConsoleAdmin):
     def describe(self, key: ApiKey) -> str:
         return f"{key.name} ({key.prefix})" if key.name else key.prefix
 
-    @display(description="Key", ordering="name")
+    @display(description="Key", ordering="name__folded")
     def key(self, key: ApiKey) -> str:
         return cell(key.name, small(markup.code(key.prefix)))
 

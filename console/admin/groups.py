@@ -111,7 +111,7 @@ class GroupAdmin(ConsoleAdmin):
     def linked_name(self, group: Group) -> str:
         return group_link(group)
 
-    @display(description="Owner", ordering="owner_user_id")
+    @display(description="Owner", ordering="owner_user_id__folded")
     def owner(self, group: Any) -> str:
         return cell(group.owner_user_id, game_ban_mark(group.is_owner_banned))
 

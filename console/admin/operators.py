@@ -28,7 +28,7 @@ class OperatorAdmin(ConsoleAdmin):
         )
     ]
     search_fields, search_help_text = ["username", "email"], "Part of a name or an address"
-    ordering = ["username"]
+    ordering = ["username__folded", "id"]
     actions = [BulkAction("operator-remove", "Remove", "removed")]
 
     def has_view_permission(self, request: Any, obj: Any = None) -> bool:
@@ -39,14 +39,16 @@ class OperatorAdmin(ConsoleAdmin):
 
     def with_details(self, rows: Any) -> QuerySet[Any]:
         in_games = (
-            GameRole.objects.filter(game__deleted_at=None).select_related("game").order_by("game__name")
+            GameRole.objects.filter(game__deleted_at=None)
+            .select_related("game")
+            .order_by("game__name__folded")
         )
         return rows.prefetch_related(Prefetch("game_roles", in_games))
 
     def game_of(self, operator: Operator) -> None:
         return None
 
-    @display(description="Username", ordering="username")
+    @display(description="Username", ordering="username__folded")
     def who(self, operator: Operator) -> str:
         return cell(
             markup.link(operator.username, "operator", operator.id),

@@ -57,7 +57,7 @@ class PlayerAdmin(ConsoleAdmin):
     def describe(self, player: Player) -> str:
         return f"{player.user_id} in {player.game.name}"
 
-    @display(description="User id", ordering="user_id")
+    @display(description="User id", ordering="folded_user_id")
     def who(self, player: Any) -> str:
         return cell(
             markup.link(player.user_id, "player", player.id), markup.game_ban_mark(player.is_game_banned)

@@ -25,7 +25,7 @@ class KindPolicyAdmin(ConsoleAdmin):
     list_display = ["kind", "game_name", "summary", "roles", "changed", "do"]
     list_select_related = ["game"]
     search_fields, search_help_text = ["kind"], "Part of a kind"
-    ordering = ["kind", "id"]
+    ordering = ["kind__folded", "id"]
     actions = [BulkAction("policy-delete", "Delete", "deleted")]
 
     def page_of(self, row: KindPolicy) -> str:

@@ -9,7 +9,7 @@ from django.http import StreamingHttpResponse
 from audit.entries.actions import AuditAction
 from audit.entries.feeds import FeedQuery
 from console.activity.lines import ActivityFeed, read_feed
-from console.activity.spreadsheet import csv_chunks, csv_download
+from console.activity.spreadsheet import COLUMNS, audit_batches, download
 from console.fields import Day, LineField, check_range
 from console.forms import FilterForm
 from console.paging import PAGE_SIZE
@@ -99,7 +99,8 @@ class GroupAudit(GroupTab, OfGroupLog):
 class GameAuditExport(OfGameLog):
     def respond(self) -> StreamingHttpResponse:
         self.filters.check_valid()
-        return csv_download("audit", csv_chunks(self.filters.apply(self.entries()), viewer=self.viewer))
+        batches = audit_batches(self.filters.apply(self.entries()), viewer=self.viewer)
+        return download("audit", COLUMNS, batches, as_workbook=self.request.GET.get("format") == "xlsx")
 
 
 class GroupAuditExport(OfGroupLog, GameAuditExport):

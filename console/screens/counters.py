@@ -15,6 +15,7 @@ from groups.api.counters import CountersBody
 from groups.models import Counter, Group
 from groups.queries.rankings import counters_of, ranking
 from groups.services.counters import MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
+from junjo.names.folding import alphabetical
 from junjo.text import validation_error_in
 
 RANKS_SHOWN = 100
@@ -57,7 +58,9 @@ class RankingFilters(FilterForm):
 
     def prepare(self) -> None:
         counters = Counter.objects.filter(game=self.view.game).order_by("name")
-        self.names = list(counters.values_list("name", flat=True).distinct()[:NAMES_OFFERED])
+        self.names = sorted(
+            counters.values_list("name", flat=True).distinct()[:NAMES_OFFERED], key=alphabetical
+        )
         # A link from a group may name one beyond those.
         asked = self.data.get("counter", "")
         if (

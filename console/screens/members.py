@@ -56,7 +56,9 @@ class MemberPage(OfMember, PageView):
                 (role, member.held_roles[role.id])
                 for role in group.roles.ranked().filter(id__in=member.role_ids)
             ],
-            "overrides": member.overrides.select_related("set_by").order_by("permission"),
+            "overrides": member.overrides.select_related("set_by").order_by(
+                "permission__folded", "permission"
+            ),
             "verdicts": with_ends(with_names(verdicts, group), group, member.user_id, inherit=inherit),
             "way_in": joined and WAYS_IN.get(joined.payload.get("via"), "By invitation"),
             "invitation": group.invitations.filter(id=member.invitation_id or "").first(),

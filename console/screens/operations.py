@@ -13,7 +13,7 @@ from audit.operations import purge
 from audit.operations.actions import OperationAction
 from audit.operations.queries import NEWEST_FIRST, operations_within, stats_of
 from console.actions import ActionView, Done, Shown
-from console.activity.spreadsheet import csv_download, operation_chunks
+from console.activity.spreadsheet import OPERATION_COLUMNS, download, operation_batches
 from console.fields import Day, LineField, Pick, check_range
 from console.forms import ActionForm, FilterForm
 from console.navigation import NavLink
@@ -60,7 +60,10 @@ class OfOperations(PageView):
 class OperationsExport(OfOperations):
     def respond(self) -> StreamingHttpResponse:
         self.filters.check_valid()
-        return csv_download("operations", operation_chunks(self.found()))
+        as_workbook = self.request.GET.get("format") == "xlsx"
+        return download(
+            "operations", OPERATION_COLUMNS, operation_batches(self.found()), as_workbook=as_workbook
+        )
 
 
 class Operations(OfOperations):

@@ -143,7 +143,11 @@ class OperatorPage(OfOperator, PageView):
 
 
 def roles_in_games(operator: Operator) -> QuerySet[GameRole]:
-    return operator.game_roles.filter(game__deleted_at=None).select_related("game").order_by("game__name")
+    return (
+        operator.game_roles.filter(game__deleted_at=None)
+        .select_related("game")
+        .order_by("game__name__folded")
+    )
 
 
 class ChangeOperator(OfOperator, OperatorAction):

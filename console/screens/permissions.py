@@ -23,14 +23,16 @@ class KeyFilters(FilterForm):
     q = Search("Part of a key")
 
     def narrow(self, rows: Any, q: str = "") -> Any:
-        return rows.filter(key__icontains=q)
+        return rows.filter(key__folded__contains=q)
 
 
 class PermissionsTab(GroupTab):
     tab, template, filter_form = "permissions", "group/permissions", KeyFilters
 
     def context(self) -> dict[str, Any]:
-        page = numbered_page(self.request, self.filters.apply(self.game.permission_keys.order_by("key")))
+        page = numbered_page(
+            self.request, self.filters.apply(self.game.permission_keys.order_by("key__folded", "key"))
+        )
         ranked = list(self.group.roles.ranked())
         grants = Grant.objects.filter(role__group=self.group, permission__in=[row.key for row in page])
         granted = set(grants.values_list("role_id", "permission"))

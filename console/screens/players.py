@@ -50,7 +50,7 @@ class PlayerPage(OfPlayer, PageView):
         return {
             "games": with_ban_status(self.within_reach(alike))
             .select_related("game")
-            .order_by("game__name", "id")[:PAGE_SIZE],
+            .order_by("game__name__folded", "id")[:PAGE_SIZE],
             "page": numbered_page(
                 self.request,
                 player.memberships.filter(group__is_gone=False)

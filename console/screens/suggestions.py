@@ -32,8 +32,8 @@ class Suggestions(PageView):
 
 class GameSuggestions(Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
-        games = self.operator.visible(Game.objects.filter(name__icontains=typed))
-        found = list(games.order_by("name", "id")[: MOST + 1])
+        games = self.operator.visible(Game.objects.filter(name__folded__contains=typed))
+        found = list(games.order_by("name__folded", "id")[: MOST + 1])
         namesakes = Counter(game.name for game in found)
         for game in found[:MOST]:
             is_clear = namesakes[game.name] == 1 and game.name == game.name.strip()
@@ -64,11 +64,13 @@ class MemberSuggestions(InGroup, Suggestions):
 
 class KeySuggestions(InGame, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
-        keys = self.game.permission_keys.filter(key__icontains=typed).order_by("key")
+        keys = self.game.permission_keys.filter(key__folded__contains=typed).order_by("key__folded", "key")
         return ((key, "") for key in keys.values_list("key", flat=True)[:MOST])
 
 
 class KindSuggestions(InGame, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
-        kinds = self.game.groups.filter(kind__icontains=typed).order_by("kind").distinct()
+        kinds = (
+            self.game.groups.filter(kind__folded__contains=typed).order_by("kind__folded", "kind").distinct()
+        )
         return ((kind, "") for kind in kinds.values_list("kind", flat=True)[:MOST])

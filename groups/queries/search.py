@@ -52,7 +52,7 @@ def newest_named(
     Filter `groups` first, and order and cut the result. If `groups` starts at a cursor, `until` is that
     cursor's time. The SQL's shape does not depend on the text, and `count` and `until` may be expressions.
     """
-    holds_text = GreaterThan(StrIndex("folded_name", _expression(search.folded_text)), 0)
+    holds_text: Any = GreaterThan(StrIndex("folded_name", _expression(search.folded_text)), 0)
     in_time = Q() if until is None else Q(created_at__lte=until)
 
     def newest(rows: QuerySet[Any], group_id: str) -> Func:

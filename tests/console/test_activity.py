@@ -4,7 +4,9 @@ import csv
 import io
 from datetime import UTC, datetime
 
+import openpyxl
 import pytest
+from openpyxl.utils.escape import unescape
 
 from audit.entries.actions import AuditAction
 from console.activity import spreadsheet, wording
@@ -83,6 +85,37 @@ def test_the_export_crosses_batches_without_a_skip_or_a_repeat(api, viewer, trav
     travel(to=datetime(2030, 1, 1, tzinfo=UTC))
     groups = [api.group() for _ in range(7)]
     assert [row["groupId"] for row in exported(viewer, api.game_id)] == groups[::-1]
+
+
+def sheets_of(response):
+    assert response["Content-Disposition"].endswith('.xlsx"')
+    return openpyxl.load_workbook(io.BytesIO(b"".join(response.streaming_content))).worksheets
+
+
+def test_the_workbook_holds_ids_and_all_else_as_text(api, viewer):
+    name = "=1+1 <&> \x07\r_x0041_"
+    api.member(api.group(name=name), "76561198000000001")
+    (sheet,) = sheets_of(
+        viewer.get(url("audit-export", api.game_id), {"format": "xlsx", "actions": "member.joined"})
+    )
+    columns, row = sheet.iter_rows()
+    cells = {column.value: cell for column, cell in zip(columns, row, strict=True)}
+    assert list(cells) == spreadsheet.COLUMNS
+    assert (cells["target"].value, unescape(cells["group"].value)) == ("76561198000000001", name)
+    assert {(cell.data_type, cell.number_format) for cell in row if cell.value} == {("s", "@")}
+
+
+def test_a_workbook_keeps_within_excels_limits(api, viewer, monkeypatch):
+    monkeypatch.setattr(spreadsheet, "BATCH", 2)
+    monkeypatch.setattr("console.activity.xlsx.MAX_SHEET_ROWS", 4)
+    monkeypatch.setattr("console.activity.xlsx.MAX_CELL_LENGTH", 40)
+    groups = [api.group() for _ in range(5)]
+    sheets = sheets_of(viewer.get(url("audit-export", api.game_id), {"format": "xlsx"}))
+    assert [(sheet.title, sheet.max_row) for sheet in sheets] == [("audit", 5), ("audit 2", 2)]
+    assert {cell.value for sheet in sheets for cell in sheet["C"][1:]} == set(groups)
+    assert (len(sheets[0]["I2"].value), sheets[0]["I2"].value[-1]) == (40, "…")
+    (empty,) = sheets_of(viewer.get(url("operations-export"), {"format": "xlsx", "action": "audit.purge"}))
+    assert list(empty.values) == [tuple(spreadsheet.OPERATION_COLUMNS)]
 
 
 def test_filters_narrow_the_page_and_the_export_alike(api, group, viewer, outsider, travel):

@@ -13,7 +13,7 @@ from games.models import Game, Player
     ("query", "names"),
     [
         ({}, ["Ärger", "otters", "Badgers"]),
-        ({"sort": "name"}, ["Badgers", "otters", "Ärger"]),
+        ({"sort": "name"}, ["Ärger", "Badgers", "otters"]),
         ({"sort": "largest"}, ["otters", "Badgers", "Ärger"]),
         ({"q": "äRG"}, ["Ärger"]),
         ({"q": "%"}, []),

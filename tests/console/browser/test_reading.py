@@ -1,7 +1,9 @@
 """The feed, players, the audit log, the tester and the charts; themes, keys and small screens."""
 
+import io
 import json
 
+import openpyxl
 from playwright.sync_api import expect
 
 MARKUP = '<img src=x onerror="alert(1)">'
@@ -44,6 +46,10 @@ def test_the_audit_log_is_filtered_shows_differences_and_is_exported(console, ga
     _, row = console.download("Export CSV").splitlines()
     assert '"\'=Minks"' in row
     assert game.audit(group)[-1]["id"] in row
+    with console.page.expect_download() as started:
+        console.main.get_by_role("button", name="Export Excel").click()
+    _, cells = openpyxl.load_workbook(io.BytesIO(started.value.path().read_bytes())).active.values
+    assert cells[1] == "=Minks"
 
 
 def test_the_tester_agrees_with_the_api(console, game):
