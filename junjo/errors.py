@@ -157,6 +157,16 @@ class GroupLimitReached(JunjoError):
     code, status = "group_limit_reached", 409
 
 
+class LimitReached(JunjoError):
+    """A player's token has added as much of something as it may."""
+
+    code, status = "limit_reached", 409
+
+    def __init__(self, limit: str, message: str) -> None:
+        super().__init__(message)
+        self.extra = {"limit": limit}
+
+
 class NameTaken(JunjoError):
     code, status = "name_taken", 409
 

@@ -28,7 +28,7 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
         raise Invalid({"targetJunjoUserId": "must not be the player who blocks"})
     scope.require_blocks()
     check_acts_for_self(scope.game_id, actor, user_id)
-    with _ending_invitations(scope, user_id, target_id) as (person, target):
+    with _ending_invitations(scope, user_id, target_id, actor) as (person, target):
         between(Friendship, person, target).delete()
         between(FriendRequest, person, target).delete()
         if block := towards(Block, person, target).order_by("created_at", "id").first():
@@ -40,7 +40,9 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
 
 
 @contextmanager
-def _ending_invitations(scope: Scope, user_id: str, target_id: str) -> Iterator[tuple[Person, Person]]:
+def _ending_invitations(
+    scope: Scope, user_id: str, target_id: str, actor: Actor
+) -> Iterator[tuple[Person, Person]]:
     """As `meeting`. Groups are locked before players, so those that hold the invitations come first."""
     with transaction.atomic():
         group_ids = [
@@ -48,7 +50,7 @@ def _ending_invitations(scope: Scope, user_id: str, target_id: str) -> Iterator[
             *groups_to_revoke_in(scope.game_id, target_id, user_id),
         ]
         lock_all(Group.objects.filter(id__in=group_ids))
-        with meeting(scope, user_id, target_id) as (person, target):
+        with meeting(scope, user_id, target_id, actor=actor) as (person, target):
             yield person, target
             for game_id in sorted(person.players.keys() & target.players.keys()):
                 one, other = person.players[game_id], target.players[game_id]

@@ -12,6 +12,7 @@ from django.db import transaction
 from events.log import new_event, publish
 from events.types import EventType
 from friends.queries.scope import Person, Scope
+from games.actors import Actor
 from games.models import Player
 from games.players import PlayerLock, ensure_players
 from junjo import clock
@@ -27,10 +28,17 @@ def changing_players(*people: Person) -> Iterator[None]:
 
 
 @contextmanager
-def meeting(scope: Scope, user_id: str, other_id: str) -> Iterator[tuple[Person, Person]]:
-    """As `changing_players`, for two who are made players if they are new. An error unmakes them."""
+def meeting(
+    scope: Scope, user_id: str, other_id: str, *, actor: Actor | None = None
+) -> Iterator[tuple[Person, Person]]:
+    """As `changing_players`, for two who are made players if they are new. An error unmakes them.
+
+    A player's token makes no players, so it must name one who exists.
+    """
     with transaction.atomic():
         visitor = scope.find_visitor(other_id)
+        if actor and actor.is_client and not visitor and scope.player(other_id) is None:
+            raise NotFound("user not found")
         # A network's players must all be locked in one order, so there that waits until they are known.
         lock = PlayerLock.NAMING if scope.is_network else PlayerLock.COUNTING
         players = ensure_players(

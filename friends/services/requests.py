@@ -22,7 +22,7 @@ def send_request(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
         raise Invalid({"targetJunjoUserId": "must not be the sender"})
     scope.require_friends()
     check_acts_for_self(scope.game_id, actor, user_id)
-    with meeting(scope, user_id, target_id) as (sender, target):
+    with meeting(scope, user_id, target_id, actor=actor) as (sender, target):
         match pair_state(sender, target).state:
             case "blocked_by_me" | "blocked_by_them":
                 raise NotFound("user not found")  # A blocked player is not told so.

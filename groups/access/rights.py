@@ -9,7 +9,7 @@ from groups.rules import needs
 from groups.rules.attempts import Attempt, Write
 from groups.rules.authority import Authority
 from groups.rules.policy import Policy, Right, find_policy
-from groups.rules.table import RULES
+from groups.rules.table import denials_of
 from junjo.errors import DenialReason, PlayerDenied
 
 
@@ -48,8 +48,7 @@ class ReadRights:
     def could_invite(self, role_id: str | None) -> bool:
         """Whether the player could make an invitation to this role themselves."""
         if role_id not in self._may_invite:
-            attempt = Attempt(Write.INVITE, role_id=role_id)
-            denials = (denial for need in RULES[Write.INVITE] for denial in need(self._authority, attempt))
+            denials = denials_of(self._authority, Attempt(Write.INVITE, role_id=role_id))
             self._may_invite[role_id] = next(denials, None) is None
         return self._may_invite[role_id]
 

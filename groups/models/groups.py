@@ -81,6 +81,8 @@ class Group(Identified):
     # The role that moves with the ownership, if the group was made from a template that has one.
     founder_role_id = ExactTextField(null=True)
     parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="children")
+    # A player's token cannot change any other parent. Null until a parent is next set.
+    parent_set_by_player = models.BooleanField(null=True)
     passcode_hash = models.TextField(null=True)
     max_members = models.PositiveIntegerField(null=True)
     accepts_requests = models.BooleanField(default=False)

@@ -12,6 +12,8 @@ class Relationship(models.Model):
     other = models.ForeignKey(Group, models.CASCADE, related_name="incoming_relationships")
     type = ExactTextField()
     since = models.DateTimeField()
+    # A player's token cannot change any other.
+    set_by_player = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = [

@@ -2,7 +2,7 @@
 
 from games.bans import check_not_banned_from_game
 from groups.models import Group
-from groups.rules import needs
+from groups.rules import clients, needs
 from groups.rules.attempts import Attempt, Write
 from groups.rules.authority import Authority
 from groups.rules.needs import Need, holds
@@ -51,20 +51,32 @@ RULES: dict[Write, tuple[Need, ...]] = {
 _OPEN_TO_OUTSIDERS = (Write.CREATE_GROUP, Write.USE_INVITATION)
 
 
-def authorize(group: Group, policy: Policy, user_id: str, attempt: Attempt | None) -> None:
+def authorize(
+    group: Group, policy: Policy, user_id: str, attempt: Attempt | None, *, is_client: bool = False
+) -> None:
     """Raise unless this player may make the write. It only reads, so a denied player is not even made."""
     if attempt is None or attempt.write not in RULES:
         raise needs.server_only("do this")
     actor = Authority(group, policy, user_id)
+    if is_client:
+        clients.check_group_exists(actor, attempt)
     if attempt.write not in _OPEN_TO_OUTSIDERS:
         _hide_if_secret(actor)
     if attempt.other is not None:
         _hide_if_secret(Authority(attempt.other, policy, user_id))
     if attempt.write != Write.LEAVE:
         check_not_banned_from_game(group.game_id, user_id)
+    if is_client:
+        clients.check_spares_servers_links(group, attempt)
+    for denial in denials_of(actor, attempt):
+        raise denial
+    if is_client:
+        clients.check_names_what_exists(actor, attempt)
+
+
+def denials_of(actor: Authority, attempt: Attempt) -> needs.Denials:
     for need in RULES[attempt.write]:
-        for denial in need(actor, attempt):
-            raise denial
+        yield from need(actor, attempt)
 
 
 def _hide_if_secret(actor: Authority) -> None:

@@ -20,6 +20,7 @@ from groups.models import (
 )
 from groups.queries.lookups import find_member, get_game_ban, get_member
 from groups.rules.attempts import Attempt, Write
+from groups.services import client_limits
 from groups.services.change import GroupChange, also_changing, changing, check_not_acting
 from groups.services.decisions import decide
 from groups.services.departure import departing, kick
@@ -37,6 +38,7 @@ def ban_member(
     """Works on someone who was never a member too. A repeat replaces the ban."""
     expires_at = expires_at and to_milliseconds(expires_at)
     with changing(group, actor, Attempt(Write.BAN, user_id, expires_at=expires_at)) as change:
+        client_limits.check_may_ban(change, user_id)
         player, by = change.player(user_id), change.accountable_player
         member = find_member(group, user_id) or new_member(change, player, Status.LEFT, left_at=change.now)
         with departing(

@@ -40,7 +40,9 @@ class GroupChange(Change):
 
     def authorize(self, attempt: Attempt | None) -> None:
         if self.actor.is_acting:
-            authorize(self.group, self.policy, str(self.actor.user_id), attempt)
+            authorize(
+                self.group, self.policy, str(self.actor.user_id), attempt, is_client=self.actor.is_client
+            )
 
     def _next_position(self) -> tuple[str, int]:
         self.group.last_event_number += 1

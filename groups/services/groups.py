@@ -11,6 +11,7 @@ from groups.models import Group, Visibility
 from groups.rules.attempts import Attempt, Write
 from groups.rules.needs import server_only
 from groups.rules.policy import Policy, find_policy
+from groups.services import client_limits
 from groups.services.change import (
     GroupChange,
     before_and_after,
@@ -103,6 +104,7 @@ def create_group(
         group.save(force_insert=True)
         if creator_user_id is not None:
             lock_entrant(change, creator_user_id)
+        client_limits.check_may_found(change)
         _record_creation(change)
         add_template_roles(change, role_ids)
         if creator_user_id is not None:

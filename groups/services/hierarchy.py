@@ -30,10 +30,13 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
         # One change to the tree at a time: two that are each harmless can close a cycle together.
         lock_game(group.game_id)
         lock_all(Group.objects.filter(game_id=group.game_id, id__in=[group.id, parent_group_id or group.id]))
-        parent = None if parent_group_id is None else _get_parent(group, parent_group_id)
+        parent = None if parent_group_id is None else _get_parent(group, parent_group_id, actor)
         with changing(group, actor, Attempt(Write.SET_PARENT, other=parent, mutual=True)) as change:
             if parent is not None:
                 _check_no_cycle(group, parent)
+            # A repeat by the server makes the parent its own. One by a player does not make it theirs.
+            if parent_group_id != group.parent_id or not actor.is_acting:
+                save_fields(group, parent_set_by_player=actor.is_acting)
             move_under(change, parent_group_id)
     return group
 
@@ -47,10 +50,12 @@ def move_under(change: GroupChange, parent_id: str | None) -> None:
         change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
 
 
-def _get_parent(group: Group, parent_id: str) -> Group:
+def _get_parent(group: Group, parent_id: str, actor: Actor) -> Group:
     try:
         return get_group(group.game_id, parent_id)
     except NotFound:
+        if actor.is_acting:
+            raise  # As for a parent that is hidden from the player.
         raise NotFound("parent group not found") from None
 
 

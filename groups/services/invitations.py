@@ -15,6 +15,7 @@ from groups.queries.lookups import BANNED_FROM_GROUP, get_invitation
 from groups.roster import Roster
 from groups.rules.attempts import Attempt, Write
 from groups.rules.blocks import blocked_among
+from groups.services import client_limits
 from groups.services.change import GroupChange, changing
 from groups.services.entry import admit, entering
 from groups.services.revocation import revoke, revoke_addressed_to
@@ -55,7 +56,7 @@ def create_invitation(
     actor: Actor,
 ) -> Invitation:
     """Membership, bans and the role are not checked until someone accepts."""
-    with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
+    with changing(group, actor, Attempt(Write.INVITE, target_user_id, role_id=role_id)) as change:
         maker = _lock_maker(change)
         if maker and target_user_id is not None and blocked_among(maker, [target_user_id]):
             raise NotFound("user not found")  # As for a friend request: a blocked player is not told so.
@@ -180,6 +181,7 @@ def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: st
             invitation.created_by = maker
         targets = [one.target_user_id for one in invitations if one.target_user_id is not None]
         revoke(change, Invitation.objects.open_by_players().filter(target_user_id__in=targets))
+        client_limits.INVITATIONS.check(change, change.group.invitations.filter(created_by=maker).usable())
     Invitation.objects.bulk_create(invitations)
     for invitation in invitations:
         extras: dict[str, Any] = {"source": source} if source else {}

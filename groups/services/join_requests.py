@@ -8,6 +8,7 @@ from games.actors import Actor
 from groups.models import Group, JoinRequest, JoinRequestStatus
 from groups.queries.lookups import find_member, get_join_request
 from groups.rules.attempts import Attempt, Write
+from groups.services import client_limits
 from groups.services.change import changing
 from groups.services.decisions import decide
 from groups.services.entry import admit, check_may_enter, lock_entrant
@@ -32,6 +33,7 @@ def request_to_join(group: Group, user_id: str, *, message: str | None = None, a
             check_not_banned(change, player, member)
             return Requested(pending, is_new=False)
         check_may_enter(change, player, member)
+        client_limits.check_may_ask(change)
         join_request = group.join_requests.create(player=player, message=message, created_at=change.now)
         change.audit(
             AuditAction.JOIN_REQUEST_CREATED,

@@ -9,6 +9,7 @@ from games.actors import Actor
 from groups.models import Group, Member, Override
 from groups.queries.lookups import get_member
 from groups.rules.attempts import Attempt, Write
+from groups.services import client_limits
 from groups.services.assignments import future_expiry
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, changing
@@ -43,6 +44,8 @@ def set_override(
         }
         if existing:
             payload["before"] = _terms(existing.granted, existing.expires_at)
+        else:
+            client_limits.OVERRIDES.check(change, member.overrides.all())
         override = existing or Override(member=member, permission=permission)
         override.granted, override.expires_at, override.set_at = grant, expires_at, change.now
         override.set_by = set_by

@@ -7,8 +7,10 @@ from events.types import EventType
 from games.actors import Actor
 from groups.models import Group, Relationship
 from groups.rules.attempts import Attempt, Write
+from groups.services import client_limits
 from groups.services.change import GroupChange, changing_both
 from groups.wire import relationship_wire
+from junjo.db.saving import save_fields
 from junjo.errors import BadRequest
 
 
@@ -46,6 +48,8 @@ def clear_relationship(
 def _set(change: GroupChange, other: Group, type: str, mutual: bool) -> Relationship:
     existing = change.group.relationships.filter(other=other).first()
     if existing and existing.type == type:
+        if existing.set_by_player and not change.actor.is_acting:
+            save_fields(existing, set_by_player=False)
         return existing
     payload: dict[str, Any] = {
         "groupAId": change.group.id,
@@ -55,8 +59,11 @@ def _set(change: GroupChange, other: Group, type: str, mutual: bool) -> Relation
     }
     if existing:
         payload["before"] = {"type": existing.type}
+    else:
+        client_limits.RELATIONSHIPS.check(change, change.group.relationships.all())
     relationship = existing or Relationship(group=change.group, other=other)
     relationship.type, relationship.since = type, change.now
+    relationship.set_by_player = change.actor.is_acting
     relationship.save()
     change.audit(AuditAction.GROUP_RELATIONSHIP_SET, other.id, **payload)
     change.emit(

@@ -9,6 +9,7 @@ from events.types import EventType
 from games.actors import Actor
 from groups.models import Grant, Group, Role, RoleAssignment
 from groups.rules.attempts import Attempt, Write
+from groups.services import client_limits
 from groups.services.assignments import end_assignment
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, before_and_after, changing, differences
@@ -37,6 +38,7 @@ def create_role(
     with changing(group, actor, Attempt(Write.EDIT_ROLE, priority=priority)) as change:
         check_chosen_name(name, by_player=actor.is_acting)
         _check_name_is_free(group, name)
+        client_limits.ROLES.check(change, group.roles.all())
         role = group.roles.create(
             name=name, priority=priority, color=color, is_default=is_default, created_at=change.now
         )
@@ -100,6 +102,7 @@ def _clear_default_role(change: GroupChange) -> None:
 def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:
     with _changing_role(role, actor, granting=permission) as change:
         if not role.grants.filter(permission=permission).exists():
+            client_limits.ROLE_PERMISSIONS.check(change, role.grants.all())
             role.grants.create(permission=permission)
             register_key(change, permission)
             change.audit(AuditAction.PERMISSION_GRANTED, role.id, roleId=role.id, permission=permission)

@@ -1,6 +1,7 @@
 """Every route of the URL resolver, and a request for it that works, built from its schema."""
 
 import re
+from collections import ChainMap
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -11,6 +12,7 @@ from django.urls import URLResolver, get_resolver
 
 from games.keys import issue_key
 from games.models import Game, Player
+from junjo.http.callers import Callers, Declaration, find_declaration
 from junjo.openapi.generator import Generator
 from junjo.text import camel_case
 from tests.support.client import segment
@@ -79,6 +81,14 @@ class Route:
         return self.method != "GET" and self.path != "/v1/permissions/check-batch"
 
     @property
+    def callers(self):
+        """To whom the route's action says that it is open."""
+        if not hasattr(self.view, "actions"):
+            return Callers.ANYONE
+        declared = find_declaration(self.view.cls, self.view.actions[self.method.lower()]) or Declaration()
+        return min(declared.callers, self.view.cls.widest_callers)
+
+    @property
     def _operation(self):
         return _schema()["paths"][self.path][self.method.lower()]
 
@@ -124,7 +134,11 @@ class Route:
 
     def send(self, client, game, **instead):
         """Send what is required, with the game's ids, and whichever fields are given `instead`."""
-        values = SAMPLES | self.ids_of(game) | instead
+        return self.send_with(client, self.ids_of(game), **instead)
+
+    def send_with(self, client, ids, **instead):
+        """`ids` may be a `defaultdict`, which then makes up those that it lacks."""
+        values = ChainMap(instead, dict(ids), SAMPLES, ids)
         target = re.sub(r"\{(\w+)\}", lambda name: segment(values[name[1]]), self.path)
         query = {
             each["name"]: values[each["name"]]

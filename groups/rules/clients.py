@@ -1,0 +1,61 @@
+"""What is asked of a write that a player sends with their own token, beyond what acting as them asks.
+
+`groups.services.client_limits` has the limits on what they can add.
+"""
+
+from django.db.models import Q
+
+from games.models import Player
+from groups.models import Group, PermissionKey, Relationship
+from groups.rules.attempts import Attempt, Write
+from groups.rules.authority import Authority
+from groups.rules.needs import server_only
+from groups.rules.policy import Policy, Right, find_policy
+from junjo.errors import Invalid, NotFound
+
+
+def check_group_exists(actor: Authority, attempt: Attempt) -> None:
+    """The view has asked too, but the policy may have changed before the lock was taken."""
+    if attempt.write == Write.CREATE_GROUP:
+        if not (actor.policy.clients and actor.policy.clients["create"]):
+            raise server_only("create a group of this kind")
+    elif actor.policy.clients is None or (attempt.other is not None and not _has_clients(attempt.other)):
+        raise NotFound("group not found")
+
+
+def check_spares_servers_links(group: Group, attempt: Attempt) -> None:
+    if attempt.write == Write.SET_PARENT and group.parent_id and not group.parent_set_by_player:
+        raise server_only("change a parent that it or an operator set")
+    if attempt.write == Write.RELATE:
+        touched = Q(group=group, other=attempt.other)
+        if attempt.mutual:
+            touched |= Q(group=attempt.other, other=group)
+        if Relationship.objects.filter(touched, set_by_player=False).exists():
+            raise server_only("change a relationship that it or an operator set")
+
+
+def check_names_what_exists(actor: Authority, attempt: Attempt) -> None:
+    """A token makes no players and no permissions. Asked last, so that a denied player learns nothing."""
+    group, user_id = actor.group, attempt.user_id
+    if attempt.write == Write.INVITE and user_id is not None:
+        if not Player.objects.filter(game_id=group.game_id, user_id=user_id).exists():
+            raise NotFound("user not found")
+    elif attempt.write == Write.BAN and actor.of(str(user_id)).member is None:
+        if not group.join_requests.filter(player__game_id=group.game_id, player__user_id=user_id).exists():
+            raise NotFound("member not found")
+    elif attempt.write in (Write.SET_OVERRIDE, Write.EDIT_ROLE) and attempt.permission is not None:
+        is_known = attempt.permission in _permissions_named_by(actor.policy)
+        if (
+            not is_known
+            and not PermissionKey.objects.filter(game_id=group.game_id, key=attempt.permission).exists()
+        ):
+            raise Invalid({"permission": "must be one that this game or the kind's policy already uses"})
+
+
+def _has_clients(group: Group) -> bool:
+    return (find_policy(group.game_id, group.kind) or Policy()).clients is not None
+
+
+def _permissions_named_by(policy: Policy) -> set[str]:
+    in_roles = {permission for role in policy.roles for permission in role["permissions"]}
+    return {*in_roles, *policy.rights.values(), *map(Policy().key_of, Right)}
