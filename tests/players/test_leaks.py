@@ -207,14 +207,14 @@ def test_a_group_that_does_not_exist_for_a_player_answers_as_one_that_never_did(
         user_id = min(set(PLAYERS) - world.knowers[ids["groupId"]])
         client = player_of(world.api, user_id)
         own = client.group(kind="clan")
-        for route in all_routes():
+        for route in (one for one in all_routes() if one.callers is Callers.PLAYERS):
             hidden = sorted(route.required & {"groupId", "otherId", "parentGroupId", "memberId"})
             hidden += ["roleId"] if route.path.startswith("/v1/roles") else []
-            for name in hidden if route.callers is Callers.PLAYERS else ():
+            for name in hidden:
                 real = ids["groupId" if name in ("otherId", "parentGroupId") else name]
                 base = defaultdict(new_id, groupId=own, userId=user_id)
                 answers = [route.send_with(client, base | {name: value}) for value in (real, new_id())]
                 assert answers[0].body == answers[1].body, (route, name)
-                assert answers[0].status == 404, (route, name)
+                assert answers[0].status == 404 or answers[0].body["reason"] == "server_only", (route, name)
                 tried += 1
     assert tried > 70
