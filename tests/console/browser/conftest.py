@@ -13,12 +13,14 @@ from tests.support.servers import Deployment
 # Only a test that is lost waits this long.
 PATIENCE_MS = 30_000
 # Without a graphics card, Chromium would imitate one at several times the cost.
-CHROMIUM_FLAGS = ["--disable-gpu", "--disable-software-rasterizer"]
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-software-rasterizer", "--in-process-gpu"]
+# The headless shell is the same engine without the browser's own interface, at half the cost.
+CHROMIUM_NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 
 
 @pytest.fixture(scope="package")
 def chromium():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM", ""), *CHROMIUM_NAMES]
     if found := next(filter(None, map(shutil.which, names)), None):
         return found
     message = "the console's browser tests need Chromium: put `chromium` on PATH, or its path in CHROMIUM"
@@ -35,7 +37,6 @@ def provider():
 def server(chromium, provider, tmp_path_factory):
     with Deployment(tmp_path_factory.mktemp("console"), migrated=True) as deployment:
         yield deployment.serve(
-            DJANGO_SETTINGS_MODULE="tests.console.browser.settings",
             JUNJO_ADMIN_PASSWORD=PASSWORD,
             WEBHOOK_ALLOW_PRIVATE_HOSTS=1,
             JUNJO_EXTRA_APPS="tests.console.studio",
