@@ -17,6 +17,7 @@ from admin_api.permissions import (
     AdminOverrideViewSet,
     AdminRoleViewSet,
 )
+from admin_api.profiles import AdminProfileViewSet
 from admin_api.reports import AdminReportViewSet
 from admin_api.tokens import AdminTokenViewSet
 from admin_api.users import AdminInboxViewSet, AdminPlayerViewSet, AdminUserViewSet
@@ -43,6 +44,8 @@ urlpatterns = [
     route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),
     route(f"{GAME}/users/<user_id>/export", AdminPlayerViewSet, get="export"),
     route(f"{GAME}/users/<user_id>/tokens", AdminTokenViewSet, post="create", delete="destroy"),
+    route(f"{GAME}/users/<user_id>/profile", AdminProfileViewSet, get="retrieve", patch="partial_update"),
+    route(f"{GAME}/profiles", AdminProfileViewSet, get="list"),
     route(f"{GAME}/users/<user_id>/groups", AdminInboxViewSet, get="groups"),
     route(f"{GAME}/users/<user_id>/invitations", AdminInboxViewSet, get="invitations"),
     route(f"{GAME}/users/<user_id>/join-requests", AdminInboxViewSet, get="join_requests"),

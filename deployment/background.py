@@ -28,6 +28,7 @@ from junjo.jobs.scheduler import forget_finished_jobs
 from junjo.limits import forget_full_buckets
 from junjo.tasks import scheduled, scheduled_promptly
 from junjo.tombstones import forget_tombstones
+from players.services.presence import has_lapsed_presence, sweep_presence
 
 STOP_WITHIN_SECONDS = 3
 
@@ -37,6 +38,7 @@ TASKS = [
     scheduled_promptly(sweep_expired_grants, has_expired_grants),
     scheduled_promptly(finish_revocations, has_pending_revocations),
     scheduled(number_all_events, every=timedelta(minutes=1)),
+    scheduled_promptly(sweep_presence, has_lapsed_presence),
     scheduled(forget_tombstones),
     scheduled(purge_deleted_games, every=timedelta(minutes=1)),
     scheduled(forget_old_answers),

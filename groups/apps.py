@@ -9,6 +9,8 @@ class GroupsConfig(AppConfig):
         from events.types import EventType
         from games.viewer import Allowed, nested
         from groups.access import shapes
+        from groups.queries.fellows import fellows_among
+        from players.access import ACQUAINTANCE_LOOKUPS
 
         about_invitations = (
             EventType.MEMBER_INVITED,
@@ -16,3 +18,4 @@ class GroupsConfig(AppConfig):
             EventType.INVITATION_DECLINED,
         )
         EVENT_SHAPES.update(dict.fromkeys(about_invitations, nested(Allowed(), invitation=shapes.invitation)))
+        ACQUAINTANCE_LOOKUPS.append(fellows_among)

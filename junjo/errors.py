@@ -179,6 +179,14 @@ class CoolingDown(JunjoError):
         self.extra = {"retryAt": retry_at}
 
 
+class NameLocked(JunjoError):
+    code, status = "name_locked", 409
+
+    def __init__(self, *, retry_at: str) -> None:
+        super().__init__("an operator has changed this name, so a player cannot change it yet")
+        self.extra = {"retryAt": retry_at}
+
+
 class VersionConflict(JunjoError):
     code, status = "version_conflict", 409
 

@@ -15,5 +15,8 @@ class PlayersConfig(AppConfig):
         PRIVACY_HANDLERS.append(
             PrivacyHandler(privacy.TokensExportWire, privacy.export_tokens, privacy.erase_tokens)
         )
+        PRIVACY_HANDLERS.append(
+            PrivacyHandler(privacy.ProfileExportWire, privacy.export_profile, privacy.erase_profile)
+        )
         CONFIG_SECTIONS.append(SECTION)
         GAME_AUTHENTICATORS.insert(0, PlayerTokenAuthentication)

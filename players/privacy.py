@@ -6,7 +6,9 @@ from audit.changes import Change
 from games.models import Player
 from junjo import clock
 from junjo.http.wire import Time
-from players.models import TokenState
+from players.models import Profile, TokenState
+from players.services.profile_changes import changing_profiles
+from players.wire import ProfileWire, profile_wire
 
 
 class TokensExportWire(TypedDict):
@@ -26,3 +28,18 @@ def export_tokens(player: Player | None) -> TokensExportWire:
 def erase_tokens(change: Change, player: Player) -> None:
     """Without this row, none of the player's tokens verifies."""
     TokenState.objects.filter(player=player).delete()
+
+
+class ProfileExportWire(TypedDict):
+    profile: ProfileWire | None
+
+
+def export_profile(player: Player | None) -> ProfileExportWire:
+    profile = Profile.objects.filter(player=player).with_presence().first() if player else None
+    return {"profile": profile_wire(profile) if profile else None}
+
+
+def erase_profile(change: Change, player: Player) -> None:
+    """Their presence goes with it."""
+    with changing_profiles(player.game_id):
+        Profile.objects.filter(player=player).delete()

@@ -47,6 +47,7 @@ class OperationAction(StrEnum):
     PLAYER_LINK = "player.link"
     PLAYER_UNLINK = "player.unlink"
     PLAYER_ERASE = "player.erase"
+    PLAYER_PROFILE_UPDATE = "player.profile.update"
     PLAYER_TOKEN_CREATE = "player.token.create"
     PLAYER_TOKEN_END = "player.token.end"
     SIGNIN_TEST = "signin.test"

@@ -48,6 +48,7 @@ class PlayerLimitsBody(Branch):
     writes_per_day = fields.Integer(1, MAX_RATE, required=False)
     sign_ins_per_minute = fields.Integer(1, MAX_RATE, required=False)
     new_guests_per_hour = fields.Integer(1, MAX_RATE, required=False)
+    edit_name = fields.Flag(required=False, help_text="With false, only the server sets display names.")
 
 
 class PlayersSectionBody(Branch):
@@ -81,6 +82,7 @@ class PlayerLimitsWire(TypedDict):
     writesPerDay: int
     signInsPerMinute: int
     newGuestsPerHour: int
+    editName: bool
 
 
 class PlayersSectionWire(TypedDict):
@@ -112,6 +114,7 @@ def _read(game_id: str) -> PlayersSectionWire:
             "writesPerDay": limits.writes_per_day,
             "signInsPerMinute": limits.sign_ins_per_minute,
             "newGuestsPerHour": limits.new_guests_per_hour,
+            "editName": limits.edit_name,
         },
     }
 

@@ -11,3 +11,4 @@ class PlayerSettings(models.Model):
     writes_per_day = models.PositiveIntegerField(default=2000)
     sign_ins_per_minute = models.PositiveIntegerField(default=60)
     new_guests_per_hour = models.PositiveIntegerField(default=20)
+    edit_name = models.BooleanField(default=True, db_default=True)

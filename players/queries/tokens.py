@@ -15,6 +15,7 @@ from junjo.db.prepared import run
 from junjo.errors import InvalidToken, LockedOutOfGame, TokenExpired
 from players import limits
 from players.token_format import IssuerType, TokenClaims, decode_token
+from players.tracker import TRACKER
 from players.write_quota import DailyWriteQuota
 
 # It finds no row for a token that has been ended. Its parameters are `token_parameters`.
@@ -69,6 +70,7 @@ def token_credential(
     limits.note_request_rate(claims.game_id, requests_per_minute or limits.DEFAULTS.requests_per_minute)
     if ban_id is not None and not even_if_banned:
         raise LockedOutOfGame(expires_at=clock.iso(_in_utc(banned_until)))
+    TRACKER.note_seen((claims.game_id, claims.player_id))
     quota = DailyWriteQuota(claims.player_id, writes_per_day or limits.DEFAULTS.writes_per_day, *writes)
     return Credential("", claims.game_id, "", read_only=False, user_id=user_id, quota=quota)
 

@@ -8,6 +8,7 @@ from junjo.errors import LockedOutOfGame, SignInFailed, SignInFailure
 from players import limits
 from players.providers.identities import SignInIdentity, identify_by_token, identify_guest
 from players.queries.config import get_player_settings, get_providers
+from players.services.profiles import adopt_name
 from players.services.tokens import MintedToken, has_had_a_token, mint_token
 from players.token_format import IssuerType, TokenIssuer
 
@@ -47,4 +48,7 @@ def _check_not_banned(game_id: str, user_id: str) -> None:
 
 def _mint_for(identity: SignInIdentity) -> MintedToken:
     issuer = TokenIssuer(IssuerType.PROVIDER, identity.provider.id)
-    return mint_token(identity.provider.game_id, identity.user_id, issuer=issuer)
+    minted = mint_token(identity.provider.game_id, identity.user_id, issuer=issuer)
+    if identity.display_name:
+        adopt_name(identity.provider.game_id, identity.user_id, identity.display_name)
+    return minted

@@ -12,6 +12,7 @@ from junjo.db.saving import insert
 from junjo.errors import Invalid
 from players.models import TokenState
 from players.models.tokens import new_generation
+from players.services.profile_changes import ensure_profile
 from players.token_format import TokenClaims, TokenIssuer, encode_token
 
 DEFAULT_LIFETIME = timedelta(hours=1)
@@ -34,7 +35,9 @@ def mint_token(
         raise Invalid({"expiresIn": "must be at most 24h"})
     while (state := _STATE.first(game=game_id, user=user_id)) is None:
         with transaction.atomic():
-            insert(TokenState(player=ensure_player(game_id, user_id)), ignore_conflicts=True)
+            player = ensure_player(game_id, user_id)
+            insert(TokenState(player=player), ignore_conflicts=True)
+            ensure_profile(player)
     expires_at = clock.now() + expires_in
     claims = TokenClaims(game_id, state.player_id, state.generation, *issuer, expires_at.timestamp())
     return MintedToken(encode_token(claims), user_id, expires_at)

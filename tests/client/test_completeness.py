@@ -25,6 +25,7 @@ from junjo_client import models
 from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
 from junjo_client.resources.events import Events
+from players import wire as player_wire
 from players.api import tokens
 from players.api import urls as player_urls
 
@@ -47,6 +48,7 @@ WIRE_TYPES = {
         policy,
         friend_wire,
         tokens,
+        player_wire,
     )
     for name, shape in vars(module).items()
     # The client gives both directions of friend requests as one page.

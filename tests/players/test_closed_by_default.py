@@ -57,6 +57,8 @@ OPEN = """
     POST roles/{roleId}/permissions
     DELETE roles/{roleId}/permissions/{permission}
     DELETE U/tokens
+    GET,PATCH U/profile
+    GET profiles
     GET U/groups
     GET U/invitations
     GET U/join-requests

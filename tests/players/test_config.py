@@ -17,6 +17,7 @@ def test_a_game_starts_with_no_provider_and_the_default_limits(api):
         "writesPerDay": 2000,
         "signInsPerMinute": 60,
         "newGuestsPerHour": 20,
+        "editName": True,
     }
 
 

@@ -4,6 +4,7 @@ The functions are called in turn. Give any text of the player's own as `WORDS`: 
 """
 
 from games.models import Player
+from players.services.presence import connect, renew_lease
 from tests.friends.support import Social
 from tests.support.games import new_game
 
@@ -70,6 +71,14 @@ def is_linked_to_another_game(api, admin):
 @activity
 def has_a_token(api, admin):
     api.post(f"/v1/users/{PLAYER}/tokens").ok()
+
+
+@activity
+def has_a_profile_and_is_online(api, admin):
+    edits = {"displayName": WORDS, "avatar": WORDS, "status": WORDS, "properties": {"motto": WORDS}}
+    api.patch(f"/v1/users/{PLAYER}/profile", edits).ok()
+    api.post("/v1/presence", {"online": [PLAYER]}).ok()
+    connect(api.game_id, renew_lease(None), [Player.objects.get(user_id=PLAYER).id])
 
 
 # Last, since a banned player can do little else.

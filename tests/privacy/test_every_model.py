@@ -19,6 +19,8 @@ NOT_EXPORTED = {
     "events.Event": "it repeats what the export has",
     "games.EarlierIdentity": "it is only the internal id under which their older entries are found",
     "games.RememberedAnswer": "it repeats a response, for a short while",
+    "players.Connection": "it only says that they are online, as their profile does",
+    "players.ProfileChange": "it only says that their profile has changed",
 }
 KEPT_UNDER_THE_ALIAS = {
     "audit.AuditEntry": "the log stays whole",

@@ -33,6 +33,7 @@ SAMPLES = {
     "networkId": "studio",
     "permission": "bank.open",
     "priority": 5,
+    "q": "a",
     "since": "2020-01-01T00:00:00Z",
     "status": "success",
     "tagIds": [],
@@ -53,6 +54,8 @@ OTHER_IDS = {
     "GET /v1/bans/{userId}": {"userId": "outlaw"},
     "DELETE /v1/bans/{userId}": {"userId": "outlaw"},
 }
+# Where a query needs one of several parameters, so that the schema requires none.
+CHOSEN = {"/v1/profiles": "q", "/v1/admin/games/{gameId}/profiles": "q"}
 
 
 @cache
@@ -140,10 +143,11 @@ class Route:
         """`ids` may be a `defaultdict`, which then makes up those that it lacks."""
         values = ChainMap(instead, dict(ids), SAMPLES, ids)
         target = re.sub(r"\{(\w+)\}", lambda name: segment(values[name[1]]), self.path)
+        chosen = {*instead} if self.fields & instead.keys() - {"gameId"} else {CHOSEN.get(self.path)}
         query = {
             each["name"]: values[each["name"]]
             for each in self._parameters
-            if each["in"] == "query" and (each.get("required") or each["name"] in instead)
+            if each["in"] == "query" and (each.get("required") or each["name"] in {*instead, *chosen})
         }
         body = self._sample(self._body, values, instead) if self._body else None
         return client.request(self.method, f"{target}?{urlencode(query)}", body)

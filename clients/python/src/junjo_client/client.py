@@ -25,6 +25,7 @@ from junjo_client.resources.join_requests import JoinRequests
 from junjo_client.resources.kinds import Kinds
 from junjo_client.resources.members import Members
 from junjo_client.resources.permissions import Permissions
+from junjo_client.resources.profiles import Profiles
 from junjo_client.resources.relationships import Relationships
 from junjo_client.resources.roles import Roles
 from junjo_client.resources.tokens import Tokens
@@ -53,6 +54,7 @@ class _Client(Resource[Transport]):
     kinds: Kinds[Transport]
     members: Members[Transport]
     permissions: Permissions[Transport]
+    profiles: Profiles[Transport]
     relationships: Relationships[Transport]
     roles: Roles[Transport]
     tokens: Tokens[Transport]

@@ -42,6 +42,18 @@ class PlayerToken:
 
 
 @model
+class Profile:
+    user_id: str
+    display_name: str | None
+    avatar: str | None
+    status: str | None
+    properties: dict[str, Any]
+    # Both are None to a token whose player is neither a friend nor a fellow member.
+    online: bool | None
+    last_seen_at: datetime | None
+
+
+@model
 class Group:
     id: str
     game_id: str
@@ -451,4 +463,5 @@ class PlayerExport:
     friends_list_visibility: ListVisibility | None = None
     first_token_at: datetime | None = None
     tokens_ended_at: datetime | None = None
+    profile: Profile | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.

@@ -1,0 +1,76 @@
+"""Friendships and blocks among many players at once, by the ids that one game knows them by."""
+
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
+from django.db.models import F
+
+from friends.models import Block, Friendship, Pair
+from friends.queries.scope import Scope
+from games.models import Player
+from junjo.db.lists import ListParam, ListValue, as_list
+from junjo.db.prepared import Param, Prepared
+
+Pairs = set[tuple[str, str]]
+_FORWARDS, _BACKWARDS = ("player", "other"), ("other", "player")
+
+
+def friend_pairs(scope: Scope, user_ids: Collection[str], others: Collection[str] | None = None) -> Pairs:
+    """Each of the players with each of their friends, or only with those who are among `others`."""
+    if not scope.config.friends_enabled:
+        return set()
+    pairs = _pairs(scope, Friendship, _FORWARDS, user_ids, others)
+    # Linking can bring a friendship and a block together, and then the block counts.
+    return pairs - blocked_pairs(scope, user_ids, others) if pairs and scope.is_network else pairs
+
+
+def blocked_pairs(scope: Scope, user_ids: Collection[str], others: Collection[str] | None = None) -> Pairs:
+    """The same for blocks, whichever of the two made them."""
+    return set().union(*(_pairs(scope, Block, way, user_ids, others) for way in (_FORWARDS, _BACKWARDS)))
+
+
+def friends_among(game_id: str, user_id: str, others: Collection[str]) -> set[str]:
+    return {other for _, other in friend_pairs(Scope(game_id), [user_id], others)}
+
+
+def blocked_among(game_id: str, user_id: str, others: Collection[str]) -> set[str]:
+    return {other for _, other in blocked_pairs(Scope(game_id), [user_id], others)}
+
+
+def _pairs(
+    scope: Scope,
+    model: type[Pair],
+    way: tuple[str, str],
+    user_ids: Collection[str],
+    others: Collection[str] | None,
+) -> Pairs:
+    if scope.is_network:
+        pairs = _in_network(scope, model, way, user_ids)
+        return {pair for pair in pairs if others is None or pair[1] in others}
+    rows: Any = _in_one_game(model, way, others is not None).all(
+        game=scope.game_id, users=as_list(user_ids), others=as_list(others or ())
+    )
+    return {(row.near, row.far) for row in rows}
+
+
+@cache
+def _in_one_game(model: type[Pair], way: tuple[str, str], is_narrowed: bool) -> Prepared[Any]:
+    near, far = way
+    players = Player.objects.filter(game_id=Param("game"), user_id__in=ListParam("users"))
+    rows: Any = model._default_manager.filter(**{f"{near}__in": players})
+    if is_narrowed:
+        rows = rows.filter(**{f"{far}__user_id__in": ListParam("others")})
+    return Prepared(rows.only("id").annotate(near=F(f"{near}__user_id"), far=F(f"{far}__user_id")))
+
+
+def _in_network(scope: Scope, model: type[Pair], way: tuple[str, str], user_ids: Collection[str]) -> Pairs:
+    near, far = (f"{side}__junjo_user_id" for side in way)
+    here = Player.objects.filter(game_id=scope.game_id).values_list("junjo_user_id", "user_id")
+    known = dict(here.filter(user_id__in=ListValue(user_ids)))
+    rows = model._default_manager.filter(
+        **{f"{near}__in": ListValue(known), f"{way[0]}__game_id__in": scope.game_ids}
+    )
+    people = list(rows.values_list(near, far))
+    known.update(here.filter(junjo_user_id__in=ListValue(other for _, other in people)))
+    return {(known[one], known[other]) for one, other in people if other in known}

@@ -1,0 +1,60 @@
+"""`include=profile`, on any list whose items are about players."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from junjo.http import fields
+from junjo.http.inputs import Query
+from players import access
+from players.queries.profiles import find_profiles
+from players.wire import empty_profile_wire, profile_wire
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def include_field() -> fields.Choices:
+    """A query that refuses unknown parameters declares it too."""
+    return fields.Choices(["profile"], required=False)
+
+
+def online_field() -> fields.QueryFlag:
+    return fields.QueryFlag(default=None, help_text="Only those who are online, or with false the others.")
+
+
+class IncludeQuery(Query):
+    include = include_field()
+
+
+def includes_profiles(**id_fields: str) -> Callable[[F], F]:
+    """`@includes_profiles(items="userId")` names each list in the response, and its items' player.
+
+    Put it below `@open_to`, and allow `profile` in the action's shape: it has been shaped already.
+    """
+
+    def decorate(action: F) -> F:
+        @wraps(action)
+        def with_profiles(view: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
+            is_wanted = IncludeQuery.read(request).get("include")
+            response = action(view, request, *args, **kwargs)
+            if is_wanted:
+                lists = [(response.data[name], field) for name, field in id_fields.items()]
+                _add_profiles(view.viewer, [(item, item[field]) for items, field in lists for item in items])
+            return response
+
+        return extend_schema(parameters=[IncludeQuery])(with_profiles)  # type: ignore[return-value]
+
+    return decorate
+
+
+def _add_profiles(viewer: Any, items: list[tuple[dict[str, Any], str | None]]) -> None:
+    user_ids = {user_id for _, user_id in items if user_id is not None}
+    found = find_profiles(viewer.game_id, user_ids) if user_ids else {}
+    wires = [profile_wire(found[one]) if one in found else empty_profile_wire(one) for one in user_ids]
+    shown = {wire["userId"]: wire for wire in access.profile(viewer, wires)}
+    for item, user_id in items:
+        item["profile"] = shown.get(user_id)

@@ -1,0 +1,48 @@
+"""Finding profiles. `players.access` decides how much of them a viewer is shown."""
+
+from collections.abc import Collection
+
+from django.db.models import Q
+
+from games.models import Player
+from junjo import clock
+from junjo.db.lists import ListParam, ListValue, as_list
+from junjo.db.prepared import Param, Prepared
+from junjo.names.folding import fold
+from players.models import Profile
+from players.models.profiles import ProfileQuerySet
+
+_LAST_CHARACTER = "\U0010ffff"
+
+_PROFILES = Prepared(
+    Profile.objects.filter(game_id=Param("game"), user_id__in=ListParam("users")).with_presence(Param("now"))
+)
+
+
+def find_profiles(game_id: str, user_ids: Collection[str]) -> dict[str, Profile]:
+    """The stored ones, by user id."""
+    found = _PROFILES.all(game=game_id, users=as_list(user_ids), now=clock.for_sql(clock.now()))
+    return {profile.user_id: profile for profile in found}
+
+
+def profiles_of_players(game_id: str, user_ids: Collection[str]) -> list[Profile]:
+    """In the order given, with an empty one for a player who has none. An id that is no player's has none."""
+    found = find_profiles(game_id, user_ids)
+    if missing := set(user_ids) - found.keys():
+        players = Player.objects.filter(game_id=game_id, user_id__in=ListValue(missing))
+        found |= {user_id: Profile(user_id=user_id) for user_id in players.values_list("user_id", flat=True)}
+    return [found[user_id] for user_id in dict.fromkeys(user_ids) if user_id in found]
+
+
+def name_starts_with(start: str) -> Q:
+    """In any case, and with or without accents. It is a range, so that the index serves it."""
+    return Q(folded_name__gte=fold(start), folded_name__lt=fold(start) + _LAST_CHARACTER)
+
+
+def search_profiles(game_id: str, start: str, *, after: tuple[str, str] | None = None) -> ProfileQuerySet:
+    """By name. `after` is a folded name and a user id."""
+    rows = Profile.objects.filter(name_starts_with(start), game_id=game_id)
+    if after is not None:
+        name, user_id = after
+        rows = rows.filter(Q(folded_name__gt=name) | Q(user_id__gt=user_id), folded_name__gte=name)
+    return rows.with_presence().order_by("folded_name", "user_id")
