@@ -1,6 +1,6 @@
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from admin_api.recording import GROUP, KIND, Logged
 from admin_api.views import AdminViewSet
@@ -44,11 +44,11 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
     @extend_schema(
         parameters=[OffsetQuery, GroupSortQuery, GroupSearchFilters], responses=OffsetPage[GroupWire]
     )
-    def browse(self, request: Request) -> Response:
+    def browse(self, request: Request) -> HttpResponseBase:
         """Search and sort a game's live groups."""
         found = GroupSearchFilters.apply(request, self.game.groups.live())
         ordered = sort_groups(found, **GroupSortQuery.read(request))
-        return Response(offset_page(ordered, group_wire, **OffsetQuery.read(request)))
+        return offset_page(ordered, group_wire, **OffsetQuery.read(request))
 
 
 class ExactMutualQuery(MutualQuery):

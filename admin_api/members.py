@@ -1,6 +1,7 @@
 from typing import Annotated, Any, TypedDict
 
 from django.db.models import prefetch_related_objects
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,6 +17,7 @@ from groups.models.members import MemberQuerySet
 from groups.queries.browsing import members_of, roles_of
 from groups.queries.member_lists import holding_role
 from junjo.clock import iso
+from junjo.db.batches import drop_prefetched
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters
@@ -106,7 +108,9 @@ class AdminMemberViewSet(AdminViewSet, MemberViewSet):
 
     def present(self, member: Member) -> AdminMemberWire:
         prefetch_related_objects([member], "assignments__role")
-        return admin_member_wire(member)
+        wire = admin_member_wire(member)
+        drop_prefetched(member)
+        return wire
 
     # extend_schema_view knows only the standard actions.
     @extend_schema(request=KickBody, responses=AdminMemberWire)
@@ -115,10 +119,10 @@ class AdminMemberViewSet(AdminViewSet, MemberViewSet):
 
     @open_to(Callers.SERVER)
     @extend_schema(parameters=[OffsetQuery, MemberListFilters], responses=OffsetPage[AdminMemberWire])
-    def browse(self, request: Request, group_id: str) -> Response:
+    def browse(self, request: Request, group_id: str) -> HttpResponseBase:
         """Search a group's members, newest first; by default the active ones."""
         found = MemberListFilters.apply(request, members_of(self.group(group_id)))
-        return Response(offset_page(found, admin_member_wire, **OffsetQuery.read(request)))
+        return offset_page(found, admin_member_wire, **OffsetQuery.read(request))
 
 
 class AdminInvitationViewSet(AdminViewSet, InvitationViewSet):

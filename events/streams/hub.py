@@ -3,10 +3,12 @@
 import asyncio
 import contextvars
 import threading
+from collections import deque
 from collections.abc import Awaitable, Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 from django.conf import settings
 
@@ -34,6 +36,15 @@ class Topic:
     # Of the row at that position.
     last_id: str
     subscribers: set[Subscriber] = field(default_factory=set)
+    # Its next page is not read until everyone has been offered this one.
+    is_being_offered: bool = False
+    was_woken_meanwhile: bool = False
+
+
+class _FanOut(NamedTuple):
+    topic: Topic
+    page: StreamPage
+    waiting: list[Subscriber]
 
 
 class Hub:
@@ -43,6 +54,8 @@ class Hub:
         self._topics: dict[Feed, dict[str, Topic]] = {}
         self._unread: dict[Topic, None] = {}  # A set that keeps its order, so that topics take turns.
         self._woken = asyncio.Event()
+        self._fan_outs: deque[_FanOut] = deque()
+        self._has_fan_outs = asyncio.Event()
         self._closed = threading.Event()
         self._tasks: list[asyncio.Task[None]] = []
 
@@ -84,7 +97,7 @@ class Hub:
         # In a context of their own, or they would log under the id of the first request.
         self._tasks = [
             asyncio.create_task(_repeat(step), context=contextvars.Context())
-            for step in (self._read, self._sweep)
+            for step in (self._read, self._fan_out, self._sweep)
         ]
         loop = asyncio.get_running_loop()
         watcher = wakeups.Watcher(
@@ -110,8 +123,11 @@ class Hub:
                 self._mark_unread(topics[name])
 
     def _mark_unread(self, topic: Topic) -> None:
-        self._unread[topic] = None
-        self._woken.set()
+        if topic.is_being_offered:
+            topic.was_woken_meanwhile = True
+        else:
+            self._unread[topic] = None
+            self._woken.set()
 
     async def _read(self) -> None:
         while not self._unread:
@@ -131,9 +147,38 @@ class Hub:
                 continue
             if page.rows:
                 topic.position, topic.last_id = page.through, topic.feed.id_of(page.rows[-1])
-                await _offer_to_all(topic, page)
+                self._offer(topic, page)
             if page.has_more and topic.subscribers:
                 self._mark_unread(topic)
+
+    def _offer(self, topic: Topic, page: StreamPage) -> None:
+        """One who joins before a crowd has all had the page replays it."""
+        topic.is_being_offered = True
+        topic.was_woken_meanwhile = topic in self._unread
+        self._unread.pop(topic, None)
+        self._fan_outs.append(_FanOut(topic, page, list(topic.subscribers)))
+        self._has_fan_outs.set()
+
+    async def _fan_out(self) -> None:
+        """Topics take turns, a few subscribers at a time, and requests are served in between."""
+        await self._has_fan_outs.wait()
+        offers = 0
+        while self._fan_outs and offers < OFFERS_PER_TURN:
+            topic, page, waiting = fan_out = self._fan_outs.popleft()
+            for _ in range(min(len(waiting), OFFERS_PER_TURN)):
+                if (subscriber := waiting.pop()) in topic.subscribers:
+                    subscriber.offer(page)
+                offers += 1
+            if waiting:
+                self._fan_outs.append(fan_out)
+                continue
+            topic.is_being_offered = False
+            if topic.was_woken_meanwhile and topic.subscribers:
+                self._mark_unread(topic)
+        if offers >= OFFERS_PER_TURN:
+            await asyncio.sleep(REST_SECONDS)
+        if not self._fan_outs:
+            self._has_fan_outs.clear()
 
     async def _sweep(self) -> None:
         """End the streams of revoked credentials and rewound logs, and find rows whose wake-up was lost."""
@@ -147,15 +192,6 @@ class Hub:
             for topic in await query(STREAMS, _rewound, list(self._topics.get(feed, {}).values())):
                 _end_all(topic)
             self._wake(feed, await query(STREAMS, feed.moved_past, self._positions(feed)))
-
-
-async def _offer_to_all(topic: Topic, page: StreamPage) -> None:
-    """A few at a time, so that requests are served in between. One who joins meanwhile replays the page."""
-    for count, subscriber in enumerate(list(topic.subscribers), start=1):
-        if subscriber in topic.subscribers:
-            subscriber.offer(page)
-        if count % OFFERS_PER_TURN == 0:
-            await asyncio.sleep(REST_SECONDS)
 
 
 def _next_pages(topics: list[Topic]) -> tuple[list[StreamPage], set[Topic]]:

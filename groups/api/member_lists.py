@@ -1,14 +1,10 @@
-"""A page of a group's members by role, by permission or by rank. It may read the whole group."""
-
-from datetime import datetime
-from typing import Any, NamedTuple
+"""A page of a group's members by role, by permission or by rank."""
 
 from django.db.models import QuerySet
 
 from groups.api.fields import PermissionField
 from groups.models import Group, Member
-from groups.queries.member_lists import allowed_to, holding_role
-from groups.rules.authority import rank_of
+from groups.queries.member_lists import by_age, by_rank, having_permission, holding_role
 from groups.wire import MemberWire, member_wire
 from junjo.errors import Invalid
 from junjo.http import fields
@@ -25,15 +21,6 @@ class MemberListQuery(Query):
     )
 
 
-class _Line(NamedTuple):
-    """Sorts as the page does, in reverse."""
-
-    rank: float
-    joined_at: datetime
-    id: str
-    user_id: str
-
-
 def member_list_page(
     group: Group,
     members: QuerySet[Member],
@@ -44,27 +31,24 @@ def member_list_page(
     limit: int,
     cursor: str | None,
 ) -> Page[MemberWire]:
-    lines = _lines(group, members if role_id is None else holding_role(members, role_id), by_rank=bool(sort))
+    after = None
     if cursor is not None:
-        if not (last := _lines(group, group.members.filter(id=cursor), by_rank=bool(sort))):
+        last = group.members.filter(id=cursor).only("group", "user_id", "joined_at").with_top_priority()
+        if (after := last.first()) is None:
             raise Invalid({"cursor": NOT_IN_LIST})
-        lines = [line for line in lines if line < last[0]]
+    if role_id is not None:
+        members = holding_role(members, role_id)
     if permission is not None:
-        allowed = allowed_to(group, [line.user_id for line in lines], permission)
-        lines = [line for line in lines if line.user_id in allowed]
-    places = {line.id: place for place, line in enumerate(sorted(lines, reverse=True)[:limit])}
+        members = having_permission(members, group, permission)
+    ids: list[str] = []
+    for part in by_rank(group, members, after=after) if sort else [by_age(members, after=after)]:
+        ids += part.values_list("id", flat=True)[: limit + 1 - len(ids)]
+        if len(ids) > limit:
+            break
+    places = {member_id: place for place, member_id in enumerate(ids[:limit])}
     rows = lean(Member.objects.filter(id__in=places).with_role_ids(), limit)
     shown = filled(sorted(rows, key=lambda member: places[member.id]))
     return {
         "items": [member_wire(member) for member in shown],
-        "nextCursor": shown[-1].id if shown and len(lines) > len(shown) else None,
+        "nextCursor": shown[-1].id if shown and len(ids) > len(shown) else None,
     }
-
-
-def _lines(group: Group, members: Any, *, by_rank: bool) -> list[_Line]:
-    if not by_rank:
-        return [_Line(0, *row) for row in members.values_list("joined_at", "id", "user_id")]
-    rows = members.with_top_priority().values_list("top_priority", "joined_at", "id", "user_id")
-    return [
-        _Line(rank_of(group, user_id, top), joined_at, id_, user_id) for top, joined_at, id_, user_id in rows
-    ]

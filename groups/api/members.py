@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -21,6 +22,7 @@ from groups.api.fields import (
 )
 from groups.api.member_lists import MemberListQuery, member_list_page
 from groups.models import Member, Status
+from groups.queries.member_lists import memberships_of
 from groups.rules.policy import Right
 from groups.services import assignments, bans, entry, members
 from groups.wire import MemberWire, member_wire
@@ -31,8 +33,7 @@ from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query, query_values
 from junjo.http.paging import Page, PageQuery, as_page, cursor_page, newest
-
-MAX_MEMBERSHIPS_LISTED = 1000
+from junjo.http.streaming import json_response
 
 
 class AddMemberBody(UserBody):
@@ -135,12 +136,10 @@ class MemberViewSet(GroupsViewSet):
 
     @open_to(Callers.SERVER)
     @extend_schema(parameters=[GameIdQuery], responses=Sequence[MemberWire])
-    def list_for_user(self, request: Request, user_id: str) -> Response:
+    def list_for_user(self, request: Request, user_id: str) -> HttpResponseBase:
         """List a player's memberships in live groups, newest first."""
         self.check_game_id()
-        found = Member.objects.of_player(self.game_id, user_id).filter(group__soft_deleted_at=None)
-        listed = found.with_role_ids().order_by("-joined_at", "-id")[:MAX_MEMBERSHIPS_LISTED]
-        return Response([member_wire(member) for member in listed])
+        return json_response(map(member_wire, memberships_of(self.game_id, user_id)))
 
     @open_to(Callers.SERVER)
     @extend_schema(request=AddMemberBody, responses={200: MemberWire, 201: MemberWire})

@@ -36,6 +36,8 @@ class Override(models.Model):
                 fields=["expires_at"], name="override_expiring", condition=models.Q(expires_at__isnull=False)
             ),
             models.Index(fields=["set_by"], name="override_set_by", condition=models.Q(set_by__isnull=False)),
+            # For listing who has a permission, without looking at every member.
+            models.Index(fields=["permission"], name="override_granted", condition=models.Q(granted=True)),
         ]
 
 

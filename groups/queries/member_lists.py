@@ -1,17 +1,49 @@
-"""A group's members by role, by permission and by rank."""
+"""A group's members by role, by permission and by rank, at about the cost of the rows that are read.
 
+What few members hold is found from its holders, who are then sorted. What many hold is found by walking the
+members from the newest, which soon fills a page.
+"""
+
+from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from games.models import GameBan
-from groups.models import Group, Member, RoleAssignment
+from groups.models import Grant, Group, Member, Override, RoleAssignment, Status
 from groups.queries.checks import Question, check
+from junjo.db.batches import read_by_keys
+from junjo.http.paging import older_than
+
+# So many holders are sorted in a few milliseconds.
+FEW = 1000
+
+MAX_MEMBERSHIPS_LISTED = 1000
+
+_NEWEST = "-joined_at", "-id"
 
 
 def holding_role(members: QuerySet[Member], role_id: str) -> QuerySet[Member]:
-    return members.filter(Exists(RoleAssignment.objects.filter(member=OuterRef("pk"), role_id=role_id)))
+    return _holding(members, RoleAssignment.objects.filter(role_id=role_id))
+
+
+def having_permission(members: QuerySet[Member], group: Group, permission: str) -> QuerySet[Member]:
+    """Those for whom a check says yes. It is that rule as a filter, and a test holds the two equal."""
+    grants = Grant.objects.filter(role=OuterRef("pk"), permission=permission)
+    by_role = RoleAssignment.objects.filter(role__in=group.roles.filter(Exists(grants)))
+    overrides = Override.objects.filter(permission=permission)
+    granted, owner = overrides.filter(granted=True), group.members.filter(user_id=group.owner_user_id)
+    if _are_few(by_role) and _are_few(granted):
+        holders = by_role.values("member").union(granted.values("member"), owner.values("id"), all=True)
+        members = members.filter(id__in=holders)
+    unless_denied = Exists(by_role.filter(member=OuterRef("pk"))) | Q(user_id=group.owner_user_id)
+    return members.filter(
+        Exists(granted.filter(member=OuterRef("pk")))
+        | (unless_denied & ~Exists(overrides.filter(member=OuterRef("pk")))),
+        status=Status.ACTIVE,
+    )
 
 
 def allowed_to(group: Group, user_ids: list[str], permission: str) -> set[str]:
@@ -19,6 +51,77 @@ def allowed_to(group: Group, user_ids: list[str], permission: str) -> set[str]:
     questions = [Question(user_id, group.id, permission) for user_id in user_ids]
     verdicts = check(group.game_id, questions, inherit=False)
     return {user_id for user_id, verdict in zip(user_ids, verdicts, strict=True) if verdict["allowed"]}
+
+
+def by_age(members: QuerySet[Member], *, after: Member | None = None) -> QuerySet[Member]:
+    """Newest first."""
+    rows = older_than(members, "joined_at", after.joined_at, after.id) if after else members
+    return rows.order_by(*_NEWEST)
+
+
+def by_rank(group: Group, members: Any, *, after: Any = None) -> Iterator[QuerySet[Member]]:
+    """The owner, then by rank, then newest first, as ordered parts. Read only as many as are needed.
+
+    `after` is a member with their `top_priority`.
+    """
+    if group.owner_user_id is not None:
+        if after is None:
+            yield members.filter(user_id=group.owner_user_id)
+        elif after.user_id == group.owner_user_id:
+            after = None
+        members = members.exclude(user_id=group.owner_user_id)
+    if after is None or after.top_priority is not None:
+        for highest, lowest in _priority_ranges(group, after and after.top_priority):
+            roles = group.roles.filter(priority__range=(lowest, highest))
+            holders: Any = _holding(members, RoleAssignment.objects.filter(role__in=roles))
+            part = holders.with_top_priority().filter(top_priority__lte=highest)
+            if highest != lowest:
+                yield part.order_by("-top_priority", *_NEWEST)
+            else:
+                yield by_age(part, after=after if after and after.top_priority == highest else None)
+        after = None
+    yield by_age(members.exclude(Exists(RoleAssignment.objects.filter(member=OuterRef("pk")))), after=after)
+
+
+def _priority_ranges(group: Group, start: int | None) -> Iterator[tuple[int, int]]:
+    """The priorities that are held, from `start` down. The first stands alone, as does any that many hold.
+
+    The others come in ranges that double in length, so that thousands of roles take few queries.
+    """
+    holders = RoleAssignment.objects.filter(role=OuterRef("pk"))
+    roles = group.roles.filter(Exists(holders), **({} if start is None else {"priority__lte": start}))
+    roles = roles.annotate(beyond_few=Subquery(holders.values("id")[FEW : FEW + 1])).order_by("-priority")
+    pending: list[int] = []
+    length = 1
+    for priority, found in groupby(roles.values_list("priority", "beyond_few"), key=lambda role: role[0]):
+        is_crowded = any(beyond_few for _, beyond_few in found)
+        if not is_crowded:
+            pending.append(priority)
+        if pending and (is_crowded or len(pending) == length):
+            yield pending[0], pending[-1]
+            pending, length = [], length * 2
+        if is_crowded:
+            yield priority, priority
+    if pending:
+        yield pending[0], pending[-1]
+
+
+def _holding(members: QuerySet[Member], assignments: QuerySet[RoleAssignment]) -> QuerySet[Member]:
+    if _are_few(assignments):
+        return members.filter(id__in=assignments.values("member"))
+    return members.filter(Exists(assignments.filter(member=OuterRef("pk"))))
+
+
+def _are_few(rows: QuerySet[Any]) -> bool:
+    return not rows[FEW:].exists()
+
+
+def memberships_of(game_id: str, user_id: str) -> Iterator[Member]:
+    """In live groups, newest first. Any group can ban anyone, so active ones are the last to be cut."""
+    found = Member.objects.of_player(game_id, user_id).filter(group__soft_deleted_at=None)
+    kept = found.alias(has_ended=~Q(status=Status.ACTIVE)).order_by("has_ended", *_NEWEST)
+    newest = sorted(kept.values_list("joined_at", "id")[:MAX_MEMBERSHIPS_LISTED], reverse=True)
+    return read_by_keys(Member.objects.with_role_ids(), [member_id for _, member_id in newest])
 
 
 def next_in_line(group: Group) -> Member | None:

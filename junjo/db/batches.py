@@ -14,6 +14,7 @@ M = TypeVar("M", bound=Model)
 
 BATCH_SIZE = 1000
 BATCH_BYTES = 1024 * 1024
+_MEASURED_AT_A_TIME = 200
 
 
 class ByteLength(Func):
@@ -28,6 +29,17 @@ def sized_keys(rows: QuerySet[Any]) -> QuerySet[Any]:
     """Each row's primary key, with the bytes in the column that its model names as `bulky_field`."""
     field = getattr(rows.model, "bulky_field", None)
     return rows.values_list("pk", Coalesce(ByteLength(field), 0) if field else Value(0))
+
+
+def sizes_of(model: type[Model], keys: Sequence[Any]) -> Iterator[tuple[Any, int]]:
+    """As `sized_keys`, for chosen keys. It is lazy, since SQLite reads a row to measure it."""
+    if not hasattr(model, "bulky_field"):
+        yield from ((key, 0) for key in keys)
+        return
+    for start in range(0, len(keys), _MEASURED_AT_A_TIME):
+        some = keys[start : start + _MEASURED_AT_A_TIME]
+        sizes = dict(sized_keys(model._base_manager.filter(pk__in=some)))
+        yield from ((key, sizes[key]) for key in some if key in sizes)
 
 
 def split_by_size(sized: Iterable[tuple[Any, int]], most: int = BATCH_SIZE) -> Iterator[list[Any]]:
@@ -46,8 +58,8 @@ def split_by_size(sized: Iterable[tuple[Any, int]], most: int = BATCH_SIZE) -> I
 
 def batches_until_empty(rows: QuerySet[Any], most: int | None = None) -> Iterator[QuerySet[Any]]:
     """For a caller who deletes each batch, or changes it so that it is no longer among `rows`."""
-    while sized := list(sized_keys(rows)[:BATCH_SIZE]):
-        for batch in split_by_size(sized, most or BATCH_SIZE):
+    while keys := list(rows.values_list("pk", flat=True)[:BATCH_SIZE]):
+        for batch in split_by_size(sizes_of(rows.model, keys), most or BATCH_SIZE):
             yield still_among(rows, batch)
 
 
@@ -68,16 +80,23 @@ def windows(rows: QuerySet[M], by: Sequence[str], size: int | None = None) -> It
 def read_in_batches(rows: QuerySet[M], by: Sequence[str]) -> Iterator[M]:
     """Every row, in the order of the columns `by`, with few in memory. One deleted meanwhile is left out."""
     for window in windows(rows, by):
-        yield from read_by_keys(rows, list(sized_keys(window.order_by(*by))))
+        yield from read_by_keys(rows, list(window.order_by(*by).values_list("pk", flat=True)))
 
 
-def read_by_keys(rows: QuerySet[M], sized: Iterable[tuple[Any, int]]) -> Iterator[M]:
-    """The rows of `sized_keys`, in its order. `rows` gives their annotations and related rows."""
-    for batch in split_by_size(sized):
+def read_by_keys(rows: QuerySet[M], keys: Sequence[Any]) -> Iterator[M]:
+    """In the order of the keys, with few in memory. `rows` gives their annotations and related rows."""
+    for batch in split_by_size(sizes_of(rows.model, keys), _MEASURED_AT_A_TIME):
         wanted = rows.all()
         wanted.query.clear_where()  # SQLite would walk the index of that filter, and not look the keys up.
         found = wanted.order_by().in_bulk(batch)
-        yield from (found.pop(key) for key in batch if key in found)
+        for row in (found.pop(key) for key in batch if key in found):
+            yield row
+            drop_prefetched(row)
+
+
+def drop_prefetched(row: Model) -> None:
+    """For a row that has been used. Rows prefetched for it point back, and that cycle would keep it alive."""
+    vars(row).pop("_prefetched_objects_cache", None)
 
 
 def delete_in_steps(

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from typing import Any, Generic, TypedDict, TypeVar
 
 from django.db.models import Model, Q, QuerySet
+from django.http import HttpResponseBase
 
+from junjo.db.batches import read_by_keys
 from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.bulk import filled, lean
 from junjo.http.inputs import Query
+from junjo.http.streaming import json_response
 from junjo.tombstones import where_it_stood
 
 M = TypeVar("M", bound=Model)
@@ -93,7 +96,9 @@ def as_page(found: list[M], present: Callable[[M], T], limit: int) -> Page[T]:
     }
 
 
-def offset_page(rows: QuerySet[M], present: Callable[[M], T], *, limit: int, offset: int) -> OffsetPage[T]:
-    items = [present(row) for row in rows[offset : offset + limit]]
+def offset_page(rows: QuerySet[M], present: Callable[[M], T], *, limit: int, offset: int) -> HttpResponseBase:
+    """An `OffsetPage`. A client counts on getting all `limit` items, so a page of large rows is streamed."""
+    keys = list(rows.values_list("pk", flat=True)[offset : offset + limit])
     total = rows.count()
-    return {"items": items, "total": total, "hasMore": offset + len(items) < total}
+    items = map(present, read_by_keys(rows, keys))
+    return json_response({"items": items, "total": total, "hasMore": offset + len(keys) < total})

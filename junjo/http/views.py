@@ -13,6 +13,7 @@ from junjo.errors import Invalid, NotFound
 from junjo.http.callers import Callers, Declaration, find_declaration
 from junjo.http.compression import inflated
 from junjo.http.credentials import MAX_PLAYER_BODY_BYTES, is_player_token
+from junjo.http.cycles import detached, drop_tracebacks
 from junjo.http.inputs import Body
 from junjo.http.spelling import percent_decode
 from junjo.server.admission import admit
@@ -58,7 +59,8 @@ class ApiViewSet(ViewSet):
             self.shape_response(response)
         except Exception as error:
             response = self.handle_exception(error)
-        return self.finalize_response(self.request, response)
+            drop_tracebacks(error)
+        return detached(self.finalize_response(self.request, response), self)
 
     def get_authenticators(self) -> Any:
         """A public action can share its path with one that needs a credential."""

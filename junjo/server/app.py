@@ -1,5 +1,7 @@
 """A request passes, in order: id, host, method override, CORS, rate limit, body cap, Django, log."""
 
+import asyncio
+import gc
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
@@ -59,6 +61,9 @@ class HttpApp:
         else:
             await send_response(context, response)
             observe(context)
+            if response.get("Content-Type", "").startswith("text/html"):
+                # Templates and forms are full of cycles, which hold the rows that a page showed.
+                asyncio.get_running_loop().call_soon(gc.collect, 1)
 
     async def _respond(self, context: RequestContext) -> HttpResponseBase | bytes:
         check_host(context)

@@ -102,6 +102,8 @@ class SyncHandler:
             response = self.handler.get_response(request)
         except RetryLater as retry:
             return RetryLater(retry.seconds)  # Without the frames, and all that they hold.
+        # Middleware ties the session and the messages to the request in cycles, which hold its body too.
+        response._resource_closers.append(vars(request).clear)  # type: ignore[attr-defined]
         if request.resolver_match:
             context.route = f"/{request.resolver_match.route}"
         return response

@@ -106,3 +106,20 @@ def test_a_stream_that_opens_during_shutdown_ends_at_once(settings, monkeypatch)
         assert late.received == b""
 
     run(scenario, settings, monkeypatch)
+
+
+def test_a_crowd_on_one_topic_does_not_hold_up_another(settings, monkeypatch):
+    monkeypatch.setattr("events.streams.hub.OFFERS_PER_TURN", 2)
+
+    async def scenario(hub, feed):
+        def client(topic):
+            return Client(hub, Subscription(feed, topic=topic, head=0, variant=1, credential="good"))
+
+        feed.head = 1
+        crowd, alone = [client("crowded") for _ in range(100)], client("quiet")
+        await alone.until(b"1 ")
+        assert sum(bool(one.received) for one in crowd) < 50
+        feed.head = 2
+        assert {await one.until(b"2 ") for one in crowd} == {b"1 2 "}
+
+    run(scenario, settings, monkeypatch)

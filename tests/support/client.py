@@ -61,8 +61,9 @@ class Api:
         if self.token:
             sent.setdefault("authorization", f"Bearer {self.token}")
         response = self.send(method, path, content, sent)
-        is_json = response.headers.get("content-type", "").startswith("application/json") and response.content
-        answer = json.loads(response.content) if is_json else response.content or None
+        received = response.getvalue() if getattr(response, "streaming", False) else response.content
+        is_json = response.headers.get("content-type", "").startswith("application/json") and received
+        answer = json.loads(received) if is_json else received or None
         return Answer(response.status_code, answer, response.headers)
 
     def get(self, path, **options):
