@@ -18,6 +18,7 @@ from events.webhooks.dispatcher import deliver_forever
 from games.actors import Actor
 from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
+from groups.privacy import erasure  # noqa: F401 - it registers a kind of job that no task starts
 from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups
 from groups.services.purging import has_gone_groups, purge_gone_groups

@@ -14,7 +14,9 @@ class FriendsConfig(AppConfig):
         from groups.rules.blocks import BLOCK_LOOKUPS
         from players.access import ACQUAINTANCE_LOOKUPS, BLOCKED_LOOKUPS
 
-        PRIVACY_HANDLERS.append(PrivacyHandler(privacy.FriendsExportWire, privacy.export, privacy.erase))
+        PRIVACY_HANDLERS.append(
+            PrivacyHandler(privacy.FriendsExportWire, privacy.export, privacy.erase, privacy.erase_rest)
+        )
         CONFIG_SECTIONS.append(SECTION)
         BLOCK_LOOKUPS.append(blocked_user_ids)
         BLOCKED_LOOKUPS.append(blocked_among)

@@ -137,5 +137,7 @@ class RememberedAnswer(Identified):
     body = JsonTextField(null=True)
     created_at = models.DateTimeField(default=clock.now, db_index=True)
 
+    bulky_field = "body"
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["game", "key"], name="answer_unique_key")]

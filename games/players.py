@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from enum import StrEnum
 
 from games.models import Player
+from games.privacy import check_not_being_erased
 from junjo.db.fields import new_id
 from junjo.db.prepared import Param, Prepared
 from junjo.db.saving import insert
@@ -37,6 +38,8 @@ def ensure_player(game_id: str, user_id: str, lock: PlayerLock = PlayerLock.NAMI
             own_junjo_user_id=person,
         )
         if insert(player, ignore_conflicts=True):
+            # After the insert, which waits for the commit of an erasure that is giving the id up.
+            check_not_being_erased(game_id, [user_id])
             player.is_new = True
             break
     return player

@@ -42,6 +42,8 @@ RENAMED = {
         "GameBan": "games.models:GameBan",
         "GameBanQuerySet": "games.models:GameBanQuerySet",
     },
+    "groups.privacy.erasure": {"prepare_erasure": "junjo.moved:_prepare_erasure"},
+    "groups.privacy.rewriting": {"rewrite_history": "junjo.moved:_rewrite_history"},
     "groups.queries.browsing": {"roster_of": "members_of"},
     "groups.queries.lookups": {
         "BANNED_FROM_GAME": "games.bans:BANNED_FROM_GAME",
@@ -93,3 +95,13 @@ class _WithFormerNames(SourceFileLoader):
 
 def _require_self(scope: Any, actor: Any, user_id: str | None) -> None:
     resolve_name("games.bans:check_acts_for_self")(scope.game_id, actor, user_id)
+
+
+def _prepare_erasure(game_id: str, user_id: str, *, actor: Any) -> None:
+    """An erasure searches the logs itself, with no lock held, so there is nothing to do beforehand."""
+
+
+def _rewrite_history(held: Any, scrubber: Any, actor: Any, traces: Any = None) -> None:
+    player_id = held.players.values_list("id", flat=True).first() or ""
+    steps = resolve_name("groups.privacy.rewriting:rewriting_steps")
+    resolve_name("junjo.jobs:run_steps")(steps(held, scrubber, actor, held.group_ids(), player_id))

@@ -1,11 +1,10 @@
 from typing import Any
 
-import orjson
 from django.db.models import OuterRef, Q
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done
+from console.actions import ActionView, Done, Shown
 from console.bans import is_game_banned
 from console.fields import LineField
 from console.forms import ActionForm
@@ -14,12 +13,15 @@ from console.scopes import OfPlayer
 from console.screens.audit import FeedPosition
 from console.views import ListView, PageView, url
 from games.models import Player
+from games.privacy import running_erasure
 from groups.models import Member
-from groups.privacy.erasure import erase_player, prepare_erasure
+from groups.privacy.erasure import begin_erasure
 from groups.privacy.export import export_for
 from groups.privacy.footprint import Footprint
 from groups.queries.counts import count_of
 from groups.queries.history import entries_with_names
+from junjo.http.streaming import json_response
+from junjo.server.awaited_jobs import finish_before_responding
 
 BANS_SHOWN = 20
 
@@ -64,13 +66,10 @@ class PlayerPage(OfPlayer, PageView):
 
 
 class ExportPlayer(OfPlayer, PageView):
-    def respond(self) -> HttpResponse:
-        held = export_for(self.viewer, self.player.user_id)
-        return HttpResponse(
-            orjson.dumps(held, option=orjson.OPT_INDENT_2),
-            content_type="application/json",
-            headers={"Content-Disposition": f'attachment; filename="player-{self.player.id}.json"'},
-        )
+    def respond(self) -> Any:
+        response = json_response(export_for(self.viewer, self.player.user_id), indented=True)
+        response["Content-Disposition"] = f'attachment; filename="player-{self.player.id}.json"'
+        return response
 
 
 class EraseForm(ActionForm):
@@ -103,10 +102,12 @@ class ErasePlayer(OfPlayer, ActionView):
         """The entry is written after the erasure, and must not bring the id back."""
         return ""
 
-    def read_ahead(self) -> dict[str, Any]:
-        return {"traces": prepare_erasure(self.game.id, self.player.user_id, actor=self.actor)}
-
-    def perform(self, traces: Any, **_: Any) -> Done:
-        alias = erase_player(self.game.id, self.player.user_id, traces=traces, actor=self.actor)
+    def perform(self, **_: Any) -> Done:
+        alias = begin_erasure(self.game.id, self.player.user_id, actor=self.actor)
         self.note(alias)
         return Done(f"The player was erased. They now appear as {alias}.", url("player", self.player.id))
+
+    def finish(self, outcome: Done | Shown) -> HttpResponse:
+        if job := running_erasure(self.game.id, self.player.user_id):
+            finish_before_responding(self.request.META, job)
+        return super().finish(outcome)

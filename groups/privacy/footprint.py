@@ -1,6 +1,6 @@
 """Where a game holds anything on one player. Exporting and erasing both start here."""
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Subquery
 from django.utils.functional import cached_property
 
 from audit.entries.actions import ABOUT_A_PLAYER
@@ -61,7 +61,8 @@ class Footprint:
 
     @property
     def entries_by(self) -> QuerySet[AuditEntry]:
-        return AuditEntry.objects.filter(actor__in=self.players)
+        # With `IN`, the index would not give their order.
+        return AuditEntry.objects.filter(actor=Subquery(self.players.values("id")))
 
     @property
     def operations(self) -> QuerySet[Operation]:

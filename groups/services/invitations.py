@@ -10,6 +10,7 @@ from games.actors import Actor
 from games.bans import BANNED_FROM_GAME
 from games.models import GameBan, Player
 from games.players import PlayerLock
+from games.privacy import check_not_being_erased
 from groups.models import Group, Invitation, Member
 from groups.queries.lookups import BANNED_FROM_GROUP, get_invitation
 from groups.roster import Roster
@@ -176,6 +177,8 @@ def _lock_maker(change: GroupChange) -> Player | None:
 
 def _issue(change: GroupChange, invitations: Sequence[Invitation], *, source: str | None) -> None:
     """A player's personal invitation replaces those that players made for the same target."""
+    targets = [invitation.target_user_id for invitation in invitations if invitation.target_user_id]
+    check_not_being_erased(change.game_id, targets)
     if maker := change.accountable_player:
         for invitation in invitations:
             invitation.created_by = maker

@@ -75,4 +75,6 @@ class Filters(django_filters.FilterSet):
         filters = cls(given, queryset)
         if not filters.is_valid():
             raise Invalid({camel_case(name): problems[0] for name, problems in filters.errors.items()})
-        return filters.qs
+        narrowed = filters.qs
+        vars(filters).clear()  # Its filters point back at it, and that cycle would keep the queryset alive.
+        return narrowed

@@ -111,11 +111,12 @@ class ApiViewSet(ViewSet):
         return declared
 
     def _write(self, handler: Handler) -> HttpResponseBase:
-        self.prepare_write()
-        return retrying_deadlocks(partial(self.perform_write, handler))
+        response = retrying_deadlocks(partial(self.perform_write, handler))
+        self.finish_write(response)
+        return response
 
-    def prepare_write(self) -> None:
-        """For long reads that a write needs. No transaction has begun yet."""
+    def finish_write(self, response: HttpResponseBase) -> None:
+        """For what must follow the write's commit, and come before its response."""
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         return handler()

@@ -77,6 +77,8 @@ WRITES = Pool("write", 4)
 CHECKS = Pool("check", 1)
 GROUP_COMMITS = Pool("commit", 1)
 OPERATORS = Pool("operator", 3)
+# Takes the steps of the jobs that requests wait for.
+JOBS = Pool("job", 1)
 # Opens streams and replays to them, so that a crowd that reconnects delays no permission check.
 STREAMS = Pool("stream", 1)
 # The health check must answer even when all the others are stuck on the database.

@@ -17,6 +17,7 @@ from django.http import HttpResponse, HttpResponseBase
 
 from junjo.errors import Invalid
 from junjo.server import admission
+from junjo.server.awaited_jobs import AWAITED_JOBS, await_job
 from junjo.server.batching import Batcher, one_after_another
 from junjo.server.context import ClientGone, RequestContext
 from junjo.server.group_commit import MAX_BATCH, commit_together, is_brief
@@ -48,6 +49,7 @@ class SyncHandler:
         """Django's response to the request."""
         routing = routing_of(context)
         track_attempts()
+        context.environ[AWAITED_JOBS] = []
         if routing.pool is WRITES and not admission.was_accepted_lately(context.environ):
             response = await self._authenticate(context)
         else:
@@ -59,6 +61,8 @@ class SyncHandler:
             raise response
         if response.status_code == 401:
             admission.forget(context.environ)
+        for job in context.environ[AWAITED_JOBS]:
+            await await_job(job)
         return response
 
     async def _authenticate(self, context: RequestContext) -> Outcome:

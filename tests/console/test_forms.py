@@ -112,10 +112,12 @@ def test_an_erasure_leaves_the_id_nowhere_not_even_after_a_refused_one(world, ap
     assert not tables_holding("someone-to-forget")
 
 
-def test_an_erasure_searches_once_and_before_it_holds_any_lock(world, owner, monkeypatch):
-    depths, search = [], erasure.find_traces
+def test_an_erasure_rewrites_history_outside_the_forms_transaction(world, owner, monkeypatch):
+    depths, search = [], erasure.rewriting_steps
     monkeypatch.setattr(
-        erasure, "find_traces", lambda *args: depths.append(len(connection.atomic_blocks)) or search(*args)
+        erasure,
+        "rewriting_steps",
+        lambda *args: depths.append(len(connection.atomic_blocks)) or search(*args),
     )
     owner.send("player-erase", world.player, confirmation="erase")
     assert (depths, last_operation().status) == ([len(connection.atomic_blocks)], "success")

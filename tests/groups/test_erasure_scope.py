@@ -1,14 +1,11 @@
 """Erasure takes all of one player, and nothing of anyone else."""
 
-from datetime import timedelta
-
 import pytest
 
 from events.models import Delivery
 from games.actors import Actor
 from games.models import Player
-from groups.privacy.erasure import erase_player, prepare_erasure
-from junjo import clock
+from groups.privacy.erasure import begin_erasure, erase_player
 from tests.support.client import segment
 from tests.support.database import events_of, every_row, tables_holding
 from tests.support.games import new_game
@@ -96,16 +93,14 @@ def test_what_was_written_under_an_earlier_internal_id_is_followed(api, admin, t
     assert "events_delivery" in tables_holding("bo PRIVATE")
 
 
-def test_what_is_written_after_the_search_and_before_the_lock_goes_too(api, group):
-    with clock.stopped_at(clock.now() - timedelta(minutes=10)):
-        api.member(group, "ada-lovelace")
+def test_what_is_written_while_it_runs_goes_too(api, group, monkeypatch):
+    monkeypatch.setattr("groups.privacy.erasure.RENAMED_AT_ONCE", 0)
+    api.member(group, "ada-lovelace")
     actor = Actor.game_server("jk")
-    traces = prepare_erasure(api.game_id, "ada-lovelace", actor=actor)
-    api.post(
-        f"/v1/groups/{api.group()}/join", {"userId": "ada-lovelace"}, headers={"idempotency-key": "late"}
-    ).ok()
+    alias = begin_erasure(api.game_id, "ada-lovelace", actor=actor)
+    api.post(f"/v1/groups/{group}/members/ada-lovelace/kick", headers={"idempotency-key": "late"}).ok()
     api.post("/v1/bans", {"userId": "bo", "reason": "stole from ada-lovelace"}).ok()
-    erase_player(api.game_id, "ada-lovelace", traces=traces, actor=actor)
+    assert erase_player(api.game_id, "ada-lovelace", actor=actor) == alias
     assert tables_holding("ada-lovelace") == []
 
 

@@ -1,14 +1,21 @@
+import orjson
 import pytest
 from model_bakery import baker
 
 from audit.models import AuditEntry
 from events.models import Delivery, WebhookEndpoint
+from games.actors import Actor
 from games.models import Player
 from groups.models import Member
+from groups.privacy.erasure import begin_erasure
+from junjo import clock
+from junjo.http.streaming import json_response
+from junjo.jobs import JobRun
+from junjo.models import Job
 from tests.support.client import segment
 from tests.support.database import events_of, tables_holding
 from tests.support.games import read_only
-from tests.support.races import race
+from tests.support.races import once_erased, race
 
 WHO = "auth|Zoë Q/7001"
 
@@ -76,6 +83,19 @@ def test_an_export_holds_everything(api, busy_life):
     assert export["operations"][0]["details"] == {"ip": "PRIVATE ip"}
 
 
+def test_an_export_read_in_parts_is_the_same(api, busy_life, travel, monkeypatch):
+    travel(to=clock.now())
+    whole = api.get(f"/v1/users/{segment(WHO)}/export").ok()
+    entries = [(entry["createdAt"], entry["id"]) for entry in whole["auditEntries"]]
+    assert entries == sorted(set(entries))
+    monkeypatch.setattr("junjo.http.streaming.WHOLE_BYTES", 10)
+    monkeypatch.setattr("junjo.db.batches.BATCH_SIZE", 2)
+    assert api.get(f"/v1/users/{segment(WHO)}/export").ok() == whole
+
+    parts = {name: iter(part) if isinstance(part, list) else part for name, part in whole.items()}
+    assert json_response(parts, indented=True).getvalue() == orjson.dumps(whole, option=orjson.OPT_INDENT_2)
+
+
 def test_an_export_is_empty_for_a_stranger_and_for_another_game(api, outsider, busy_life):
     for export in (api.get("/v1/users/nobody/export"), outsider.get(f"/v1/users/{segment(WHO)}/export")):
         assert {name for name, value in export.ok().items() if value} == {"gameId", "userId", "exportedAt"}
@@ -95,6 +115,56 @@ def test_after_erasure_the_database_holds_nothing_of_the_person(api, busy_life):
 
     for trace in (WHO, WHO.lower(), "PRIVATE", internal_id):
         assert tables_holding(trace) == []
+
+
+def test_an_erasure_ends_the_identity_at_once_and_survives_crashes(api, busy_life, travel, monkeypatch):
+    monkeypatch.setattr("junjo.jobs.runs.TURN_SECONDS", 0)
+    monkeypatch.setattr("groups.privacy.rewriting.SEARCHED_AT_A_TIME", 7)
+    monkeypatch.setattr("groups.privacy.rewriting.REWRITTEN_AT_A_TIME", 2)
+    monkeypatch.setattr("groups.privacy.withdrawal.BATCH_SIZE", 1)
+    monkeypatch.setattr("junjo.db.batches.BATCH_SIZE", 3)
+    internal_id = Player.objects.get(user_id=WHO).junjo_user_id
+    assert api.check(WHO, busy_life, "map.read")["allowed"]
+
+    begin_erasure(api.game_id, WHO, actor=Actor.game_server("jk").for_player(WHO))
+
+    assert not api.check(WHO, busy_life, "map.read")["allowed"]
+    assert api.get(f"/v1/users/{segment(WHO)}/members").ok() == []
+    for path, field in ("join", "userId"), ("invitations", "targetUserId"):
+        refused = api.post(f"/v1/groups/{busy_life}/{path}", {field: WHO})
+        assert (refused.status, refused.headers["retry-after"]) == (503, "1")
+    job, crashes = Job.objects.get(), 0
+    while Job.objects.exists():
+        crashes += 1
+        doomed = JobRun(job.id)
+        for _ in range(crashes * crashes * 2):
+            doomed.take_turn()
+        travel(seconds=11)
+    assert crashes > 3
+    for trace in (WHO, WHO.lower(), "PRIVATE", internal_id):
+        assert tables_holding(trace) == []
+    assert AuditEntry.objects.filter(action="game.user.erased").count() == 1
+    assert api.actions(busy_life).count("member.left") == 1
+    assert api.post(f"/v1/groups/{busy_life}/join", {"userId": WHO}).status == 201
+
+
+def test_a_repeat_finishes_an_erasure_that_was_cut_short(api, busy_life, monkeypatch):
+    monkeypatch.setattr("groups.privacy.erasure.RENAMED_AT_ONCE", 0)
+    path, key = f"/v1/users/{segment(WHO)}", {"idempotency-key": "erase"}
+    with monkeypatch.context() as patch:
+        patch.setattr("groups.api.players.finish_before_responding", lambda *_: None)
+        api.delete(path, headers=key).ok()
+    assert "groups_member" in tables_holding(WHO)
+    assert api.delete(path, headers=key).headers["idempotent-replayed"]
+    assert tables_holding(WHO) == []
+
+
+def test_a_player_who_erases_another_and_is_erased_meanwhile_does_not_come_back(api, group):
+    api.member(group, "first-to-go"), api.member(group, "second-to-go")
+    begin_erasure(api.game_id, "first-to-go", actor=Actor.game_server("jk").for_player("second-to-go"))
+    api.delete("/v1/users/second-to-go").ok()
+    api.delete("/v1/users/first-to-go").ok()
+    assert tables_holding("-to-go") == []
 
 
 def test_erasure_keeps_counts_and_history(api, busy_life):
@@ -160,7 +230,7 @@ def test_joins_that_race_an_erasure_end_up_wholly_before_or_after_it(api):
     def act(group):
         if group is None:
             return api.delete("/v1/users/restless-one").status
-        return api.post(f"/v1/groups/{group}/join", {"userId": "restless-one"}).status
+        return once_erased(lambda: api.post(f"/v1/groups/{group}/join", {"userId": "restless-one"})).status
 
     assert race(act, [*groups[:4], None, *groups[4:]]) == [201] * 4 + [204] + [201] * 4
     for member in Member.objects.select_related("player"):

@@ -10,7 +10,7 @@ from events.models import Event
 from games.models import GameBan, Player
 from groups.models import Group, JoinRequest, Member
 from tests.support.database import tables_holding
-from tests.support.races import race
+from tests.support.races import once_erased, race
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -129,7 +129,11 @@ def test_an_erasure_fails_no_write_that_names_the_player(api, monkeypatch, is_kn
             ("POST", f"/v1/groups/{groups[1]}/members/z{n}/ban", {"actorUserId": who}),
             ("POST", f"/v1/groups/{groups[2]}/join", {"userId": who}),
         ]
-        assert outcomes(lambda call: api.request(*call), calls) == {204: 1, 201: 2, 200: 1}
+        assert outcomes(lambda call: once_erased(lambda: api.request(*call)), calls) == {
+            204: 1,
+            201: 2,
+            200: 1,
+        }
         assert not Member.objects.active().filter(user_id__startswith="erased-").exists()
         api.delete(f"/v1/users/{who}").ok()
         assert tables_holding(who) == []

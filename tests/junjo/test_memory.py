@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 import pytest
+from django.db import connection
 
 from tests.support.asgi import call, new_http_app, run
 
@@ -42,7 +43,9 @@ def bytes_held(garbage):
 
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.one_database
-def test_a_request_leaves_no_cycle_that_holds_its_data(api, admin, group):
+def test_a_request_leaves_no_cycle_that_holds_its_data(api, admin, group, monkeypatch):
+    # So that no pool's thread keeps its connection after the test.
+    monkeypatch.setitem(connection.settings_dict, "CONN_MAX_AGE", 0)
     api.member(group, "ada", api.role(group, "Scout", "chat"))
     members, of_game = f"/v1/groups/{group}/members", f"/v1/admin/games/{api.game_id}"
     large, key = {"metadata": {"text": LARGE}}, [("idempotency-key", "once")]

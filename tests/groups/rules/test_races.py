@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from tests.support.guilds import Guild, denial, from_now, set_policy
-from tests.support.races import race
+from tests.support.races import once_erased, race
 from tests.support.servers import wait_for
 
 ROUNDS = range(4)
@@ -17,7 +17,7 @@ def api(server):
 
 
 def outcomes(client, calls):
-    return Counter(map(denial, race(lambda call: client.request(*call), calls)))
+    return Counter(map(denial, race(lambda call: once_erased(lambda: client.request(*call)), calls)))
 
 
 def groups_of(api, user_id):

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("groups", "0008_policies_with_clients"),
+        ("groups", "0009_links_set_by_players"),
     ]
 
     operations = [
