@@ -9,6 +9,7 @@ from console.screens import (
     analytics,
     audit,
     bans,
+    client_access,
     counters,
     friends,
     games,
@@ -102,6 +103,9 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     },
     "provider-edit": ("providers/<row:id>/edit/", providers.EditProvider),
     "provider-remove": ("providers/<row:id>/remove/", providers.RemoveProvider),
+    "kind-open": ("games/<row:id>/sign-in/open/", client_access.OpenKind),
+    "kind-clients": ("policies/<number:id>/clients/", client_access.EditClientAccess),
+    "kind-close": ("policies/<number:id>/close/", client_access.CloseKind),
     # Webhooks
     "webhooks": ("games/<row:id>/webhooks/", webhooks.WebhookList),
     "webhook-create": ("games/<row:id>/webhooks/new/", webhooks.AddWebhook),

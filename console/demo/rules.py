@@ -25,7 +25,7 @@ _RAID_ROLES = [
 def set_policies(world: World) -> None:
     """Parties get none, which leaves some groups without an owner."""
     for kind, policy in {
-        world.cast.kind: Policy(owned=True, unique_names=True),
+        world.cast.kind: Policy(owned=True, unique_names=True, clients={"create": True}),
         "raid": Policy(
             owned=True, max_groups_per_player=1, max_members=24, disband_when_empty=True, roles=_RAID_ROLES
         ),

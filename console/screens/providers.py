@@ -18,6 +18,7 @@ from console.scopes import InGame, OfPlayer
 from console.views import PageView
 from games.config import change_config
 from games.models import Game
+from groups.models import KindPolicy
 from junjo.errors import Invalid, LockedOutOfGame, SignInFailed
 from junjo.text import camel_case
 from operators.models import OperatorRole
@@ -47,6 +48,7 @@ class Providers(InGame, PageView):
         return {
             "providers": providers,
             "allows_guests": any(provider.guests for provider in providers),
+            "open_kinds": KindPolicy.objects.filter(game=self.game, has_clients=True).order_by("kind"),
             "preset_routes": list(PRESET_SCREENS),
             "limits": [
                 (field.label, getattr(limits, name)) for name, field in LimitsForm.base_fields.items()

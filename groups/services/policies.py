@@ -6,7 +6,7 @@ from dataclasses import replace
 from django.db import transaction
 
 from groups.models import KindPolicy
-from groups.rules.policy import KEPT_UNLESS_REMOVED, Policy, get_policy_row
+from groups.rules.policy import KEPT_UNLESS_REMOVED, ClientAccess, Policy, get_policy_row
 from junjo import clock
 from junjo.errors import Invalid
 
@@ -14,8 +14,7 @@ from junjo.errors import Invalid
 def set_policy(game_id: str, kind: str, policy: Policy, *, removing: Collection[str] = ()) -> KindPolicy:
     """A field of `KEPT_UNLESS_REMOVED` that is None keeps its stored value, unless `removing` names it."""
     with transaction.atomic():
-        stored = KindPolicy.objects.select_for_update().filter(game_id=game_id, kind=kind).first()
-        before = Policy.stored(stored.rules if stored else None)
+        before = _locked_policy(game_id, kind)
         kept = [
             name for name in KEPT_UNLESS_REMOVED if getattr(policy, name) is None and name not in removing
         ]
@@ -33,8 +32,20 @@ def set_policy(game_id: str, kind: str, policy: Policy, *, removing: Collection[
     return row
 
 
+def set_client_access(game_id: str, kind: str, access: ClientAccess | None) -> KindPolicy:
+    """Open the kind to players' tokens, or with None close it. Its other rules stay."""
+    with transaction.atomic():
+        policy = replace(_locked_policy(game_id, kind), clients=access)
+        return set_policy(game_id, kind, policy, removing=["clients"])
+
+
 def delete_policy(game_id: str, kind: str) -> None:
     get_policy_row(game_id, kind).delete()
+
+
+def _locked_policy(game_id: str, kind: str) -> Policy:
+    stored = KindPolicy.objects.select_for_update().filter(game_id=game_id, kind=kind).first()
+    return Policy.stored(stored.rules if stored else None)
 
 
 def _check_consistent(policy: Policy) -> None:

@@ -135,7 +135,7 @@ class World:
         self.role = api.role(self.group, f"Scout{text}", f"map.read{text}")
         api.post(f"{self.path}/counters", {"add": {f"gold{text}": 5}}).ok()
         policy = {"roles": [{"name": f"Lead{text}", "priority": 1}], "rights": {"kick": f"boot{text}"}}
-        api.put(f"/v1/kinds/{segment(f'raid{text}')}", policy).ok()
+        api.put(f"/v1/kinds/{segment(f'raid{text}')}", policy | {"clients": {}}).ok()
         self.policy = KindPolicy.objects.get(game_id=self.game).id
         self.spare_role = api.role(self.group, f"Cook{text}")
 
@@ -230,6 +230,9 @@ ACTIONS = {
     },
     "provider-edit": (O, "provider", "game.update", ISSUER_FORM),
     "provider-remove": (O, "provider", "game.update", {}),
+    "kind-open": (O, "game", "policy.set", {"kind": "guild", "create": "on"}),
+    "kind-clients": (O, "policy", "policy.set", {"create": "on"}),
+    "kind-close": (O, "policy", "policy.set", {}),
     "player-sign-out": (M, "player", "player.token.end", {}),
     "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
     "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),

@@ -4,10 +4,11 @@ import pytest
 
 from console.screens.providers import ClaimLines
 from console.views import url
+from groups.models import KindPolicy
 from players.models import SignInProvider
 from tests.console.support import last_operation, words
 from tests.support.providers import AUDIENCE, ISSUER, SHARED_SECRET, id_token
-from tests.support.tokens import configure, sign_in
+from tests.support.tokens import configure, player_of, sign_in
 
 pytestmark = pytest.mark.one_database
 
@@ -64,3 +65,15 @@ def test_a_pasted_token_is_judged_but_signs_nobody_in_and_is_not_logged(api, own
     assert "New to this game" in tested() and "wrong_audience" in tested(aud="another")
     api.post("/v1/bans", {"userId": "ada"}).ok()
     assert "This player is banned from the game" in tested()
+
+
+def test_opening_and_closing_a_kind_keeps_its_other_rules_and_editing_them_keeps_it_open(api, owner):
+    api.put("/v1/kinds/guild", {"maxMembers": 5}).ok()
+    group, ada, policy = f"/v1/groups/{api.group()}", player_of(api, "ada"), KindPolicy.objects.get().id
+    owner.send("kind-open", api.game_id, kind="guild")
+    assert (ada.get(group).status, api.get("/v1/kinds/guild").ok()["maxMembers"]) == (200, 5)
+    owner.send("kind-clients", policy, create="on")
+    owner.send("policy-edit", policy, max_members=6)
+    assert "Players may found one" in owner.read("providers", api.game_id)
+    owner.send("kind-close", policy)
+    assert (ada.get(group).status, api.get("/v1/kinds/guild").ok()["maxMembers"]) == (404, 6)

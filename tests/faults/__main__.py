@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 
-from tests.faults import hosting, outages, overload, webhooks
+from tests.faults import abuse, hosting, outages, overload, webhooks
 from tests.faults.postgresql import find_binaries, throwaway_postgresql
 from tests.faults.stage import Stage, staged
 from tests.support.pgbouncer import PGBOUNCER
@@ -38,6 +38,7 @@ OVERLOAD: list[Scenario] = [
     overload.wrong_keys,
     overload.stalled_uploads,
     overload.past_capacity,
+    abuse.abusive_player,
 ]
 
 

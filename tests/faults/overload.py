@@ -90,7 +90,7 @@ def past_capacity(stage: Stage) -> str:
     path, start = f"/v1/groups/{stage.traffic.guilds[0].id}/members/nobody/kick", time.monotonic()
     with ExitStack() as stack:
         clients = [stack.enter_context(RawClient(stage.api)) for _ in range(WORKERS * QUEUE_LENGTH + 200)]
-        with _memory_watched(stage), _writes_blocked(stage):
+        with memory_watched(stage), _writes_blocked(stage):
             sent_at = {}
             for client in clients:
                 client.send(client.request("POST", path))
@@ -122,7 +122,7 @@ def _writes_blocked(stage: Stage) -> Iterator[None]:
 @contextmanager
 def _withstood(stage: Stage, seconds: float = PROMPT_SECONDS) -> Iterator[None]:
     start = time.monotonic()
-    with _memory_watched(stage):
+    with memory_watched(stage):
         yield
     taken = time.monotonic() - start
     stage.await_recovery()
@@ -131,7 +131,7 @@ def _withstood(stage: Stage, seconds: float = PROMPT_SECONDS) -> Iterator[None]:
 
 
 @contextmanager
-def _memory_watched(stage: Stage) -> Iterator[None]:
+def memory_watched(stage: Stage) -> Iterator[None]:
     before = {worker: worker.memory_info().rss for worker in stage.workers}
     growth, done = [0], threading.Event()
 
