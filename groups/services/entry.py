@@ -15,6 +15,7 @@ from games.players import PlayerLock
 from groups.models import Group, JoinRequest, JoinRequestStatus, Member, Status, Visibility
 from groups.queries.lookups import find_member, get_member
 from groups.rules.attempts import Attempt, Write
+from groups.rules.policy import find_policy
 from groups.services.assignments import give_role, give_role_if_it_exists, role_of_group, take_role
 from groups.services.change import GroupChange, also_changing, changing
 from groups.services.decisions import decide
@@ -57,9 +58,9 @@ def join_group(
     attempt = Attempt(Write.JOIN, user_id)
     while True:
         if group.has_passcode or group.visibility != Visibility.PUBLIC:
-            GroupChange(group, actor).authorize(
-                attempt
-            )  # Before the door has its say, or an attempt is spent.
+            # Checked before the passcode, so that a denied player spends no attempt.
+            policy = find_policy(group.game_id, group.kind) if actor.is_client else None
+            GroupChange(group, actor, policy).authorize(attempt)
         _check_public(group)
         checked_against = group.passcode_hash
         check_passcode(group, user_id, passcode)

@@ -162,6 +162,7 @@ def test_wrong_passcodes_use_up_attempts_with_a_token_too(api):
     group, bo = api.group(passcode="open sesame"), player_of(api, "bo")
     statuses = [bo.post(f"/v1/groups/{group}/join", {"passcode": "guess"}).status for _ in range(6)]
     assert statuses == [403] * 5 + [429]
+    assert player_of(api, "cy").post(f"/v1/groups/{group}/join", {"passcode": "open sesame"}).status == 201
 
 
 def test_an_idempotency_key_belongs_to_its_player(api, ada):
