@@ -43,6 +43,7 @@ class KindPolicyAdmin(ConsoleAdmin):
             policy.rejoin_cooldown and f"Cooldown of {policy.rejoin_cooldown}",
             policy.unique_names and "Unique names",
             policy.disband_when_empty and "Deleted when empty",
+            policy.clients and "Open to game clients",
         ]
         rights = (markup.small(f"To {right}: {key}") for right, key in policy.rights.items())
         return cell(*(tag(rule) for rule in rules if rule), *rights)

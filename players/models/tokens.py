@@ -15,8 +15,8 @@ class TokenState(models.Model):
     """All that is stored about a player's tokens, from their first on. The tokens themselves are not."""
 
     player = models.OneToOneField(Player, models.CASCADE, primary_key=True, related_name="token_state")
-    # A token works only while it carries this value. It is random rather than counted, so that neither
-    # an erasure nor a restored backup can bring an earlier value round again.
+    # A token works only while it carries this value. It is random rather than counted, so that a row
+    # that is made again after an erasure cannot repeat it, and the secret key alone forges no token.
     generation = ExactTextField(default=new_generation)
     created_at = models.DateTimeField(default=clock.now)
     ended_at = models.DateTimeField(null=True, help_text="When the player was last signed out everywhere.")

@@ -47,11 +47,10 @@ class KeySetCache:
 
     def keys(self, *, asked_at: float) -> list[Key]:
         """`asked_at` is when the sign-in began, by `time.monotonic`."""
-        age = asked_at - self._fetched_at
-        # During an outage, sign-ins go on with the old keys instead of each waiting for a timeout.
-        if self._keys is None or (age > MAX_AGE_SECONDS and self._failure is None):
+        # Since the last try, so that in an outage sign-ins go on instead of each waiting for a timeout.
+        if self._keys is None or asked_at - self._tried_at > MAX_AGE_SECONDS:
             return self.fresh_keys(asked_at=asked_at)
-        if age > REFRESH_AFTER_SECONDS:
+        if asked_at - self._fetched_at > REFRESH_AFTER_SECONDS:
             self._start_fetch()
         return self._keys
 

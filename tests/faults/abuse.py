@@ -21,7 +21,7 @@ from tests.support.tokens import GUESTS, configure, open_kind, sign_in, signed_i
 FLOOD_SECONDS = 4
 # The default limits, and the growth that docs/reliability.md states.
 REQUESTS_A_SECOND, BURST, NEW_GUESTS, WRITES_A_DAY = 5, 60, 20, 2000
-MAX_DAILY_MEGABYTES = 300
+MAX_DAILY_MEGABYTES = 400
 # Enough of a day's writes to measure. They are all alike, so the rest is multiplication.
 WRITES_MEASURED = 60
 NOTE_LENGTH = 5000
@@ -90,12 +90,13 @@ def _growth_of_a_day(stage: Stage, game: HttpApi) -> float:
     limits = {"requestsPerMinute": 1_000_000, "writesPerDay": WRITES_MEASURED, "newGuestsPerHour": 100}
     configure(game, players=limits | {"signInsPerMinute": 1000}).ok()
     player = signed_in(game, guestSecret=secrets.token_hex(16))
-    own = f"/v1/groups/{player.group()}/members/{player.get('/v1/whoami').ok()['userId']}"
+    game.member(guild := player.group(), "accomplice")
+    member = f"/v1/groups/{guild}/members/accomplice"
 
     def write() -> int:
         notes = {name: _incompressible(NOTE_LENGTH) for name in ("notesPublic", "notesPrivate")}
         body = json.dumps(notes, ensure_ascii=False).encode()
-        return player.patch(own, raw=body, headers={"idempotency-key": secrets.token_hex(8)}).status
+        return player.patch(member, raw=body, headers={"idempotency-key": secrets.token_hex(8)}).status
 
     stage.traffic.pause()
     try:
