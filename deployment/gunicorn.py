@@ -72,8 +72,6 @@ def serve_with_workers(listener: socket.socket, workers: int) -> None:
     get_resolver().url_patterns  # noqa: B018
     connections.close_all()
     gc.freeze()
-    # A page's rows alone exceed the default, and are freed without the collector.
-    gc.set_threshold(10_000)
     Gunicorn(listener, workers).run()
 
 

@@ -1,5 +1,6 @@
 """The `junjo` command: Django's, with set-up mistakes told in one line."""
 
+import gc
 import os
 import sys
 from contextlib import nullcontext
@@ -20,6 +21,9 @@ def main() -> None:
     if sys.argv[1:] in (["version"], ["--version"]):
         print(__version__)
         return
+    # At the default, a sixth of the start goes on collecting. A page's rows alone exceed it too, and are
+    # freed without the collector.
+    gc.set_threshold(10_000)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "junjo.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018 - reads the environment now, while its errors are ours to word
