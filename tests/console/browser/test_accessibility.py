@@ -1,5 +1,6 @@
 """axe-core on every screen and dialog, in both themes. They are found by following links."""
 
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,32 +12,22 @@ from console.routes import ROUTES
 from tests.console.browser.driver import PASSWORD
 from tests.console.support import NEEDING_A_CODE, app_code
 from tests.support.environment import POSTGRESQL_URL
+from tests.support.providers import SHARED_SECRET
 from tests.support.receivers import Receiver, reply
 from tests.support.servers import wait_for
+from tests.support.tokens import configure, player_of
 
 pytestmark = pytest.mark.skipif(bool(POSTGRESQL_URL), reason="the pages are the same on either database")
 
 NOT_SCREENS = {"recent", "permission-grant", "permission-revoke"} | {
     name for name in ROUTES if "suggest" in name or "export" in name
 }
-# Only colours differ between the themes.
-AUDIT = """async () => {
-  const within = document.querySelector("dialog[open]") ?? document, root = document.documentElement;
-  const options = { resultTypes: ["violations"] }, found = [];
-  for (const runOnly of [undefined, ["color-contrast", "link-in-text-block"]]) {
-    root.classList.toggle("dark", Boolean(runOnly));
-    document.getAnimations().filter((one) => one instanceof CSSTransition).forEach((one) => one.finish());
-    const { violations } = await axe.run(within, runOnly ? { ...options, runOnly } : options);
-    for (const { id, nodes } of violations)
-      found.push(`${id}, ${runOnly ? "dark" : "light"}: ${nodes[0].html.slice(0, 150)}`);
-  }
-  root.classList.remove("dark");
-  return found;
-}"""
+AUDIT = Path(__file__).with_name("audit.js").read_text()
 # The elements of a dialog without their words. Many dialogs differ in nothing else.
 SHAPE = """dialog => [...dialog.querySelectorAll("*")]
   .map((one) => [one.tagName, one.className, one.type, one.getAttributeNames(), !one.textContent.trim()])
   .join()"""
+FAULTY = '<p style="color: #eee">Pale</p><p style="color: #222">Dim</p><button class="btn"></button>'
 LINKS = """links => links.map((link) => [link.pathname + link.search, link.getAttribute("hx-get")])"""
 
 
@@ -96,6 +87,9 @@ def fill_a_game(game, receiver):
     role = game.role(group, "Scout", "map.read")
     member = game.member(group, "bob")["id"]
     game.invitation(group, roleId=role)
+    configure(game, signIn={"ours": {"issuer": "studio", "audience": "game", "secret": SHARED_SECRET}}).ok()
+    for user_id in ("ada", "bob", "cy", "dee"):
+        player_of(game, user_id)
     for address, body in [
         (f"{path}/members/bob/roles/{role}", until),
         (f"{path}/members/bob/permissions/chat", {"grant": False, **until}),
@@ -127,7 +121,8 @@ def test_every_screen_and_dialog(console, game):
     game.delete(f"/v1/webhooks/{game.get('/v1/webhooks').ok()['items'][0]['id']}").ok()
     assert auditor.faults == []
     needs_more = NEEDING_A_CODE | {"operator-second-factor"}
-    assert set(ROUTES) - auditor.seen - NOT_SCREENS - needs_more == set()
+    unseen = set(ROUTES) - auditor.seen - NOT_SCREENS - needs_more
+    assert not unseen, f"No link led to {sorted(unseen)}. Make the rows that they need in fill_a_game."
 
 
 def test_empty_screens_bulk_actions_errors_and_a_phone(console, game):
@@ -150,6 +145,17 @@ def test_empty_screens_bulk_actions_errors_and_a_phone(console, game):
         auditor.audit()
     expect(console.main).to_contain_text("Skipped")
     assert auditor.faults == []
+
+
+def test_a_fault_is_found_in_either_theme_on_a_page_that_has_passed(console):
+    auditor = Auditor(console)
+    console.visit("account/")
+    auditor.audit()
+    assert auditor.faults == []
+    console.main.evaluate("(main, html) => main.insertAdjacentHTML('beforeend', html)", FAULTY)
+    auditor.audit()
+    found = {fault.split(": ")[1] for fault in auditor.faults}
+    assert found == {"button-name, light", "color-contrast, light", "color-contrast, dark"}
 
 
 def test_the_ways_in(console, stranger):
