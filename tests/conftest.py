@@ -1,4 +1,5 @@
 import gc
+from collections import defaultdict
 from datetime import datetime, timedelta
 from unittest.mock import patch
 
@@ -34,8 +35,25 @@ MARKS_BY_FIXTURE = {
 }
 
 
-@pytest.hookimpl(tryfirst=True)  # Before `-m` chooses.
-def pytest_collection_modifyitems(items):
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
+    add_implied_marks(items)  # Before `-m` chooses.
+    yield
+    if hasattr(config, "workerinput"):
+        put_slow_files_first(items)
+
+
+def put_slow_files_first(items):
+    """So that the workers finish together."""
+    rank = defaultdict(int)
+    for item in items:
+        for weight, mark in enumerate(["processes", "thorough", "browser"], start=1):
+            if item.get_closest_marker(mark):
+                rank[item.path] = max(rank[item.path], weight)
+    items.sort(key=lambda item: (-rank[item.path], item.path))
+
+
+def add_implied_marks(items):
     for item in items:
         marks = {mark for mark, fixtures in MARKS_BY_FIXTURE.items() if fixtures & set(item.fixturenames)}
         # A test that is skipped on one database must get its turn on the other.

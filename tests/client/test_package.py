@@ -39,6 +39,7 @@ def installed(tmp_path_factory):
     return folder
 
 
+@pytest.mark.one_database
 def test_the_example_runs_on_the_wheel(installed, server, game):
     settings = {"JUNJO_API_KEY": game.token, "JUNJO_BASE_URL": server.url, "PYTHONPATH": str(installed)}
     assert re.sub(r"\d\d:\d\d", "TIME", python(EXAMPLE, cwd=installed, **settings)).splitlines() == [
@@ -72,6 +73,7 @@ def test_a_type_checker_sees_values_from_one_client_and_awaitables_from_the_othe
     )
 
 
+@pytest.mark.one_database
 def test_a_forgotten_await_does_not_grant_a_permission(portal, server, game, group):
     game.member(group, "ada", game.role(group, "Officer", "kick"))
 

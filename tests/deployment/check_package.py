@@ -35,8 +35,17 @@ def build(project, folder):
 
 
 def new_venv(folder):
-    run(sys.executable, "-m", "venv", folder)
+    run(sys.executable, "-m", "venv", "--without-pip", folder)
     return folder
+
+
+def pip(venv, *arguments):
+    return run(sys.executable, "-m", "pip", "--python", venv, *arguments)
+
+
+def install(venv, source):
+    pip(venv, "uninstall", "--yes", "junjo-server")
+    pip(venv, "install", "--constraint", ROOT / "requirements.txt", source)
 
 
 def snapshot(folder):
@@ -72,11 +81,14 @@ def test_the_wheel_has_every_file_of_the_apps_and_nothing_else(wheel):
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installation_serves_a_styled_console_and_is_never_written_to(source, wheel, venv, tmp_path):
-    run(venv / "bin/pip", "uninstall", "--yes", "junjo-server")
-    wanted = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
-    run(venv / "bin/pip", "install", "--constraint", ROOT / "requirements.txt", wanted)
+def test_an_installation_from_git_loads_and_has_its_templates(venv, tmp_path):
+    install(venv, f"git+{ROOT.as_uri()}")
+    load = "from django.template.loader import get_template; get_template('console/base.html')"
+    run(venv / "bin/junjo", "shell", "--command", load, cwd=tmp_path)
+
+
+def test_an_installation_serves_a_styled_console_and_is_never_written_to(wheel, venv, tmp_path):
+    install(venv, wheel)
     installed, home = snapshot(venv), tmp_path / "home"
     home.mkdir()
 
@@ -119,6 +131,6 @@ def test_the_client_installs_and_imports_without_django(tmp_path):
     wheel = build(ROOT / "clients/python", tmp_path / "dist")
     assert "junjo_client/py.typed" in zipfile.ZipFile(wheel).namelist()
     venv = new_venv(tmp_path / "venv")
-    run(venv / "bin/pip", "install", "--constraint", ROOT / "requirements-dev.txt", wheel)
-    assert "django" not in run(venv / "bin/pip", "list").lower()
+    pip(venv, "install", "--constraint", ROOT / "requirements-dev.txt", wheel)
+    assert "django" not in pip(venv, "list").lower()
     run(venv / "bin/python", "-c", "from junjo_client import AsyncJunjo, Junjo; Junjo(api_key='jk_a.b')")

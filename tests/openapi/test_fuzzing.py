@@ -13,7 +13,7 @@ from schemathesis.specs.openapi import checks
 
 from junjo.openapi.generator import Generator
 from tests.openapi.world import World
-from tests.support.environment import ADMIN_TOKEN
+from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL
 from tests.support.receivers import Receiver
 from tests.support.servers import Deployment
 
@@ -104,7 +104,8 @@ def test_generated_requests(operation_id, server, schema, session, receiver, gam
 
     # Any text fits a path, so a request can only break the schema elsewhere.
     can_misfit = "requestBody" in described or any(p["in"] != "path" for p in described.get("parameters", []))
-    for mode in GenerationMode if can_misfit else [GenerationMode.POSITIVE]:
+    # Those are refused before they reach a database, so one database is enough for them.
+    for mode in GenerationMode if can_misfit and not POSTGRESQL_URL else [GenerationMode.POSITIVE]:
         send_generated(mode, 0)
     # Which requests are generated changes with the source, and a few may all be wrong for other reasons.
     for number in range(1, MOST_ROUNDS):

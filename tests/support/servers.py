@@ -11,7 +11,8 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 from tests.support.client import HttpApi
-from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, ROOT, without_junjo_settings
+from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL, without_junjo_settings
+from tests.support.environment import ROOT as ROOT
 from tests.support.templates import copy_sqlite_template, create_database, database_url, drop_database
 
 
