@@ -27,6 +27,7 @@ class AdminViewSet(ApiViewSet):
     authentication_classes: Any = [AdminTokenAuthentication]
     pool: Pool | None = OPERATORS
     group_commit_actions: tuple[str, ...] = ()
+    fast_actions: tuple[str, ...] = ()
     takes_blanks = takes_actor = False
     widest_callers = Callers.SERVER
     named_actor: Any = None

@@ -10,6 +10,7 @@ from benchmarks.against import check_out, compare_analytics, compare_requests
 from benchmarks.contention import measure_contention
 from benchmarks.pages import measure_pages
 from benchmarks.peer import measure_peer
+from benchmarks.screens import ScreenSite, measure_screens
 from benchmarks.shape import SIZES
 from benchmarks.site import Site
 from benchmarks.streams import measure_streams
@@ -17,7 +18,7 @@ from benchmarks.throughput import measure_second_worker, measure_throughput
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import ROOT, Deployment
 
-PARTS = ["pages", "throughput", "contention", "workers", "streams"]
+PARTS = ["screens", "pages", "throughput", "contention", "workers", "streams"]
 
 
 def main() -> None:
@@ -41,19 +42,31 @@ def main() -> None:
         def scratch() -> Path:
             return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="junjo-bench-")))
 
-        def load(root: Path) -> list[Site]:
-            url, sizes = (
-                POSTGRESQL_URL if options.postgres else "",
-                ["usual"] if options.usual_only else SIZES,
+        def deployment(root: Path) -> Deployment:
+            return stack.enter_context(
+                Deployment(scratch(), POSTGRESQL_URL if options.postgres else "", root)
             )
-            return [Site(stack.enter_context(Deployment(scratch(), url, root)), size) for size in sizes]
 
-        earlier = load(check_out(options.against, scratch())) if options.against else []
-        sites = load(ROOT)
+        def load(root: Path) -> list[Site]:
+            return [Site(deployment(root), size) for size in (["usual"] if options.usual_only else SIZES)]
+
         database = "PostgreSQL" if options.postgres else "SQLite"
         print(
             f"## {database}: {os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
         )
+        earlier_root = check_out(options.against, scratch()) if options.against else None
+        if "screens" in parts:
+            measure_screens(
+                ScreenSite(deployment(ROOT), "usual"),
+                None if options.usual_only else ScreenSite(deployment(ROOT), "large"),
+                ScreenSite(deployment(earlier_root), "usual") if earlier_root else None,
+                options.rounds,
+                options.seconds,
+            )
+        if parts == ["screens"] and not options.peer:
+            return
+        earlier = load(earlier_root) if earlier_root else []
+        sites = load(ROOT)
         if earlier:
             compare_analytics(sites[-1], earlier[-1], options.against, options.rounds)
             compare_requests(sites[0], earlier[0], options.against, options.rounds, options.seconds)

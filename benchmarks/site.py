@@ -88,16 +88,30 @@ class Site:
             kind, self.groups_file, secrets.randbelow(2**30),
             shape.MEMBERS_PER_GROUP, shape.PERMISSIONS, shape.DAYS_OF_HISTORY, shape.PLAYERS_PER_CIRCLE,
         )  # fmt: skip
-        output = subprocess.run(
-            ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s",
-             "-H", f"Authorization: Bearer {self.key}", "-s", Path(__file__).with_name("traffic.lua"),
-             url, "--", *map(str, script_arguments)],
-            capture_output=True, text=True, check=True,
-        ).stdout  # fmt: skip
-        requests, microseconds, failures, p50, p99 = map(int, output.rpartition("RESULT")[2].split())
-        if failures or not requests:
-            sys.exit(f"{failures} of {requests} {kind} requests failed at the {self.size} size")
-        return Measured(requests / microseconds * 1e6, p50 / 1000, p99 / 1000)
+        return run_wrk(
+            url, Path(__file__).with_name("traffic.lua"), script_arguments, seconds, connections,
+            "-H", f"Authorization: Bearer {self.key}", what=f"{kind} (at the {self.size} size)",
+        )  # fmt: skip
+
+
+def run_wrk(
+    url: str,
+    script: Path,
+    arguments: Iterable[object],
+    seconds: int,
+    connections: int,
+    *options: str,
+    what: str,
+) -> Measured:
+    output = subprocess.run(
+        ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s", *options, "-s", script,
+         url, "--", *map(str, arguments)],
+        capture_output=True, text=True, check=True,
+    ).stdout  # fmt: skip
+    requests, microseconds, failures, p50, p99 = map(int, output.rpartition("RESULT")[2].split())
+    if failures or not requests:
+        sys.exit(f"{failures} of {requests} requests failed: {what}")
+    return Measured(requests / microseconds * 1e6, p50 / 1000, p99 / 1000)
 
 
 def workers_of(server: Any) -> list[psutil.Process]:

@@ -8,7 +8,6 @@ from events.streams.consumer import StreamConsumer
 from events.streams.feed import Subscription
 from events.streams.hub import Hub
 from games import key_usage
-from groups.api import fast_path
 from junjo.server.app import HttpApp
 from junjo.server.context import Message, Receive, RequestContext, Send
 from players.limits import limit_request
@@ -19,12 +18,7 @@ class Application:
 
     def __init__(self) -> None:
         self.hub = Hub()
-        self.http_app = HttpApp(
-            render_error=response_for,
-            stream=self.stream,
-            fast_paths={fast_path.PATH: fast_path.CheckFastPath()},
-            limit_rate=limit_request,
-        )
+        self.http_app = HttpApp(render_error=response_for, stream=self.stream, limit_rate=limit_request)
         self.background = Background()
         # Every worker has uses of its own to store, whoever does the other background work.
         self.key_usage = Background({"key-usage": key_usage.store_forever})
@@ -44,6 +38,7 @@ class Application:
             await send({"type": "lifespan.startup.complete"})
             await receive()
             self.hub.close()
+            self.http_app.fast_path.database.close()
             await asyncio.gather(
                 *(asyncio.to_thread(work.stop) for work in (self.background, self.key_usage))
             )

@@ -8,7 +8,7 @@ keeps its id, which is why cursors survive a move from SQLite.
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import F, Max, QuerySet
+from django.db.models import F, QuerySet
 
 from events.models import Event, FeedMarks
 from games.models import Game
@@ -34,34 +34,42 @@ _NUMBER = """
 """
 
 
+_HAS_POSITIONS = connection.vendor == "postgresql"
+
+
 def placed_events(game_id: str | Param) -> QuerySet[Any]:
     """The game's events that have their place, which is annotated as `place`."""
-    has_positions = connection.vendor == "postgresql"
-    events: Any = Event.objects.filter(game_id=game_id, position__isnull=not has_positions)
-    return events.annotate(place=F("position" if has_positions else "id"))
+    events: Any = Event.objects.filter(game_id=game_id, position__isnull=not _HAS_POSITIONS)
+    return events.annotate(place=F("position" if _HAS_POSITIONS else "id"))
 
 
 _AT_PLACE = Prepared(placed_events(Param("game")).filter(place=Param("place")).only("event_id"))
+_HEAD = Prepared(placed_events(Param("game")).order_by("-place").values_list("place")[:1])
+_MARKS = Prepared(FeedMarks.objects.filter(game_id=Param("game")))
+_NEWEST_WAITING = Prepared(
+    Event.objects.filter(game_id=Param("game"), position=None).order_by("-id").values_list("id")[:1]
+)
 
 
 def feed_bounds(game_id: str) -> tuple[int, int]:
     """The last place that has been pruned, and the last that has been given."""
     number_events(game_id)
-    head = placed_events(game_id).order_by("-place").values_list("place", flat=True).first() or 0
+    head = _HEAD.value(game=game_id) or 0
     pruned = pruned_through(game_id)
     return pruned, max(head, pruned)
 
 
 def pruned_through(game_id: str) -> int:
-    return FeedMarks.objects.filter(game_id=game_id).values_list("pruned_through", flat=True).first() or 0
+    marks = _MARKS.first(game=game_id)
+    return marks.pruned_through if marks else 0
 
 
 def event_id_at(game_id: str, place: int) -> str:
     """The id of the event at this place, if it is kept or was the last to be pruned. Otherwise empty."""
     if event := _AT_PLACE.first(game=game_id, place=place):
         return event.event_id
-    marks = FeedMarks.objects.filter(game_id=game_id, pruned_through=place).first()
-    return marks.pruned_event_id if marks else ""
+    marks = _MARKS.first(game=game_id)
+    return marks.pruned_event_id if marks and marks.pruned_through == place else ""
 
 
 def number_events(game_id: str) -> None:
@@ -71,11 +79,9 @@ def number_events(game_id: str) -> None:
 
 
 def numbering_steps(game_id: str) -> Steps:
-    if connection.vendor != "postgresql":
+    if not _HAS_POSITIONS or (newest := _NEWEST_WAITING.value(game=game_id)) is None:
         return
-    waiting = Event.objects.filter(game_id=game_id, position=None)
-    newest = waiting.aggregate(id=Max("id"))["id"]
-    while newest and waiting.filter(id__lte=newest).exists():
+    while Event.objects.filter(game_id=game_id, position=None, id__lte=newest).exists():
         with transaction.atomic(), connection.cursor() as cursor:
             marks = locked_marks(game_id)
             cursor.execute(

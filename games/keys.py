@@ -16,6 +16,7 @@ from games.key_usage import note_use
 from games.models import ApiKey, Game
 from games.viewer import Viewer
 from junjo import clock
+from junjo.db.event_loop import require_thread
 from junjo.db.prepared import run
 from junjo.errors import BadRequest, Invalid, InvalidApiKey, NotFound
 from junjo.server.ratelimit import note_verified
@@ -141,6 +142,8 @@ def verify_key(token: str | None) -> Credential:
 
 def secret_matches(secret: str, secret_hash: str) -> bool:
     digest = hashlib.sha256(secret.encode()).digest()
+    if secret_hash not in _verified:
+        require_thread()
     if secret_hash not in _verified and _hasher.verify(secret, secret_hash):
         _verified[secret_hash] = digest
         if is_imported(secret_hash):

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
-from typing import Any, Self
+from functools import cache
+from typing import Any, Self, cast
 
 from games.bans import not_self
+from junjo.db.prepared import Param
 from junjo.http.callers import Shape
 
 
@@ -53,6 +55,19 @@ class Viewer:
         """Games show their audit log to players, who have no business with operators' names."""
         return self.kind is ViewerKind.OPERATOR
 
+    @property
+    def outline(self) -> "Viewer":
+        """For a prepared statement: every viewer like this one, with a `Param` for each of `parameters`."""
+        return _outline(self.kind, self.user_id is not None)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"game": self.game_id, "viewer": self.user_id}
+
+    @property
+    def is_outline(self) -> bool:
+        return not isinstance(self.game_id, str)
+
     def looking_for(self, user_id: str | None) -> Self:
         """With `?viewer=`, by which a server hides what that player should not be shown."""
         if user_id is None:
@@ -67,6 +82,12 @@ class Viewer:
                 raise denial
 
 
+@cache
+def _outline(kind: ViewerKind, has_user: bool) -> Viewer:
+    game, user = cast(str, Param("game")), cast(str, Param("viewer"))
+    return Viewer(kind, game, user if has_user else None)
+
+
 class Allowed:
     """The fields of a wire that a player may see. Any other is null, so a new field starts out hidden."""
 
@@ -74,6 +95,8 @@ class Allowed:
         self.names = frozenset(names)
 
     def of(self, wire: Mapping[str, Any]) -> dict[str, Any]:
+        if self.names.issuperset(wire):
+            return {**wire}
         return {name: value if name in self.names else None for name, value in wire.items()}
 
     def __call__(self, viewer: Viewer, data: Any) -> Any:

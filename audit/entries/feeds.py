@@ -4,8 +4,8 @@ import heapq
 import re
 import uuid
 from collections.abc import Callable, Collection
-from datetime import UTC, datetime
-from functools import lru_cache, partial
+from datetime import datetime
+from functools import partial
 from operator import attrgetter
 from typing import TypeVar
 
@@ -16,13 +16,13 @@ from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from games.models import Player
 from junjo.clock import for_sql, iso
-from junjo.db.prepared import Param, Prepared
+from junjo.db.prepared import Param, prepared
 from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.bulk import filled
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
-from junjo.http.paging import Page, newest, older_than
+from junjo.http.paging import END_OF_TIME, Page, newest, older_than
 from junjo.text import storable
 from junjo.times import read_time
 
@@ -32,7 +32,6 @@ T = TypeVar("T")
 # An imported entry's id is no UUID, so it is spelt out, three digits to a character.
 _POSITION = re.compile(r"(?P<time>.{19}\.[0-9]{3})000(?:(?P<id>[0-9]{39})|1(?P<spelt>(?:[01][0-9]{2})+))Z")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-_END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
 
 class FeedQuery(Query):
@@ -87,17 +86,15 @@ def group_feed_page(
 ) -> Page[T]:
     """`feed_page` for a group's whole log, which games show all the time."""
     scope = partial(AuditEntry.objects.filter, group_id=group_id)
-    moment, entry_id = (_END_OF_TIME, "") if before is None else _position(before, scope)
+    moment, entry_id = (END_OF_TIME, "") if before is None else _position(before, scope)
     found = _group_feed(limit).all(group=group_id, moment=for_sql(moment), id=entry_id)
     return _as_page(found, present, limit)
 
 
-@lru_cache(maxsize=32)
-def _group_feed(limit: int) -> Prepared[AuditEntry]:
+@prepared
+def _group_feed(limit: int) -> QuerySet[AuditEntry]:
     entries = AuditEntry.objects.filter(group_id=Param("group")).defer("game_id", "actor")
-    return Prepared(
-        newest(older_than(entries, "created_at", Param("moment"), Param("id")), "created_at", limit)
-    )
+    return newest(older_than(entries, "created_at", Param("moment"), Param("id")), "created_at", limit)
 
 
 def _as_page(found: list[AuditEntry], present: Callable[[AuditEntry], T], limit: int) -> Page[T]:

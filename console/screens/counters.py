@@ -12,7 +12,7 @@ from console.scopes import InGame, InGroup
 from console.screens.tabs import GroupTab
 from console.views import PageView
 from groups.api.counters import CountersBody
-from groups.models import Counter, Group
+from groups.models import Counter
 from groups.queries.rankings import counters_of, ranking
 from groups.services.counters import MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
 from junjo.names.folding import alphabetical
@@ -82,10 +82,6 @@ class Rankings(InGame, PageView):
         if not (self.filters.is_valid() and self.filters.names):
             return {}
         counter = self.filters.chosen.get("counter", self.filters.names[0])
-        ranked = ranking(self.game.id, counter, kind=self.filters.chosen.get("kind"), limit=RANKS_SHOWN)
-        groups = Group.with_gone.defer("metadata").in_bulk([row.group_id for row in ranked])
-        return {
-            "counter": counter,
-            "rows": [(row, groups[row.group_id]) for row in ranked if row.group_id in groups],
-            "most": RANKS_SHOWN,
-        }
+        kind = self.filters.chosen.get("kind")
+        ranked, has_more = ranking(self.game.id, counter, kind=kind, limit=RANKS_SHOWN)
+        return {"counter": counter, "rows": [(row, row.group) for row in ranked], "has_more": has_more}

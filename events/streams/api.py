@@ -65,6 +65,7 @@ def audience_of(view: GameViewSet) -> Audience:
 
 class EventFeedViewSet(GameViewSet):
     pool = STREAMS
+    fast_actions = ("list",)
 
     @open_to(Callers.SERVER)
     @extend_schema(

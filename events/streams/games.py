@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
 
-from django.db.models import Case, F, TextField, When
+from django.db.models import Case, F, QuerySet, TextField, When
 from django.db.models.functions import Cast
 
 from events.models import Event
@@ -15,12 +15,15 @@ from events.streams.stamps import is_current, lost_events, stamp, was_issued
 from events.types import EVERY_TYPE
 from events.wire import AnyEvent
 from junjo.db.batches import ByteLength
+from junjo.db.event_loop import require_thread
+from junjo.db.prepared import Param, prepared
 from junjo.errors import CursorExpired, Invalid
-from junjo.http.bulk import PAGE_BYTES
+from junjo.http.bulk import EVENT_LOOP_BYTES, PAGE_BYTES
 
 START = "start"
 # How many events one request looks through for its types, as others wait for the thread meanwhile.
 MAX_SEARCHED = 50_000
+_LAST_PLACE = 2**63 - 1
 _CURSOR = re.compile(r"([0-9]{1,18})-([0-9a-f]+)")
 
 
@@ -80,27 +83,33 @@ def read_events(
     game_id: str, after: int, limit: int, types: Collection[str] = (), through: int | None = None
 ) -> list[FeedRow]:
     """The next events, oldest first. Large ones make it stop early."""
-    events: Any = placed_events(game_id).filter(place__gt=after).order_by("place")
-    if through is not None:
-        events = events.filter(place__lte=through)
-    if not _wants_all(types):
-        events = events.filter(type__in=types)
-    if_small = Case(When(size__lte=PAGE_BYTES // limit, then=F("body")), output_field=TextField())
-    sized = events.annotate(size=ByteLength("body"), text=if_small)
-    found = list(sized.values_list("id", "place", "type", "size", "event_id", "text")[: limit + 1])
-    room = PAGE_BYTES
+    statement = _next_events(limit, () if _wants_all(types) else tuple(sorted(set(types))))
+    found = statement.rows(game=game_id, after=after, through=_LAST_PLACE if through is None else through)
+    size = 0
     taken: list[Any] = []
     for row in found[:limit]:
-        if (room := room - row[3]) < 0 and taken:
+        if (size := size + row[3]) > PAGE_BYTES and taken:
             break
         taken.append(row)
-    large = Event.objects.filter(id__in=[id_ for id_, *_, text in taken if text is None])
-    texts = dict(large.values_list("id", Cast("body", TextField())))
+    if size > EVENT_LOOP_BYTES:
+        require_thread()
+    texts = {}
+    if large := [row[0] for row in taken if row[-1] is None]:
+        texts = dict(Event.objects.filter(id__in=large).values_list("id", Cast("body", TextField())))
     return [
         FeedRow(place, event_type, text or texts[id_], place < found[-1][1], event_id)
         for id_, place, event_type, _, event_id, text in taken
         if text or id_ in texts
     ]
+
+
+@prepared
+def _next_events(limit: int, types: tuple[str, ...]) -> QuerySet[Any]:
+    events: Any = placed_events(Param("game")).filter(place__gt=Param("after"), place__lte=Param("through"))
+    if_small = Case(When(size__lte=PAGE_BYTES // limit, then=F("body")), output_field=TextField())
+    events = events.filter(type__in=types) if types else events
+    sized = events.annotate(size=ByteLength("body"), text=if_small)
+    return sized.order_by("place").values_list("id", "place", "type", "size", "event_id", "text")[: limit + 1]
 
 
 def cursor_at(game_id: str, place: int) -> str:

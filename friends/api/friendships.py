@@ -4,7 +4,8 @@ from rest_framework.response import Response
 
 from friends import shapes
 from friends.api.base import FriendsViewSet, StrictQuery
-from friends.api.paging import Cursor, page_of_pairs
+from friends.api.paging import Cursor, page_of_own_pairs, page_of_pairs
+from friends.models import Friendship
 from friends.queries import pairs
 from friends.queries.suggestions import suggestions_for
 from friends.queries.visibility import may_see_friends
@@ -37,6 +38,8 @@ class SuggestionQuery(StrictQuery):
 
 
 class FriendViewSet(FriendsViewSet):
+    fast_actions = ("list",)
+
     @open_to(Callers.PLAYERS, shows=shapes.FRIENDSHIP)
     @extend_schema(parameters=[FriendQuery], responses=Page[FriendshipWire])
     def list(self, request: Request, user_id: str) -> Response:
@@ -55,14 +58,16 @@ class FriendViewSet(FriendsViewSet):
             and (tag_id or not may_see_friends(scope, owner, scope.find_other(viewer)))
         ):
             raise NotFound("friends list not found")
-        rows = (
-            pairs.tagged_friendships_of(scope, owner, tag_id)
-            if tag_id
-            else pairs.friendships_of(scope, owner)
-        )
-        found, cursor = page_of_pairs(
-            rows.select_related("other"), limit=query["limit"], cursor=query["cursor"]
-        )
+        paging = {"limit": query["limit"], "cursor": query["cursor"]}
+        if tag_id:
+            rows = pairs.tagged_friendships_of(scope, owner, tag_id)
+            found, cursor = page_of_pairs(rows.select_related("other"), **paging)
+        elif owner.plays_several:
+            found, cursor = page_of_pairs(
+                pairs.friendships_of(scope, owner).select_related("other"), **paging
+            )
+        else:
+            found, cursor = page_of_own_pairs(Friendship, owner.ids[0], **paging)
         shown = scope.shown_ids(side.other for side in found)
         return Response(Page(items=[friendship_wire(side, shown) for side in found], nextCursor=cursor))
 

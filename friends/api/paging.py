@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 from django.db.models import QuerySet
 
 from friends.models import Pair
-from junjo.clock import iso
+from junjo.clock import for_sql, iso
+from junjo.db.prepared import Param, prepared
 from junjo.http import fields
-from junjo.http.paging import newest, older_than
+from junjo.http.paging import END_OF_TIME, newest, older_than
 from junjo.times import read_time
 
 P = TypeVar("P", bound=Pair)
@@ -30,7 +31,25 @@ def page_of_pairs(rows: QuerySet[P], *, limit: int, cursor: Position | None) -> 
     """Newest first, with the cursor of the next page."""
     if cursor is not None:
         rows = older_than(rows, "created_at", *cursor)
-    found = list(newest(rows, "created_at", limit))
+    return _as_page(list(newest(rows, "created_at", limit)), limit)
+
+
+def page_of_own_pairs(
+    model: type[P], player_id: str, *, limit: int, cursor: Position | None
+) -> tuple[list[P], str | None]:
+    """`page_of_pairs` for all of one player's rows, each with its `other`, by a prepared statement."""
+    until, row_id = cursor or (END_OF_TIME, "")
+    return _as_page(_own_pairs(model, limit).all(player=player_id, until=for_sql(until), id=row_id), limit)
+
+
+@prepared
+def _own_pairs(model: type[P], limit: int) -> QuerySet[P]:
+    rows = model._default_manager.filter(player_id=Param("player")).select_related("other")
+    rows = rows.defer("player", "other__folded_user_id", "other__own_junjo_user_id", "other__created_at")
+    return newest(older_than(rows, "created_at", Param("until"), Param("id")), "created_at", limit)
+
+
+def _as_page(found: list[P], limit: int) -> tuple[list[P], str | None]:
     if len(found) <= limit:
         return found, None
     last = found[limit - 1]

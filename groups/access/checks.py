@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from games.viewer import Viewer
 from groups.access.shapes import Sight
-from groups.access.visibility import groups_seen_by
+from groups.access.visibility import groups_seen_by, is_seen_by
 from groups.models import Group
 from groups.queries import checks
 from groups.queries.checks import EffectivePermissionWire, GroupMissing, Question, VerdictWire
@@ -15,12 +15,17 @@ def access_verdicts(viewer: Viewer, questions: Sequence[Question], *, inherit: b
     if viewer.is_player:
         for question in questions:
             viewer.check_is(question.user_id)
-        asked = groups_seen_by(viewer).live().filter(id__in={question.group_id for question in questions})
-        seen = set(asked.values_list("id", flat=True))
+        seen = _live_ids_seen_by(viewer, {question.group_id for question in questions})
         for position, question in enumerate(questions):
             if question.group_id not in seen:
                 raise GroupMissing(position)
     return checks.check(viewer.game_id, questions, inherit=inherit)
+
+
+def _live_ids_seen_by(viewer: Viewer, ids: set[str]) -> set[str]:
+    if len(ids) == 1:
+        return {group_id for group_id in ids if is_seen_by(viewer, group_id, deleted_too=False)}
+    return set(groups_seen_by(viewer).live().filter(id__in=ids).values_list("id", flat=True))
 
 
 def access_effective_permissions(

@@ -2,25 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.db.models import QuerySet
 
 from games.models import GameBan
 from games.viewer import Viewer
 from groups.access.rights import ReadRights
-from groups.access.visibility import groups_seen_by, has_clients
+from groups.access.visibility import groups_seen_by, has_clients, shows_members_to
 from groups.models import Group, Invitation, JoinRequest, KindPolicy, Member, Role
 from groups.queries import lookups
 from groups.rules.policy import Right
-from junjo.errors import NotFound
+from junjo.db.prepared import Param, prepared
+from junjo.errors import DenialReason, NotFound, PlayerDenied
 
 
 def access_group(
     viewer: Viewer, group_id: str, *, needs: Right | None = None, deleted_too: bool = False
 ) -> Group:
     """`needs` is the right that a player must hold in it."""
-    group = lookups.get_group(viewer.game_id, group_id, deleted_too=deleted_too)
-    if viewer.user_id is not None and not groups_seen_by(viewer).filter(id=group.id).exists():
+    group = _seen_group(viewer.outline).first(id=group_id, **viewer.parameters)
+    if group is None or (group.soft_deleted_at and not deleted_too):
         raise NotFound("group not found")
     if group.soft_deleted_at and not ReadRights(viewer, group).is_insider:
         raise NotFound("group not found")
@@ -31,9 +33,16 @@ def access_group(
 
 def access_members(viewer: Viewer, group_id: str) -> ReadRights:
     """For a read of a group's members or roles."""
-    rights = ReadRights(viewer, access_group(viewer, group_id))
-    rights.require_members_shown()
-    return rights
+    group: Any = access_group(viewer, group_id)
+    if viewer.is_player and not group.shows_members:
+        raise PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
+    return ReadRights(viewer, group)
+
+
+@prepared
+def _seen_group(viewer: Viewer) -> QuerySet[Group]:
+    groups = groups_seen_by(viewer).filter(id=Param("id"))
+    return groups.annotate(shows_members=shows_members_to(viewer)) if viewer.is_player else groups
 
 
 def access_member(viewer: Viewer, group_id: str, user_id: str) -> Member:

@@ -3,14 +3,12 @@
 from django.utils.functional import cached_property
 
 from games.viewer import Viewer
-from groups.access.visibility import shows_members_to
 from groups.models import Group
 from groups.rules import needs
 from groups.rules.attempts import Attempt, Write
 from groups.rules.authority import Authority
 from groups.rules.policy import Policy, Right, find_policy
 from groups.rules.table import denials_of
-from junjo.errors import DenialReason, PlayerDenied
 
 
 class ReadRights:
@@ -36,14 +34,6 @@ class ReadRights:
     def require(self, right: Right) -> None:
         for denial in self._denials(right):
             raise denial
-
-    def require_members_shown(self) -> None:
-        """Its active members, and its roles."""
-        if (
-            self.viewer.is_player
-            and not Group.objects.filter(shows_members_to(self.viewer), id=self.group.id).exists()
-        ):
-            raise PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
 
     def could_invite(self, role_id: str | None) -> bool:
         """Whether the player could make an invitation to this role themselves."""

@@ -12,8 +12,9 @@ from audit.entries.actions import AuditAction
 from audit.entries.wire import shown_entry
 from games.viewer import Allowed, Viewer, each_item
 from groups.access.rights import ReadRights
-from groups.access.visibility import groups_seen_by
-from groups.models import Group, Invitation
+from groups.access.visibility import is_seen_by
+from groups.models import Invitation
+from groups.queries.lookups import find_group
 from groups.rules.policy import Right
 from junjo.http.callers import Shape
 
@@ -132,7 +133,7 @@ class Sight:
     def group_id(self, group_id: str | None) -> str | None:
         """Null, unless the group exists for the viewer."""
         if group_id is not None and group_id not in self._is_seen:
-            self._is_seen[group_id] = groups_seen_by(self.viewer).filter(id=group_id).exists()
+            self._is_seen[group_id] = is_seen_by(self.viewer, group_id)
         return group_id if group_id and self._is_seen[group_id] else None
 
     def holds(self, group_id: str, right: Right) -> bool:
@@ -164,7 +165,7 @@ class Sight:
 
     def _rights_in(self, group_id: str) -> ReadRights | None:
         if group_id not in self._rights:
-            group = Group.objects.filter(id=group_id).first()
+            group = find_group(self.viewer.game_id, group_id)
             self._rights[group_id] = ReadRights(self.viewer, group) if group else None
         return self._rights[group_id]
 

@@ -13,6 +13,8 @@ from junjo.http.paging import Page
 
 
 class GroupAuditViewSet(GroupsViewSet):
+    fast_actions: tuple[str, ...] = ("list",)
+
     @open_to(Callers.PLAYERS, shows=shapes.audit_entry)
     @extend_schema(parameters=[FeedQuery, GroupFeedFilters], responses=Page[AuditEntryWire])
     def list(self, request: Request, group_id: str) -> Response:

@@ -59,6 +59,7 @@ class EffectivePermissionsWire(TypedDict):
 
 
 class CheckViewSet(GroupsViewSet):
+    fast_actions: tuple[str, ...] = ("check",)
     reading_actions = ("check_batch",)
     check_query: type[QuestionQuery] = CheckQuery
 

@@ -11,14 +11,18 @@ from groups.models import DeletedGroup, Group
 from groups.queries.rankings import Place, counters_of, ranking
 from groups.services.counters import MAX_COUNTERS, MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
 from groups.wire import GroupWire, group_wire
+from junjo.db.prepared import Param, Prepared
 from junjo.errors import Invalid
 from junjo.http import fields
-from junjo.http.bulk import filled, lean
 from junjo.http.callers import Callers, open_to
 from junjo.http.paging import Page, PageQuery
 
 # The value is in it, since the group's own may have moved on by the next page.
 _CURSOR = re.compile(r"([0-9]{1,16})_(.+)")
+_KNOWN_GROUPS = [
+    Prepared(model.objects.filter(game_id=Param("game"), id=Param("id")).values_list("id"))
+    for model in (Group, DeletedGroup)
+]
 
 
 class CountersBody(ActorBody):
@@ -48,6 +52,7 @@ class RankedGroupWire(TypedDict):
 
 
 class CounterViewSet(GroupsViewSet):
+    fast_actions: tuple[str, ...] = ("ranking",)
     group_commit_actions: tuple[str, ...] = ("add",)
 
     @open_to(Callers.SERVER)
@@ -71,26 +76,13 @@ class CounterViewSet(GroupsViewSet):
         """List groups by a counter, highest first. Secret and deleted ones are left out."""
         query = RankingQuery.read(request)
         limit, after = query["limit"], query["cursor"] and self._place(query["cursor"])
-        found = ranking(self.game_id, counter, kind=query["kind"], after=after, limit=limit + 1)
-        ranked = {row.group_id: (place, row) for place, row in enumerate(found[:limit])}
-        groups = lean(Group.with_gone.filter(id__in=ranked), limit)
-        shown = [
-            (ranked[group.id][1], group) for group in filled(sorted(groups, key=lambda one: ranked[one.id]))
-        ]
-        last = shown[-1][0] if shown else None
-        return Response(
-            Page(
-                items=[
-                    RankedGroupWire(rank=row.rank, value=row.value, group=group_wire(group))
-                    for row, group in shown
-                ],
-                nextCursor=f"{last.value}_{last.group_id}" if last and last != found[-1] else None,
-            )
-        )
+        found, has_more = ranking(self.game_id, counter, kind=query["kind"], after=after, limit=limit)
+        items = [{"rank": rank, "value": value, "group": group_wire(group)} for rank, value, group in found]
+        following = f"{found[-1].value}_{found[-1].group.id}" if has_more else None
+        return Response(Page(items=items, nextCursor=following))
 
     def _place(self, cursor: str) -> Place:
-        if parts := _CURSOR.fullmatch(cursor):
-            for groups in (Group.objects, DeletedGroup.objects):
-                if groups.filter(game_id=self.game_id, id=parts[2]).exists():
-                    return Place(int(parts[1]), parts[2])
+        parts = _CURSOR.fullmatch(cursor)
+        if parts and any(known.rows(game=self.game_id, id=parts[2]) for known in _KNOWN_GROUPS):
+            return Place(int(parts[1]), parts[2])
         raise Invalid({"cursor": "must be a nextCursor of this game's rankings"})

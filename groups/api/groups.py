@@ -1,13 +1,16 @@
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache
+from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from games.viewer import Viewer
 from games.views import GameIdQuery
 from groups.access import shapes
-from groups.access.visibility import exists_for, groups_seen_by
+from groups.access.visibility import exists_for, groups_seen_by, secret_groups_inviting
 from groups.api.base import GroupsViewSet, ViewerQuery
 from groups.api.fields import (
     LEAVE_OTHERS,
@@ -15,17 +18,18 @@ from groups.api.fields import (
     Passcode,
     VersionedBody,
 )
-from groups.models import Visibility
-from groups.models.groups import GroupQuerySet
+from groups.models import Group, Visibility
+from groups.models.groups import UNSHOWN_OF_GROUP, GroupQuerySet
 from groups.queries.search import NameSearch, newest_named
 from groups.services import groups, hierarchy, lifecycle, ownership
 from groups.services.change import check_not_acting
 from groups.wire import GroupWire, group_wire
+from junjo.db.prepared import Param
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
-from junjo.http.filters import Filter, Filters
+from junjo.http.filters import Filter, Filters, FilterShape
 from junjo.http.inputs import Query
-from junjo.http.paging import Page, PageQuery, cursor_page
+from junjo.http.paging import Page, PageQuery, PreparedList
 
 MAX_METADATA_LENGTH = 16_384
 # Those of a group's fields that a player's token may set.
@@ -66,10 +70,6 @@ class ParentBody(ActorBody):
     parent_group_id = fields.Text(allow_null=True)
 
 
-class NameQuery(Query):
-    q = fields.Text(120, default=None, blank_is_unset=True)
-
-
 class DeleteQuery(Query):
     hard = fields.Text(min_length=0, default="", help_text="`true` deletes for good; anything else softly.")
 
@@ -84,7 +84,27 @@ class GroupSearchFilters(Filters):
     has_room = Filter(fields.QueryFlag(), using=GroupQuerySet.with_room)
 
 
+@lru_cache(maxsize=64)
+def _groups(viewer: Viewer, filters: FilterShape) -> PreparedList[Group]:
+    # To a player, a cursor that names a hidden group must be as bad as one that names none.
+    scope = groups_seen_by(viewer) if viewer.is_player else Group.objects.filter(game_id=viewer.game_id)
+    others = dict(filters)
+    by_name = others.pop("q", None)
+    is_seen = exists_for(viewer, invited_to=Param("invited_to") if by_name else None)
+    rows = GroupSearchFilters.shaped(
+        Group.objects.filter(is_seen, game_id=viewer.game_id).live(), others.items()
+    )
+
+    def narrow(rows: QuerySet[Group], **bounds: Any) -> QuerySet[Group]:
+        if by_name:
+            rows = newest_named(rows, NameSearch(*map(Param, NameSearch._fields)), **bounds)
+        return rows.defer(*UNSHOWN_OF_GROUP)
+
+    return PreparedList(rows, scope=scope, narrow=narrow)
+
+
 class GroupViewSet(GroupsViewSet):
+    fast_actions: tuple[str, ...] = ("list", "retrieve")
     changes_body = GroupChangesBody
 
     @open_to(
@@ -103,14 +123,14 @@ class GroupViewSet(GroupsViewSet):
     def list(self, request: Request) -> Response:
         """List and search live groups, newest first."""
         self.check_game_id()
-        # To a player, a cursor that names a hidden group must be as bad as one that names none.
-        scope = groups_seen_by(self.viewer)
         self.look_as_named_viewer()
-        found = GroupSearchFilters.apply(request, groups_seen_by(self.viewer).live())
-        text, page = NameQuery.read(request)["q"], PageQuery.read(request)
-        by_name = partial(newest_named, search=NameSearch.of(self.game_id, text)) if text else None
+        filters, values = GroupSearchFilters.choose(request)
+        if "q" in values:
+            values |= NameSearch.of(self.game_id, values["q"])._asdict()
+            values["invited_to"] = secret_groups_inviting(self.viewer) if self.viewer.is_player else None
+        found, page = _groups(self.viewer.outline, filters), PageQuery.read(request)
         return Response(
-            cursor_page(found, group_wire, scope=scope, within=self.game_id, narrow=by_name, **page)
+            found.page(group_wire, within=self.game_id, **page, **values, **self.viewer.parameters)
         )
 
     @open_to(Callers.PLAYERS, shows=shapes.group)

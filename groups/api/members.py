@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -22,17 +22,16 @@ from groups.api.fields import (
 )
 from groups.api.member_lists import MemberListQuery, member_list_page
 from groups.models import Member, Status
+from groups.models.members import UNSHOWN_OF_MEMBER
 from groups.queries.member_lists import memberships_of
 from groups.rules.policy import Right
 from groups.services import assignments, bans, entry, members
 from groups.wire import MemberWire, member_wire
-from junjo import clock
-from junjo.db.prepared import Param, Prepared
+from junjo.db.prepared import NOW, Param
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
-from junjo.http.filters import Filter, Filters
-from junjo.http.inputs import Query, query_values
-from junjo.http.paging import Page, PageQuery, as_page, cursor_page, newest
+from junjo.http.filters import Filter, Filters, FilterShape
+from junjo.http.paging import Page, PageQuery, PreparedList
 from junjo.http.streaming import json_response
 
 
@@ -70,20 +69,19 @@ class MemberFilters(Filters):
     status = Filter(fields.Choices(Status.values), lookup_expr="in")
 
 
-class StatusQuery(Query):
-    status = fields.Choices(Status.values)
+_ONLY_ACTIVE = (("status", (Status.ACTIVE.value,)),)
 
 
-@lru_cache(maxsize=32)
-def _first_page(status: str, limit: int) -> Prepared[Member]:
-    """Games show a member list all the time, and most fit on one page."""
-    rows = MemberFilters.narrow(Member.objects.filter(group_id=Param("group")), {"status": [status]})
-    rows = rows.defer("player", "folded_user_id", "returned_at", "left_at", "banned_by")
-    return Prepared(newest(rows.with_role_ids(at=Param("now")), "joined_at", limit))
+@cache
+def _members(filters: FilterShape) -> PreparedList[Member]:
+    scope = Member.objects.filter(group_id=Param("group"))
+    rows = MemberFilters.shaped(scope, filters).with_role_ids(at=NOW).defer(*UNSHOWN_OF_MEMBER)
+    return PreparedList(rows, scope=scope, by="joined_at")
 
 
 class MemberViewSet(GroupsViewSet):
     actions_open_to_banned = ("leave",)
+    fast_actions: tuple[str, ...] = ("list", "retrieve")
     group_commit_actions: tuple[str, ...] = (
         "add",
         "join",
@@ -105,22 +103,17 @@ class MemberViewSet(GroupsViewSet):
         """List a group's members in every status, newest first, or its active ones by role, key or rank."""
         rights, paging = access_members(self.viewer, group_id), PageQuery.read(request)
         group, wanted = rights.group, MemberListQuery.read(request)
-        status = ",".join(filter(None, query_values(request).get("status", [])))
+        filters, values = MemberFilters.choose(request)
         if wanted or self.viewer.is_player:
-            status = status or Status.ACTIVE.value
+            filters = filters or _ONLY_ACTIVE
         if "permission" in wanted:
             rights.require(Right.ASSIGN)
-        if self.viewer.is_player and set(StatusQuery.check({"status": status})["status"]) != {Status.ACTIVE}:
+        if filters != _ONLY_ACTIVE:
             rights.require(Right.BAN)
         if wanted:
-            rows = MemberFilters.narrow(group.members.all(), {"status": [status]})
+            rows = MemberFilters.shaped(group.members.all(), filters)
             return Response(member_list_page(group, rows, **wanted, **paging))
-        if paging["cursor"] is None:
-            found = _first_page(status, paging["limit"]).all(group=group.id, now=clock.for_sql(clock.now()))
-            return Response(as_page(found, member_wire, paging["limit"]))
-        scope = group.members.all()
-        rows = MemberFilters.narrow(scope, {"status": [status]}).with_role_ids()
-        return Response(cursor_page(rows, member_wire, scope=scope, by="joined_at", **paging))
+        return Response(_members(filters).page(member_wire, group=group.id, **values, **paging))
 
     @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(responses=MemberWire)

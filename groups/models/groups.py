@@ -20,6 +20,15 @@ class Visibility(models.TextChoices):
     SECRET = "secret"
 
 
+# What no ranking lists.
+UNRANKED = Q(visibility=Visibility.SECRET.value) | Q(soft_deleted_at__isnull=False)
+# Columns that no response shows, which a page need not read.
+UNSHOWN_OF_GROUP = (
+    *("folded_name", "indexed_name", "name_key", "scripts", "skeleton", "folded_skeleton"),
+    *("founder_role_id", "deleted_by_owner", "is_gone", "last_event_number", "last_audit_at"),
+)
+
+
 def is_not_secret() -> Q:
     """For queries. `Group.check_not_hidden` is the same rule for a group in hand."""
     return ~Q(visibility=Visibility.SECRET)
@@ -123,6 +132,7 @@ class Group(Identified):
                 name="group_awaits_indexing",
                 condition=AWAITS_INDEXING,
             ),
+            models.Index(fields=["game"], name="group_unranked", condition=UNRANKED),
             models.Index(fields=["id"], name="group_gone", condition=Q(is_gone=True)),
             models.Index(
                 fields=["soft_deleted_at"], name="group_deleted", condition=Q(soft_deleted_at__isnull=False)

@@ -21,6 +21,10 @@ class Status(models.TextChoices):
     INVITED = "invited"  # The protocol lets callers filter by it, but no row has it.
 
 
+# Columns that no response shows, which a page need not read.
+UNSHOWN_OF_MEMBER = ("player", "folded_user_id", "returned_at", "left_at", "banned_by")
+
+
 class _HeldRolesField(models.TextField):
     def from_db_value(self, value: str | None, *_: Any) -> dict[str, datetime | None]:
         roles = sorted(value.split(",")) if value else []
@@ -67,9 +71,9 @@ class MemberQuerySet(models.QuerySet["Member"]):
         """Fill in `held_roles`, without a query for each row. `at` stands in for the present."""
         return self.annotate(held_roles=Subquery(_assignments_of_row(at).values(held=_JoinedAssignments())))
 
-    def with_top_priority(self) -> Any:
+    def with_top_priority(self, at: Any = None) -> Any:
         """Add `top_priority`, that of their highest role in force; None if they hold none."""
-        priorities = _assignments_of_row(None).order_by("-role__priority").values("role__priority")
+        priorities = _assignments_of_row(at).order_by("-role__priority").values("role__priority")
         return self.annotate(top_priority=Subquery(priorities[:1]))
 
 

@@ -15,8 +15,13 @@ _MEMBER = Prepared(
 _VALID_INVITATION = Prepared(Invitation.objects.filter(id=Param("id")).valid(at=Param("now")).only("id"))
 
 
+def find_group(game_id: str, group_id: str) -> Group | None:
+    """A deleted one too."""
+    return _GROUP.first(game=game_id, id=group_id)
+
+
 def get_group(game_id: str, group_id: str, *, deleted_too: bool = False) -> Group:
-    group = _GROUP.first(game=game_id, id=group_id)
+    group = find_group(game_id, group_id)
     if group is None or (group.soft_deleted_at and not deleted_too):
         raise NotFound("group not found")
     return group

@@ -19,15 +19,13 @@ from django.db.models.lookups import GreaterThan
 
 from groups.models import Group, NameIndexEntry
 from groups.models.groups import AWAITS_INDEXING
+from junjo.db.json_lists import JSON_ELEMENTS
 from junjo.names.folding import fold
 from junjo.names.ngrams import search_keys
 
 # One group in this many is in the sample by which lists are compared, and at most so many are counted.
 SAMPLE_ONE_IN = 64
 MAX_COUNTED = 32
-
-# A JSON array as a table with the column `value`.
-JSON_ELEMENTS = {"sqlite": "json_each({})", "postgresql": "json_array_elements_text({}::json)"}
 
 
 class NameSearch(NamedTuple):

@@ -7,12 +7,19 @@ from typing import Any
 
 from django.utils.functional import cached_property
 
-from groups.models import Group
+from groups.models import Group, Member
 from groups.queries.checks import Question, check, not_held_permanently
 from groups.rules.policy import Policy
+from junjo.db.prepared import NOW, Param, Prepared
 
 OWNERS_RANK = math.inf
 NO_RANK = -math.inf
+
+_MEMBER = Prepared(
+    Member.objects.filter(group_id=Param("group"), user_id=Param("user"))
+    .only("group", "status", "banned_until", "banned_by")
+    .with_top_priority(at=NOW)
+)
 
 
 def rank_of(group: Group, user_id: str, top_priority: int | None) -> float:
@@ -33,8 +40,9 @@ class Authority:
 
     @cached_property
     def member(self) -> Any:
-        rows = self.group.members.filter(user_id=self.user_id)
-        return rows.only("group", "status", "banned_until", "banned_by").with_top_priority().first()
+        if member := _MEMBER.first(group=self.group.id, user=self.user_id):
+            member.group = self.group
+        return member
 
     @property
     def is_active(self) -> bool:

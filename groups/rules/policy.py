@@ -7,6 +7,7 @@ from typing import Any, Self, TypedDict
 
 from groups.models import KindPolicy
 from junjo.clock import iso
+from junjo.db.prepared import Param, Prepared
 from junjo.errors import NotFound
 from junjo.http.fields import Duration
 from junjo.http.wire import Time
@@ -99,13 +100,16 @@ def policy_wire(row: KindPolicy) -> PolicyWire:
     return {"kind": row.kind, **rules, "updatedAt": iso(row.updated_at)}  # type: ignore[typeddict-item]
 
 
+_OF_KIND = Prepared(KindPolicy.objects.filter(game_id=Param("game"), kind=Param("kind")))
+
+
 def find_policy(game_id: str, kind: str) -> Policy | None:
-    row = KindPolicy.objects.filter(game_id=game_id, kind=kind).first()
+    row = _OF_KIND.first(game=game_id, kind=kind)
     return Policy.stored(row.rules) if row else None
 
 
 def get_policy_row(game_id: str, kind: str) -> KindPolicy:
-    row = KindPolicy.objects.filter(game_id=game_id, kind=kind).first()
+    row = _OF_KIND.first(game=game_id, kind=kind)
     if row is None:
         raise NotFound("that kind of group has no policy")
     return row

@@ -8,7 +8,8 @@ from django.db.models import F, QuerySet
 
 from groups.models import Group, NameIndexEntry
 from groups.models.groups import AWAITS_INDEXING
-from groups.queries.search import JSON_ELEMENTS, SAMPLE_ONE_IN
+from groups.queries.search import SAMPLE_ONE_IN
+from junjo.db.json_lists import JSON_ELEMENTS
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
 from junjo.names.ngrams import index_keys

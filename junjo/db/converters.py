@@ -11,18 +11,23 @@ from junjo import clock
 Converter = Callable[[Any], Any]
 
 
-def readers_of(column: Any) -> list[Converter]:
-    """What makes a selected column's value an attribute, in order."""
+def reader_of(column: Any) -> Converter | None:
+    """What makes a selected column's value an attribute, if it is not one already."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
     if connection.vendor == "sqlite" and isinstance(column.output_field, models.DateTimeField):
-        return [_read_time]
-
-    def bound(convert: Callable[..., Any]) -> Converter:
-        return lambda value: convert(value, column, connection)
-
+        return _read_time
+    if connection.vendor == "sqlite" and isinstance(column.output_field, models.BooleanField):
+        return {0: False, 1: True}.get
     converters = connection.ops.get_db_converters(column) + column.get_db_converters(connection)
     # Django would also pass each computed integer through `int`.
-    return [bound(convert) for convert in converters if convert != getattr(column, "convert_value", None)]
+    converters = [convert for convert in converters if convert != getattr(column, "convert_value", None)]
+
+    def read(value: Any) -> Any:
+        for convert in converters:
+            value = convert(value, column, connection)
+        return value
+
+    return read if converters else None
 
 
 def writer_of(field: Any) -> Converter:

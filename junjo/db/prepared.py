@@ -6,27 +6,34 @@ queryset is still the definition, but it is built once with `Param` where the va
 
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import Any, Generic, NamedTuple, TypeVar
+from functools import lru_cache, wraps
+from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar
 
 import orjson
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
 
-from junjo.db.converters import Converter, readers_of
+from junjo import clock
+from junjo.db.converters import Converter, reader_of
+from junjo.db.event_loop import Rows, loop_database, require_thread
 
 M = TypeVar("M", bound=models.Model)
+Shape = ParamSpec("Shape")
 
 MAX_KEPT_CURSORS = 100
+MAX_KEPT_SHAPES = 256
 _kept = threading.local()
 # As Django gives a time to SQLite.
 _TIME_AS_TEXT = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?")
 
 
-def run(sql: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
+def run(sql: str, params: Sequence[Any]) -> Rows:
     """Run a query whose text is fixed, so that the database plans it once."""
+    if (database := loop_database.get()) is not None:
+        return database.fetch(sql, params)
     cursor = cursor_for(sql, connections[DEFAULT_DB_ALIAS])
     cursor.execute(sql, params)
     return cursor.fetchall()
@@ -50,6 +57,7 @@ def run_packed(sql: str, params: Sequence[Any]) -> list[Any]:
 
 def cursor_for(sql: str, connection: Any) -> Any:
     """Each thread keeps a cursor for each statement, with all that the driver has worked out about it."""
+    require_thread()
     cursors: dict[Any, Any] = vars(_kept)
     key = sql, connection.queries_logged
     if connection.connection is None:
@@ -70,15 +78,52 @@ class Param(models.Expression):
         super().__init__(output_field=models.TextField())
         self.name = name
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         return "%s", [self]
 
 
+# The present, which a statement fills in by itself unless it is given.
+NOW = Param("now")
+
+
+class _Loaded(ModelState):
+    adding, db = False, DEFAULT_DB_ALIAS
+
+
+class _Part(NamedTuple):
+    """How some of a row's columns make an instance."""
+
+    model: Any
+    columns: slice
+    attributes: list[str]
+    converters: list[tuple[str, Converter]]
+    # For the relations of `select_related`, by name.
+    related: list[tuple[str, "_Part"]]
+
+    def instances(self, rows: Sequence[Sequence[Any]]) -> list[Any]:
+        model, columns, attributes, converters, related = self
+        new, instances = object.__new__, []
+        for row in rows:
+            # As unpickling does it. Model.__init__ would take several times longer than the query.
+            instance = new(model)
+            instance.__dict__ = values = dict(zip(attributes, row[columns]))  # noqa: B905 - it costs a quarter
+            values["_state"] = _Loaded()
+            for name, convert in converters:
+                values[name] = convert(values[name])
+            instances.append(instance)
+        for name, part in related:
+            for instance, other in zip(instances, part.instances(rows), strict=True):
+                instance._state.fields_cache[name] = None if other.pk is None else other
+        return instances
+
+
 class _Compiled(NamedTuple):
     sql: str
-    params: Sequence[Any]
-    converters: list[tuple[str, Converter]]
-    attributes: list[str]
+    names: list[str]
+    part: _Part
 
 
 def check_no_time_is_frozen(params: Sequence[Any]) -> None:
@@ -89,48 +134,95 @@ def check_no_time_is_frozen(params: Sequence[Any]) -> None:
 
 
 class Prepared(Generic[M]):
-    """A queryset of one model, with any annotations but no select_related, and no floats or bytes.
+    """A queryset, with any annotations and `select_related`, but no floats or bytes.
 
     `lock` is a PostgreSQL row lock, such as "KEY SHARE". SQLite's one writer needs none.
     """
 
-    def __init__(self, queryset: QuerySet[M], *, lock: str | None = None) -> None:
-        self.queryset = queryset
+    def __init__(self, queryset: QuerySet[M, Any], *, lock: str | None = None) -> None:
+        self._queryset: Any = queryset
         self.lock = lock
         self._compiled: _Compiled | None = None
 
     def all(self, **values: Any) -> list[M]:
-        sql, params, converters, attributes = self._compiled or self._compile()
-        params = [values[param.name] if type(param) is Param else param for param in params]
-        model, instances = self.queryset.model, []
-        for row in run_packed(sql, params):
-            # As unpickling does it. Model.__init__ would take several times longer than the query.
-            instance, state = model.__new__(model), ModelState()
-            state.adding, state.db = False, DEFAULT_DB_ALIAS
-            instance.__dict__ = columns = dict(zip(attributes, row))  # noqa: B905 - `strict` costs a quarter
-            columns["_state"] = state
-            for name, convert in converters:
-                columns[name] = convert(columns[name])
-            instances.append(instance)
-        return instances
+        compiled = self._compiled or self._compile()
+        return compiled.part.instances(_rows(compiled, values))
 
     def first(self, **values: Any) -> M | None:
         return next(iter(self.all(**values)), None)
 
+    def rows(self, **values: Any) -> list[Any]:
+        """For a `values_list` of texts and whole numbers."""
+        return _rows(self._compiled or self._compile(), values)
+
+    def value(self, **values: Any) -> Any:
+        """The first of `rows`' first, or None."""
+        return next((row[0] for row in self.rows(**values)), None)
+
     def _compile(self) -> _Compiled:
-        connection = connections[DEFAULT_DB_ALIAS]
-        compiler = self.queryset.query.chain().get_compiler(connection=connection)
+        connection, queryset = connections[DEFAULT_DB_ALIAS], self._queryset
+        if self._compiled:  # Another thread was quicker.
+            return self._compiled
+        compiler = queryset.query.chain().get_compiler(connection=connection)
         sql, params = compiler.as_sql()
         check_no_time_is_frozen(params)
         if self.lock and connection.vendor == "postgresql":
-            sql += f" FOR {self.lock} OF {connection.ops.quote_name(self.queryset.model._meta.db_table)}"
-        selected = {alias or column.target.attname: column for column, _, alias in compiler.select}
+            sql += f" FOR {self.lock} OF {connection.ops.quote_name(queryset.model._meta.db_table)}"
+        # With its constants in the text, a plan that is made once can use a partial index.
+        sql = sql.replace("%%", "%%%%") % tuple(map(_in_sql, params))
+        own = compiler.klass_info or {"model": queryset.model, "select_fields": []}
+        columns = sorted({*own["select_fields"], *compiler.annotation_col_map.values()})
         self._compiled = _Compiled(
-            sql=packed(sql, len(selected)),
-            params=params,
-            converters=[
-                (name, convert) for name, column in selected.items() for convert in readers_of(column)
-            ],
-            attributes=list(selected),
+            sql=packed(sql, len(compiler.select)),
+            names=[param.name for param in params if type(param) is Param],
+            part=_part(own | {"select_fields": columns}, compiler.select),
         )
+        self._queryset = None  # It takes many times the memory of its SQL.
         return self._compiled
+
+
+def prepared(build: Callable[Shape, QuerySet[M, Any]]) -> Callable[Shape, Prepared[M]]:
+    """For a statement that has several shapes. The arguments choose one, and must not be callers' text."""
+
+    @wraps(build)
+    def prepare(*shape: Shape.args, **named: Shape.kwargs) -> Prepared[M]:
+        return Prepared(build(*shape, **named))
+
+    return lru_cache(maxsize=MAX_KEPT_SHAPES)(prepare)  # type: ignore[return-value]
+
+
+def _rows(compiled: _Compiled, values: dict[str, Any]) -> list[Any]:
+    if NOW.name not in values and NOW.name in compiled.names:
+        values[NOW.name] = clock.for_sql(clock.now())
+    return run_packed(compiled.sql, [values[name] for name in compiled.names])
+
+
+def _part(described: dict[str, Any], select: list[Any]) -> _Part:
+    """From Django's description of a model's columns, which stand side by side."""
+    places = described["select_fields"]
+    columns = slice(places[0], places[-1] + 1)
+    selected = {alias or column.target.attname: column for column, _, alias in select[columns]}
+    related = described.get("related_klass_infos", [])
+    return _Part(
+        model=described["model"],
+        columns=columns,
+        attributes=list(selected),
+        converters=[(name, read) for name, column in selected.items() if (read := reader_of(column))],
+        related=[(_name_of_relation(each), _part(each, select)) for each in related],
+    )
+
+
+def _name_of_relation(described: dict[str, Any]) -> str:
+    return (described["field"].remote_field if described["reverse"] else described["field"]).cache_name
+
+
+def _in_sql(value: Any) -> str:
+    if type(value) is Param:
+        return "%s"
+    if isinstance(value, str):
+        return "'{}'".format(value.replace("'", "''").replace("%", "%%"))
+    if value is None or isinstance(value, bool):
+        return {None: "NULL", True: "TRUE", False: "FALSE"}[value]
+    if isinstance(value, int):
+        return f"({int(value)})"
+    raise TypeError(f"a prepared statement cannot hold a {type(value).__name__}")

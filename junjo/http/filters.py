@@ -1,20 +1,25 @@
 """django-filter, reading its parameters with the same strict fields as bodies."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import django_filters
 from django import forms
 from django.db.models import QuerySet
+from django_filters.constants import EMPTY_VALUES
 from rest_framework import serializers
 from rest_framework.fields import SkipField, empty
 from rest_framework.request import Request
 
+from junjo.db.prepared import Param
 from junjo.errors import Invalid
+from junjo.http.fields import Choice, Choices, Flag
 from junjo.http.inputs import is_unset_blank, pick, problems_in, query_values
 from junjo.text import camel_case
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
+# The filters in use, each with its value if that is a choice, or else with `...`.
+FilterShape = tuple[tuple[str, Any], ...]
 
 
 class _WireFormField(forms.Field):
@@ -46,6 +51,8 @@ class Filter(django_filters.Filter):
         using: Callable[[Any, Any], QuerySet[Any]] | None = None,
     ) -> None:
         self.has_default = wire_field.default is not empty
+        # Whether it has so few values that each can have a statement of its own.
+        self.is_choice = isinstance(wire_field, Choice | Choices | Flag)
         method = (lambda queryset, _, value: using(queryset, value)) if using else None
         super().__init__(field_name, lookup_expr, method=method, wire_field=wire_field, label="")
 
@@ -69,12 +76,34 @@ class Filters(django_filters.FilterSet):
 
     @classmethod
     def narrow(cls, queryset: Rows, query: Mapping[str, list[str]]) -> Rows:
-        given = {name: query.get(camel_case(name)) for name in cls.base_filters}
-        if not any(given.values()) and not any(each.has_default for each in cls.base_filters.values()):
-            return queryset  # Building the form costs more than most queries do.
-        filters = cls(given, queryset)
-        if not filters.is_valid():
-            raise Invalid({camel_case(name): problems[0] for name, problems in filters.errors.items()})
-        narrowed = filters.qs
-        vars(filters).clear()  # Its filters point back at it, and that cycle would keep the queryset alive.
-        return narrowed
+        return cls.shaped(queryset, cls._validated(query).items())
+
+    @classmethod
+    def choose(cls, request: Request) -> tuple[FilterShape, dict[str, Any]]:
+        """For a prepared statement: what `shaped` makes its queryset from, and the values of its `Param`s."""
+        shape: list[tuple[str, Any]] = []
+        values = cls._validated(cls.given_in(request))
+        for name, value in values.items():
+            choice = tuple(sorted(set(value))) if isinstance(value, list) else value
+            shape.append((name, choice if cls.base_filters[name].is_choice else ...))
+        return tuple(shape), values
+
+    @classmethod
+    def shaped(cls, queryset: Rows, shape: Iterable[tuple[str, Any]]) -> Rows:
+        for name, value in shape:
+            queryset = cls.base_filters[name].filter(queryset, Param(name) if value is ... else value)
+        return queryset
+
+    @classmethod
+    def _validated(cls, query: Mapping[str, list[str]]) -> dict[str, Any]:
+        """As the filter set's form would do it. Building that costs more than most queries do."""
+        values, problems = {}, {}
+        for name, each in cls.base_filters.items():
+            if (given := query.get(camel_case(name))) or each.has_default:
+                try:
+                    values[name] = each.field.clean(given)
+                except forms.ValidationError as error:
+                    problems[camel_case(name)] = error.messages[0]
+        if problems:
+            raise Invalid(problems)
+        return {name: value for name, value in values.items() if value not in EMPTY_VALUES}

@@ -146,11 +146,18 @@ class Body(Input):
 class Query(Input):
     @classmethod
     def read(cls, request: Request) -> dict[str, Any]:
-        given, data = query_values(request), {}
-        for name, _, field in cls.shared()._plan:
-            if name in given and not is_unset_blank(value := pick(field, given[name]), field, request):
-                data[name] = value
-        return cls.check(data)
+        query, given, data = cls.shared(), query_values(request), {}
+        for key, name in query._names.items():
+            if values := given.find(name, key):
+                field = query.fields.fields[name]
+                if (value := pick(field, values)) != "" or not is_unset_blank(value, field, request):
+                    data[name] = value
+        return cls.check(data) if data else query._defaults.copy()
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        """Most queries are left out altogether. No default changes, nor is changed by whoever reads it."""
+        return self.check({})
 
 
 def json_body(request: Request) -> Any:

@@ -1,7 +1,8 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponseBase
-from django.urls import get_resolver
+
+from junjo.http.resolving import resolve_api_path
 
 GetResponse = Callable[[HttpRequest], HttpResponseBase]
 
@@ -23,7 +24,7 @@ def api_shortcut(get_response: GetResponse) -> GetResponse:
         if not is_versioned_api(request.path_info):
             return get_response(request)
         raw_path = request.META.get("RAW_URI", request.path_info).partition("?")[0]
-        match = request.resolver_match = request.META.get(RESOLVER_MATCH) or get_resolver().resolve(raw_path)
+        match = request.resolver_match = request.META.get(RESOLVER_MATCH) or resolve_api_path(raw_path)
         response = match.func(request, **match.kwargs)
         return response.render() if hasattr(response, "render") else response
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from typing import Any
 from urllib.parse import unquote_to_bytes
 
 from junjo.errors import Invalid
@@ -36,17 +37,30 @@ class QueryString(Mapping[str, list[str]]):
 
     def __init__(self, text: str) -> None:
         self._spellings: dict[str, dict[str, list[str]]] = {}
+        is_encoded = "%" in text or not text.isascii()
         for pair in filter(None, text.replace("+", " ").split("&")):
             name, _, value = pair.partition("=")
-            name = percent_decode(name)
-            self._spellings.setdefault(name_key(name), {}).setdefault(name, []).append(percent_decode(value))
+            if is_encoded:
+                name, value = percent_decode(name), percent_decode(value)
+            self._spellings.setdefault(name_key(name), {}).setdefault(name, []).append(value)
 
     def __getitem__(self, name: str) -> list[str]:
-        (first, values), *others = self._spellings[name_key(name)].items()
+        if (values := self.find(name, name_key(name))) is None:
+            raise KeyError(name)
+        return values
+
+    def find(self, name: str, key: str) -> list[str] | None:
+        """Like `get`, for a caller that knows the name's `name_key`."""
+        if (spellings := self._spellings.get(key)) is None:
+            return None
+        (first, values), *others = spellings.items()
         for other, other_values in others:
             if other_values != values:
                 raise Invalid({name: disagreement(first, other)})
         return values
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.find(name, name_key(name)) or default
 
     def __contains__(self, name: object) -> bool:
         return name_key(str(name)) in self._spellings

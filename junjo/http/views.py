@@ -1,12 +1,13 @@
 """The base of every API viewset."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import URLPattern, path
 from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
 from rest_framework.viewsets import ViewSet
 
 from junjo.errors import Invalid, NotFound
@@ -28,6 +29,8 @@ Handler = Callable[[], HttpResponseBase]
 class ApiViewSet(ViewSet):
     # The threads that run its actions. With None, reads and writes each take the pool for their kind.
     pool: Pool | None = OPERATORS
+    # Reads that first try the event loop: see `junjo.server.fast_path`. They must be safe to start over.
+    fast_actions: tuple[str, ...] = ()
     # Writes that do little but take a lock, so that on SQLite several can share one commit.
     group_commit_actions: tuple[str, ...] = ()
     # For probes and scrapers, which call a node by its address, whatever JUNJO_ALLOWED_HOSTS says.
@@ -42,25 +45,36 @@ class ApiViewSet(ViewSet):
     widest_callers = Callers.ANYONE
     # Whether its writes take `actorUserId`.
     takes_actor = False
+    format_kwarg = None
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        """DRF's dispatch, with decoded path segments and a hook around writes."""
         self.request = self.initialize_request(request)
-        self.headers = {}
+        return detached(self.finalize_response(self.request, self.respond(kwargs)), self)
+
+    def respond(self, segments: dict[str, str]) -> Any:
+        """The heart of DRF's dispatch, with decoded path segments and a hook around writes."""
+        request, self.headers = self.request, {}
         try:
-            self.initial(self.request)
-            admit(request.META, has_credential=self.request.successful_authenticator is not None)
+            self.initial(request)
+            admit(request.META, has_credential=request.successful_authenticator is not None)
             if not self.is_known_route:
                 raise self.no_such_route()
-            inflate_body(request, self.max_body_bytes)
-            self.kwargs = decode_segments(kwargs)
-            handler = partial(getattr(self, self.action), self.request, **self.handler_arguments())
+            if request.method not in SAFE_METHODS:
+                inflate_body(request._request, self.max_body_bytes)
+            self.kwargs = decode_segments(segments)
+            handler = partial(getattr(self, self.action), request, **self.handler_arguments())
             response: Any = self._write(handler) if self.is_write else handler()
             self.shape_response(response)
         except Exception as error:
             response = self.handle_exception(error)
             drop_tracebacks(error)
-        return detached(self.finalize_response(self.request, response), self)
+        return response
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """DRF's, less choosing among formats and versions, of which there is one each."""
+        self.perform_authentication(request)
+        self.check_permissions(request)
+        self.check_throttles(request)
 
     def get_authenticators(self) -> Any:
         """A public action can share its path with one that needs a credential."""
@@ -76,10 +90,12 @@ class ApiViewSet(ViewSet):
     def declaration(self) -> Declaration:
         return self._declared(self.action)
 
-    def _declared(self, action: str | None) -> Declaration:
+    @classmethod
+    @cache
+    def _declared(cls, action: str | None) -> Declaration:
         """An action that declares nothing is the server's alone."""
-        declared = find_declaration(type(self), action or "") or Declaration()
-        return declared if declared.callers <= self.widest_callers else Declaration(self.widest_callers)
+        declared = find_declaration(cls, action or "") or Declaration()
+        return declared if declared.callers <= cls.widest_callers else Declaration(cls.widest_callers)
 
     @property
     def is_write(self) -> bool:
@@ -127,10 +143,9 @@ class ApiViewSet(ViewSet):
 
 def inflate_body(request: HttpRequest, limit: int) -> None:
     """After the credential is checked, and before anything reads the body: idempotency and logs too."""
-    if request.method not in SAFE_METHODS:
-        check_body_size(len(request.body), limit)
-        encoding = request.META.get("HTTP_CONTENT_ENCODING", "")
-        request._body = inflated(request.body, encoding, limit=limit)
+    check_body_size(len(request.body), limit)
+    encoding = request.META.get("HTTP_CONTENT_ENCODING", "")
+    request._body = inflated(request.body, encoding, limit=limit)
 
 
 def decode_segments(segments: dict[str, str]) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 import asyncio
 import gc
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -16,6 +16,7 @@ from junjo.http.views import bearer_token
 from junjo.server import ratelimit
 from junjo.server.context import ClientGone, Message, Receive, RequestContext, Send
 from junjo.server.cors import allow_other_origins
+from junjo.server.fast_path import FastPath
 from junjo.server.hosts import check_host
 from junjo.server.observing import observe
 from junjo.server.sync_handler import OpenEndedResponse, SyncHandler, send_response, start_open_ended
@@ -25,7 +26,6 @@ class HttpApp:
     """An ASGI application for HTTP.
 
     `render_error` makes the response for an error at a path. `stream` writes an open-ended response's body.
-    `fast_paths` may, by the path as sent, return a request's JSON in Django's place.
     `limit_rate` is given a /v1 request's credential and address, and raises if it is one too many.
     """
 
@@ -34,11 +34,10 @@ class HttpApp:
         *,
         render_error: Callable[[str, JunjoError], HttpResponseBase],
         stream: Callable[[RequestContext, Any], Awaitable[None]],
-        fast_paths: Mapping[str, Callable[[RequestContext], Awaitable[bytes | None]]],
         limit_rate: Callable[[str | None, str], None] = ratelimit.take_token,
     ) -> None:
-        self.sync_handler, self.limit_rate = SyncHandler(), limit_rate
-        self.render_error, self.stream, self.fast_paths = render_error, stream, fast_paths
+        self.fast_path, self.sync_handler = FastPath(), SyncHandler()
+        self.render_error, self.stream, self.limit_rate = render_error, stream, limit_rate
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         context = RequestContext(scope, receive, send)
@@ -76,9 +75,7 @@ class HttpApp:
             self.limit_rate(bearer, context.environ["REMOTE_ADDR"])
             if is_player_token(bearer):
                 context.max_body_bytes = MAX_PLAYER_BODY_BYTES
-        if (fast_path := self.fast_paths.get(context.environ["RAW_URI"])) and (
-            body := await fast_path(context)
-        ):
-            return body
+            if (response := await self.fast_path.ask(context)) is not None:
+                return response
         await context.read_body()
         return await self.sync_handler.ask(context)

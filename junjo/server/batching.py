@@ -1,4 +1,4 @@
-"""Letting concurrent requests share a thread hop and a statement, or a commit."""
+"""Letting concurrent requests share a thread hop and a commit."""
 
 import asyncio
 import contextvars
@@ -15,18 +15,6 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _LOOK_FOR_OVERDUE_SECONDS = 0.25
-# The first result of a run waits for the last.
-_RUN_SECONDS = 0.01
-
-
-def one_after_another(jobs: list[Callable[[], Result]]) -> list[Result]:
-    """A `Batcher`'s work, for jobs that share only the hop."""
-    results, deadline = [], time.monotonic() + _RUN_SECONDS
-    for job in jobs:
-        results.append(job())
-        if time.monotonic() > deadline:
-            break
-    return results
 
 
 class Batcher(Generic[Item, Result]):

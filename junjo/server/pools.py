@@ -73,8 +73,7 @@ class Pool:
 # A SQLite read waits for nothing, so more threads would only pass the GIL back and forth at every column.
 READS = Pool("read", 1 if connection.vendor == "sqlite" else 3)
 WRITES = Pool("write", 4)
-# For batches of checks, and on SQLite of writes. Each has one batch running at a time.
-CHECKS = Pool("check", 1)
+# For batches of writes on SQLite, which run one at a time.
 GROUP_COMMITS = Pool("commit", 1)
 OPERATORS = Pool("operator", 3)
 # Takes the steps of the jobs that requests wait for.

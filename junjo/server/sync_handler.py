@@ -18,10 +18,10 @@ from django.http import HttpResponse, HttpResponseBase
 from junjo.errors import Invalid
 from junjo.server import admission
 from junjo.server.awaited_jobs import AWAITED_JOBS, await_job
-from junjo.server.batching import Batcher, one_after_another
+from junjo.server.batching import Batcher
 from junjo.server.context import ClientGone, RequestContext
 from junjo.server.group_commit import MAX_BATCH, commit_together, is_brief
-from junjo.server.pools import GROUP_COMMITS, READS, WRITES, Pool
+from junjo.server.pools import GROUP_COMMITS, READS, WRITES
 from junjo.server.retrying import RetryLater, begin_attempt, track_attempts
 from junjo.server.routing import Routing, routing_of
 
@@ -42,8 +42,6 @@ class SyncHandler:
         self.group_commits: Batcher[Attempt, Outcome] = Batcher(
             GROUP_COMMITS, commit_together, most=MAX_BATCH
         )
-        # SQLite's reads have one thread. Taking them in runs, it passes the GIL to the loop less often.
-        self.reads: Batcher[Attempt, Outcome] = Batcher(READS, one_after_another, most=MAX_BATCH)
 
     async def ask(self, context: RequestContext) -> HttpResponseBase:
         """Django's response to the request."""
@@ -69,19 +67,14 @@ class SyncHandler:
         """A refusal, or else `RetryLater`."""
         earlier = admission.only_authenticating.set(True)
         try:
-            return await self._submit_alone(context, READS)
+            return await READS.admit(partial(self._attempt_alone, context))
         finally:
             admission.only_authenticating.reset(earlier)
 
     def _submit(self, context: RequestContext, routing: Routing) -> Awaitable[Outcome]:
         if self.is_sqlite and routing.may_group_commit and is_brief(context):
             return self.group_commits.submit(partial(copy_context().run, self._attempt, context))
-        return self._submit_alone(context, routing.pool)
-
-    def _submit_alone(self, context: RequestContext, pool: Pool) -> Awaitable[Outcome]:
-        if self.is_sqlite and pool is READS:
-            return self.reads.submit(partial(copy_context().run, self._attempt_alone, context))
-        return pool.admit(partial(self._attempt_alone, context))
+        return routing.pool.admit(partial(self._attempt_alone, context))
 
     def _attempt_alone(self, context: RequestContext) -> Outcome:
         """With the signals on which Django tidies connections, which would end a shared transaction."""

@@ -1,7 +1,9 @@
 import random
+from unittest.mock import Mock
 
 import pytest
 
+from groups.queries import rankings
 from tests.support.database import count_queries, events_of, every_row
 
 
@@ -44,11 +46,14 @@ def test_bad_amounts_change_nothing(api, group, amounts):
     assert list(every_row()) == before
 
 
-def test_a_ranking_pages_with_shared_ranks(api, outsider):
+@pytest.mark.parametrize("is_deep", [False, True])
+def test_a_ranking_pages_with_shared_ranks(api, outsider, monkeypatch, is_deep):
+    if is_deep:
+        monkeypatch.setattr(rankings, "_one_far_ahead", lambda of_kind: Mock(rows=lambda **_: [(1,)]))
     chance = random.Random(1)
     values = {api.group(kind=chance.choice("ab")): chance.randrange(5) for _ in range(12)}
-    secret, deleted = api.group(visibility="secret"), api.group()
-    for group, value in {**values, secret: 9, deleted: 9}.items():
+    secret, deleted = api.group(kind="a", visibility="secret"), api.group()
+    for group, value in {**values, secret: 2, deleted: 9}.items():
         add(api, group, xp=value).ok()
     add(outsider, outsider.group(), xp=9).ok()
     api.delete(f"/v1/groups/{deleted}").ok()
@@ -62,7 +67,7 @@ def test_a_ranking_pages_with_shared_ranks(api, outsider):
         for limit in (1, 3, 100):
             items = api.every(f"/v1/rankings/xp{query}", limit=limit)
             assert [(item["rank"], item["value"], item["group"]["id"]) for item in items] == expected
-    assert count_queries(lambda: api.get("/v1/rankings/xp").ok()) == 3
+    assert count_queries(lambda: api.get("/v1/rankings/xp").ok()) == 2
 
 
 def test_a_rankings_cursor_outlives_its_group_but_is_one_games(api, outsider):

@@ -37,7 +37,7 @@ def test_a_players_lists_hold_only_what_they_can_act_on(api, travel):
     travel(hours=2)
     for path in ("member/groups", "guest/invitations", "asker/join-requests"):
         assert [item["group"]["id"] for item in api.every(f"/v1/users/{path}", limit=2)] == kept[::-1]
-        assert count_queries(lambda path=path: api.get(f"/v1/users/{path}").ok()) == 3
+        assert count_queries(lambda path=path: api.get(f"/v1/users/{path}").ok()) == 2
         assert api.get(f"/v1/users/nobody/{path.partition('/')[2]}").ok() == {"items": [], "nextCursor": None}
     assert [item["member"]["groupId"] for item in api.every("/v1/users/member/groups?kind=party")] == [
         kept[1]

@@ -3,21 +3,28 @@
 import asyncio
 import threading
 from contextlib import asynccontextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
+from unittest.mock import AsyncMock
 
 import orjson
 from django.db import connection
 
 from audit.operations.errors import response_for
-from groups.api import fast_path
 from junjo.server import pools
 from junjo.server.app import HttpApp
+from players.limits import limit_request
+
+_opened = []
+_took_a_thread = ContextVar("took_a_thread")
 
 
 class Sent(NamedTuple):
     status: int
     headers: list
     body: bytes
+    # Whether no thread had a part in it.
+    was_fast: bool
 
     @property
     def json(self):
@@ -25,8 +32,18 @@ class Sent(NamedTuple):
 
 
 def new_http_app(*, with_fast_path=True):
-    fast_paths = {fast_path.PATH: fast_path.CheckFastPath()} if with_fast_path else {}
-    return HttpApp(render_error=response_for, stream=None, fast_paths=fast_paths)
+    http_app = HttpApp(render_error=response_for, stream=None, limit_rate=limit_request)
+    on_a_thread = http_app.sync_handler.ask
+    http_app.sync_handler.ask = lambda context: (_took_a_thread.set(True), on_a_thread(context))[1]
+    _opened.append(http_app.fast_path.database)
+    if not with_fast_path:
+        http_app.fast_path.ask = AsyncMock(return_value=None)
+    return http_app
+
+
+async def ready(http_app):
+    await http_app.fast_path.database.connect()
+    return http_app
 
 
 async def call(http_app, method, target, *, token=None, body=None, headers=()):
@@ -52,9 +69,11 @@ async def call(http_app, method, target, *, token=None, body=None, headers=()):
     async def send(message):
         messages.append(message)
 
+    _took_a_thread.set(False)
     await http_app(scope, receive, send)
     head, *parts = messages
-    return Sent(head["status"], sorted(head["headers"]), b"".join(part["body"] for part in parts))
+    content = b"".join(part["body"] for part in parts)
+    return Sent(head["status"], sorted(head["headers"]), content, not _took_a_thread.get())
 
 
 @asynccontextmanager
@@ -77,7 +96,9 @@ def run(scenario):
         try:
             return await scenario
         finally:
-            for pool in pools.CHECKS, pools.GROUP_COMMITS, pools.READS:
+            while _opened:
+                _opened.pop().close()
+            for pool in pools.GROUP_COMMITS, pools.READS:
                 await pool.run(lambda: connection.close())
 
     return asyncio.run(then_disconnect())

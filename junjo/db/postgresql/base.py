@@ -13,6 +13,8 @@ from psycopg.pq import TransactionStatus
 from psycopg.types.datetime import TimestamptzLoader
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
+from junjo.db.event_loop import ThreadsOnly
+from junjo.db.postgresql.event_loop import PostgresqlOnLoop
 from junjo.db.postgresql.pool import Connection, ConnectionPool
 from junjo.db.postgresql.server import ServerFacts, examine
 from junjo.db.postgresql.watchdog import watch
@@ -45,7 +47,8 @@ class Destination:
         self.server: ServerFacts | None = None
 
 
-class DatabaseWrapper(base.DatabaseWrapper):
+class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
+    on_event_loop = PostgresqlOnLoop
     # Among how many the database's connections are divided.
     processes = 1
     _destinations: ClassVar[dict[tuple[Any, ...], Destination]] = defaultdict(Destination)

@@ -22,6 +22,8 @@ WAIT_SECONDS = 5
 IDLE_SECONDS = 10
 # For this long after the server has said that it is full, the process makes do with what it has.
 FULL_SECONDS = 1
+# The fewest connections that the event loop leaves.
+LEFT_TO_THREADS = 2
 _LOOK_AGAIN_SECONDS = 0.1
 # An error in connecting carries no SQLSTATE. These are the words of PostgreSQL and its poolers.
 _SERVER_IS_FULL = re.compile(r"too many (connections|clients)|connection slots|max.client", re.IGNORECASE)
@@ -58,6 +60,12 @@ class ConnectionPool:
             if not self._is_reaping:
                 self._is_reaping = True
                 threading.Thread(target=self._reap, name="idle-connections", daemon=True).start()
+
+    def can_spare_one(self) -> bool:
+        """Whether the event loop may keep a connection to itself without starving the threads."""
+        with self._changed:
+            is_starved = bool(self._queue) and sum(not one.closed for one in self._open) <= LEFT_TO_THREADS
+            return self.limit > LEFT_TO_THREADS and not is_starved
 
     def close_idle(self, longer_than: float = 0) -> None:
         with self._changed:

@@ -10,7 +10,9 @@ from django.db.backends.sqlite3 import base
 from django.db.backends.utils import CursorWrapper
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
+from junjo.db.event_loop import ThreadsOnly
 from junjo.db.sqlite3 import checkpoints
+from junjo.db.sqlite3.event_loop import SqliteOnLoop
 from junjo.environment import SettingError
 
 OLDEST_VERSION = (3, 34)
@@ -35,7 +37,8 @@ class _RepeatingCursor(base.SQLiteCursorWrapper):
         return self.last[1]
 
 
-class DatabaseWrapper(base.DatabaseWrapper):
+class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
+    on_event_loop = SqliteOnLoop
     holds_turn = False
     # For a write that can be put off.
     in_a_hurry = False
