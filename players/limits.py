@@ -19,6 +19,8 @@ from players.token_format import TokenClaims, decode_token
 
 DEFAULTS = PlayerSettings()
 MIN_BURST = 60
+# A player who is refused more often than this is flooding.
+REFUSALS = Rate(per_minute=300, burst=200)
 
 # For each token bucket, when it will be full again.
 _full_at = SharedTable(1 << 18)
@@ -42,7 +44,8 @@ def limit_request(bearer: str | None, address: str) -> None:
         return
     rate = _request_rate(int(_game_rates[claims.game_id]) or DEFAULTS.requests_per_minute)
     if wait := _take(claims.player_id, rate):
-        raise RateLimited(
+        error = ratelimit.Flooding if _take(("refused", claims.player_id), REFUSALS) else RateLimited
+        raise error(
             f"too many requests: a player may make {rate.per_minute} a minute"
             f" (players.requestsPerMinute in the game's config), in bursts of up to {rate.burst}",
             wait=wait,

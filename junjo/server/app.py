@@ -1,4 +1,4 @@
-"""A request passes, in order: id, host, method override, CORS, rate limit, body cap, Django, log."""
+"""A request passes, in order: id, host, CORS, method override, rate limit, body cap, Django, log."""
 
 import asyncio
 import gc
@@ -66,13 +66,17 @@ class HttpApp:
 
     async def _respond(self, context: RequestContext) -> HttpResponseBase | bytes:
         check_host(context)
+        is_api, bearer = is_versioned_api(context.path), bearer_token(context.environ)
+        # A preflight names no player, so limiting it would let those behind one address limit each other.
+        if is_api and (preflight := allow_other_origins(context, bearer)):
+            return preflight
         context.follow_method_override()
-        if is_versioned_api(context.path):
-            bearer = bearer_token(context.environ)
-            # A preflight names no player, so limiting it would let those behind one address limit each other.
-            if preflight := allow_other_origins(context, bearer):
-                return preflight
-            self.limit_rate(bearer, context.environ["REMOTE_ADDR"])
+        if is_api:
+            try:
+                self.limit_rate(bearer, context.environ["REMOTE_ADDR"])
+            except ratelimit.Flooding:
+                await asyncio.sleep(ratelimit.FLOOD_DELAY_SECONDS)
+                raise
             if is_player_token(bearer):
                 context.max_body_bytes = MAX_PLAYER_BODY_BYTES
             if (response := await self.fast_path.ask(context)) is not None:

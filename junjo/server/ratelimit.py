@@ -11,6 +11,7 @@ from junjo.limits import Rate
 
 ADDRESS_FACTOR = 20
 SLOTS = 1 << 18
+FLOOD_DELAY_SECONDS = 1
 
 # Made before the workers fork, so a node's workers share it. Its size is fixed, so a flood of made-up
 # keys cannot grow it; the price is that two names share a bucket once in 262,144 pairs. There is no
@@ -18,6 +19,10 @@ SLOTS = 1 << 18
 _full_at = memoryview(mmap.mmap(-1, 2 * SLOTS * 8)).cast("d")
 # Likewise shared: for a prefix's slot, the hashes of the prefix and of the whole key that proved right.
 _verified = memoryview(mmap.mmap(-1, 2 * SLOTS * 8)).cast("q")
+
+
+class Flooding(RateLimited):
+    """The caller ignores its 429s. This one is sent late, or refusing it would keep the event loop busy."""
 
 
 def note_verified(token: str) -> None:

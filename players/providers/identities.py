@@ -10,7 +10,6 @@ from junjo.errors import SignInFailed, SignInFailure
 from junjo.http.fields import MAX_ID_LENGTH
 from junjo.text import validation_error_in, wire_length
 from players.models import GUEST_PREFIX, SignInProvider
-from players.providers.signatures import check_signature, read_identity_token
 
 LEEWAY_SECONDS = 60
 MIN_GUEST_SECRET_LENGTH = 32
@@ -38,6 +37,9 @@ def identify_by_token(
     providers: Sequence[SignInProvider], id_token: str, *, asked_at: float
 ) -> SignInIdentity:
     """It may have to wait for a provider's keys: see `KeySetCache.fresh_keys`."""
+    # Here, since the JOSE library would slow the start of every command.
+    from players.providers.signatures import check_signature, read_identity_token
+
     token = read_identity_token(id_token)
     issuer = token.claims.get("iss")
     failures = []

@@ -81,6 +81,8 @@ def _flood(game: HttpApi, abuser: HttpApi, neighbour: HttpApi, guild: str) -> tu
     # The workers' buckets take no lock, so a race may let a few more through.
     most = 1.1 * (BURST + REQUESTS_A_SECOND * seconds)
     expect(set(requests) == {200, 429} and requests[200] <= most, f"the player got {dict(requests)}")
+    # 200 refusals are prompt, and after those each connection gets about one a second.
+    expect(requests[429] < 300 + 25 * seconds, f"the flood was not slowed: {requests[429]} were refused")
     expect(set(guests) == {201, 429} and guests[201] <= NEW_GUESTS, f"new guests got {dict(guests)}")
     return requests[429] + guests[429], max(waits)
 

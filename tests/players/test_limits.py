@@ -11,6 +11,7 @@ from django.db import connection
 from friends.models import FriendRequest
 from games.models import Player
 from junjo.errors import RateLimited
+from junjo.server.ratelimit import Flooding
 from junjo.server.shared_table import SharedTable
 from players import limits
 from players.queries.tokens import verify_token
@@ -57,6 +58,18 @@ def test_a_games_own_rate_holds_once_the_node_has_read_it(api, timer, rate, burs
     configure(api, players={"requestsPerMinute": rate}).ok()
     ada.get("/v1/whoami").ok()
     assert allowed(ada.token, 300) == burst
+
+
+def test_only_a_player_who_keeps_ignoring_the_limit_is_answered_late(api, timer):
+    token = player_of(api, "ada").token
+    allowed(token, 60)
+
+    def refusal():
+        with pytest.raises(RateLimited) as refused:
+            limits.limit_request(token, "192.0.2.1")
+        return refused.type
+
+    assert [refusal() for _ in range(202)] == [RateLimited] * 200 + [Flooding] * 2
 
 
 def test_an_ended_token_cannot_use_up_its_players_requests(api, timer):

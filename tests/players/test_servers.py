@@ -32,7 +32,7 @@ def cors_headers(response):
 
 def test_ending_holds_on_every_worker_from_the_next_request_and_no_token_is_logged(server, game):
     ada = player_of(game, "ada")
-    paths = ["/v1/whoami", "/v1/groups/none"] * 8
+    paths = ["/v1/whoami", "/v1/permissions/check?userId=ada&groupId=none&permission=chat"] * 8
     assert {ada.get(path).status for path in paths} == {200, 404}
     game.delete("/v1/users/ada/tokens").ok()
     assert {ada.get(path).error for path in paths} == {(401, "invalid_token")}
@@ -83,6 +83,7 @@ def test_a_page_can_read_a_players_responses_and_errors_but_never_a_keys(server,
         (guest.get("/v1/whoami", headers=ORIGIN), 200),
         (guest.get("/v1/bans", headers=ORIGIN), 403),
         (guest.post("/v1/groups", raw=bytes(40_000), headers=ORIGIN), 413),
+        (guest.get("/v1/whoami", headers=ORIGIN | {"x-http-method-override": "PUT"}), 400),
         *((holding(game, token).get("/v1/whoami", headers=ORIGIN), 401) for token in ("jp_x", "null", None)),
     ]:
         assert (response.status, response.headers["access-control-allow-origin"]) == (status, "*")
