@@ -263,7 +263,7 @@ class InvitationAdmin(OfGroupAdmin):
             "show",
             {
                 "open": ("Open", lambda invitations: invitations.unused().unexpired().valid_in_bulk()),
-                "all": ("Used, expired and void too", None),
+                "all": ("Closed ones too", None),
             },
         )
     ]

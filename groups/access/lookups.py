@@ -56,7 +56,7 @@ def access_member_by_id(viewer: Viewer, member_id: str) -> Member:
         raise NotFound("member not found")
     if not viewer.is_player:
         return member
-    with _missing_as("member"):
+    with missing_as("member"):
         return _unless_former(access_members(viewer, member.group_id), member)
 
 
@@ -74,8 +74,8 @@ def access_overridden_member(viewer: Viewer, group_id: str, user_id: str) -> Mem
 def access_role(viewer: Viewer, role_id: str, *, to_read: bool = False) -> Role:
     """The rules of a write decide for themselves who may make it."""
     role = lookups.get_role(viewer.game_id, role_id)
-    if viewer.is_player:
-        with _missing_as("role"):
+    if viewer.user_id is not None:
+        with missing_as("role"):
             (access_members if to_read else access_group)(viewer, role.group_id)
     return role
 
@@ -129,7 +129,8 @@ def _unless_former(rights: ReadRights, member: Member) -> Member:
 
 
 @contextmanager
-def _missing_as(thing: str) -> Iterator[None]:
+def missing_as(thing: str) -> Iterator[None]:
+    """Whatever is not found inside, say that this is, so that the message gives nothing else away."""
     try:
         yield
     except NotFound:

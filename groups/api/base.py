@@ -1,6 +1,7 @@
 from functools import cache
 from typing import Any
 
+from games.viewer import Viewer
 from games.views import GameViewSet
 from groups.access.lookups import access_group
 from groups.api.fields import SelfBody
@@ -16,6 +17,11 @@ class ViewerQuery(Query):
 
 class GroupsViewSet(GameViewSet):
     takes_actor = True
+
+    @property
+    def acting_viewer(self) -> Viewer:
+        """For what a write names besides its group, which an acting player may not be meant to know of."""
+        return self.viewer.looking_for(self.acting_user_id)
 
     def group(self, group_id: str, *, needs: Right | None = None, deleted_too: bool = False) -> Group:
         return access_group(self.viewer, group_id, needs=needs, deleted_too=deleted_too)

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from games.viewer import Viewer
 from games.views import GameIdQuery
 from groups.access import shapes
+from groups.access.lookups import access_group
 from groups.access.visibility import exists_for, groups_seen_by, secret_groups_inviting
 from groups.api.base import GroupsViewSet, ViewerQuery
 from groups.api.fields import (
@@ -172,6 +173,8 @@ class GroupViewSet(GroupsViewSet):
     def set_parent(self, request: Request, group_id: str) -> Response:
         """Set or clear a group's parent."""
         body = self.read(ParentBody)
+        if self.actor.is_acting and body["parent_group_id"] is not None:
+            access_group(self.acting_viewer, body["parent_group_id"])  # A secret one is a missing one.
         return Response(group_wire(hierarchy.set_parent(self.group(group_id), **body, actor=self.actor)))
 
     @open_to(Callers.PLAYERS, shows=shapes.group, takes=["user_id"])

@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from groups.access import shapes
-from groups.access.lookups import access_invitation, access_invitation_by_code
+from groups.access.lookups import access_invitation, access_invitation_by_code, missing_as
 from groups.api.base import GroupsViewSet
 from groups.api.fields import ActorBody, EntryBody, ExpiryFilters, OptionalActorBody
 from groups.roster import read_roster
@@ -113,7 +113,7 @@ class InvitationViewSet(GroupsViewSet):
     @extend_schema(responses={204: None})
     def revoke(self, request: Request, code: str) -> Response:
         """Withdraw an invitation that is not used up."""
-        invitations.revoke_invitation(
-            access_invitation(self.viewer, code, deleted_too=True), actor=self.actor
-        )
+        invitation = access_invitation(self.viewer, code, deleted_too=True)
+        with missing_as("invitation"):  # Also where its group is secret.
+            invitations.revoke_invitation(invitation, actor=self.actor)
         return Response(status=204)

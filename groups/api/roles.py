@@ -68,14 +68,14 @@ class RoleViewSet(GroupsViewSet):
         """Change a role."""
         body = self.read(RoleChangesBody)
         return Response(
-            role_wire(roles.update_role(access_role(self.viewer, role_id), **body, actor=self.actor))
+            role_wire(roles.update_role(access_role(self.acting_viewer, role_id), **body, actor=self.actor))
         )
 
     @open_to(Callers.PLAYERS)
     @extend_schema(responses={204: None})
     def destroy(self, request: Request, role_id: str) -> Response:
         """Delete a role that nobody holds."""
-        roles.delete_role(access_role(self.viewer, role_id), actor=self.actor)
+        roles.delete_role(access_role(self.acting_viewer, role_id), actor=self.actor)
         return Response(status=204)
 
     @open_to(Callers.PLAYERS, shows=shapes.ROLE, takes=["permission"])
@@ -84,12 +84,14 @@ class RoleViewSet(GroupsViewSet):
         """Grant a permission to a role."""
         body = self.read(GrantBody)
         return Response(
-            role_wire(roles.grant_permission(access_role(self.viewer, role_id), **body, actor=self.actor))
+            role_wire(
+                roles.grant_permission(access_role(self.acting_viewer, role_id), **body, actor=self.actor)
+            )
         )
 
     @open_to(Callers.PLAYERS, shows=shapes.ROLE)
     @extend_schema(responses=RoleWire)
     def revoke(self, request: Request, role_id: str, permission: str) -> Response:
         """Revoke a permission from a role."""
-        role = access_role(self.viewer, role_id)
+        role = access_role(self.acting_viewer, role_id)
         return Response(role_wire(roles.revoke_permission(role, permission, actor=self.actor)))

@@ -15,7 +15,7 @@ from groups.rules.attempts import Attempt, Write
 from groups.services.change import GroupChange, changing
 from junjo import clock
 from junjo.db.saving import insert
-from junjo.errors import Invalid, RoleGroupMismatch
+from junjo.errors import Invalid, NotFound, RoleGroupMismatch
 
 
 def assign_role(
@@ -25,7 +25,9 @@ def assign_role(
     attempt = Attempt(Write.ASSIGN_ROLE, user_id, role_id=role_id, expires_at=expires_at)
     with changing(group, actor, attempt) as change:
         member = get_member(group, user_id)
-        give_role(change, member, role_of_group(group, role_id).id, future_expiry(change, expires_at))
+        give_role(
+            change, member, role_of_group(group, role_id, actor=actor).id, future_expiry(change, expires_at)
+        )
     return member
 
 
@@ -39,11 +41,16 @@ def unassign_role(group: Group, user_id: str, role_id: str, *, actor: Actor) -> 
     return member
 
 
-def role_of_group(group: Group, role_id: str) -> Role:
+def role_of_group(group: Group, role_id: str, *, actor: Actor | None = None) -> Role:
+    """An acting player is not told of another group's role unless they are sure to know of that group."""
     role = get_role(group.game_id, role_id)
-    if role.group_id != group.id:
-        raise RoleGroupMismatch("that role belongs to another group")
-    return role
+    if role.group_id == group.id:
+        return role
+    if actor and actor.is_acting:
+        visible = Group.objects.filter(id=role.group_id).visible_to(str(actor.user_id))
+        if actor.is_client or not visible.exists():
+            raise NotFound("role not found")
+    raise RoleGroupMismatch("that role belongs to another group")
 
 
 def future_expiry(change: Change, expires_at: datetime | None) -> datetime | None:

@@ -133,7 +133,7 @@ def admit(
     player = lock_entrant(change, user_id)
     member = None if player.is_new else find_member(group, user_id)
     check_may_enter(change, player, member)
-    role = role_of_group(group, role_id) if role_id else None
+    role = role_of_group(group, role_id, actor=change.actor) if role_id else None
     leave_all(change, leaving, user_id)
     check_entry_limits(change, player, ignore_cooldown=placed)
 

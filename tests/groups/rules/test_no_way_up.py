@@ -177,7 +177,11 @@ class Walk:
 
     def lend_rank(self):
         """The borrower then tries to keep it."""
-        player, role = self.officer(), self.role()
+        player = self.officer()
+        own = [
+            role for role, priority in self.state.roles.items() if priority == self.state.later.ranks[player]
+        ]
+        role = self.chance.choice(own or [self.role()])
         loan = f"{self.guild.of(player)}/roles/{self.guild.roles['Leader']}"
         self.as_server("POST", loan, {"expiresAt": from_now(days=2)})
         keep = [
