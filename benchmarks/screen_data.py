@@ -25,6 +25,7 @@ ENTRIES_PER_GROUP = 60
 EVENTS_PER_GROUP = 5
 # So many names share a word, at any size.
 NAMES_PER_WORD = 10
+_GRANTED = ["chat", "junjo.audit"]
 _SYLLABLES = [start + vowel for start in "bdfghklmnprstvz" for vowel in "aeiou"]
 _EPITHETS = ["Iron", "Crimson", "Silent", "Northern", "Lost", "Golden", "Wild", "Last", "Hollow", "Bright"]
 
@@ -99,7 +100,9 @@ class ScreenData:
     def _members(self) -> None:
         role = {"name": "Member", "priority": 1, "created_at": self.start}
         roles = self._store("groups.Role", (role | {"group_id": id_} for id_ in self.group_ids[: self.full]))
-        self._store("groups.Grant", ({"role_id": id_, "permission": "chat"} for id_ in roles))
+        self._store(
+            "groups.Grant", ({"role_id": id_, "permission": key} for id_ in roles for key in _GRANTED)
+        )
         places = self._places(0)
         members = (
             {

@@ -20,6 +20,7 @@ from tests.support.servers import Deployment
 # Groups, and how many of them have members.
 SIZES = {"usual": (200, 200), "large": (100_000, 2_000)}
 WORKERS = 2
+SIGNED_IN = 500
 DIFFERENT_REQUESTS = 5_000
 
 
@@ -29,6 +30,7 @@ class Read(NamedTuple):
     # A text that each item of the response holds once, and how many there must be.
     marker: str
     items: int
+    takes_tokens: bool = True
 
 
 _USER, _GROUP, _EACH = "/v1/users/{player}", "/v1/groups/{group}", shape.GROUPS_PER_PLAYER
@@ -43,13 +45,15 @@ READS = {
         "10 groups by name", "/v1/groups?q={word}&viewer={player}", "memberCount", shape.NAMES_PER_WORD
     ),
     "friends": Read("20 friends", f"{_USER}/friends", "since", shape.FRIENDS),
-    "ranking": Read("Top 50 of a ranking", "/v1/rankings/xp?limit=50", "memberCount", 50),
+    "ranking": Read("Top 50 of a ranking", "/v1/rankings/xp?limit=50", "memberCount", 50, takes_tokens=False),
     "deep-ranking": Read(
         "50 from its midfield", "/v1/rankings/xp?limit=50&cursor={place}", "memberCount", 50
     ),
     "group": Read("One group", _GROUP, "memberCount", 1),
     "audit": Read("50 audit entries", f"{_GROUP}/audit?limit=50", "targetId", 50),
-    "feed": Read("50 of the game's events", "/v1/events?after=start&limit=50", "junjoUserId", 50),
+    "feed": Read(
+        "50 of the game's events", "/v1/events?after=start&limit=50", "junjoUserId", 50, takes_tokens=False
+    ),
     "check": Read(
         "Permission check",
         "/v1/permissions/check?userId={player}&groupId={group}&permission=chat",
@@ -67,6 +71,7 @@ class ScreenSite:
             command = [sys.executable, shape.__file__, *map(str, SIZES[size]), str(manifest)]
             subprocess.run(command, cwd=deployment.root, env=deployment.environment(), check=True)
         self.facts: dict[str, Any] = json.loads(manifest.read_text())
+        self.tokens: dict[int, str] = {}
 
     @contextmanager
     def serving(self) -> Iterator[Any]:
@@ -77,50 +82,74 @@ class ScreenSite:
         finally:
             server.stop()
 
-    def load(self, url: str, name: str, seconds: int, connections: int = CONNECTIONS) -> Measured:
-        read, requests = READS[name], self.deployment.folder / f"{name}.txt"
-        if not requests.exists():
-            requests.write_text("\n".join(self._requests(read)))
+    def sign_in(self, server: Any) -> None:
+        """Open the guilds to clients, and mint some players' tokens."""
+        game = server.api(self.facts["key"])
+        game.put("/v1/kinds/guild", {"clients": {"create": False}}).ok()
+        unlimited = {"players": {"requestsPerMinute": 1_000_000}}
+        server.admin.patch(f"/v1/admin/games/{self.facts['game']}/config", unlimited).ok()
+        for player in random.Random(2027).sample(range(self.facts["players"]), SIGNED_IN):
+            minted = game.post(f"/v1/users/player-{player}/tokens", {"expiresIn": "24h"}).ok()
+            self.tokens[player] = minted["token"]
+
+    def load(
+        self, url: str, name: str, seconds: int, connections: int = CONNECTIONS, *, as_players: bool = False
+    ) -> Measured:
+        read, requests = READS[name], self.deployment.folder / "requests.txt"
+        requests.write_text("\n".join(self._requests(read, as_players)))
         script = Path(__file__).with_suffix(".lua")
         return run_wrk(url, script, [requests, read.marker, read.items], seconds, connections, what=name)
 
-    def _requests(self, read: Read) -> Iterator[str]:
+    def _requests(self, read: Read, as_players: bool) -> Iterator[str]:
         chance, facts = random.Random(2027), self.facts
-        for _ in range(DIFFERENT_REQUESTS):
-            player = chance.randrange(facts["players"])
+        players = list(self.tokens) if as_players else range(facts["players"])
+        for player in chance.choices(players, k=DIFFERENT_REQUESTS):
             path = read.path.format(
                 player=f"player-{player}",
                 group=facts["groups"][player * len(facts["groups"]) // facts["players"]],  # One of theirs.
                 word=chance.choice(facts["words"]),
                 place=chance.choice(facts["midfield"]),
             )
-            yield f"{path}\t{facts['key']}"
+            yield f"{path}\t{self.tokens[player] if as_players else facts['key']}"
 
 
 def measure_screens(
     usual: ScreenSite, large: ScreenSite | None, earlier: ScreenSite | None, rounds: int, seconds: int
 ) -> None:
-    sites = [site for site in (usual, large, earlier) if site]
-    measured: dict[tuple[ScreenSite, str], list[Measured]] = defaultdict(list)
+    sites = {"usual": usual, "token": usual, "large": large, "earlier": earlier}
+    runs = [
+        (name, case, site)
+        for name, read in READS.items()
+        for case, site in sites.items()
+        if site and (case != "token" or read.takes_tokens)
+    ]
+    measured: dict[tuple[str, str], list[Measured]] = defaultdict(list)
     with ExitStack() as stack:
-        servers = {site: stack.enter_context(site.serving()) for site in sites}
-        runs = [(site, name) for name in READS for site in sites]
-        for site, name in tqdm(runs * (rounds + 1), desc="A guild screen", mininterval=5):
-            measured[site, name].append(site.load(servers[site].url, name, seconds))
+        servers = {site: stack.enter_context(site.serving()) for site in {usual, large, earlier} if site}
+        usual.sign_in(servers[usual])
+        for name, case, site in tqdm(runs * (rounds + 1), desc="A guild screen", mininterval=5):
+            measured[name, case].append(
+                site.load(servers[site].url, name, seconds, as_players=case == "token")
+            )
         memory = max(map(megabytes, workers_of(servers[large or usual])))
 
-    def rates(site: ScreenSite, name: str) -> list[float]:
-        return [one.rate for one in measured[site, name][1:]]  # The first round warms up.
+    def ratio(name: str, top: str, bottom: str) -> str:
+        # The first round warms up.
+        ours, theirs = ([one.rate for one in measured[name, case][1:]] for case in (top, bottom))
+        return f"{median_ratio(ours, theirs):.2f}" if ours and theirs else ""
 
+    compared = {
+        "Kept with a token": ("token", "usual"),
+        "Kept at the large size": ("large", "usual"),
+        "Times the earlier commit": ("usual", "earlier"),
+    }
     rows = [
         [
             read.label,
-            *Measured.median_of(measured[usual, name][1:]).cells(),
-            f"{median_ratio(rates(large, name), rates(usual, name)):.2f}" if large else "",
-            f"{median_ratio(rates(usual, name), rates(earlier, name)):.2f}" if earlier else "",
+            *Measured.median_of(measured[name, "usual"][1:]).cells(),
+            *(ratio(name, *cases) for cases in compared.values()),
         ]
         for name, read in READS.items()
     ]
-    header = ["Read", "A second", "p50 ms", "p99 ms", "Kept at the large size", "Times the earlier commit"]
-    print_table("A guild screen", header, rows)
+    print_table("A guild screen", ["Read", "A second", "p50 ms", "p99 ms", *compared], rows)
     print(f"\nResident memory of the larger worker: {memory:.0f} MB")
