@@ -59,6 +59,6 @@ class AdminCheckViewSet(AdminViewSet, CheckViewSet):
     check_query = QuestionQuery  # The protocol has no `inherit` here.
 
     @extend_schema(parameters=[QuestionQuery], responses=VerdictWire)
-    def check(self, request: Request) -> Response:
+    def check(self, request: Request) -> VerdictWire:
         """Say whether a player may do something in one group, and why."""
         return super().check(request)

@@ -86,7 +86,7 @@ class ScreenSite:
         """Open the guilds to clients, and mint some players' tokens."""
         game = server.api(self.facts["key"])
         game.put("/v1/kinds/guild", {"clients": {"create": False}}).ok()
-        unlimited = {"players": {"requestsPerMinute": 1_000_000}}
+        unlimited = {"config": {"players": {"requestsPerMinute": 1_000_000}}}
         server.admin.patch(f"/v1/admin/games/{self.facts['game']}/config", unlimited).ok()
         for player in random.Random(2027).sample(range(self.facts["players"]), SIGNED_IN):
             minted = game.post(f"/v1/users/player-{player}/tokens", {"expiresIn": "24h"}).ok()

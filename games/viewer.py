@@ -121,9 +121,11 @@ def nested(plain: Allowed, **parts: Shape) -> Shape:
 
     def shape(viewer: Viewer, data: Any) -> Any:
         def show(wire: Any) -> Any:
-            shown = {name: part(viewer, wire[name]) for name, part in parts.items() if wire.get(name)}
-            empty = {name: wire[name] for name in parts if name in wire}
-            return plain(viewer, wire) | empty | shown
+            shown = plain.of(wire) if viewer.is_player else {**wire}
+            for name, part in parts.items():
+                if name in wire:
+                    shown[name] = wire[name] and part(viewer, wire[name])
+            return shown
 
         return each_item(data, show)
 

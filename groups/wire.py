@@ -80,13 +80,14 @@ class MemberWire(TypedDict):
 
 
 def member_wire(member: Member) -> MemberWire:
+    held = member.held_roles
     return {
         "id": member.id,
         "groupId": member.group_id,
         "userId": member.user_id,
         "status": member.status,
-        "roles": list(member.held_roles),
-        "roleExpiries": {role_id: iso(until) for role_id, until in member.held_roles.items() if until},
+        "roles": list(held),
+        "roleExpiries": {role: iso(end) for role, end in held.items() if end} if any(held.values()) else {},
         "metadata": member.metadata,
         "notesPublic": member.notes_public,
         "notesPrivate": member.notes_private,

@@ -42,7 +42,7 @@ class FriendViewSet(FriendsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.FRIENDSHIP)
     @extend_schema(parameters=[FriendQuery], responses=Page[FriendshipWire])
-    def list(self, request: Request, user_id: str) -> Response:
+    def list(self, request: Request, user_id: str) -> Page[FriendshipWire]:
         """List a player's friends, newest first."""
         query, scope = FriendQuery.read(request), self.scope
         tag_id, viewer = query["tag_id"], self.viewer.looking_for(query["viewer"]).user_id
@@ -50,7 +50,7 @@ class FriendViewSet(FriendsViewSet):
         if tag_id:
             scope.require_tags()
         if (owner := scope.find(user_id)) is None:
-            return Response(Page(items=[], nextCursor=None))
+            return Page(items=[], nextCursor=None)
         # Tags are private, whatever the list is.
         if (
             viewer
@@ -69,7 +69,7 @@ class FriendViewSet(FriendsViewSet):
         else:
             found, cursor = page_of_own_pairs(Friendship, owner.ids[0], **paging)
         shown = scope.shown_ids(side.other for side in found)
-        return Response(Page(items=[friendship_wire(side, shown) for side in found], nextCursor=cursor))
+        return Page(items=[friendship_wire(side, shown) for side in found], nextCursor=cursor)
 
     @open_to(Callers.PLAYERS)
     @extend_schema(responses={204: None})

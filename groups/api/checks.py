@@ -65,11 +65,11 @@ class CheckViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.verdict)
     @extend_schema(parameters=[CheckQuery], responses=VerdictWire)
-    def check(self, request: Request) -> Response:
+    def check(self, request: Request) -> VerdictWire:
         """Say whether a player may do something in a group, and why."""
         query = self.check_query.read(request)
         inherit = query.pop("inherit", False)
-        return Response(access_verdicts(self.viewer, [Question(**query)], inherit=inherit)[0])
+        return access_verdicts(self.viewer, [Question(**query)], inherit=inherit)[0]
 
     @open_to(Callers.PLAYERS, shows=nested(Allowed(), results=shapes.verdict))
     @extend_schema(request=BatchBody, responses=BatchWire)

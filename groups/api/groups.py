@@ -121,7 +121,7 @@ class GroupViewSet(GroupsViewSet):
     @extend_schema(
         parameters=[PageQuery, GroupSearchFilters, ViewerQuery, GameIdQuery], responses=Page[GroupWire]
     )
-    def list(self, request: Request) -> Response:
+    def list(self, request: Request) -> Page[GroupWire]:
         """List and search live groups, newest first."""
         self.check_game_id()
         self.look_as_named_viewer()
@@ -130,16 +130,14 @@ class GroupViewSet(GroupsViewSet):
             values |= NameSearch.of(self.game_id, values["q"])._asdict()
             values["invited_to"] = secret_groups_inviting(self.viewer) if self.viewer.is_player else None
         found, page = _groups(self.viewer.outline, filters), PageQuery.read(request)
-        return Response(
-            found.page(group_wire, within=self.game_id, **page, **values, **self.viewer.parameters)
-        )
+        return found.page(group_wire, within=self.game_id, **page, **values, **self.viewer.parameters)
 
     @open_to(Callers.PLAYERS, shows=shapes.group)
     @extend_schema(parameters=[ViewerQuery], responses=GroupWire)
-    def retrieve(self, request: Request, group_id: str) -> Response:
+    def retrieve(self, request: Request, group_id: str) -> GroupWire:
         """Read a group."""
         self.look_as_named_viewer()
-        return Response(group_wire(self.group(group_id)))
+        return group_wire(self.group(group_id))
 
     @open_to(Callers.PLAYERS, shows=shapes.group, takes=[*_SETTINGS, "if_version"])
     @extend_schema(request=GroupChangesBody, responses=GroupWire)

@@ -7,7 +7,6 @@ from typing import Any, TypedDict
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from games.viewer import Allowed, Viewer, nested
 from groups import wire
@@ -75,7 +74,7 @@ class InboxViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=nested(Allowed(), group=shapes.group, member=shapes.member))
     @extend_schema(parameters=[PageQuery, KindFilters], responses=Page[MembershipWire])
-    def groups(self, request: Request, user_id: str) -> Response:
+    def groups(self, request: Request, user_id: str) -> Page[MembershipWire]:
         """List the live groups in which a player is active, newest membership first."""
         filters, values = KindFilters.choose(request)
         found = _memberships(self.viewer.outline, filters)
@@ -83,14 +82,14 @@ class InboxViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=nested(Allowed(), group=shapes.group, invitation=shapes.invitation))
     @extend_schema(parameters=[PageQuery], responses=Page[ReceivedInvitationWire])
-    def invitations(self, request: Request, user_id: str) -> Response:
+    def invitations(self, request: Request, user_id: str) -> Page[ReceivedInvitationWire]:
         """List the invitations that are addressed to a player and can still be used, newest first."""
         self.viewer.check_is(user_id)
         return self._page(_invitations(self.viewer.outline), "invitation", wire.invitation_wire, user=user_id)
 
     @open_to(Callers.PLAYERS, shows=nested(Allowed(), group=shapes.group, request=shapes.JOIN_REQUEST))
     @extend_schema(parameters=[PageQuery], responses=Page[SentRequestWire])
-    def join_requests(self, request: Request, user_id: str) -> Response:
+    def join_requests(self, request: Request, user_id: str) -> Page[SentRequestWire]:
         """List a player's pending join requests, newest first."""
         self.viewer.check_is(user_id)
         return self._page(
@@ -99,11 +98,11 @@ class InboxViewSet(GroupsViewSet):
 
     def _page(
         self, rows: PreparedList[Any], name: str, present: Callable[[Any], Any], **values: Any
-    ) -> Response:
+    ) -> Page[Any]:
         """Each row under `name`, beside its group."""
 
         def with_group(row: Any) -> dict[str, Any]:
             return {"group": wire.group_wire(row.group), name: present(row)}
 
         values |= PageQuery.read(self.request) | self.viewer.parameters
-        return Response(rows.page(with_group, within=self.game_id, **values))
+        return rows.page(with_group, within=self.game_id, **values)

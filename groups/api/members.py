@@ -99,7 +99,7 @@ class MemberViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(parameters=[PageQuery, MemberFilters, MemberListQuery], responses=Page[MemberWire])
-    def list(self, request: Request, group_id: str) -> Response:
+    def list(self, request: Request, group_id: str) -> Page[MemberWire]:
         """List a group's members in every status, newest first, or its active ones by role, key or rank."""
         rights, paging = access_members(self.viewer, group_id), PageQuery.read(request)
         group, wanted = rights.group, MemberListQuery.read(request)
@@ -112,14 +112,14 @@ class MemberViewSet(GroupsViewSet):
             rights.require(Right.BAN)
         if wanted:
             rows = MemberFilters.shaped(group.members.all(), filters)
-            return Response(member_list_page(group, rows, **wanted, **paging))
-        return Response(_members(filters).page(member_wire, group=group.id, **values, **paging))
+            return member_list_page(group, rows, **wanted, **paging)
+        return _members(filters).page(member_wire, group=group.id, **values, **paging)
 
     @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(responses=MemberWire)
-    def retrieve(self, request: Request, group_id: str, user_id: str) -> Response:
+    def retrieve(self, request: Request, group_id: str, user_id: str) -> Any:
         """Read a member by user id."""
-        return Response(self.present(access_member(self.viewer, group_id, user_id)))
+        return self.present(access_member(self.viewer, group_id, user_id))
 
     @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(responses=MemberWire)

@@ -27,8 +27,10 @@ UNSHOWN_OF_MEMBER = ("player", "folded_user_id", "returned_at", "left_at", "bann
 
 class _HeldRolesField(models.TextField):
     def from_db_value(self, value: str | None, *_: Any) -> dict[str, datetime | None]:
-        roles = sorted(value.split(",")) if value else []
-        if not value or "@" not in value:
+        if not value:
+            return {}
+        roles = sorted(value.split(",")) if "," in value else [value]
+        if "@" not in value:
             return dict.fromkeys(roles)
         held = (role.partition("@") for role in roles)
         return {role_id: _stored_time(until) if until else None for role_id, _, until in held}

@@ -22,6 +22,10 @@ def reader_of(column: Any) -> Converter | None:
     # Django would also pass each computed integer through `int`.
     converters = [convert for convert in converters if convert != getattr(column, "convert_value", None)]
 
+    if len(converters) == 1:
+        only = converters[0]
+        return lambda value: only(value, column, connection)
+
     def read(value: Any) -> Any:
         for convert in converters:
             value = convert(value, column, connection)

@@ -1,6 +1,7 @@
 """The base of every API viewset."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import URLPattern, path
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.viewsets import ViewSet
 
 from junjo.errors import Invalid, NotFound
@@ -24,6 +26,14 @@ from junjo.server.retrying import retrying_deadlocks
 from junjo.text import camel_case, validation_error_in
 
 Handler = Callable[[], HttpResponseBase]
+
+
+@dataclass(slots=True)
+class JsonOk:
+    """The 200 of a read that returns only its wire. A `Response` would add a tenth to a check's cost."""
+
+    data: Any
+    status_code: int = 200
 
 
 class ApiViewSet(ViewSet):
@@ -49,7 +59,9 @@ class ApiViewSet(ViewSet):
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         self.request = self.initialize_request(request)
-        return detached(self.finalize_response(self.request, self.respond(kwargs)), self)
+        if isinstance(response := self.respond(kwargs), JsonOk):
+            response = Response(response.data)
+        return detached(self.finalize_response(self.request, response), self)
 
     def respond(self, segments: dict[str, str]) -> Any:
         """The heart of DRF's dispatch, with decoded path segments and a hook around writes."""
@@ -62,13 +74,17 @@ class ApiViewSet(ViewSet):
             if request.method not in SAFE_METHODS:
                 inflate_body(request._request, self.max_body_bytes)
             self.kwargs = decode_segments(segments)
-            handler = partial(getattr(self, self.action), request, **self.handler_arguments())
+            handler = partial(self._act, **self.handler_arguments())
             response: Any = self._write(handler) if self.is_write else handler()
             self.shape_response(response)
         except Exception as error:
             response = self.handle_exception(error)
             drop_tracebacks(error)
         return response
+
+    def _act(self, **segments: str) -> Any:
+        result = getattr(self, self.action)(self.request, **segments)
+        return JsonOk(result) if type(result) is dict and not self.is_write else result
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         """DRF's, less choosing among formats and versions, of which there is one each."""

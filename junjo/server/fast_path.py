@@ -14,11 +14,11 @@ from django.http import HttpResponseBase
 from django.urls import ResolverMatch
 from django.utils.functional import cached_property
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from junjo.db.event_loop import LoopDatabase, NeedsThread
 from junjo.http.cycles import detached
 from junjo.http.middleware import RESOLVER_MATCH
+from junjo.http.views import JsonOk
 from junjo.server.context import RequestContext
 from junjo.server.routing import routing_of
 
@@ -49,7 +49,7 @@ def _run_view(match: ResolverMatch, environ: dict[str, Any]) -> HttpResponseBase
     view.action_map, view.action, view.kwargs = route.actions, route.actions["get"], match.kwargs
     request = view.request = _LazyRequest(environ, view)
     response = view.respond(match.kwargs)
-    if type(response) is Response and response.status_code == 200 and len(response.headers) == 1:
+    if isinstance(response, JsonOk):
         del view.request  # It points back at the view, and only the collector would free the two.
         return orjson.dumps(response.data)
     return detached(view.finalize_response(request, response), view)
