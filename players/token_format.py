@@ -6,7 +6,7 @@ Encrypted, because the claims hold ids that players must not see. Reading one ta
 import os
 from base64 import b64decode, urlsafe_b64encode
 from enum import StrEnum
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import orjson
@@ -50,10 +50,15 @@ def encode_token(claims: TokenClaims) -> str:
 
 def decode_token(token: str) -> TokenClaims | None:
     """None unless this deployment made the token. It may still have expired or been ended."""
+    return _decode(token, settings.SECRET_KEY)
+
+
+@lru_cache(maxsize=1)  # A request's rate limit reads its token, and then its view does.
+def _decode(token: str, secret_key: str) -> TokenClaims | None:
     try:
         text = token.removeprefix(TOKEN_PREFIX)
         sealed = b64decode(text + "=" * (-len(text) % 4), altchars=b"-_", validate=True)
-        plain = _cipher(settings.SECRET_KEY).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
+        plain = _cipher(secret_key).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
     except (InvalidTag, ValueError):
         return None
     # Base64 has several spellings of the same bytes, and only the one that was issued counts.
