@@ -14,7 +14,7 @@ from django.db.models.functions import Coalesce
 from games.models import GameBan
 from groups.models import Grant, Group, Member, Override, RoleAssignment, Status
 from groups.queries.checks import Question, check
-from junjo.db.batches import read_by_keys
+from junjo.db.batches import read_by_keys, unfiltered
 from junjo.http.paging import older_than
 
 # So many holders are sorted in a few milliseconds.
@@ -37,7 +37,7 @@ def having_permission(members: QuerySet[Member], group: Group, permission: str) 
     granted, owner = overrides.filter(granted=True), group.members.filter(user_id=group.owner_user_id)
     if _are_few(by_role) and _are_few(granted):
         holders = by_role.values("member").union(granted.values("member"), owner.values("id"), all=True)
-        members = members.filter(id__in=holders)
+        members = _among(members, holders)
     unless_denied = Exists(by_role.filter(member=OuterRef("pk"))) | Q(user_id=group.owner_user_id)
     return members.filter(
         Exists(granted.filter(member=OuterRef("pk")))
@@ -108,8 +108,14 @@ def _priority_ranges(group: Group, start: int | None) -> Iterator[tuple[int, int
 
 def _holding(members: QuerySet[Member], assignments: QuerySet[RoleAssignment]) -> QuerySet[Member]:
     if _are_few(assignments):
-        return members.filter(id__in=assignments.values("member"))
+        return _among(members, assignments.values("member"))
     return members.filter(Exists(assignments.filter(member=OuterRef("pk"))))
+
+
+def _among(members: QuerySet[Member], ids: QuerySet[Any]) -> QuerySet[Member]:
+    """Given `members.filter(id__in=ids)`, SQLite would walk the whole group to save itself a sort."""
+    is_listed = Exists(members.filter(pk=OuterRef("pk")))
+    return unfiltered(members).filter(is_listed, id__in=ids)
 
 
 def _are_few(rows: QuerySet[Any]) -> bool:
@@ -126,6 +132,8 @@ def memberships_of(game_id: str, user_id: str) -> Iterator[Member]:
 
 def next_in_line(group: Group) -> Member | None:
     """The active member of highest rank, then of the longest unbroken stay. Those banned come last."""
+    if group.member_count == 0:
+        return None
     is_banned = Exists(GameBan.objects.unexpired().filter(player=OuterRef("player")))
     line: Any = group.members.active().with_role_ids().with_top_priority()
     stay = Coalesce("returned_at", "joined_at")

@@ -1,12 +1,14 @@
 """Telling of roles and overrides that have run out. They stopped counting without it."""
 
+import time
+from collections import deque
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from audit.changes import EXPIRY
-from groups.models import Group, Override, RoleAssignment
+from groups.models import Group, Member, Override, RoleAssignment
 from groups.services.assignments import end_assignment
 from groups.services.change import changing, seconds_ahead_of_clock
 from groups.services.overrides import remove_override
@@ -17,7 +19,8 @@ from junjo.jobs import Steps, job_kind
 from junjo.models import Job
 
 BATCH_SIZE = 50
-GROUPS_AT_A_TIME = 1000
+GROUPS_AT_A_TIME = 100
+LOOK_FOR_GROUPS_SECONDS = 1
 
 
 def has_expired_grants() -> bool:
@@ -32,20 +35,28 @@ def _games_with_expired_grants() -> set[str]:
 @job_kind("grant-expiry", games=_games_with_expired_grants)
 def sweep_expired_grants(job: Job) -> Steps:
     """The game's groups take turns, a batch each."""
-    while group_ids := {
-        group_id
-        for rows in _expired(member__group__game_id=job.game_id)
-        for group_id in rows.values_list("member__group_id", flat=True).distinct()[:GROUPS_AT_A_TIME]
-    }:
-        for group_id in group_ids:
-            if group := Group.objects.filter(id=group_id).first():
-                _sweep_batch(group)
-                yield seconds_ahead_of_clock(group)
+    while waiting := deque(_groups_with_expired_grants(job.game_id)):
+        look_again_at = time.monotonic() + LOOK_FOR_GROUPS_SECONDS
+        first_round = len(waiting)
+        while waiting and (first_round > 0 or time.monotonic() < look_again_at):
+            group, first_round = Group(id=waiting.popleft()), first_round - 1
+            if _sweep_batch(group):
+                waiting.append(group.id)
+            yield seconds_ahead_of_clock(group)
 
 
-def _sweep_batch(group: Group) -> None:
+def _groups_with_expired_grants(game_id: str) -> set[str]:
+    expired = _expired(group__game_id=game_id)
+    found = (
+        rows.values_list("member__group_id", flat=True).distinct()[:GROUPS_AT_A_TIME] for rows in expired
+    )
+    return set().union(*found)
+
+
+def _sweep_batch(group: Group) -> bool:
+    """Says whether there may be more."""
     # Found before the lock is taken, as the search can pass over many rows of other groups.
-    found = [list(rows.values_list("pk", flat=True)[:BATCH_SIZE]) for rows in _expired(member__group=group)]
+    found = [list(rows.values_list("pk", flat=True)[:BATCH_SIZE]) for rows in _expired(group_id=group.id)]
     with suppress(NotFound), changing(group, EXPIRY, deleted_too=True) as change:
         assignments, overrides = (
             still_among(rows, keys).select_related("member").defer("member__metadata").order_by("expires_at")
@@ -55,9 +66,11 @@ def _sweep_batch(group: Group) -> None:
             end_assignment(change, held.member, held.role_id, expired=True)
         for override in overrides:
             remove_override(change, override, expired=True)
+    return any(len(keys) == BATCH_SIZE for keys in found)
 
 
-def _expired(**filters: Any) -> list[QuerySet[Any]]:
-    """The role assignments, and the overrides."""
-    filters |= {"expires_at__lte": clock.now(), "member__group__is_gone": False}
-    return [model.with_expired.filter(**filters) for model in (RoleAssignment, Override)]
+def _expired(**of_member: str) -> list[QuerySet[Any]]:
+    """The role assignments, and the overrides. With a join, SQLite would start from a game's every member."""
+    wanted = Exists(Member.objects.filter(pk=OuterRef("member"), group__is_gone=False, **of_member))
+    models = RoleAssignment, Override
+    return [model.with_expired.filter(wanted, expires_at__lte=clock.now()) for model in models]

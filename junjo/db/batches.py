@@ -86,12 +86,17 @@ def read_in_batches(rows: QuerySet[M], by: Sequence[str]) -> Iterator[M]:
 def read_by_keys(rows: QuerySet[M], keys: Sequence[Any]) -> Iterator[M]:
     """In the order of the keys, with few in memory. `rows` gives their annotations and related rows."""
     for batch in split_by_size(sizes_of(rows.model, keys), _MEASURED_AT_A_TIME):
-        wanted = rows.all()
-        wanted.query.clear_where()  # SQLite would walk the index of that filter, and not look the keys up.
-        found = wanted.order_by().in_bulk(batch)
+        found = unfiltered(rows).order_by().in_bulk(batch)
         for row in (found.pop(key) for key in batch if key in found):
             yield row
             drop_prefetched(row)
+
+
+def unfiltered(rows: QuerySet[M]) -> QuerySet[M]:
+    """For looking rows up by key. Given a filter too, SQLite may prefer to walk the index of that."""
+    everything = rows.all()
+    everything.query.clear_where()
+    return everything
 
 
 def drop_prefetched(row: Model) -> None:

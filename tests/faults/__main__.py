@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 
-from tests.faults import abuse, hosting, outages, overload, webhooks
+from tests.faults import abuse, heavy, hosting, outages, overload, webhooks
 from tests.faults.postgresql import find_binaries, throwaway_postgresql
 from tests.faults.stage import Stage, staged
 from tests.support.pgbouncer import PGBOUNCER
@@ -40,6 +40,24 @@ OVERLOAD: list[Scenario] = [
     overload.past_capacity,
     abuse.abusive_player,
 ]
+# These take minutes and a gigabyte, so they have a deployment of their own, and `--short` leaves them out.
+HEAVY: list[Scenario] = [
+    heavy.large_erasure,
+    heavy.erasure_killed,
+    heavy.large_pages,
+    heavy.many_roles,
+    heavy.many_invitations,
+    heavy.large_group,
+    heavy.large_exports,
+    heavy.many_bans,
+    heavy.many_expiries,
+    heavy.crowded_topic,
+]
+
+
+def heavy_plan(*, short: bool, only: list[str]) -> list[Scenario]:
+    chosen = [scenario for scenario in HEAVY if (scenario.__name__ in only if only else not short)]
+    return [*chosen, Stage.check_consistency] if chosen else []
 
 
 def plan(database: str, *, short: bool, only: list[str]) -> list[Scenario]:
@@ -69,6 +87,7 @@ def play(stage: Stage, database: str, scenarios: list[Scenario]) -> Iterator[boo
 
 def main() -> int:
     names = sorted({step.__name__ for name in DATABASE_FAULTS for step in plan(name, short=True, only=[])})
+    names += [scenario.__name__ for scenario in HEAVY]
     parser = argparse.ArgumentParser("scripts/faults", description="Break real servers under traffic.")
     parser.add_argument(
         "--short", action="store_true", help="each fault once, and the data checked at the end"
@@ -91,8 +110,13 @@ def main() -> int:
     results: list[bool] = []
     for database in databases:
         cluster = throwaway_postgresql(binaries) if binaries and database == "postgresql" else nullcontext()
-        with cluster as postgresql, staged(postgresql) as stage:
-            results += play(stage, database, plan(database, short=options.short, only=options.only))
+        usual = plan(database, short=options.short, only=options.only)
+        heavy_ones = heavy_plan(short=options.short, only=options.only)
+        with cluster as postgresql:
+            for scenarios in usual, heavy_ones:
+                if scenarios:
+                    with staged(postgresql, small_disk=scenarios is usual) as stage:
+                        results += play(stage, database, scenarios)
     print(f"faults: {results.count(True)} passed, {results.count(False)} failed")
     return int(not all(results))
 

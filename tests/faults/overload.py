@@ -86,7 +86,7 @@ def stalled_uploads(stage: Stage) -> str:
 
 def past_capacity(stage: Stage) -> str:
     """More writes than the queues hold, none of which can proceed."""
-    _allow_many_connections()
+    allow_many_connections(4096)
     path, start = f"/v1/groups/{stage.traffic.guilds[0].id}/members/nobody/kick", time.monotonic()
     with ExitStack() as stack:
         clients = [stack.enter_context(RawClient(stage.api)) for _ in range(WORKERS * QUEUE_LENGTH + 200)]
@@ -131,7 +131,7 @@ def _withstood(stage: Stage, seconds: float = PROMPT_SECONDS) -> Iterator[None]:
 
 
 @contextmanager
-def memory_watched(stage: Stage) -> Iterator[None]:
+def memory_watched(stage: Stage) -> Iterator[list[int]]:
     before = {worker: worker.memory_info().rss for worker in stage.workers}
     growth, done = [0], threading.Event()
 
@@ -141,14 +141,14 @@ def memory_watched(stage: Stage) -> Iterator[None]:
 
     threading.Thread(target=watch, daemon=True).start()
     try:
-        yield
+        yield growth
     finally:
         done.set()
     expect(set(stage.workers) == set(before), "a worker was replaced")
     expect(max(growth) < MAX_GROWTH_MEGABYTES * MEGABYTE, f"a worker grew by {max(growth) // MEGABYTE} MB")
 
 
-def _allow_many_connections() -> None:
+def allow_many_connections(count: int) -> None:
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4096), hard))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, count), hard))

@@ -77,10 +77,10 @@ class Stage:
 
 
 @contextmanager
-def staged(postgresql: PostgreSQL | None) -> Iterator[Stage]:
+def staged(postgresql: PostgreSQL | None, *, small_disk: bool = True) -> Iterator[Stage]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="junjo-faults-")))
-        if postgresql is None:
+        if postgresql is None and small_disk:
             stack.enter_context(sqlite.small_disk(folder / "data"))
         receiver = stack.enter_context(Receiver())
         deployment = stack.enter_context(Deployment(folder, postgresql.url if postgresql else ""))
