@@ -1,19 +1,20 @@
 """A group's members by role, by permission and by rank, at about the cost of the rows that are read.
 
 What few members hold is found from its holders, who are then sorted. What many hold is found by walking the
-members from the newest, which soon fills a page.
+members from the newest, which soon fills a page. A small group is simply sorted whole.
 """
 
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import BigIntegerField, Case, Exists, F, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce
 
 from games.models import GameBan
 from groups.models import Grant, Group, Member, Override, RoleAssignment, Status
 from groups.queries.checks import Question, check
+from groups.rules.authority import rank_of
 from junjo.db.batches import read_by_keys, unfiltered
 from junjo.http.paging import older_than
 
@@ -22,6 +23,7 @@ FEW = 1000
 
 MAX_MEMBERSHIPS_LISTED = 1000
 
+_BEYOND_ANY_PRIORITY = 2**40
 _NEWEST = "-joined_at", "-id"
 
 
@@ -35,7 +37,7 @@ def having_permission(members: QuerySet[Member], group: Group, permission: str) 
     by_role = RoleAssignment.objects.filter(role__in=group.roles.filter(Exists(grants)))
     overrides = Override.objects.filter(permission=permission)
     granted, owner = overrides.filter(granted=True), group.members.filter(user_id=group.owner_user_id)
-    if _are_few(by_role) and _are_few(granted):
+    if group.member_count > FEW and _are_few(by_role) and _are_few(granted):
         holders = by_role.values("member").union(granted.values("member"), owner.values("id"), all=True)
         members = _among(members, holders)
     unless_denied = Exists(by_role.filter(member=OuterRef("pk"))) | Q(user_id=group.owner_user_id)
@@ -64,6 +66,9 @@ def by_rank(group: Group, members: Any, *, after: Any = None) -> Iterator[QueryS
 
     `after` is a member with their `top_priority`.
     """
+    if group.member_count <= FEW:
+        yield _sorted_by_rank(group, members, after)
+        return
     if group.owner_user_id is not None:
         if after is None:
             yield members.filter(user_id=group.owner_user_id)
@@ -81,6 +86,21 @@ def by_rank(group: Group, members: Any, *, after: Any = None) -> Iterator[QueryS
                 yield by_age(part, after=after if after and after.top_priority == highest else None)
         after = None
     yield by_age(members.exclude(Exists(RoleAssignment.objects.filter(member=OuterRef("pk")))), after=after)
+
+
+def _sorted_by_rank(group: Group, members: Any, after: Any) -> QuerySet[Member]:
+    is_owner = When(user_id=group.owner_user_id, then=_BEYOND_ANY_PRIORITY)
+    rank = Case(
+        is_owner, default=Coalesce("top_priority", -_BEYOND_ANY_PRIORITY), output_field=BigIntegerField()
+    )
+    ranked = members.with_top_priority().alias(rank=rank).order_by("-rank", *_NEWEST)
+    if after is None:
+        return ranked
+    last = max(
+        -_BEYOND_ANY_PRIORITY, min(rank_of(group, after.user_id, after.top_priority), _BEYOND_ANY_PRIORITY)
+    )
+    is_older = Q(joined_at__lt=after.joined_at) | Q(joined_at=after.joined_at, id__lt=after.id)
+    return ranked.filter(Q(rank__lt=last) | Q(is_older, rank=last))
 
 
 def _priority_ranges(group: Group, start: int | None) -> Iterator[tuple[int, int]]:

@@ -41,10 +41,10 @@ def fill(group, dice):
     return roles
 
 
-@pytest.mark.parametrize(("few", "owner"), [(0, "p0"), (3, None), (4, "p0"), (1000, "p0")])
+@pytest.mark.parametrize(("few", "owner"), [(0, "p0"), (3, None), (20, "p0"), (1000, "p0"), (1001, None)])
 def test_pages_hold_whom_a_check_allows_in_the_order_of_rank(api, group, monkeypatch, few, owner):
     monkeypatch.setattr(member_lists, "FEW", few)
-    Group.objects.update(owner_user_id=owner)
+    Group.objects.update(owner_user_id=owner, member_count=30)
     row = Group.objects.get()
     roles = fill(row, random.Random(few))
     everyone = list(row.members.with_role_ids().with_top_priority())
