@@ -18,6 +18,7 @@ from admin_api.permissions import (
     AdminRoleViewSet,
 )
 from admin_api.profiles import AdminProfileViewSet
+from admin_api.proposals import AdminProposalViewSet
 from admin_api.reports import AdminReportViewSet
 from admin_api.tokens import AdminTokenViewSet
 from admin_api.users import AdminInboxViewSet, AdminPlayerViewSet, AdminUserViewSet
@@ -67,6 +68,10 @@ urlpatterns = [
         put="set",
         delete="clear",
     ),
+    route(f"{GROUP}/proposals", AdminProposalViewSet, get="list", post="create"),
+    route(f"{GAME}/proposals/<proposal_id>/accept", AdminProposalViewSet, post="accept"),
+    route(f"{GAME}/proposals/<proposal_id>/decline", AdminProposalViewSet, post="decline"),
+    route(f"{GAME}/proposals/<proposal_id>/withdraw", AdminProposalViewSet, post="withdraw"),
     route(f"{GROUP}/members", AdminMemberViewSet, get="browse"),
     route(MEMBER, AdminMemberViewSet, get="retrieve", patch="partial_update"),
     route(f"{MEMBER}/kick", AdminMemberViewSet, post="kick"),

@@ -19,8 +19,9 @@ from games.actors import Actor
 from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
 from groups.privacy import erasure  # noqa: F401 - it registers a kind of job that no task starts
-from groups.services.expiry import has_expired_grants, sweep_expired_grants
+from groups.services.expiry import has_expired_grants, sweep_expired_agreements, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups
+from groups.services.proposals import forget_old_proposals
 from groups.services.purging import has_gone_groups, purge_gone_groups
 from groups.services.revocation import finish_revocations, has_pending_revocations
 from groups.services.search import has_unindexed_names, index_names
@@ -40,6 +41,8 @@ TASKS = [
     scheduled_promptly(finish_revocations, has_pending_revocations),
     scheduled(number_all_events, every=timedelta(minutes=1)),
     scheduled_promptly(sweep_presence, has_lapsed_presence),
+    scheduled(sweep_expired_agreements, every=timedelta(seconds=15)),
+    scheduled(forget_old_proposals),
     scheduled(forget_tombstones),
     scheduled(purge_deleted_games, every=timedelta(minutes=1)),
     scheduled(forget_old_answers),

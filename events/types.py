@@ -29,6 +29,10 @@ class EventType(models.TextChoices):
     PERMISSION_OVERRIDE_CLEARED = "permission.override.cleared"
     INVITATION_REVOKED = "invitation.revoked"
     INVITATION_DECLINED = "invitation.declined"
+    PROPOSAL_CREATED = "proposal.created"
+    PROPOSAL_ACCEPTED = "proposal.accepted"
+    PROPOSAL_DECLINED = "proposal.declined"
+    PROPOSAL_WITHDRAWN = "proposal.withdrawn"
     # These belong to no group, so no group's stream carries them.
     GAME_USER_BANNED = "game.user.banned"
     GAME_USER_UNBANNED = "game.user.unbanned"
@@ -54,6 +58,10 @@ ON_REQUEST_ONLY = frozenset(
         EventType.PERMISSION_OVERRIDE_CLEARED,
         EventType.INVITATION_REVOKED,
         EventType.INVITATION_DECLINED,
+        EventType.PROPOSAL_CREATED,
+        EventType.PROPOSAL_ACCEPTED,
+        EventType.PROPOSAL_DECLINED,
+        EventType.PROPOSAL_WITHDRAWN,
     ]
 )
 

@@ -7,8 +7,10 @@ class GroupsConfig(AppConfig):
     def ready(self) -> None:
         from events.streams.audiences import EVENT_SHAPES
         from events.types import EventType
+        from games.privacy import PRIVACY_HANDLERS
         from games.viewer import Allowed, nested
         from groups.access import shapes
+        from groups.privacy import proposals
         from groups.queries.fellows import fellows_among
         from players.access import ACQUAINTANCE_LOOKUPS
 
@@ -19,3 +21,4 @@ class GroupsConfig(AppConfig):
         )
         EVENT_SHAPES.update(dict.fromkeys(about_invitations, nested(Allowed(), invitation=shapes.invitation)))
         ACQUAINTANCE_LOOKUPS.append(fellows_among)
+        PRIVACY_HANDLERS.append(proposals.HANDLER)

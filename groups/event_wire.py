@@ -9,6 +9,7 @@ from groups.wire import (
     JoinRequestWire,
     MemberWire,
     OverrideWire,
+    ProposalWire,
     RelationshipWire,
     RoleWire,
 )
@@ -109,6 +110,13 @@ class RelationshipChangedEvent(_OfGroup):
     type: Literal["group.relationship.changed"]
     otherGroupId: str
     relationship: RelationshipWire | None
+    expired: NotRequired[bool]
+
+
+class ProposalEvent(_OfGroup):
+    type: Literal["proposal.created", "proposal.accepted", "proposal.declined", "proposal.withdrawn"]
+    otherGroupId: str
+    proposal: ProposalWire
 
 
 class UserBannedEvent(EventWire):
@@ -144,6 +152,7 @@ EVENTS = [
     GroupDeletedEvent,
     CountersChangedEvent,
     RelationshipChangedEvent,
+    ProposalEvent,
     UserBannedEvent,
     UserUnbannedEvent,
     UserErasedEvent,

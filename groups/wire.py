@@ -10,8 +10,11 @@ from groups.models import (
     Invitation,
     JoinRequest,
     JoinRequestStatus,
+    Link,
     Member,
     Override,
+    Proposal,
+    ProposalStatus,
     Relationship,
     Role,
     Status,
@@ -255,6 +258,9 @@ class RelationshipWire(TypedDict):
     groupBId: str
     type: str
     since: Time
+    agreed: bool
+    metadata: dict[str, Any]
+    expiresAt: Time | None
     setBy: str | None
 
 
@@ -264,5 +270,38 @@ def relationship_wire(relationship: Relationship) -> RelationshipWire:
         "groupBId": relationship.other_id,
         "type": relationship.type,
         "since": iso(relationship.since),
+        "agreed": relationship.agreed,
+        "metadata": relationship.metadata or {},
+        "expiresAt": iso(relationship.expires_at),
         "setBy": None,
+    }
+
+
+class ProposalWire(TypedDict):
+    id: str
+    fromGroupId: str
+    toGroupId: str
+    type: str | None
+    link: Annotated[str, Link] | None
+    metadata: dict[str, Any]
+    lastsFor: str | None
+    status: Annotated[str, ProposalStatus]
+    createdAt: Time
+    expiresAt: Time
+    decidedAt: Time | None
+
+
+def proposal_wire(proposal: Proposal) -> ProposalWire:
+    return {
+        "id": proposal.id,
+        "fromGroupId": proposal.from_group_id,
+        "toGroupId": proposal.to_group_id,
+        "type": proposal.type,
+        "link": proposal.link,
+        "metadata": proposal.metadata,
+        "lastsFor": proposal.lasts_for,
+        "status": proposal.status,
+        "createdAt": iso(proposal.created_at),
+        "expiresAt": iso(proposal.expires_at),
+        "decidedAt": iso(proposal.decided_at),
     }

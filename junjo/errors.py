@@ -167,6 +167,10 @@ class LimitReached(JunjoError):
         self.extra = {"limit": limit}
 
 
+class ProposalClosed(JunjoError):
+    code, status = "proposal_closed", 409
+
+
 class NameTaken(JunjoError):
     code, status = "name_taken", 409
 

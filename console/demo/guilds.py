@@ -12,6 +12,7 @@ from console.demo.world import World
 from games.actors import ADMIN_API
 from groups.models import Visibility
 from groups.services import assignments, bans, groups, hierarchy, invitations, join_requests, lifecycle, roles
+from groups.services.proposals import accept_proposal, propose
 from groups.services.relationships import set_relationship
 from junjo import clock
 
@@ -96,7 +97,8 @@ def _queue_up(guild: DemoGuild, user_ids: list[str]) -> None:
 
 def _take_sides(world: World, guilds: list[DemoGuild]) -> None:
     first, second, third = (guild.group for guild in guilds[:3])
-    set_relationship(first, second, type="ally", mutual=True, actor=world.server)
+    accept_proposal(propose(first, second, type="ally", actor=world.server).proposal, actor=world.server)
+    propose(third, first, type="truce", lasts_for="7d", actor=world.server)
     set_relationship(first, third, type="rival", mutual=True, actor=world.server)
     set_relationship(third, second, type="trade", actor=world.server)
 

@@ -18,6 +18,7 @@ TABS = {
     "counters": "Counters",
     "group-audit": "Audit",
     "relationships": "Relationships",
+    "proposals": "Proposals",
     "subgroups": "Sub-groups",
 }
 

@@ -45,6 +45,26 @@ _WORDING: dict[str, tuple[str, str, ChatColor]] = {
         "The relationship with group {Other group} changed.",
         ChatColor.CHANGED,
     ),
+    EventType.PROPOSAL_CREATED: (
+        "Proposal made",
+        "A proposal with group {Other group} waits.",
+        ChatColor.CHANGED,
+    ),
+    EventType.PROPOSAL_ACCEPTED: (
+        "Proposal accepted",
+        "An agreement with group {Other group} was made.",
+        ChatColor.GAINED,
+    ),
+    EventType.PROPOSAL_DECLINED: (
+        "Proposal declined",
+        "A proposal with group {Other group} was declined.",
+        ChatColor.LOST,
+    ),
+    EventType.PROPOSAL_WITHDRAWN: (
+        "Proposal withdrawn",
+        "A proposal with group {Other group} was taken back.",
+        ChatColor.LOST,
+    ),
     EventType.JOIN_REQUEST_CREATED: ("Join request created", "User {User} asks to join.", ChatColor.GAINED),
     EventType.JOIN_REQUEST_APPROVED: ("Join request approved", "User {User} was let in.", ChatColor.GAINED),
     EventType.JOIN_REQUEST_REJECTED: (
@@ -110,7 +130,7 @@ _FACTS = {
     "By": ("actorUserId",),
     "Visibility": ("group.visibility",),
     "Other group": ("otherGroupId",),
-    "Relationship": ("relationship.type",),
+    "Relationship": ("relationship.type", "proposal.type", "proposal.link"),
     "Message": ("request.message",),
     "Reason": ("reason", "request.reason"),
     "Expires": ("invitation.expiresAt",),

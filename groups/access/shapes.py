@@ -59,7 +59,11 @@ BAN_RECORD = Allowed(
     "id", "gameId", "userId", "scope", "groupId", "kind", "reason", "expiresAt", "eventAt", "actorUserId"
 )
 OVERRIDE = Allowed("groupId", "userId", "permission", "grant", "expiresAt", "setAt")
-RELATIONSHIP = Allowed("groupAId", "groupBId", "type", "since")
+RELATIONSHIP = Allowed("groupAId", "groupBId", "type", "since", "agreed", "metadata", "expiresAt")
+PROPOSAL = Allowed(
+    *("id", "fromGroupId", "toGroupId", "type", "link", "metadata", "lastsFor", "status"),
+    *("createdAt", "expiresAt", "decidedAt"),
+)
 POLICY = Allowed(
     *("kind", "owned", "ownerLeaves", "maxGroupsPerPlayer", "uniqueNames", "maxMembers", "roles"),
     *("rejoinCooldown", "disbandWhenEmpty", "rights", "clients", "updatedAt"),
@@ -83,7 +87,7 @@ AUDIT_PAYLOAD = Allowed(
     *("memberId", "notesPublic", "notesPrivate", "bannedUntil", "requestId"),
     *("invitationId", "code", "targetUserId", "maxUses"),
     *("roleId", "priority", "color", "isDefault", "permissions", "permission", "grant"),
-    *("groupAId", "groupBId", "type", "mutual"),
+    *("groupAId", "groupBId", "type", "mutual", "proposalId", "direction", "link"),
 )
 _ABOUT_A_PARENT = (AuditAction.GROUP_PARENT_SET, AuditAction.GROUP_PARENT_CLEARED)
 _ABOUT_A_RELATIONSHIP = (AuditAction.GROUP_RELATIONSHIP_SET, AuditAction.GROUP_RELATIONSHIP_CLEARED)
@@ -128,6 +132,8 @@ class Sight:
             shown["targetId"] = self.group_id(wire["targetId"])
         elif wire["action"] in _ABOUT_A_RELATIONSHIP:
             shown["targetId"] = payload["groupBId"] = self.group_id(wire["targetId"])
+        elif wire["action"].startswith("proposal."):
+            shown["targetId"] = self.group_id(wire["targetId"])
         return shown
 
     def group_id(self, group_id: str | None) -> str | None:

@@ -26,6 +26,15 @@ class MutualQuery(Query):
     mutual = fields.QueryFlag(default=False)
 
 
+class DirectionQuery(Query):
+    direction = fields.Choice(
+        ["out", "in"],
+        default="out",
+        blank_is_unset=True,
+        help_text="`in` lists what others hold towards this group.",
+    )
+
+
 class RelationshipViewSet(GroupsViewSet):
     mutual_query = MutualQuery
 
@@ -34,12 +43,19 @@ class RelationshipViewSet(GroupsViewSet):
         return self.group(group_id), self.group(other_id)
 
     @open_to(Callers.PLAYERS, shows=shapes.RELATIONSHIP)
-    @extend_schema(parameters=[ViewerQuery], responses=Sequence[RelationshipWire])
+    @extend_schema(parameters=[DirectionQuery, ViewerQuery], responses=Sequence[RelationshipWire])
     def list(self, request: Request, group_id: str) -> Response:
         """List the relationships that a group has with others."""
         self.look_as_named_viewer()
-        rows = in_groups_seen_by(self.viewer, self.group(group_id).relationships.all(), field="other")
-        return Response([relationship_wire(row) for row in rows.order_by("other_id")])
+        group, is_incoming = self.group(group_id), DirectionQuery.read(request)["direction"] == "in"
+        rows = (
+            group.incoming_relationships.filter(group__soft_deleted_at=None)
+            if is_incoming
+            else group.relationships.all()
+        )
+        far_side = "group" if is_incoming else "other"
+        seen = in_groups_seen_by(self.viewer, rows, field=far_side).order_by(f"{far_side}_id")
+        return Response([relationship_wire(row) for row in seen])
 
     @open_to(Callers.PLAYERS, shows=shapes.RELATIONSHIP)
     @extend_schema(parameters=[ViewerQuery], responses=RelationshipWire)

@@ -13,6 +13,7 @@ from groups.api.members import MemberViewSet
 from groups.api.overrides import OverrideViewSet
 from groups.api.players import PlayerViewSet
 from groups.api.policies import PolicyViewSet
+from groups.api.proposals import ProposalViewSet
 from groups.api.relationships import RelationshipViewSet
 from groups.api.roles import RoleViewSet
 from junjo.http.views import route
@@ -40,6 +41,10 @@ urlpatterns = [
     route(
         f"{GROUP}/relationships/<other_id>", RelationshipViewSet, get="retrieve", put="set", delete="clear"
     ),
+    route(f"{GROUP}/proposals", ProposalViewSet, get="list", post="create"),
+    route("proposals/<proposal_id>/accept", ProposalViewSet, post="accept"),
+    route("proposals/<proposal_id>/decline", ProposalViewSet, post="decline"),
+    route("proposals/<proposal_id>/withdraw", ProposalViewSet, post="withdraw"),
     route(MEMBER, MemberViewSet, get="retrieve", patch="partial_update"),
     route(f"{MEMBER}/kick", MemberViewSet, post="kick"),
     route(f"{MEMBER}/ban", MemberViewSet, post="ban", delete="unban"),

@@ -7,6 +7,7 @@ from groups.models.join_requests import JoinRequest, JoinRequestStatus
 from groups.models.members import Member, Status
 from groups.models.permissions import Grant, Override, PermissionKey
 from groups.models.policies import Departure, KindPolicy
+from groups.models.proposals import Link, Proposal, ProposalStatus
 from groups.models.relationships import Relationship
 from groups.models.roles import Role, RoleAssignment
 from groups.models.search import NameIndexEntry
@@ -24,11 +25,14 @@ __all__ = [
     "JoinRequest",
     "JoinRequestStatus",
     "KindPolicy",
+    "Link",
     "Member",
     "NameIndexEntry",
     "Override",
     "PendingRevocation",
     "PermissionKey",
+    "Proposal",
+    "ProposalStatus",
     "Relationship",
     "Role",
     "RoleAssignment",

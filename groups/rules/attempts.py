@@ -16,7 +16,11 @@ class Write(StrEnum):
     RESTORE_GROUP = auto()
     HAND_OVER = auto()
     SET_PARENT = auto()
+    EXPEL_CHILD = auto()
     RELATE = auto()
+    # Making a proposal, or deciding one.
+    AGREE = auto()
+    AGREE_ON_LINK = auto()
     JOIN = auto()
     LEAVE = auto()
     USE_INVITATION = auto()

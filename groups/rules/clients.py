@@ -24,14 +24,21 @@ def check_group_exists(actor: Authority, attempt: Attempt) -> None:
 
 
 def check_spares_servers_links(group: Group, attempt: Attempt) -> None:
-    if attempt.write == Write.SET_PARENT and group.parent_id and not group.parent_set_by_player:
+    if attempt.write in (Write.SET_PARENT, Write.EXPEL_CHILD):
+        check_may_replace_parent(group)
+    elif attempt.write == Write.RELATE and attempt.other is not None:
+        check_may_replace_relationship(group, attempt.other, mutual=attempt.mutual)
+
+
+def check_may_replace_parent(child: Group) -> None:
+    if child.parent_id and not child.parent_set_by_player:
         raise server_only("change a parent that it or an operator set")
-    if attempt.write == Write.RELATE:
-        touched = Q(group=group, other=attempt.other)
-        if attempt.mutual:
-            touched |= Q(group=attempt.other, other=group)
-        if Relationship.objects.filter(touched, set_by_player=False).exists():
-            raise server_only("change a relationship that it or an operator set")
+
+
+def check_may_replace_relationship(group: Group, other: Group, *, mutual: bool) -> None:
+    touched = Q(group=group, other=other) | (Q(group=other, other=group) if mutual else Q())
+    if Relationship.objects.filter(touched, set_by_player=False).exists():
+        raise server_only("change a relationship that it or an operator set")
 
 
 def check_names_what_exists(actor: Authority, attempt: Attempt) -> None:

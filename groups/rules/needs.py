@@ -45,6 +45,10 @@ def is_owner(actor: Authority, attempt: Attempt) -> Denials:
         yield PlayerDenied(DenialReason.OWNER_ONLY, "only the group's owner may do this")
 
 
+def owns_other(actor: Authority, attempt: Attempt) -> Denials:
+    return is_owner(Authority(attempt.other or actor.group, actor.policy, actor.user_id), attempt)
+
+
 def holds(right: Right) -> Need:
     return lambda actor, attempt: _holds(actor, right)
 

@@ -1,4 +1,4 @@
-"""Telling of roles and overrides that have run out. They stopped counting without it."""
+"""Recording the end of roles, overrides and agreements that ran out. They stopped counting without it."""
 
 import time
 from collections import deque
@@ -8,10 +8,11 @@ from typing import Any
 from django.db.models import Exists, OuterRef, QuerySet
 
 from audit.changes import EXPIRY
-from groups.models import Group, Member, Override, RoleAssignment
+from groups.models import Group, Member, Override, Relationship, RoleAssignment
 from groups.services.assignments import end_assignment
 from groups.services.change import changing, seconds_ahead_of_clock
 from groups.services.overrides import remove_override
+from groups.services.relationships import end_expired_relationships
 from junjo import clock
 from junjo.db.batches import still_among
 from junjo.errors import NotFound
@@ -74,3 +75,19 @@ def _expired(**of_member: str) -> list[QuerySet[Any]]:
     wanted = Exists(Member.objects.filter(pk=OuterRef("member"), group__is_gone=False, **of_member))
     models = RoleAssignment, Override
     return [model.with_expired.filter(wanted, expires_at__lte=clock.now()) for model in models]
+
+
+def _expired_agreements() -> QuerySet[Relationship]:
+    return Relationship.with_expired.filter(expires_at__lte=clock.now(), group__is_gone=False)
+
+
+@job_kind(
+    "agreement-expiry",
+    games=lambda: _expired_agreements().values_list("group__game_id", flat=True).distinct(),
+)
+def sweep_expired_agreements(job: Job) -> Steps:
+    """Each group's half is ended under its own lock."""
+    while row := _expired_agreements().filter(group__game_id=job.game_id).select_related("group").first():
+        with suppress(NotFound), changing(row.group, EXPIRY, deleted_too=True) as change:
+            end_expired_relationships(change, limit=BATCH_SIZE)
+        yield seconds_ahead_of_clock(row.group)

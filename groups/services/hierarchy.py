@@ -29,16 +29,26 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
     with transaction.atomic():
         # One change to the tree at a time: two that are each harmless can close a cycle together.
         lock_game(group.game_id)
-        lock_all(Group.objects.filter(game_id=group.game_id, id__in=[group.id, parent_group_id or group.id]))
+        in_game = Group.objects.filter(game_id=group.game_id)
+        present_id = in_game.filter(id=group.id).values_list("parent_id", flat=True).first()
+        lock_all(in_game.filter(id__in=[group.id, parent_group_id or present_id or group.id]))
         parent = None if parent_group_id is None else _get_parent(group, parent_group_id, actor)
-        with changing(group, actor, Attempt(Write.SET_PARENT, other=parent, mutual=True)) as change:
+        attempt = Attempt(Write.SET_PARENT, other=parent, mutual=True)
+        if parent is None and actor.is_acting and present_id:
+            owned = in_game.live().filter(id=present_id, owner_user_id=actor.user_id).first()
+            attempt = Attempt(Write.EXPEL_CHILD, other=owned) if owned else attempt
+        with changing(group, actor, attempt) as change:
             if parent is not None:
-                _check_no_cycle(group, parent)
-            # A repeat by the server makes the parent its own. One by a player does not make it theirs.
-            if parent_group_id != group.parent_id or not actor.is_acting:
-                save_fields(group, parent_set_by_player=actor.is_acting)
-            move_under(change, parent_group_id)
+                check_no_cycle(group, parent)
+            place_under(change, parent_group_id, by_player=actor.is_acting)
     return group
+
+
+def place_under(change: GroupChange, parent_id: str | None, *, by_player: bool) -> None:
+    """A repeat by the server makes the parent its own. One by a player does not make it theirs."""
+    if parent_id != change.group.parent_id or not by_player:
+        save_fields(change.group, parent_set_by_player=by_player)
+    move_under(change, parent_id)
 
 
 def move_under(change: GroupChange, parent_id: str | None) -> None:
@@ -59,7 +69,7 @@ def _get_parent(group: Group, parent_id: str, actor: Actor) -> Group:
         raise NotFound("parent group not found") from None
 
 
-def _check_no_cycle(group: Group, parent: Group) -> None:
+def check_no_cycle(group: Group, parent: Group) -> None:
     if parent.id == group.id:
         raise ParentCycle("a group cannot be its own parent")
     with connection.cursor() as cursor:

@@ -12,6 +12,7 @@ from groups.models import (
     JoinRequest,
     Member,
     Override,
+    Proposal,
     Role,
     RoleAssignment,
 )
@@ -66,6 +67,8 @@ def _contents(group_id: str) -> list[QuerySet[Any]]:
         RoleAssignment.with_expired.filter(role__group_id=group_id),
         Override.with_expired.filter(member__group_id=group_id),
         Grant.objects.filter(role__group_id=group_id),
+        Proposal.objects.filter(from_group_id=group_id),
+        Proposal.objects.filter(to_group_id=group_id),
         *(model.objects.filter(group_id=group_id) for model in (Role, *_LISTED)),
     ]
 

@@ -131,6 +131,7 @@ class World:
         api.put(f"{self.path}/relationships/{self.parent}", {"type": f"ally{text}"}).ok()
         api.patch(self.path, {"metadata": {f"motto{text}": text}}).ok()
         api.delete(f"/v1/groups/{self.deleted}").ok()
+        api.post(f"{self.path}/proposals", {"toGroupId": self.parent, "type": f"war{text}"}).ok()
         self.relationship = Relationship.objects.get(group_id=self.group).id
         self.role = api.role(self.group, f"Scout{text}", f"map.read{text}")
         api.post(f"{self.path}/counters", {"add": {f"gold{text}": 5}}).ok()
@@ -192,7 +193,9 @@ PAGES = {
     **dict.fromkeys(["keys", "bans", "webhooks", "game-members", "game-invitations"], (V, "game")),
     **dict.fromkeys(["suggest-groups", "suggest-keys", "suggest-kinds"], (V, "game")),
     **dict.fromkeys(["members", "invitations", "requests", "roles", "permissions"], (V, "group")),
-    **dict.fromkeys(["group-audit", "group-audit-export", "relationships", "subgroups"], (V, "group")),
+    **dict.fromkeys(
+        ["group-audit", "group-audit-export", "relationships", "proposals", "subgroups"], (V, "group")
+    ),
     **dict.fromkeys(["player", "player-export"], (V, "player")),
     **dict.fromkeys(["game-config", "providers"], (V, "game")),
     "player-friends": (V, "player"),

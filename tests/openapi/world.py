@@ -68,6 +68,16 @@ class World:
         return self.game.group()
 
     @cached_property
+    def toGroupId(self):
+        return self.otherId
+
+    @cached_property
+    def proposalId(self):
+        return self.game.post(
+            f"/v1/groups/{self.groupId}/proposals", {"toGroupId": self.otherId, "type": "war"}
+        ).ok()["id"]
+
+    @cached_property
     def member(self):
         return self.game.member(self.groupId, str(uuid4()))
 

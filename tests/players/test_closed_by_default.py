@@ -30,6 +30,10 @@ OPEN = """
     GET G/children
     GET G/relationships
     GET,PUT,DELETE G/relationships/{otherId}
+    GET,POST G/proposals
+    POST proposals/{proposalId}/accept
+    POST proposals/{proposalId}/decline
+    POST proposals/{proposalId}/withdraw
     GET G/audit
     GET G/bans/history
     GET G/members
@@ -121,6 +125,7 @@ def test_a_token_is_refused_by_every_route_that_is_not_listed_here(db):
         (wire.BanRecordWire, shapes.BAN_RECORD, set()),
         (wire.OverrideWire, shapes.OVERRIDE, {"setBy"}),
         (wire.RelationshipWire, shapes.RELATIONSHIP, {"setBy"}),
+        (wire.ProposalWire, shapes.PROPOSAL, set()),
         (PolicyWire, shapes.POLICY, set()),
         (friend_wire.FriendshipWire, friend_shapes.FRIENDSHIP, set()),
         (friend_wire.FriendRequestWire, friend_shapes.REQUEST, set()),

@@ -25,7 +25,7 @@ from tests.support.tokens import player_of
 
 pytestmark = pytest.mark.one_database
 
-RIGHTS = ["invite", "kick", "ban", "assign", "audit"]
+RIGHTS = ["invite", "kick", "ban", "assign", "audit", "edit"]
 STANDINGS = ["outsider", "member", "officer", "owner", "left", "banned", "invited", "applicant"]
 PLAYERS = [f"p{number}" for number in range(len(STANDINGS))]
 GROUPS = [
@@ -45,6 +45,7 @@ class World:
     # For each group, the ids that fill a route, and the players for whom the group exists.
     ids: list = field(default_factory=list)
     knowers: dict = field(default_factory=dict)
+    editors: dict = field(default_factory=dict)
 
     def mark(self, place, readers=(), text=None):
         text = text or f"MARK-{place}-{len(self.marks)}-"
@@ -62,7 +63,13 @@ def build(seed):
         add_group(world, rng, settings)
     for ids in world.ids:
         other = rng.choice([one for one in world.ids if one is not ids])["groupId"]
-        ids["otherId"] = ids["parentGroupId"] = other
+        ids["otherId"] = ids["parentGroupId"] = ids["toGroupId"] = other
+        offer = {
+            "toGroupId": other,
+            "type": "war",
+            "metadata": {"m": world.mark("proposal", world.editors[ids["groupId"]] | world.editors[other])},
+        }
+        ids["proposalId"] = api.post(f"/v1/groups/{ids['groupId']}/proposals", offer).ok()["id"]
         api.put(f"/v1/groups/{ids['groupId']}/relationships/{other}", {"type": "ally"}).ok()
         api.put(f"/v1/groups/{ids['groupId']}/parent", {"parentGroupId": other})  # Unless that is a cycle.
     add_friends(world)
@@ -89,7 +96,7 @@ def add_group(world, rng, settings):
     group = api.group(**settings, name=world.mark("group", knowers))
     path = f"/v1/groups/{group}"
     world.mark("group id", knowers, group)
-    world.knowers[group] = knowers
+    world.knowers[group], world.editors[group] = knowers, holding("edit")
     role = api.role(
         group, world.mark("role", shown_members), *(f"junjo.{one}" for one in sorted(rights)), priority=5
     )
@@ -208,10 +215,13 @@ def test_a_group_that_does_not_exist_for_a_player_answers_as_one_that_never_did(
         client = player_of(world.api, user_id)
         own = client.group(kind="clan")
         for route in (one for one in all_routes() if one.callers is Callers.PLAYERS):
-            hidden = sorted(route.required & {"groupId", "otherId", "parentGroupId", "memberId"})
+            hidden = sorted(
+                route.required
+                & {"groupId", "otherId", "parentGroupId", "toGroupId", "memberId", "proposalId"}
+            )
             hidden += ["roleId"] if route.path.startswith("/v1/roles") else []
             for name in hidden:
-                real = ids["groupId" if name in ("otherId", "parentGroupId") else name]
+                real = ids["groupId" if name in ("otherId", "parentGroupId", "toGroupId") else name]
                 base = defaultdict(new_id, groupId=own, userId=user_id)
                 answers = [route.send_with(client, base | {name: value}) for value in (real, new_id())]
                 assert answers[0].body == answers[1].body, (route, name)

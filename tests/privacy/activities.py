@@ -35,6 +35,14 @@ def leads_a_guild(api, admin):
 
 
 @activity
+def proposes_an_alliance(api, admin):
+    ours = api.group(creatorUserId=PLAYER)
+    api.acting_as(PLAYER).post(
+        f"/v1/groups/{ours}/proposals", {"toGroupId": api.group(), "type": "ally"}
+    ).ok()
+
+
+@activity
 def is_invited_and_applies(api, admin):
     api.invitation(api.group(), targetUserId=PLAYER)
     application = {"userId": PLAYER, "message": WORDS}

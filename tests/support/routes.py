@@ -157,6 +157,8 @@ class Route:
         if "checks" in properties:
             return {"checks": [self._sample(_resolved(properties["checks"]["items"]), values, instead)]}
         names = [*schema.get("required", []), *(name for name in instead if name in properties)]
+        if self.path.endswith("/proposals"):
+            names.append("type")
         if self.method == "PATCH":
             names.append(next(name for name in properties if name in SAMPLES))
         return {name: values[name] for name in names}
@@ -227,6 +229,10 @@ class FurnishedGame:
             "otherUserId": friend,
             "outlaw": outlaw,
             "parentGroupId": other,
+            "proposalId": api.post(f"/v1/groups/{other}/proposals", {"toGroupId": group, "type": "war"}).ok()[
+                "id"
+            ],
+            "toGroupId": other,
             "requestId": request["id"],
             "roleId": api.role(group, "Scout", SAMPLES["permission"]),
             "tagId": api.post(f"/v1/users/{user}/friend-tags", {"name": "Raid"}).ok()["id"],

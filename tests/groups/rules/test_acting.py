@@ -41,6 +41,8 @@ TOLD_TO_AN_OUTSIDER = {
         ),
         *(f"{method} /v1/roles/{{roleId}}" for method in ("PATCH", "DELETE")),
         f"DELETE {G}/relationships/{{otherId}}",
+        f"POST {G}/proposals",
+        *(f"POST /v1/proposals/{{proposalId}}/{verb}" for verb in ("accept", "decline", "withdraw")),
         f"PATCH {M}",
         f"POST {M}/kick",
         f"POST {M}/ban",

@@ -26,6 +26,7 @@ from junjo_client.resources.kinds import Kinds
 from junjo_client.resources.members import Members
 from junjo_client.resources.permissions import Permissions
 from junjo_client.resources.profiles import Profiles
+from junjo_client.resources.proposals import Proposals
 from junjo_client.resources.relationships import Relationships
 from junjo_client.resources.roles import Roles
 from junjo_client.resources.tokens import Tokens
@@ -51,6 +52,7 @@ class _Client(Resource[Transport]):
     groups: Groups[Transport]
     invitations: Invitations[Transport]
     join_requests: JoinRequests[Transport]
+    proposals: Proposals[Transport]
     kinds: Kinds[Transport]
     members: Members[Transport]
     permissions: Permissions[Transport]

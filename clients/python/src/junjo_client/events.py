@@ -6,7 +6,17 @@ from datetime import datetime
 from typing import Any, Literal
 
 from junjo_client._wire import decode
-from junjo_client.models import Group, Invitation, JoinRequest, Member, Override, Relationship, Role, model
+from junjo_client.models import (
+    Group,
+    Invitation,
+    JoinRequest,
+    Member,
+    Override,
+    Proposal,
+    Relationship,
+    Role,
+    model,
+)
 
 
 @model
@@ -109,6 +119,12 @@ class GroupDeleted(Event):
 class RelationshipChanged(Event):
     other_group_id: str
     relationship: Relationship | None
+
+
+@model
+class ProposalChanged(Event):
+    other_group_id: str
+    proposal: Proposal
 
 
 @model
@@ -235,6 +251,10 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "group.updated": GroupUpdated,
     "group.deleted": GroupDeleted,
     "group.relationship.changed": RelationshipChanged,
+    "proposal.created": ProposalChanged,
+    "proposal.accepted": ProposalChanged,
+    "proposal.declined": ProposalChanged,
+    "proposal.withdrawn": ProposalChanged,
     "group.created": GroupCreated,
     "group.counters.changed": CountersChanged,
     "role.updated": RoleUpdated,

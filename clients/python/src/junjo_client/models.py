@@ -8,6 +8,7 @@ T = TypeVar("T")
 
 Visibility = Literal["public", "invite-only", "secret"]
 MemberStatus = Literal["active", "invited", "left", "kicked", "banned"]
+ProposalStatus = Literal["pending", "accepted", "declined", "withdrawn", "lapsed"]
 JoinRequestStatus = Literal["pending", "approved", "rejected", "withdrawn"]
 OwnerLeaves = Literal["succeed", "refuse"]
 BanScope = Literal["game", "group"]
@@ -81,6 +82,24 @@ class Relationship:
     type: str
     since: datetime
     set_by: str | None
+    agreed: bool = False
+    metadata: dict[str, Any] = field(default_factory=dict)
+    expires_at: datetime | None = None
+
+
+@model
+class Proposal:
+    id: str
+    from_group_id: str
+    to_group_id: str
+    type: str | None
+    link: Literal["parent", "child"] | None
+    metadata: dict[str, Any]
+    lasts_for: str | None
+    status: ProposalStatus
+    created_at: datetime
+    expires_at: datetime
+    decided_at: datetime | None
 
 
 @model
@@ -465,3 +484,4 @@ class PlayerExport:
     tokens_ended_at: datetime | None = None
     profile: Profile | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.
+    proposals: list[Proposal] = field(default_factory=list)

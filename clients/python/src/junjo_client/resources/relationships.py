@@ -1,4 +1,5 @@
 from types import NoneType
+from typing import Literal
 
 from junjo_client._binding import Resource, Transport, operation
 from junjo_client._calls import Call, read, write
@@ -36,5 +37,8 @@ class Relationships(Resource[Transport]):
         return write("DELETE", where, NoneType, idempotency_key, query=given(mutual=mutual))
 
     @operation
-    def list(self, group_id: str) -> Call[list[Relationship]]:
-        return read(path("groups/{}/relationships", group_id), list[Relationship])
+    def list(
+        self, group_id: str, *, direction: Literal["out", "in"] | None = None
+    ) -> Call[list[Relationship]]:
+        """With `direction="in"`, what other groups hold towards this one."""
+        return read(path("groups/{}/relationships", group_id), list[Relationship], given(direction=direction))
