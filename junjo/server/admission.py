@@ -10,31 +10,31 @@ from contextvars import ContextVar
 from typing import Any
 
 from junjo.server.retrying import RetryLater
+from junjo.server.shared_table import SharedTable
 
 REMEMBERED_SECONDS = 60
-MAX_REMEMBERED = 50_000
 
 only_authenticating: ContextVar[bool] = ContextVar("only_authenticating", default=False)
-# By the hash of the Authorization header. Each operation on it is atomic, so it needs no lock.
-_trusted_until: dict[int, float] = {}
+# By the hash of the Authorization header. Its size is fixed, however many players hold tokens.
+_trusted_until = SharedTable(1 << 16)
 
 
 def was_accepted_lately(environ: Mapping[str, Any]) -> bool:
-    return time.monotonic() < _trusted_until.get(_key(environ), 0)
+    return time.monotonic() < _trusted_until[_key(environ)]
 
 
 def admit(environ: Mapping[str, Any], *, has_credential: bool) -> None:
     """A view calls this once the request has passed its authentication."""
     if has_credential:
-        if len(_trusted_until) >= MAX_REMEMBERED:
-            _trusted_until.clear()
         _trusted_until[_key(environ)] = time.monotonic() + REMEMBERED_SECONDS
     if only_authenticating.get():
         raise RetryLater(0)
 
 
 def forget(environ: Mapping[str, Any]) -> None:
-    _trusted_until.pop(_key(environ), None)
+    # Only if it is there, or a flood of wrong keys would push the good ones out.
+    if was_accepted_lately(environ):
+        _trusted_until[_key(environ)] = 0
 
 
 def _key(environ: Mapping[str, Any]) -> int:

@@ -137,7 +137,7 @@ async def held_up_wholly(pool):
 
 
 def test_a_key_that_is_new_to_the_worker_writes_once(api, group):
-    admission._trusted_until.clear()
+    admission.forget({"HTTP_AUTHORIZATION": f"Bearer {api.token}"})
     assert statuses(together(*joins(api, group, "ada", "bo"))) == [201, 201]
     assert stored() == ["ada", "bo"]
 
