@@ -13,7 +13,7 @@ def detached(response: HttpResponseBase, view: APIView) -> HttpResponseBase:
     """The rendered response, without DRF's links between it, the view and the request. The view is spent."""
     if isinstance(response, Response):
         response.render()
-        del response.renderer_context
+        del vars(response)["renderer_context"]
     vars(view.request).clear()
     vars(view).clear()
     return response

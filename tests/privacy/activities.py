@@ -3,6 +3,8 @@
 The functions are called in turn. Give any text of the player's own as `WORDS`: erasure must remove it.
 """
 
+from unittest import mock
+
 from games.models import Player
 from players.services.presence import connect, renew_lease
 from tests.friends.support import Social
@@ -21,6 +23,16 @@ def activity(function):
 @activity
 def is_followed_by_a_webhook(api, admin):
     api.post("/v1/webhooks", {"url": "https://example.com/hook", "events": ["*"]}).ok()
+
+
+@activity
+def is_kicked_with_more_invitations_than_one_write_revokes(api, admin):
+    group = api.group()
+    api.member(group, PLAYER)
+    api.post(f"/v1/groups/{group}/members/{PLAYER}/permissions/junjo.invite", {"grant": True}).ok()
+    api.acting_as(PLAYER).post(f"/v1/groups/{group}/invitations", {}).ok()
+    with mock.patch("groups.services.revocation.BATCH_SIZE", 1):
+        api.post(f"/v1/groups/{group}/members/{PLAYER}/kick").ok()
 
 
 @activity

@@ -15,6 +15,7 @@ from tests.support.routes import undone
 
 # Each with its reason.
 NOT_EXPORTED = {
+    "groups.PendingRevocation": "it only voids invitations, for the moments until they are deleted",
     "events.Delivery": "it repeats an event",
     "events.Event": "it repeats what the export has",
     "games.EarlierIdentity": "it is only the internal id under which their older entries are found",
@@ -23,6 +24,7 @@ NOT_EXPORTED = {
     "players.ProfileChange": "it only says that their profile has changed",
 }
 KEPT_UNDER_THE_ALIAS = {
+    "groups.PendingRevocation": "its job deletes it within moments",
     "audit.AuditEntry": "the log stays whole",
     "games.Player": "it is the alias",
     "groups.BanRecord": "the history of moderation stays",

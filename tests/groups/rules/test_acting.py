@@ -28,6 +28,8 @@ TOLD_TO_AN_OUTSIDER = {
             for verb in ("join", "leave", "join-requests", "join-requests/{requestId}/withdraw")
         ),
         "POST /v1/invitations/{code}/accept",
+        "DELETE /v1/users/{userId}/tokens",
+        "PATCH /v1/users/{userId}/profile",
     ],
     "not_a_member": [
         *(f"{method} {G}" for method in ("PATCH", "DELETE")),
@@ -57,7 +59,8 @@ def test_every_write_route_has_a_rule_or_is_closed(db):
     game = FurnishedGame("ours")
     expected = {name: reason for reason, names in TOLD_TO_AN_OUTSIDER.items() for name in names}
     before = list(every_row())
-    for route in (route for route in all_routes() if route.is_write):
+    # Signing in takes no key, so there is no one to act for a player.
+    for route in (route for route in all_routes() if route.is_write and not route.path.endswith("/sign-in")):
         client = (Api(ADMIN_TOKEN) if is_admin_route(route) else game.api).acting_as("outsider")
         with undone():
             response = route.send(client, game)

@@ -26,7 +26,7 @@ class Profiles(Resource[Transport]):
         """Those whose name starts with `q`, in any case."""
         return read_page("profiles", Profile, given(q=q, limit=limit, cursor=cursor))
 
-    iter_search = walking(search)
+    iterate_search = walking(search)
 
     @operation
     def update(
