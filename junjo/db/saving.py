@@ -24,6 +24,13 @@ def insert(*rows: models.Model, ignore_conflicts: bool = False) -> int:
     return _write(*_insert_sql(type(rows[0]), ignore_conflicts), rows)
 
 
+def upsert(*rows: models.Model, unique: tuple[str, ...], update: tuple[str, ...]) -> None:
+    """Like `insert`, but where a row with the same `unique` fields exists, set its fields `update`."""
+    if rows:
+        sql, writers = _upsert_sql(type(rows[0]), unique, update)
+        _write(sql, writers, rows)
+
+
 def save_fields(row: models.Model, **values: Any) -> None:
     """Set these attributes and write just them. Unlike `save`, it is no error if the row has gone."""
     for name, value in values.items():
@@ -49,6 +56,17 @@ def _insert_sql(model: type[models.Model], ignore_conflicts: bool) -> tuple[str,
     columns = ", ".join(f'"{field.column}"' for field in fields)
     sql = f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({", ".join(["%s"] * len(fields))})'
     return sql + (" ON CONFLICT DO NOTHING" if ignore_conflicts else ""), _writers(fields)
+
+
+@cache
+def _upsert_sql(
+    model: type[models.Model], unique: tuple[str, ...], update: tuple[str, ...]
+) -> tuple[str, Writers]:
+    sql, writers = _insert_sql(model, False)
+    columns = {field.name: f'"{field.column}"' for field in model._meta.concrete_fields}
+    key = ", ".join(columns[name] for name in unique)
+    assignments = ", ".join(f"{columns[name]} = excluded.{columns[name]}" for name in update)
+    return f"{sql} ON CONFLICT ({key}) DO UPDATE SET {assignments}", writers
 
 
 @cache
