@@ -1,17 +1,13 @@
 """The time zone in which an operator reads and types times."""
 
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from django.http import HttpRequest
 
+from junjo.times import zone_names
+
 # console.js keeps the browser's zone here.
 COOKIE = "junjo_zone"
-
-
-@cache
-def zone_names() -> frozenset[str]:
-    return frozenset(available_timezones() - {"localtime", "Factory"})
 
 
 def zone_of(request: HttpRequest) -> ZoneInfo:

@@ -2,6 +2,8 @@
 
 import re
 from datetime import UTC, datetime
+from functools import cache
+from zoneinfo import available_timezones
 
 # Python's parser alone is too willing: it takes the Unix time 1701011112345 for a day in 1701.
 _ISO_8601 = re.compile(
@@ -16,6 +18,11 @@ _ISO_8601 = re.compile(
 # Java's ZonedDateTime names the zone after the offset, which already fixes the instant.
 _ZONE_NAME = re.compile(r"(Z|[-+][0-9]{2}:[0-9]{2})\[[\w/+:-]{1,64}\]\Z")
 _OFFSET_WITHOUT_ITS_PLUS = re.compile(r"(.{8,10}[Tt ][0-9]{2}:?[0-9]{2}[0-9:.,]*+) ([0-9]{2}(?::?[0-9]{2})?)")
+
+
+@cache
+def zone_names() -> frozenset[str]:
+    return frozenset(available_timezones() - {"localtime", "Factory"})
 
 
 def with_plus_restored(text: str) -> str:

@@ -15,8 +15,8 @@ from console.fields import Password, Pick
 from console.forms import ActionForm
 from console.screens.operators import PasswordForm, roles_in_games
 from console.views import PageView
-from console.zones import zone_names
 from junjo.errors import BadRequest, Invalid
+from junjo.times import zone_names
 from operators import second_factor, services
 from operators.lockout import is_locked_out
 from operators.models import OperatorRole
