@@ -5,7 +5,6 @@ from rest_framework.request import Request
 from admin_api.recording import GROUP, KIND, Logged
 from admin_api.views import AdminViewSet
 from audit.operations.actions import OperationAction
-from groups.api.counters import CounterViewSet
 from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
 from groups.api.policies import PolicyViewSet
 from groups.api.relationships import MutualQuery, RelationshipViewSet
@@ -61,10 +60,6 @@ class AdminRelationshipViewSet(AdminViewSet, RelationshipViewSet):
         "set": Logged(OperationAction.RELATIONSHIP_SET, GROUP, kept=("type", "mutual")),
         "clear": Logged(OperationAction.RELATIONSHIP_CLEAR, GROUP),
     }
-
-
-class AdminCounterViewSet(AdminViewSet, CounterViewSet):
-    logged = {"add": Logged(OperationAction.GROUP_COUNTERS_CHANGE, GROUP)}
 
 
 class AdminPolicyViewSet(AdminViewSet, PolicyViewSet):

@@ -2,9 +2,14 @@
 
 from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.config import AdminConfigViewSet
+from admin_api.counters import (
+    AdminCounterDescriptionViewSet,
+    AdminCounterRankingViewSet,
+    AdminCounterViewSet,
+    AdminTransactionViewSet,
+)
 from admin_api.games import AdminGameViewSet
 from admin_api.groups import (
-    AdminCounterViewSet,
     AdminGroupViewSet,
     AdminPolicyViewSet,
     AdminRelationshipViewSet,
@@ -25,6 +30,7 @@ from admin_api.users import AdminInboxViewSet, AdminPlayerViewSet, AdminUserView
 from junjo.http.views import route
 
 GAME = "admin/games/<game_id>"
+COUNTER = f"{GAME}/counters/<counter>"
 GROUP = f"{GAME}/groups/<group_id>"
 MEMBER = f"{GROUP}/members/<user_id>"
 JOIN_REQUEST = f"{GROUP}/join-requests/<request_id>"
@@ -52,12 +58,19 @@ urlpatterns = [
     route(f"{GAME}/users/<user_id>/join-requests", AdminInboxViewSet, get="join_requests"),
     route(f"{GAME}/kinds", AdminPolicyViewSet, get="list"),
     route(f"{GAME}/kinds/<kind>", AdminPolicyViewSet, get="retrieve", put="set", delete="destroy"),
-    route(f"{GAME}/rankings/<counter>", AdminCounterViewSet, get="ranking"),
+    route(f"{GAME}/rankings/<counter>", AdminCounterRankingViewSet, get="ranking"),
+    route(f"{GROUP}/rankings/<counter>", AdminCounterRankingViewSet, get="of_members"),
+    route(f"{GAME}/counters", AdminCounterDescriptionViewSet, get="list"),
+    route(COUNTER, AdminCounterDescriptionViewSet, get="retrieve", put="set", delete="destroy"),
+    route(f"{COUNTER}/reset", AdminCounterDescriptionViewSet, post="reset"),
+    route(f"{COUNTER}/periods", AdminCounterDescriptionViewSet, get="periods"),
+    route(f"{GAME}/transactions", AdminTransactionViewSet, post="create"),
     route(f"{GAME}/groups", AdminGroupViewSet, get="browse"),
     route(GROUP, AdminGroupViewSet, get="retrieve", patch="partial_update"),
     route(f"{GROUP}/audit", AdminGroupAuditViewSet, get="list"),
     route(f"{GROUP}/owner", AdminGroupViewSet, put="set_owner"),
     route(f"{GROUP}/counters", AdminCounterViewSet, get="list", post="add"),
+    route(f"{MEMBER}/counters", AdminCounterViewSet, get="list_for_member", post="add_for_member"),
     route(f"{GROUP}/parent", AdminGroupViewSet, put="set_parent"),
     route(f"{GROUP}/children", AdminGroupViewSet, get="children"),
     route(f"{GROUP}/relationships", AdminRelationshipViewSet, get="list"),

@@ -9,6 +9,7 @@ from functools import partial
 from audit.operations.actions import OperationAction
 from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
+from counters.services.upkeep import announce_ended_periods, has_due_periods, purge_dropped_periods
 from events.models import WebhookEndpoint
 from events.positions import number_all_events
 from events.retention import prune_events
@@ -38,6 +39,8 @@ TASKS = [
     scheduled(sweep_deleted_groups),
     scheduled_promptly(purge_gone_groups, has_gone_groups),
     scheduled_promptly(sweep_expired_grants, has_expired_grants),
+    scheduled_promptly(announce_ended_periods, has_due_periods),
+    scheduled(purge_dropped_periods),
     scheduled_promptly(finish_revocations, has_pending_revocations),
     scheduled(number_all_events, every=timedelta(minutes=1)),
     scheduled_promptly(sweep_presence, has_lapsed_presence),

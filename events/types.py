@@ -23,6 +23,7 @@ class EventType(models.TextChoices):
     JOIN_REQUEST_WITHDRAWN = "join_request.withdrawn"
     GROUP_CREATED = "group.created"
     GROUP_COUNTERS_CHANGED = "group.counters.changed"
+    MEMBER_COUNTERS_CHANGED = "member.counters.changed"
     ROLE_UPDATED = "role.updated"
     MEMBER_UPDATED = "member.updated"
     PERMISSION_OVERRIDE_SET = "permission.override.set"
@@ -34,6 +35,7 @@ class EventType(models.TextChoices):
     PROPOSAL_DECLINED = "proposal.declined"
     PROPOSAL_WITHDRAWN = "proposal.withdrawn"
     # These belong to no group, so no group's stream carries them.
+    COUNTER_PERIOD_ENDED = "counter.period.ended"
     GAME_USER_BANNED = "game.user.banned"
     GAME_USER_UNBANNED = "game.user.unbanned"
     GAME_USER_ERASED = "game.user.erased"
@@ -52,6 +54,8 @@ ON_REQUEST_ONLY = frozenset(
     [
         EventType.GROUP_CREATED,
         EventType.GROUP_COUNTERS_CHANGED,
+        EventType.MEMBER_COUNTERS_CHANGED,
+        EventType.COUNTER_PERIOD_ENDED,
         EventType.ROLE_UPDATED,
         EventType.MEMBER_UPDATED,
         EventType.PERMISSION_OVERRIDE_SET,

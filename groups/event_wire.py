@@ -100,12 +100,6 @@ class GroupDeletedEvent(_OfGroup):
     type: Literal["group.deleted"]
 
 
-class CountersChangedEvent(_OfGroup):
-    type: Literal["group.counters.changed"]
-    add: dict[str, int]
-    counters: dict[str, int]
-
-
 class RelationshipChangedEvent(_OfGroup):
     type: Literal["group.relationship.changed"]
     otherGroupId: str
@@ -150,7 +144,6 @@ EVENTS = [
     PermissionEvent,
     GroupEvent,
     GroupDeletedEvent,
-    CountersChangedEvent,
     RelationshipChangedEvent,
     ProposalEvent,
     UserBannedEvent,

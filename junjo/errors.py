@@ -10,7 +10,7 @@ class JunjoError(Exception):
     status = 500
     retry_after: int | None = None
     # More fields of the error's body, for programs.
-    extra: Mapping[str, str | None] = {}
+    extra: Mapping[str, str | int | None] = {}
 
 
 class BadRequest(JunjoError):
@@ -197,6 +197,18 @@ class VersionConflict(JunjoError):
 
 class CounterTooLow(JunjoError):
     code, status = "counter_too_low", 409
+
+    def __init__(self, message: str = "", counter: str | None = None) -> None:
+        super().__init__(message)
+        self.extra = {"counter": counter}
+
+
+class CounterTooHigh(JunjoError):
+    code, status = "counter_too_high", 409
+
+    def __init__(self, message: str, counter: str) -> None:
+        super().__init__(message)
+        self.extra = {"counter": counter}
 
 
 class CursorExpired(JunjoError):

@@ -10,6 +10,7 @@ from junjo.http.views import route
 
 urlpatterns = [
     path("v1/", include("groups.api.urls")),
+    path("v1/", include("counters.api.urls")),
     path("v1/", include("groups.api.streams")),
     path("v1/", include("friends.api.urls")),
     path("v1/", include("players.api.urls")),

@@ -55,6 +55,8 @@ class World:
             api.member(group, officer, api.role(group, "Officer", "chat", "junjo.audit", "junjo.assign"))
             api.invitation(group, targetUserId="invited")
             api.post(f"/v1/groups/{group}/counters", {"add": {"xp": number // 2}}).ok()
+            api.post(f"/v1/groups/{group}/members/{officer}/counters", {"add": {"xp": 1}}).ok()
+        api.put("/v1/counters/xp", {"visibleTo": "everyone"}).ok()
         for group in (guild, party):
             api.post(f"/v1/groups/{group}/join-requests", {"userId": "applicant", "message": "Hi"}).ok()
         for user in ("Åsa +1", "former"):
@@ -76,6 +78,8 @@ class World:
             "viewer": users,
             "permission": ["chat", "trade", "a+b", "fly"],
             "counter": ["xp", "xp", "gold"],
+            "around": [guild, secret, officer],
+            "period": ["previous"],
             "limit": ["1", "1", "2", "100", "101"],
             "status": ["active", "active,kicked", "left"],
             "kind": ["guild", "party"],

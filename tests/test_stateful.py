@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from audit.models import AuditEntry
+from counters.queries.values import counters_of
 from events.models import Event
 from friends.models import Block, FriendRequest, Friendship
 from groups.models import Group, Member
-from groups.queries.rankings import counters_of
 from groups.services.expiry import has_expired_grants, sweep_expired_grants
 from junjo import clock
 from tests.support.database import tables_holding

@@ -27,6 +27,7 @@ class AuditAction(models.TextChoices):
     MEMBER_BANNED = "member.banned"
     MEMBER_UNBANNED = "member.unbanned"
     MEMBER_METADATA_UPDATED = "member.metadata.updated"
+    MEMBER_COUNTERS_CHANGED = "member.counters.changed"
     MEMBER_NOTES_UPDATED = "member.notes.updated"
     JOIN_REQUEST_CREATED = "join_request.created"
     JOIN_REQUEST_APPROVED = "join_request.approved"

@@ -13,6 +13,7 @@ _SENTENCES: dict[str, tuple[str, str]] = {
     AuditAction.GROUP_RESTORED: ("restore_from_trash", "{group} was restored"),
     AuditAction.GROUP_OWNER_CHANGED: ("crown", "{player} became the owner of {group}"),
     AuditAction.GROUP_COUNTERS_CHANGED: ("pin", "The counters of {group} were changed"),
+    AuditAction.MEMBER_COUNTERS_CHANGED: ("pin", "The counters of {player} in {group} were changed"),
     AuditAction.GROUP_PARENT_SET: ("account_tree", "{group} became a sub-group of {other}"),
     AuditAction.GROUP_PARENT_CLEARED: ("account_tree", "{group} is no longer a sub-group"),
     AuditAction.GROUP_RELATIONSHIP_SET: ("handshake", "{group} marked {other} as {type}"),

@@ -7,9 +7,10 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.members import DemoGuild
 from console.demo.world import World
+from counters.services.values import add_to_counters
 from games.actors import ADMIN_API
 from groups.rules.policy import Policy, RoleTemplate
-from groups.services import assignments, counters, overrides, ownership, policies
+from groups.services import assignments, overrides, ownership, policies
 from junjo import clock
 
 _RAID_ROLES = [
@@ -47,7 +48,7 @@ def plan_life_under_rules(guild: DemoGuild, *, is_handed_over: bool) -> None:
 def _earn(guild: DemoGuild) -> None:
     group = guild.group
     earned = {"xp": group.member_count * 135 + len(group.name) * 7, "gold": len(group.name) * 410}
-    counters.add_to_counters(group, earned, actor=guild.world.server)
+    add_to_counters(group, earned, actor=guild.world.server)
 
 
 def _mute_and_promote_for_a_while(guild: DemoGuild) -> None:

@@ -11,10 +11,12 @@ from console.forms import ActionForm, FilterForm
 from console.scopes import InGame, InGroup
 from console.screens.tabs import GroupTab
 from console.views import PageView
-from groups.api.counters import CountersBody
+from counters.api.values import CountersBody
+from counters.queries.descriptions import find_description, period_number
+from counters.queries.group_rankings import GroupRanking
+from counters.queries.values import counters_of
+from counters.services.values import MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
 from groups.models import Counter
-from groups.queries.rankings import counters_of, ranking
-from groups.services.counters import MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
 from junjo.names.folding import alphabetical
 from junjo.text import validation_error_in
 
@@ -48,7 +50,7 @@ class CorrectCounter(InGroup, ActionView):
 
     def perform(self, name: str, amount: int) -> Done:
         self.note(counter=name, add=amount)
-        add = CountersBody.check({"add": {name: amount}})["add"]
+        add = CountersBody.check({"add": {name: amount}})["amounts"].add
         return Done(f"{name} is now {add_to_counters(self.group, add, actor=self.actor)[name]:,}.")
 
 
@@ -83,5 +85,6 @@ class Rankings(InGame, PageView):
             return {}
         counter = self.filters.chosen.get("counter", self.filters.names[0])
         kind = self.filters.chosen.get("kind")
-        ranked, has_more = ranking(self.game.id, counter, kind=kind, limit=RANKS_SHOWN)
-        return {"counter": counter, "rows": [(row, row.group) for row in ranked], "has_more": has_more}
+        period = period_number(find_description(self.game.id, counter), None)
+        ranked, has_more = GroupRanking(self.game.id, counter, period, kind=kind).page(limit=RANKS_SHOWN)
+        return {"counter": counter, "rows": [(row, row.holder) for row in ranked], "has_more": has_more}

@@ -75,6 +75,8 @@ _WORDING: dict[str, tuple[str, str, ChatColor]] = {
     EventType.JOIN_REQUEST_WITHDRAWN: ("Join request withdrawn", "User {User} withdrew.", ChatColor.LOST),
     EventType.GROUP_CREATED: ("Group created", "The group {Name} was created.", ChatColor.GAINED),
     EventType.GROUP_COUNTERS_CHANGED: ("Counters changed", "The group's counters changed.", ChatColor.PLAIN),
+    EventType.MEMBER_COUNTERS_CHANGED: ("Counters changed", "A member's counters changed.", ChatColor.PLAIN),
+    EventType.COUNTER_PERIOD_ENDED: ("Period ended", "A period of {Counter} ended.", ChatColor.CHANGED),
     EventType.ROLE_UPDATED: ("Role updated", "The role {Name} was updated.", ChatColor.CHANGED),
     EventType.MEMBER_UPDATED: ("Member updated", "The details of user {User} changed.", ChatColor.CHANGED),
     EventType.PERMISSION_OVERRIDE_SET: (
@@ -127,6 +129,7 @@ _FACTS = {
     "Permission": ("permission", "override.permission"),
     "Roles added": ("added",),
     "Roles removed": ("removed",),
+    "Counter": ("counter",),
     "By": ("actorUserId",),
     "Visibility": ("group.visibility",),
     "Other group": ("otherGroupId",),

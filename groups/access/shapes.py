@@ -91,6 +91,8 @@ AUDIT_PAYLOAD = Allowed(
 )
 _ABOUT_A_PARENT = (AuditAction.GROUP_PARENT_SET, AuditAction.GROUP_PARENT_CLEARED)
 _ABOUT_A_RELATIONSHIP = (AuditAction.GROUP_RELATIONSHIP_SET, AuditAction.GROUP_RELATIONSHIP_CLEARED)
+# By action, for the payloads of higher apps, in place of `AUDIT_PAYLOAD`.
+PAYLOAD_SHAPES: dict[str, Callable[["Sight", Wire], Wire]] = {}
 
 
 class Sight:
@@ -100,6 +102,13 @@ class Sight:
         self.viewer = viewer
         self._rights: dict[str, ReadRights | None] = {}
         self._is_seen: dict[str, bool] = {}
+        self._read: dict[Callable[[str], Any], Any] = {}
+
+    def once(self, read: Callable[[str], Any]) -> Any:
+        """What `read` gives for the viewer's game, for a shape that needs it for every item."""
+        if read not in self._read:
+            self._read[read] = read(self.viewer.game_id)
+        return self._read[read]
 
     def group(self, wire: Wire) -> Wire:
         if not self.viewer.is_player:
@@ -124,6 +133,8 @@ class Sight:
         if not self.viewer.is_player:
             return shown_entry(self.viewer, wire)
         shown = AUDIT_ENTRY.of(shown_entry(self.viewer, wire))
+        if shape := PAYLOAD_SHAPES.get(wire["action"]):
+            return shown | {"payload": shape(self, wire["payload"])}
         payload = shown["payload"] = self._payload(wire["payload"], wire["groupId"])
         if payload.get("code") and not self._sees_code(wire["groupId"], _invitation_in(wire)):
             payload["code"] = None

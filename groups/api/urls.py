@@ -4,7 +4,6 @@ from games.views import WhoAmIViewSet
 from groups.api.audit import GroupAuditViewSet
 from groups.api.bans import BanViewSet
 from groups.api.checks import CheckViewSet
-from groups.api.counters import CounterViewSet
 from groups.api.groups import GroupViewSet
 from groups.api.inbox import InboxViewSet
 from groups.api.invitations import InvitationViewSet
@@ -33,7 +32,6 @@ urlpatterns = [
     route(f"{GROUP}/leave", MemberViewSet, post="leave"),
     route(f"{GROUP}/audit", GroupAuditViewSet, get="list"),
     route(f"{GROUP}/restore", GroupViewSet, post="restore"),
-    route(f"{GROUP}/counters", CounterViewSet, get="list", post="add"),
     route(f"{GROUP}/owner", GroupViewSet, put="set_owner"),
     route(f"{GROUP}/parent", GroupViewSet, put="set_parent"),
     route(f"{GROUP}/children", GroupViewSet, get="children"),
@@ -77,7 +75,6 @@ urlpatterns = [
     route("bans/<user_id>", BanViewSet, get="retrieve", delete="destroy"),
     route("bans/<user_id>/history", BanViewSet, get="history_of_user"),
     route(f"{GROUP}/bans/history", BanViewSet, get="history_of_group"),
-    route("rankings/<counter>", CounterViewSet, get="ranking"),
     route("kinds", PolicyViewSet, get="list"),
     route("kinds/<kind>", PolicyViewSet, get="retrieve", put="set", delete="destroy"),
     route("whoami", WhoAmIViewSet, get="retrieve"),

@@ -22,7 +22,16 @@ _NAMES_A_PLAYER = re.compile(
 _ID_FIELD = re.compile(r"\w*[uU]serId|bannedBy|usedBy")
 # In a change of owner, these hold ids too.
 _OWNER_FIELDS = ("before", "after")
-_FREE_FIELDS = {"metadata", "notesPublic", "notesPrivate", "reason", "message", "details", "errorMessage"}
+_FREE_FIELDS = {
+    "metadata",
+    "notesPublic",
+    "notesPrivate",
+    "reason",
+    "message",
+    "memo",
+    "details",
+    "errorMessage",
+}
 
 
 @dataclass(frozen=True)
@@ -86,7 +95,7 @@ class Scrubber:
             return {self.user_id: self.alias, **dict.fromkeys(self.internal_ids, self.internal_alias)}.get(
                 value, value
             )
-        if name in ("counters", "add"):
+        if name in ("counters", "add", "set"):
             return value  # The game's own names, which can be any of those below.
         if name == "targetName" and part.get("targetType") == "player":
             return self.alias if about else value

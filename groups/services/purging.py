@@ -1,5 +1,6 @@
 """Removing the rows of a group that is deleted for good. A large one is hidden, and goes in batches."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.db.models import QuerySet
@@ -26,6 +27,9 @@ from junjo.tombstones import leave_tombstones
 # A group with no more rows than this goes in the transaction that deletes it.
 BATCH_SIZE = 500
 
+# A higher app adds a function from a group's id to the rows that it holds for that group.
+GROUP_CONTENTS: list[Callable[[str], list[QuerySet[Any]]]] = []
+
 _GONE = Group.with_gone.filter(is_gone=True)
 # For rows that are in a paged list: that list's owner, and its order.
 _LISTED: dict[Any, tuple[str, str]] = {
@@ -44,6 +48,9 @@ def discard(group: Group) -> None:
     if _is_small(group):
         for rows in _contents(group.id):
             _leave_tombstones(rows)
+        for find in GROUP_CONTENTS:
+            for rows in find(group.id):
+                rows.delete()
         Group.with_gone.filter(id=group.id).delete()
 
 
@@ -64,6 +71,7 @@ def purge_gone_groups(job: Job) -> Steps:
 def _contents(group_id: str) -> list[QuerySet[Any]]:
     """What a group can hold many of, in an order in which no row takes many others with it."""
     return [
+        *(rows for find in GROUP_CONTENTS for rows in find(group_id)),
         RoleAssignment.with_expired.filter(role__group_id=group_id),
         Override.with_expired.filter(member__group_id=group_id),
         Grant.objects.filter(role__group_id=group_id),

@@ -25,6 +25,8 @@ class ErrorWire(TypedDict):
     requestId: NotRequired[str]
     reason: NotRequired[DenialReason | SignInFailure]
     permission: NotRequired[str]
+    counter: NotRequired[str]
+    step: NotRequired[int]
     retryAt: NotRequired[Time]
     expiresAt: NotRequired[Time | None]
 

@@ -9,6 +9,7 @@ _PLACEHOLDER = re.compile(r"[<{](?:\w+:)?(\w+)[>}]")
 # Viewsets that are filed under something other than their own plural.
 _TOPICS = {
     **dict.fromkeys(["catalog", "check", "override"], "permissions"),
+    **dict.fromkeys(["counter description", "counter ranking", "transaction"], "counters"),
     **dict.fromkeys(["feed", "group audit"], "audit log"),
     **dict.fromkeys(["block", "friend request", "friend tag", "friends list"], "friends"),
     "config": "games",

@@ -21,6 +21,7 @@ INSTALLED_APPS = [
     "audit",
     "players",
     "groups",
+    "counters",
     "friends",
     "analytics",
     "admin_api",

@@ -15,7 +15,12 @@ Ids are opaque text. Times are ISO 8601, in UTC. Lengths count UTF-16 units. A b
 Every answer has an `X-Request-Id` header, which the server's log repeats.
 """
 
-OPENAPI_EVENTS = ["groups.event_wire.EVENTS", "friends.event_wire.EVENTS", "events.wire.EVENTS"]
+OPENAPI_EVENTS = [
+    "groups.event_wire.EVENTS",
+    "counters.event_wire.EVENTS",
+    "friends.event_wire.EVENTS",
+    "events.wire.EVENTS",
+]
 
 SPECTACULAR_SETTINGS = {
     "TITLE": "Junjo",

@@ -8,6 +8,8 @@ import pytest
 from django.urls import resolve
 
 from audit.entries import wire as audit_wire
+from counters import wire as counter_wire
+from counters.api import urls as counter_urls
 from events.types import EventType
 from events.webhooks import urls as webhook_urls
 from events.webhooks import wire as webhook_wire
@@ -15,7 +17,7 @@ from friends import wire as friend_wire
 from friends.api import urls as friend_urls
 from games import views
 from groups import wire
-from groups.api import counters, inbox, streams, urls
+from groups.api import inbox, streams, urls
 from groups.privacy import export
 from groups.queries import checks
 from groups.rules import policy
@@ -24,6 +26,7 @@ from junjo.text import camel_case
 from junjo_client import models
 from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
+from junjo_client.resources.counters import Counters
 from junjo_client.resources.events import Events
 from players import wire as player_wire
 from players.api import tokens
@@ -44,7 +47,7 @@ WIRE_TYPES = {
         wire,
         invitations,
         inbox,
-        counters,
+        counter_wire,
         policy,
         friend_wire,
         tokens,
@@ -52,7 +55,8 @@ WIRE_TYPES = {
     )
     for name, shape in vars(module).items()
     # The client gives both directions of friend requests as one page.
-    if is_typeddict(shape) and name not in ("FriendRequestsWire", "CountersWire", "Page", "ErrorWire")
+    if is_typeddict(shape)
+    and name not in ("FriendRequestsWire", "CountersWire", "TransactionWire", "Page", "ErrorWire")
 } | {"PlayerExportWire": export.whole_export_wire()}
 
 
@@ -65,26 +69,29 @@ def methods(kind):
     ]
 
 
-def described(method):
+def described(method, **optional):
     parameters = inspect.signature(method.describe).parameters.values()
     required = {p.name: "x" for p in parameters if p.default is p.empty}
     if "checks" in required:
         required["checks"] = [("x", "x", "x")]
     if "amounts" in required:
         required["amounts"] = {}
-    call = method.describe(**required)
+    if "steps" in required:
+        required["steps"] = []
+    call = method.describe(**required, **optional)
     return call[0] if isinstance(call, list) else call
 
 
 def test_every_route_of_the_game_api_has_a_method():
     routes = {
         (verb.upper(), f"v1/{pattern.pattern}")
-        for module in (urls, streams, webhook_urls, friend_urls, player_urls)
+        for module in (urls, counter_urls, streams, webhook_urls, friend_urls, player_urls)
         for pattern in module.urlpatterns
         for verb in pattern.callback.actions
         if verb != "head"
     }
     calls = [described(method) for method in methods(operation | subscribing)]
+    calls += [described(vars(Counters)[name], user_id="x") for name in ("add", "get")]
     assert {(getattr(call, "method", "GET"), resolve(f"/v1/{call.path}").route) for call in calls} == routes
 
 

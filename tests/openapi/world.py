@@ -10,6 +10,7 @@ class World:
 
     permission = "vault.open"
     kind = "party"
+    counter = "xp"
     guestSecret = "a guest's secret of 32 characters or more"
 
     def __init__(self, game, admin, webhook_url):
@@ -24,6 +25,8 @@ class World:
             elif isinstance(values[name], list):
                 for item in values[name]:
                     self.fill(item)
+        if isinstance(values, dict) and values.keys() & {"add", "set", "max"}:  # Most amounts break a limit.
+            values.update({"add": {self.counter: 1}, "set": {}, "max": {}})
 
     def prepare(self, operation_id):
         """Bring about what the operation undoes or needs."""
@@ -54,6 +57,8 @@ class World:
                 self.admin.patch(f"/v1/admin/games/{self.gameId}/config", guests).ok()
             case "policy_retrieve" | "policy_destroy":
                 game.put(f"/v1/kinds/{self.kind}", {}).ok()
+            case name if name.startswith("counter_"):
+                game.put(f"/v1/counters/{self.counter}", {}).ok()
             case "group_destroy":  # The actor must be there before the group goes.
                 self.userId = self.member["userId"]
             case "group_restore":
@@ -145,6 +150,7 @@ class World:
 
 _NAMES = {
     "code",
+    "counter",
     "gameId",
     "guestSecret",
     "kind",

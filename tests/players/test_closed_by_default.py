@@ -36,6 +36,11 @@ OPEN = """
     POST proposals/{proposalId}/withdraw
     GET G/audit
     GET G/bans/history
+    GET G/counters
+    GET M/counters
+    GET G/rankings/{counter}
+    GET rankings/{counter}
+    GET counters/{counter}/periods
     GET G/members
     POST G/join
     POST G/leave

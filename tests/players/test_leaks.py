@@ -59,6 +59,7 @@ def build(seed):
     api.put("/v1/kinds/clan", {"clients": {"create": True}}).ok()
     api.put("/v1/kinds/staff", {"rights": {"kick": world.mark("policy")}}).ok()
     world.mark("other game", text=new_game().group(name=world.mark("other game")))
+    api.put("/v1/counters/xp", {"visibleTo": "everyone"}).ok()
     for settings in GROUPS:
         add_group(world, rng, settings)
     for ids in world.ids:
@@ -132,7 +133,13 @@ def add_group(world, rng, settings):
     if "acceptsRequests" in settings:
         message = world.mark("request", holding("invite") | holding("audit") | {who["applicant"]})
         request = api.post(f"{path}/join-requests", {"userId": who["applicant"], "message": message}).ok()
-    api.post(f"{path}/counters", {"add": {world.mark("counter"): 1}}).ok()
+    for holder, outermost in ((path, knowers), (f"{path}/members/bystander", shown_members)):
+        hidden = {"add": {world.mark("counter"): 1}, "memo": world.mark("memo")}
+        api.post(f"{holder}/counters", hidden).ok()
+        for visible_to, readers in {"server": (), "members": inside, "everyone": outermost}.items():
+            counter = world.mark(f"counter-for-{visible_to}", readers)
+            api.put(f"/v1/counters/{counter}", {"visibleTo": visible_to}).ok()
+            api.post(f"{holder}/counters", {"add": {counter: 1, "xp": 1, **hidden["add"]}}).ok()
     update_group(Group.objects.get(id=group), max_members=99, actor=Actor.console(world.mark("operator")))
     world.ids.append({"groupId": group, "roleId": role, "memberId": member["id"], "requestId": request["id"]})
 
@@ -199,6 +206,7 @@ def test_no_call_shows_what_the_rules_hide(db, seed):
     assert leaks == []
     # Otherwise hiding everything would pass.
     assert shown >= {"group", "role", "member", "public note", "private note", "code", "ban", "tag", "block"}
+    assert shown >= {"counter-for-members", "counter-for-everyone"}
 
 
 @pytest.mark.thorough

@@ -44,6 +44,7 @@ def leads_a_guild(api, admin):
     api.post(f"{member}/permissions/chat", {"grant": False}).ok()
     notes = {"metadata": {"motto": WORDS}, "notesPublic": WORDS, "notesPrivate": WORDS}
     api.patch(member, notes, headers={"idempotency-key": "notes"}).ok()
+    api.post(f"{member}/counters", {"add": {"donated": 5}, "memo": WORDS}).ok()
 
 
 @activity

@@ -44,6 +44,8 @@ SAMPLES = {
     "userIds": ["4000000009"],
     "url": "https://example.com/hook",
 }
+# Bodies that are a list of requests.
+LISTS = {"checks", "steps"}
 # Where the usual ids will not do: a member cannot join, and a role that is held cannot be deleted.
 OTHER_IDS = {
     "POST /v1/groups/{groupId}/join": {"userId": "newcomer"},
@@ -106,8 +108,8 @@ class Route:
 
     @property
     def _body_or_its_items(self):
-        checks = self._body.get("properties", {}).get("checks")
-        return _resolved(checks["items"]) if checks else self._body
+        lists = [self.body_fields[name] for name in LISTS if name in self.body_fields]
+        return _resolved(lists[0]["items"]) if lists else self._body
 
     @property
     def fields(self):
@@ -154,11 +156,13 @@ class Route:
 
     def _sample(self, schema, values, instead):
         properties = schema["properties"]
-        if "checks" in properties:
-            return {"checks": [self._sample(_resolved(properties["checks"]["items"]), values, instead)]}
+        for name in LISTS & properties.keys():
+            return {name: [self._sample(_resolved(properties[name]["items"]), values, instead)]}
         names = [*schema.get("required", []), *(name for name in instead if name in properties)]
         if self.path.endswith("/proposals"):
             names.append("type")
+        if "add" in properties:  # A change to counters needs it or `set`.
+            names.append("add")
         if self.method == "PATCH":
             names.append(next(name for name in properties if name in SAMPLES))
         return {name: values[name] for name in names}
@@ -201,6 +205,7 @@ class FurnishedGame:
         webhook = api.post("/v1/webhooks", {"url": SAMPLES["url"], "events": ["group.deleted"]}).ok()["id"]
         group, other = api.group(acceptsRequests=True), api.group()
         api.put(f"/v1/kinds/{SAMPLES['kind']}", {}).ok()
+        api.put(f"/v1/counters/{SAMPLES['counter']}", {}).ok()
         user, outlaw = player("member"), player("outlaw")
         api.put(f"/v1/groups/{group}/relationships/{other}", {"type": "ally"}).ok()
         api.post(f"/v1/groups/{group}/members/{outlaw}/ban").ok()

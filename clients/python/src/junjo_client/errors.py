@@ -17,6 +17,9 @@ class JunjoError(Exception):
     retry_at: datetime | None = None
     # When a ban that keeps a player from signing in, or their token from working, runs out.
     expires_at: datetime | None = None
+    # The counter that would be too low or too high, and the step of a transaction that failed, from 0.
+    counter: str | None = None
+    step: int | None = None
 
     def __init__(
         self,

@@ -12,6 +12,7 @@ from junjo_client.models import (
     JoinRequest,
     Member,
     Override,
+    Period,
     Proposal,
     Relationship,
     Role,
@@ -136,6 +137,24 @@ class GroupCreated(Event):
 class CountersChanged(Event):
     add: dict[str, int]
     counters: dict[str, int]
+    set: dict[str, int | None] = field(default_factory=dict)
+    memo: str | None = None
+    transaction_id: str | None = None
+
+
+@model
+class MemberCountersChanged(MemberEvent):
+    add: dict[str, int]
+    counters: dict[str, int]
+    set: dict[str, int | None] = field(default_factory=dict)
+    memo: str | None = None
+    transaction_id: str | None = None
+
+
+@model
+class PeriodEnded(Event):
+    counter: str
+    period: Period
 
 
 @model
@@ -257,6 +276,8 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "proposal.withdrawn": ProposalChanged,
     "group.created": GroupCreated,
     "group.counters.changed": CountersChanged,
+    "member.counters.changed": MemberCountersChanged,
+    "counter.period.ended": PeriodEnded,
     "role.updated": RoleUpdated,
     "member.updated": MemberUpdated,
     "permission.override.set": OverrideSet,

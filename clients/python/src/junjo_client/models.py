@@ -1,5 +1,6 @@
 """What the API returns. A field has a default if the server may leave it out, as the original Junjo does."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Generic, Literal, TypeVar, dataclass_transform
@@ -254,6 +255,51 @@ class RankedGroup:
 
 
 @model
+class RankedMember:
+    rank: int
+    value: int
+    member: Member
+
+
+@model
+class CounterDescription:
+    name: str
+    resets: Literal["day", "week", "month"] | None
+    time_zone: str
+    visible_to: Literal["server", "members", "everyone"]
+    audited: bool
+    keep_periods: int
+    resets_at: datetime | None
+
+
+@model
+class Period:
+    id: str
+    started_at: datetime
+    ended_at: datetime | None
+
+
+@model
+class Step:
+    """Of a transaction: on the group's counters, or with `user_id` on that member's."""
+
+    group_id: str
+    user_id: str | None = None
+    require: str | None = None  # A permission that the member must hold.
+    add: Mapping[str, int] | None = None
+    set: Mapping[str, int | None] | None = None
+    max: Mapping[str, int] | None = None
+
+
+@model
+class ExportedCounter:
+    group_id: str
+    counter: str
+    period_id: str | None
+    value: int
+
+
+@model
 class Membership:
     group: Group
     member: Member
@@ -475,6 +521,7 @@ class PlayerExport:
     ban_history: list[BanRecord]
     audit_entries: list[AuditEntry]
     operations: list[Operation]
+    counters: list[ExportedCounter] = field(default_factory=list)
     friends: list[ExportedFriendship] = field(default_factory=list)
     friend_requests: list[FriendRequest] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
