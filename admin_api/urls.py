@@ -1,6 +1,12 @@
 """The admin API, under /v1."""
 
 from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
+from admin_api.chat import (
+    AdminChannelViewSet,
+    AdminMessageViewSet,
+    AdminMuteViewSet,
+    AdminPlayerReportViewSet,
+)
 from admin_api.config import AdminConfigViewSet
 from admin_api.counters import (
     AdminCounterDescriptionViewSet,
@@ -102,6 +108,14 @@ urlpatterns = [
     route(f"{ROLE}/permissions/<permission>", AdminRoleViewSet, delete="revoke"),
     route(f"{GAME}/permissions", AdminCatalogViewSet, get="list"),
     route(f"{GAME}/permissions/check", AdminCheckViewSet, get="check"),
+    route(f"{GROUP}/channels", AdminChannelViewSet, get="list"),
+    route(f"{GROUP}/channels/<channel>/messages", AdminChannelViewSet, get="history", post="post_message"),
+    route(f"{GAME}/messages/<message_id>", AdminMessageViewSet, delete="destroy"),
+    route(f"{GAME}/reports", AdminPlayerReportViewSet, get="list"),
+    route(f"{GAME}/reports/<report_id>", AdminPlayerReportViewSet, get="retrieve"),
+    route(f"{GAME}/reports/<report_id>/resolve", AdminPlayerReportViewSet, post="resolve"),
+    route(f"{GAME}/mutes", AdminMuteViewSet, get="list"),
+    route(f"{GAME}/mutes/<user_id>", AdminMuteViewSet, get="retrieve", put="set", delete="destroy"),
     route(f"{GAME}/analytics/group-churn", AdminReportViewSet, get="churn"),
     route(f"{GAME}/analytics/group-growth", AdminReportViewSet, get="growth"),
     route(f"{GAME}/analytics/member-activity", AdminReportViewSet, get="activity"),

@@ -9,6 +9,7 @@ from functools import partial
 from audit.operations.actions import OperationAction
 from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
+from chat.services.retention import expire_messages, forget_deleted_texts
 from counters.services.upkeep import announce_ended_periods, has_due_periods, purge_dropped_periods
 from events.models import WebhookEndpoint
 from events.positions import number_all_events
@@ -54,6 +55,8 @@ TASKS = [
     scheduled(upkeep.prune_deliveries),
     scheduled_promptly(upkeep.finish_work, upkeep.has_unfinished_work),
     scheduled(prune_events),
+    scheduled(expire_messages),
+    scheduled(forget_deleted_texts),
     scheduled(apply_retention),
     scheduled_promptly(index_names, has_unindexed_names),
 ]

@@ -34,6 +34,11 @@ class EventType(models.TextChoices):
     PROPOSAL_ACCEPTED = "proposal.accepted"
     PROPOSAL_DECLINED = "proposal.declined"
     PROPOSAL_WITHDRAWN = "proposal.withdrawn"
+    # No group's stream carries these, although a channel's message names its group.
+    MESSAGE_CREATED = "message.created"
+    MESSAGE_DELETED = "message.deleted"
+    REPORT_CREATED = "report.created"
+    REPORT_RESOLVED = "report.resolved"
     # These belong to no group, so no group's stream carries them.
     COUNTER_PERIOD_ENDED = "counter.period.ended"
     GAME_USER_BANNED = "game.user.banned"
@@ -66,12 +71,18 @@ ON_REQUEST_ONLY = frozenset(
         EventType.PROPOSAL_ACCEPTED,
         EventType.PROPOSAL_DECLINED,
         EventType.PROPOSAL_WITHDRAWN,
+        EventType.REPORT_CREATED,
+        EventType.REPORT_RESOLVED,
     ]
 )
+# They are many, and private, so not even `*` asks for them.
+BY_NAME_ONLY = frozenset([EventType.MESSAGE_CREATED, EventType.MESSAGE_DELETED])
 
 
 def is_wanted(event_type: str, asked_for: Collection[str]) -> bool:
     """By a stream or a webhook that has asked for these types, or for none in particular."""
+    if event_type in BY_NAME_ONLY:
+        return event_type in asked_for
     if not asked_for:
         return event_type not in ON_REQUEST_ONLY
     return event_type in asked_for or EVERY_TYPE in asked_for

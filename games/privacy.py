@@ -27,7 +27,7 @@ class PrivacyHandler(NamedTuple):
     # It is given None for an id that is no player's. A list that can be long should be an iterator.
     export: Callable[[Player | None], Mapping[str, Any]]
     # It is given the erasure's `audit.changes.Change`, and the player, locked and already under their alias.
-    erase: Callable[[Any, Player], None]
+    erase: Callable[[Any, Player], None] = lambda change, player: None
     # `erase` runs in the erasure's first transaction, and must be brief. This deletes what can be many.
     erase_rest: Callable[[Player], Steps] = lambda player: iter(())
 

@@ -25,6 +25,16 @@ class Invalid(BadRequest):
         self.problems = problems
 
 
+class TextRefused(Invalid):
+    """It names the field and not the word, so that the list cannot be read from the errors."""
+
+    code = "text_refused"
+
+    def __init__(self, field: str) -> None:
+        super().__init__({field: "holds a word that this game does not allow"})
+        self.extra = {"field": field}
+
+
 class ParentCycle(JunjoError):
     code, status = "parent_cycle", 400
 
@@ -89,6 +99,7 @@ class DenialReason(StrEnum):
     OWNER_ONLY = "owner_only"
     MISSING_PERMISSION = "missing_permission"
     RANK_TOO_LOW = "rank_too_low"
+    NOT_REACHABLE = "not_reachable"
 
 
 class PlayerDenied(PermissionDenied):
@@ -106,6 +117,14 @@ class LockedOutOfGame(Banned):
 
     def __init__(self, *, expires_at: str | None) -> None:
         super().__init__("this player is banned from the game")
+        self.extra = {"expiresAt": expires_at}
+
+
+class Muted(JunjoError):
+    code, status = "muted", 403
+
+    def __init__(self, where: str, *, expires_at: str | None) -> None:
+        super().__init__(f"this player is muted {where}")
         self.extra = {"expiresAt": expires_at}
 
 
@@ -139,6 +158,10 @@ class IdempotencyConflict(JunjoError):
 
 class JoinRequestClosed(JunjoError):
     code, status = "join_request_closed", 409
+
+
+class ReportClosed(JunjoError):
+    code, status = "report_closed", 409
 
 
 class RoleHasMembers(JunjoError):

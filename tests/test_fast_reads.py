@@ -10,6 +10,7 @@ from django.urls import get_resolver
 
 from games.keys import issue_key, revoke_key
 from games.models import Game
+from tests.chat.support import CHANNELS
 from tests.support.asgi import call, new_http_app, ready, run
 from tests.support.client import Api, segment
 from tests.support.games import read_only
@@ -44,7 +45,7 @@ class World:
     """A small game. `values` has what each parameter may be, the most usual first."""
 
     def __init__(self, api, outsider):
-        api.put("/v1/kinds/guild", {"clients": {"create": False}}).ok()
+        api.put("/v1/kinds/guild", {"clients": {"create": False}, "channels": CHANNELS}).ok()
         self.api, officer = api, "officer"
         guild = api.group(name="Iron Otters", creatorUserId="owner", acceptsRequests=True, passcode="sesame")
         closed = api.group(name="Otter Court", visibility="invite-only", metadata={"é": [1.5, None]})
@@ -71,10 +72,17 @@ class World:
         for friend in PLAYERS[:1] + PLAYERS[2:4]:
             asked = api.post(f"/v1/users/{officer}/friend-requests", {"targetJunjoUserId": friend}).ok()
             api.post(f"/v1/friend-requests/{asked['request']['id']}/accept").ok()
+        for text in ("One", "Två"):
+            said = api.acting_as("owner").post(
+                f"/v1/groups/{guild}/channels/general/messages", {"text": text}
+            )
+            api.post("/v1/users/owner/conversations/officer/messages", {"text": text, "data": {"a": 1}}).ok()
         self.guild, users = guild, [officer, *map(segment, PLAYERS), "nobody"]
         self.values = {
             "groupId": [guild, guild, closed, secret, party, deleted, outsider.group(), "none"],
             "userId": users,
+            "otherUserId": users[1:],
+            "channel": ["general", "general", "officers", "none"],
             "viewer": users,
             "permission": ["chat", "trade", "a+b", "fly"],
             "counter": ["xp", "xp", "gold"],
@@ -90,7 +98,7 @@ class World:
             "sort": ["rank"],
             "roleId": [role],
             "gameId": [api.game_id, outsider.game_id],
-            "after": ["start"],
+            "after": ["start", "start", said.ok()["id"]],
             "types": ["member.joined", "*"],
             "before": ["2999-01-01"],
             "cursor": [guild, deleted],
@@ -119,6 +127,7 @@ class World:
         )
         path = re.sub(r"\{(\w+)\}", lambda name: value(name[1]).replace("\xe9", "e"), route.path)
         often = {"limit": 0.6, "after": 0.9, **dict.fromkeys(route.required, 0.97)}
+        often |= {"after": 0.3} if "messages" in route.path else {}
         names = [name for name in route.query_fields if chance.random() < often.get(name, 0.12)]
         names += chance.sample(names, 1) if names and chance.random() < 0.05 else []
         target = f"{path}?{'&'.join(f'{spelt(name)}={value(name)}' for name in names)}"

@@ -42,8 +42,11 @@ class AuditAction(models.TextChoices):
     PERMISSION_REVOKED = "permission.revoked"
     PERMISSION_OVERRIDE_SET = "permission.override.set"
     PERMISSION_OVERRIDE_CLEARED = "permission.override.cleared"
+    MESSAGE_DELETED = "message.deleted"
     GAME_USER_BANNED = "game.user.banned"
     GAME_USER_UNBANNED = "game.user.unbanned"
+    GAME_USER_MUTED = "game.user.muted"
+    GAME_USER_UNMUTED = "game.user.unmuted"
     GAME_USER_ERASED = "game.user.erased"
 
 
@@ -51,7 +54,7 @@ class AuditAction(models.TextChoices):
 ABOUT_A_PLAYER = frozenset(
     action
     for action in AuditAction.values
-    if action.startswith(("member.", "join_request.", "permission.override.", "game.user."))
+    if action.startswith(("member.", "join_request.", "permission.override.", "message.", "game.user."))
     or action in (AuditAction.ROLE_ASSIGNED, AuditAction.ROLE_UNASSIGNED, AuditAction.GROUP_OWNER_CHANGED)
 )
 

@@ -46,6 +46,9 @@ _SENTENCES: dict[str, tuple[str, str]] = {
         "tune",
         "The override of {permission} for {player} in {group} was cleared",
     ),
+    AuditAction.MESSAGE_DELETED: ("delete", "A message of {player} in {group} was deleted"),
+    AuditAction.GAME_USER_MUTED: ("volume_off", "{player} was muted in the game"),
+    AuditAction.GAME_USER_UNMUTED: ("volume_up", "{player} was unmuted in the game"),
     AuditAction.GAME_USER_BANNED: ("block", "{player} was banned from the game"),
     AuditAction.GAME_USER_UNBANNED: ("undo", "{player} was unbanned from the game"),
     AuditAction.GAME_USER_ERASED: ("person_off", "A player's data was erased; they now appear as {player}"),
@@ -59,7 +62,12 @@ _TONES = {
         AuditAction.GROUP_RESTORED,
         AuditAction.JOIN_REQUEST_APPROVED,
     ),
-    "warn": (AuditAction.MEMBER_KICKED, AuditAction.JOIN_REQUEST_REJECTED),
+    "warn": (
+        AuditAction.MESSAGE_DELETED,
+        AuditAction.GAME_USER_MUTED,
+        AuditAction.MEMBER_KICKED,
+        AuditAction.JOIN_REQUEST_REJECTED,
+    ),
     "bad": (
         AuditAction.MEMBER_BANNED,
         AuditAction.GAME_USER_BANNED,
@@ -81,6 +89,10 @@ def sentence_of(entry: AuditEntry) -> str:
     sentence = _SENTENCES.get(entry.action, _IMPORTED)[1]
     if entry.action == AuditAction.MEMBER_INVITED and entry.target_id is None:
         sentence = "An invitation code for {group} was made"
+    elif entry.action == AuditAction.MESSAGE_DELETED and entry.target_id is None:
+        sentence = "A message of the game's server in {group} was deleted"
+    elif entry.action == AuditAction.MESSAGE_DELETED and entry.group_id is None:
+        sentence = "A direct message of {player} was deleted"
     elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.target_id is None:
         sentence = "{group} was left without an owner"
     elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.payload.get("via") == "hand-over":

@@ -4,15 +4,18 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple, TypedDict
 
+import orjson
+from django.conf import settings
 from django.db.models import Case, F, QuerySet, TextField, When
 from django.db.models.functions import Cast
 
+from events.contents import EVENT_CONTENTS, with_contents
 from events.models import Event
 from events.positions import event_id_at, feed_bounds, number_events, placed_events
 from events.streams.audiences import Audience, refused_keys
 from events.streams.feed import Feed, sse_frame
 from events.streams.stamps import is_current, lost_events, stamp, was_issued
-from events.types import EVERY_TYPE
+from events.types import BY_NAME_ONLY, EVERY_TYPE
 from events.wire import AnyEvent
 from junjo.db.batches import ByteLength
 from junjo.db.event_loop import require_thread
@@ -45,7 +48,7 @@ class GameEvents(Feed):
 
     def read(self, topic: str, after: int, limit: int) -> Sequence[FeedRow]:
         number_events(topic)
-        return read_events(topic, after, limit)
+        return read_events(topic, after, limit, [EVERY_TYPE, *BY_NAME_ONLY])
 
     def refusals(self, credentials: Collection[str]) -> Mapping[str, bytes]:
         return refused_keys(credentials)
@@ -60,7 +63,7 @@ class GameEvents(Feed):
         return rows[-1].has_successor
 
     def is_seen(self, row: FeedRow, variant: Audience) -> bool:
-        return _wants_all(variant.types) or row.type in variant.types
+        return row.type in variant.types or (_wants_all(variant.types) and row.type not in BY_NAME_ONLY)
 
     def frame(self, row: FeedRow, variant: Audience) -> bytes:
         if not self.is_seen(row, variant):
@@ -73,8 +76,12 @@ GAME_EVENTS = GameEvents()
 
 def end_of_search(game_id: str, after: int, head: int, types: Collection[str]) -> int:
     """The last place that a request for these types looks at."""
-    if _wants_all(types) or head - after <= MAX_SEARCHED:
+    if head - after <= MAX_SEARCHED:
         return head
+    if _wants_all(types):
+        coming = _next_types(2 * settings.MAX_PAGE_SIZE + 2).rows(game=game_id, after=after)
+        if sum(row[0] in BY_NAME_ONLY for row in coming) <= settings.MAX_PAGE_SIZE:
+            return head  # The page is full before they end.
     places = placed_events(game_id).filter(place__gt=after, place__lte=head).order_by("place")
     return next(iter(places.values_list("place", flat=True)[MAX_SEARCHED - 1 : MAX_SEARCHED]), head)
 
@@ -83,7 +90,7 @@ def read_events(
     game_id: str, after: int, limit: int, types: Collection[str] = (), through: int | None = None
 ) -> list[FeedRow]:
     """The next events, oldest first. Large ones make it stop early."""
-    statement = _next_events(limit, () if _wants_all(types) else tuple(sorted(set(types))))
+    statement = _next_events(limit, tuple(sorted(set(types))))
     found = statement.rows(game=game_id, after=after, through=_LAST_PLACE if through is None else through)
     size = 0
     taken: list[Any] = []
@@ -96,18 +103,34 @@ def read_events(
     texts = {}
     if large := [row[0] for row in taken if row[-1] is None]:
         texts = dict(Event.objects.filter(id__in=large).values_list("id", Cast("body", TextField())))
-    return [
+    rows = [
         FeedRow(place, event_type, text or texts[id_], place < found[-1][1], event_id)
         for id_, place, event_type, _, event_id, text in taken
         if text or id_ in texts
     ]
+    return _with_contents(rows)
+
+
+def _with_contents(rows: list[FeedRow]) -> list[FeedRow]:
+    partial = [orjson.loads(row.json) for row in rows if row.type in EVENT_CONTENTS]
+    whole = {event["id"]: orjson.dumps(event).decode() for event in with_contents(partial)}
+    return [row._replace(json=whole[row.event_id]) if row.event_id in whole else row for row in rows]
+
+
+@prepared
+def _next_types(count: int) -> QuerySet[Any]:
+    events = placed_events(Param("game")).filter(place__gt=Param("after"))
+    return events.order_by("place").values_list("type")[:count]
 
 
 @prepared
 def _next_events(limit: int, types: tuple[str, ...]) -> QuerySet[Any]:
     events: Any = placed_events(Param("game")).filter(place__gt=Param("after"), place__lte=Param("through"))
     if_small = Case(When(size__lte=PAGE_BYTES // limit, then=F("body")), output_field=TextField())
-    events = events.filter(type__in=types) if types else events
+    if _wants_all(types):
+        events = events.exclude(type__in=sorted(BY_NAME_ONLY.difference(types)))
+    else:
+        events = events.filter(type__in=types)
     sized = events.annotate(size=ByteLength("body"), text=if_small)
     return sized.order_by("place").values_list("id", "place", "type", "size", "event_id", "text")[: limit + 1]
 

@@ -13,6 +13,7 @@ from functools import partial
 
 from django.db import Error, close_old_connections, connection
 
+from events.contents import with_contents
 from events.models import Delivery, WebhookEndpoint
 from events.webhooks import heartbeat, leases
 from events.webhooks.attempts import DeliveryAttempt, OnDisable, record
@@ -71,7 +72,10 @@ class Dispatcher:
             busy[endpoint_id].add(delivery_id)
         for endpoint in sorted(endpoints, key=lambda endpoint: endpoint.failures_in_a_row):
             if (room := self._allowance(endpoint, among=len(endpoints)) - len(busy[endpoint.id])) > 0:
-                for delivery in next_deliveries(endpoint, busy[endpoint.id], room):
+                due = next_deliveries(endpoint, busy[endpoint.id], room)
+                for delivery, event in zip(due, with_contents([one.event for one in due]), strict=True):
+                    # It then differs from the stored one, so a response that may quote it is not kept.
+                    delivery.event = event
                     self._start(endpoint, delivery)
 
     def finish(self) -> None:

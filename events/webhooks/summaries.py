@@ -117,13 +117,19 @@ _WORDING: dict[str, tuple[str, str, ChatColor]] = {
     EventType.FRIEND_REMOVED: ("Friend removed", "A friendship was ended.", ChatColor.PLAIN),
     EventType.FRIEND_BLOCKED: ("User blocked", "A user blocked another.", ChatColor.PLAIN),
     EventType.FRIEND_UNBLOCKED: ("User unblocked", "A block was lifted.", ChatColor.PLAIN),
+    EventType.MESSAGE_CREATED: ("Message posted", "A message was posted.", ChatColor.CHANGED),
+    EventType.MESSAGE_DELETED: ("Message deleted", "A message was deleted.", ChatColor.LOST),
+    EventType.REPORT_CREATED: ("Report made", "A {Target} was reported for {Category}.", ChatColor.LOST),
+    EventType.REPORT_RESOLVED: ("Report resolved", "A report was {Outcome}.", ChatColor.GAINED),
     TEST_EVENT: ("Test delivery", "This endpoint receives Junjo's webhooks.", ChatColor.PLAIN),
 }
 
 # Where in an event each fact may be. An invitation's code is left out: it would let any reader in.
 _FACTS = {
-    "User": ("userId", "invitation.targetUserId"),
-    "Group": ("groupId",),
+    "User": ("userId", "invitation.targetUserId", "message.userId", "report.userId"),
+    "To": ("toUserId", "message.toUserId"),
+    "Group": ("groupId", "report.groupId"),
+    "Channel": ("channel", "message.channel"),
     "Name": ("role.name", "group.name"),
     "Role": ("roleId", "role.id", "invitation.roleId"),
     "Permission": ("permission", "override.permission"),
@@ -134,7 +140,11 @@ _FACTS = {
     "Visibility": ("group.visibility",),
     "Other group": ("otherGroupId",),
     "Relationship": ("relationship.type", "proposal.type", "proposal.link"),
-    "Message": ("request.message",),
+    "Message": ("request.message", "message.text"),
+    "Report": ("reportId",),
+    "Target": ("report.targetType",),
+    "Category": ("report.category",),
+    "Outcome": ("outcome",),
     "Reason": ("reason", "request.reason"),
     "Expires": ("invitation.expiresAt",),
 }

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, TypedDict
 
+from events.contents import with_contents
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.webhooks.addresses import without_secrets
 from games.viewer import Viewer
@@ -71,5 +72,5 @@ def delivery_wire(delivery: Delivery, viewer: Viewer) -> DeliveryWire:
         "lastAttemptAt": iso(delivery.last_attempt_at),
         "nextAttemptAt": iso(delivery.due_at),
         "createdAt": iso(delivery.created_at),
-        "payload": delivery.event if viewer.sees_secrets else None,
+        "payload": with_contents([delivery.event])[0] if viewer.sees_secrets else None,
     }

@@ -6,11 +6,11 @@ here a pair is shown once, by its oldest row; a block hides a friendship, and ei
 
 from collections.abc import Collection, Iterable
 from datetime import datetime
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
-from friends.models import Block, FriendRequest, Friendship, Pair
+from friends.models import Block, FriendRequest, Friendship, FriendsScope, GameConfig, Pair
 from friends.queries.scope import Person, Scope
 from games.models import Player
 
@@ -98,6 +98,21 @@ def blocked_user_ids(player: Player, user_ids: Collection[str]) -> Iterable[str]
         game_id=player.game_id,
         user_id__in=user_ids,
     ).values_list("user_id", flat=True)
+
+
+def players_blocked_by(game_id: Any, user_id: Any) -> QuerySet[Any]:
+    """The row ids of the players whom this one has blocked, anywhere in the scope.
+
+    It is one subquery, which finds the scope by itself, so that it can stand in a prepared statement.
+    """
+    in_network = GameConfig.objects.filter(friends_scope=FriendsScope.NETWORK, game__deleted_at=None)
+    siblings = in_network.filter(network_id__in=in_network.filter(game_id=game_id).values("network_id"))
+    person = Player.objects.filter(game_id=game_id, user_id=user_id).values("junjo_user_id")
+    blockers = Player.objects.filter(
+        Q(game_id=game_id) | Q(game_id__in=siblings.values("game_id")), junjo_user_id=Subquery(person)
+    )
+    blocked = Block.objects.filter(player__in=blockers).values("other__junjo_user_id")
+    return Player.objects.filter(junjo_user_id__in=blocked).values("id")
 
 
 def is_blocked(scope: Scope) -> Exists:

@@ -66,7 +66,7 @@ PROPOSAL = Allowed(
 )
 POLICY = Allowed(
     *("kind", "owned", "ownerLeaves", "maxGroupsPerPlayer", "uniqueNames", "maxMembers", "roles"),
-    *("rejoinCooldown", "disbandWhenEmpty", "rights", "clients", "updatedAt"),
+    *("rejoinCooldown", "disbandWhenEmpty", "rights", "clients", "channels", "updatedAt"),
 )
 VERDICT = Allowed("allowed", "source", "viaRoleId", "viaGroupId", "permission")
 AUDIT_ENTRY = Allowed("id", "groupId", "actor", "action", "targetId", "payload", "createdAt")
@@ -88,6 +88,7 @@ AUDIT_PAYLOAD = Allowed(
     *("invitationId", "code", "targetUserId", "maxUses"),
     *("roleId", "priority", "color", "isDefault", "permissions", "permission", "grant"),
     *("groupAId", "groupBId", "type", "mutual", "proposalId", "direction", "link"),
+    *("messageId", "channel"),
 )
 _ABOUT_A_PARENT = (AuditAction.GROUP_PARENT_SET, AuditAction.GROUP_PARENT_CLEARED)
 _ABOUT_A_RELATIONSHIP = (AuditAction.GROUP_RELATIONSHIP_SET, AuditAction.GROUP_RELATIONSHIP_CLEARED)

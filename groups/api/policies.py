@@ -15,6 +15,7 @@ from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Body
 from junjo.http.paging import Page
 
+MAX_CHANNELS = 10
 MAX_ROLES = 50
 MAX_KEYS_PER_ROLE = 200
 
@@ -53,6 +54,16 @@ class ClientAccessBody(Body):
         return {"create": access["create_"]}
 
 
+class ChannelRuleBody(Body):
+    strict = True
+
+    read_ = PermissionField(required=False, help_text="Left out, every active member may read.")
+    write = PermissionField(required=False, help_text="Left out, every reader may write.")
+
+    def validate(self, rule: dict[str, Any]) -> dict[str, Any]:
+        return {name.removesuffix("_"): permission for name, permission in rule.items()}
+
+
 class PolicyBody(Body):
     strict = True
 
@@ -71,6 +82,14 @@ class PolicyBody(Body):
         required=False,
         allow_null=True,
         help_text="Opens the kind to players' tokens. Left out, it stays as it is.",
+    )
+    channels = fields.Named(
+        fields.Text(64),
+        ChannelRuleBody(),
+        max_length=MAX_CHANNELS,
+        required=False,
+        allow_null=True,
+        help_text="Each group's chat channels, by name. Left out, they stay as they are.",
     )
 
 

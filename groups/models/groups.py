@@ -81,6 +81,8 @@ class Group(Identified):
     scripts = NameKeyField(null=True, editable=False)
     skeleton = NameKeyField(null=True, editable=False)
     folded_skeleton = NameKeyField(null=True, editable=False)
+    # An operator has changed the name, so until then no player may.
+    name_locked_until = models.DateTimeField(null=True, editable=False)
     visibility = ExactTextField(choices=Visibility, default=Visibility.INVITE_ONLY)
     metadata = JsonTextField(default=dict)
     # Any text, as the protocol has it. It counts only while it names one of the group's roles.

@@ -11,6 +11,7 @@ from typing import Any
 from django.db import models
 from django.db.models import F
 
+from groups.models.permissions import CHAT_PERMISSION
 from junjo.db.expiry import in_force_sql
 
 _RENAMED_RIGHT = {
@@ -48,7 +49,8 @@ _MAY_GIVE_ROLE = f"""NOT EXISTS (
             NOT EXISTS (SELECT 1 FROM groups_roleassignment a
                         WHERE a.member_id = m.id AND a.expires_at IS NULL
                           AND (SELECT h.priority FROM groups_role h WHERE h.id = a.role_id) > r.priority)
-            OR EXISTS (SELECT k.permission FROM groups_grant k WHERE k.role_id = r.id
+            OR EXISTS (SELECT k.permission FROM groups_grant k
+                       WHERE k.role_id = r.id AND k.permission <> '{CHAT_PERMISSION}'
                        EXCEPT
                        SELECT k.permission FROM groups_roleassignment a
                        JOIN groups_grant k ON k.role_id = a.role_id

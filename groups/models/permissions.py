@@ -6,6 +6,9 @@ from groups.models.roles import Role
 from junjo.db.expiry import InForceManager
 from junjo.db.fields import ExactTextField
 
+# Every active member holds it unless it is denied, which mutes them in the group's channels.
+CHAT_PERMISSION = "junjo.chat"
+
 
 class Grant(models.Model):
     role = models.ForeignKey(Role, models.CASCADE, related_name="grants", db_index=False)

@@ -10,6 +10,7 @@ import orjson
 from django.db import connection
 
 from groups.models import Grant, Group, Member, Override, RoleAssignment
+from groups.models.permissions import CHAT_PERMISSION
 from junjo import clock
 from junjo.db.expiry import in_force_sql
 from junjo.db.prepared import packed, run_packed
@@ -149,6 +150,8 @@ def verdicts_for(
             continue
         if depth == 0:
             verdict = {"allowed": False, "source": "default" if is_active else "none"}
+            if is_active and questions[len(verdicts)].permission == CHAT_PERMISSION:
+                verdict = {"allowed": True, "source": "default"}
             if is_owner and is_active:
                 verdict = {"allowed": True, "source": "owner"}
             verdicts.append(verdict)
@@ -216,5 +219,6 @@ def not_held_permanently(member: Member | None, keys: Collection[str], *, is_own
         return denied.intersection(keys)
     roles = RoleAssignment.objects.filter(member=member, expires_at=None).values("role_id")
     held = set(Grant.objects.filter(role_id__in=roles).values_list("permission", flat=True).distinct())
+    held.add(CHAT_PERMISSION)
     held.update(key for key, granted, expires_at in overrides if granted and expires_at is None)
     return set(keys) - (held - denied)

@@ -37,6 +37,7 @@ class Write(StrEnum):
     SET_OVERRIDE = auto()
     CLEAR_OVERRIDE = auto()
     EDIT_ROLE = auto()
+    DELETE_MESSAGE = auto()
 
 
 @dataclass(frozen=True)

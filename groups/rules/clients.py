@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from games.models import Player
 from groups.models import Group, PermissionKey, Relationship
+from groups.models.permissions import CHAT_PERMISSION
 from groups.rules.attempts import Attempt, Write
 from groups.rules.authority import Authority
 from groups.rules.needs import server_only
@@ -65,4 +66,5 @@ def _has_clients(group: Group) -> bool:
 
 def _permissions_named_by(policy: Policy) -> set[str]:
     in_roles = {permission for role in policy.roles for permission in role["permissions"]}
-    return {*in_roles, *policy.rights.values(), *map(Policy().key_of, Right)}
+    own = {CHAT_PERMISSION, *map(Policy().key_of, Right)}
+    return {*in_roles, *policy.rights.values(), *policy.channel_permissions, *own}

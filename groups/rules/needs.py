@@ -30,7 +30,7 @@ def is_self(actor: Authority, attempt: Attempt) -> Denials:
 
 def is_member(actor: Authority, attempt: Attempt) -> Denials:
     if not actor.is_active:
-        yield _not_a_member()
+        yield not_a_member()
 
 
 def is_member_of_other(actor: Authority, attempt: Attempt) -> Denials:
@@ -40,7 +40,7 @@ def is_member_of_other(actor: Authority, attempt: Attempt) -> Denials:
 
 def is_owner(actor: Authority, attempt: Attempt) -> Denials:
     if not actor.is_active:
-        yield _not_a_member()
+        yield not_a_member()
     elif not actor.is_owner:
         yield PlayerDenied(DenialReason.OWNER_ONLY, "only the group's owner may do this")
 
@@ -57,6 +57,11 @@ def outranks_target(actor: Authority, attempt: Attempt) -> Denials:
     target = actor.of(str(attempt.user_id))
     if target.member is not None and target.rank >= actor.rank:
         yield _rank_too_low("the member's rank")
+
+
+def outranks_active_target(actor: Authority, attempt: Attempt) -> Denials:
+    if attempt.user_id is not None and actor.of(attempt.user_id).is_active:
+        yield from outranks_target(actor, attempt)
 
 
 def keeps_outranking_target(actor: Authority, attempt: Attempt) -> Denials:
@@ -166,12 +171,10 @@ def server_only(deed: str) -> PlayerDenied:
 
 def _holds(actor: Authority, right: Right) -> Denials:
     if not actor.is_active:
-        yield _not_a_member()
+        yield not_a_member()
     else:
         for key in actor.lacks([actor.policy.key_of(right)]):
-            yield PlayerDenied(
-                DenialReason.MISSING_PERMISSION, "the player lacks a permission", permission=key
-            )
+            yield missing_permission(key)
 
 
 def _holds_for_good(actor: Authority, keys: Collection[str]) -> Denials:
@@ -209,8 +212,14 @@ def _matches_rank_of(actor: Authority, player: Player | None, deed: str) -> Deni
         yield PlayerDenied(DenialReason.RANK_TOO_LOW, f"the player who {deed} has a higher rank")
 
 
-def _not_a_member() -> PlayerDenied:
+def not_a_member() -> PlayerDenied:
     return PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
+
+
+def missing_permission(permission: str) -> PlayerDenied:
+    return PlayerDenied(
+        DenialReason.MISSING_PERMISSION, "the player lacks a permission", permission=permission
+    )
 
 
 def _rank_too_low(than: str) -> PlayerDenied:

@@ -24,6 +24,7 @@ class Right(StrEnum):
     ROLES = "roles"
     EDIT = "edit"
     AUDIT = "audit"
+    MODERATE = "moderate"
 
 
 class OwnerLeaves(StrEnum):
@@ -44,8 +45,18 @@ class ClientAccess(TypedDict):
     create: bool
 
 
+class ChannelRule(TypedDict, total=False):
+    """The permissions that it takes. One that is left out is every active member's."""
+
+    read: str
+    write: str
+
+
 # A program written before these existed does not send them, so a policy that leaves one out keeps it.
-KEPT_UNLESS_REMOVED = ("clients",)
+KEPT_UNLESS_REMOVED = (
+    "clients",
+    "channels",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +74,7 @@ class Policy:
     rights: dict[str, str] = field(default_factory=dict)
     # Without it, groups of the kind do not exist for players' tokens.
     clients: ClientAccess | None = None
+    channels: dict[str, ChannelRule] | None = None
 
     @classmethod
     def stored(cls, rules: dict[str, Any] | None) -> Self:
@@ -75,6 +87,10 @@ class Policy:
     @property
     def limits_entry(self) -> bool:
         return self.max_groups_per_player is not None or self.rejoin_cooldown is not None
+
+    @property
+    def channel_permissions(self) -> set[str]:
+        return {str(permission) for rule in (self.channels or {}).values() for permission in rule.values()}
 
     def key_of(self, right: Right) -> str:
         return self.rights.get(right, f"junjo.{right}")
@@ -92,6 +108,7 @@ class PolicyWire(TypedDict):
     disbandWhenEmpty: bool
     rights: dict[str, str]
     clients: ClientAccess | None
+    channels: dict[str, ChannelRule] | None
     updatedAt: Time
 
 

@@ -40,6 +40,7 @@ RULES: dict[Write, tuple[Need, ...]] = {
         needs.matches_rank_of_denier,
     ),
     Write.EDIT_ROLE: (holds(Right.ROLES), needs.may_give_key, needs.outranks_role),
+    Write.DELETE_MESSAGE: (holds(Right.MODERATE), needs.outranks_active_target),
     Write.EDIT_GROUP: (needs.keeps_within_cap, holds(Right.EDIT), needs.may_give_role),
     Write.RELATE: (needs.is_member_of_other, holds(Right.EDIT), needs.may_edit_other),
     Write.SET_PARENT: (needs.is_member_of_other, needs.is_owner, needs.may_edit_other),

@@ -9,6 +9,7 @@ from events.types import EventType
 from games.actors import Actor
 from games.models import GameBan, Player
 from games.players import PlayerLock
+from games.texts import check_texts
 from groups.models import (
     BanKind,
     BanRecord,
@@ -38,6 +39,7 @@ def ban_member(
     """Works on someone who was never a member too. A repeat replaces the ban."""
     expires_at = expires_at and to_milliseconds(expires_at)
     with changing(group, actor, Attempt(Write.BAN, user_id, expires_at=expires_at)) as change:
+        check_texts(group.game_id, actor, {"reason": reason})
         client_limits.check_may_ban(change, user_id)
         player, by = change.player(user_id), change.accountable_player
         member = find_member(group, user_id) or new_member(change, player, Status.LEFT, left_at=change.now)

@@ -7,6 +7,7 @@ from django.db import transaction
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.texts import check_texts
 from groups.models import Group, Visibility
 from groups.rules.attempts import Attempt, Write
 from groups.rules.needs import server_only
@@ -28,10 +29,10 @@ from groups.wire import group_wire
 from junjo import clock
 from junjo.db.fields import new_id
 from junjo.db.saving import save_fields
-from junjo.errors import Invalid
+from junjo.errors import Invalid, NameLocked
 from junjo.names.folding import fold
 from junjo.names.lookalikes import name_keys
-from junjo.names.validation import check_chosen_name
+from junjo.names.validation import NAME_LOCK, check_chosen_name
 
 
 class GroupChanges(TypedDict, total=False):
@@ -95,6 +96,7 @@ def create_group(
             )
         )
         check_chosen_name(name, by_player=actor.is_acting)
+        check_texts(game_id, actor, {"name": name})
         if leave_others and creator_user_id is not None:
             # First, since a group that disbands gives up its name.
             others = lock_other_groups(group, creator_user_id, actor, names_too=change.policy.unique_names)
@@ -158,7 +160,9 @@ def update_group(
         check_version(group, if_version)
         name = wanted.get("name", group.name)
         if name != group.name:
+            _check_name_is_unlocked(change)
             check_chosen_name(name, by_player=actor.is_acting)
+            check_texts(group.game_id, actor, {"name": name})
             check_new_name_is_free(group, change.policy, name)
         shown = differences(group, wanted)
         stored = dict(shown)
@@ -174,6 +178,8 @@ def update_group(
             )
         elif "has_passcode" in shown:
             change.audit(AuditAction.GROUP_PASSCODE_CLEARED, group.id, transition="cleared")
+        if "name" in stored and actor.is_operator:
+            save_fields(group, name_locked_until=change.now + NAME_LOCK)
         save_fields(
             group,
             **stored,
@@ -184,3 +190,9 @@ def update_group(
         )
         change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
     return group
+
+
+def _check_name_is_unlocked(change: GroupChange) -> None:
+    until = change.group.name_locked_until
+    if change.actor.is_acting and until is not None and until > change.now:
+        raise NameLocked(retry_at=clock.iso(until))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.texts import check_texts
 from groups.models import Group, JoinRequest, JoinRequestStatus
 from groups.queries.lookups import find_member, get_join_request
 from groups.rules.attempts import Attempt, Write
@@ -33,6 +34,7 @@ def request_to_join(group: Group, user_id: str, *, message: str | None = None, a
             check_not_banned(change, player, member)
             return Requested(pending, is_new=False)
         check_may_enter(change, player, member)
+        check_texts(group.game_id, actor, {"message": message})
         client_limits.check_may_ask(change)
         join_request = group.join_requests.create(player=player, message=message, created_at=change.now)
         change.audit(
@@ -64,6 +66,7 @@ def reject_request(group: Group, request_id: str, *, reason: str | None = None, 
     with changing(group, actor, Attempt(Write.INVITE)) as change:
         join_request = get_join_request(group, request_id)
         if _is_open_for(join_request, JoinRequestStatus.REJECTED):
+            check_texts(group.game_id, actor, {"reason": reason})
             decide(change, join_request, JoinRequestStatus.REJECTED, reason=reason)
     return join_request
 

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from games.models import Game
-from groups.models import Group, KindPolicy
+from groups.models import Group, KindPolicy, Member
 from groups.rules.policy import Policy
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import NotFound
@@ -59,3 +59,8 @@ def lock_names(game_id: str, kind: str) -> None:
     list(
         KindPolicy.objects.select_for_update(no_key=True).filter(game_id=game_id, kind=kind).values_list("id")
     )
+
+
+def lock_member(member: Member) -> None:
+    """A message takes its author's row and not the group's lock. This waits for one that is under way."""
+    list(Member.objects.select_for_update(no_key=True).filter(id=member.id).values_list("id"))

@@ -5,6 +5,7 @@ from typing import Any, TypedDict, Unpack
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.texts import check_texts
 from groups.models import Group, Member
 from groups.queries.lookups import get_member
 from groups.rules.attempts import Attempt, Write
@@ -12,6 +13,7 @@ from groups.services.change import before_and_after, changing, check_version, di
 from groups.services.departure import kick, leave
 from groups.wire import member_wire
 from junjo.db.saving import save_fields
+from junjo.text import camel_case
 
 
 class MemberChanges(TypedDict, total=False):
@@ -34,6 +36,7 @@ def kick_member(group: Group, user_id: str, *, reason: str | None = None, actor:
     with changing(group, actor, Attempt(Write.KICK, user_id)) as change:
         member = get_member(group, user_id)
         if member.is_active:
+            check_texts(group.game_id, actor, {"reason": reason})
             kick(change, member, reason)
     return member
 
@@ -57,6 +60,7 @@ def update_member(
             payload = before_and_after(member, {"metadata": changes["metadata"]})
             change.audit(AuditAction.MEMBER_METADATA_UPDATED, user_id, **payload)
         if notes := {name: value for name, value in changes.items() if name != "metadata"}:
+            check_texts(group.game_id, actor, {camel_case(name): note for name, note in notes.items()})
             change.audit(AuditAction.MEMBER_NOTES_UPDATED, user_id, **before_and_after(member, notes))
         if changes:
             save_fields(member, **changes, version=next_version(member, changes))

@@ -13,6 +13,7 @@ from groups.services import client_limits
 from groups.services.assignments import future_expiry
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, changing
+from groups.services.locks import lock_member
 from groups.wire import override_wire
 from junjo import clock
 from junjo.db.saving import save_fields
@@ -31,6 +32,7 @@ def set_override(
     attempt = Attempt(Write.SET_OVERRIDE, user_id, permission=permission, grants=grant, expires_at=expires_at)
     with changing(group, actor, attempt) as change:
         member, expires_at = get_member(group, user_id), future_expiry(change, expires_at)
+        lock_member(member)
         existing = _in_force(change, member, permission)
         set_by = change.accountable_player
         if existing and (existing.granted, existing.expires_at) == (grant, expires_at):

@@ -10,6 +10,7 @@ from django.db import transaction
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.texts import check_texts
 from groups.models import Group, Link, Proposal, ProposalStatus
 from groups.rules.attempts import Attempt
 from groups.rules.proposals import check_may_propose, check_spares_servers_links, status_of, write_of
@@ -65,6 +66,7 @@ def propose(
             check_no_cycle(*proposal.child_and_parent)
         if actor.is_acting:
             _check_players_limits(ours, other)
+        check_texts(group.game_id, actor, {"type": type})
         proposal.created_by = ours.accountable_player
         proposal.created_at, proposal.expires_at = ours.now, ours.now + LAPSES_AFTER
         proposal.save(force_insert=True)

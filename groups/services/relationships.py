@@ -8,6 +8,7 @@ from django.db import transaction
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.texts import check_texts
 from groups.models import Group, Relationship
 from groups.rules.attempts import Attempt, Write
 from groups.services import client_limits
@@ -73,6 +74,8 @@ def relate(
         if existing.set_by_player and not change.actor.is_acting:
             save_fields(existing, set_by_player=False)
         return existing
+    if terms is None:  # Otherwise the proposer wrote it.
+        check_texts(change.game_id, change.actor, {"type": type})
     payload: dict[str, Any] = {
         "groupAId": change.group.id,
         "groupBId": other.id,

@@ -7,6 +7,7 @@ from typing import Any, TypedDict, Unpack
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from games.texts import check_texts
 from groups.models import Grant, Group, Role, RoleAssignment
 from groups.rules.attempts import Attempt, Write
 from groups.services import client_limits
@@ -37,6 +38,7 @@ def create_role(
 ) -> Role:
     with changing(group, actor, Attempt(Write.EDIT_ROLE, priority=priority)) as change:
         check_chosen_name(name, by_player=actor.is_acting)
+        check_texts(group.game_id, actor, {"name": name})
         _check_name_is_free(group, name)
         client_limits.ROLES.check(change, group.roles.all())
         role = group.roles.create(
@@ -72,6 +74,7 @@ def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> R
         if changes := differences(role, wanted):
             if "name" in changes:
                 check_chosen_name(changes["name"], by_player=actor.is_acting)
+                check_texts(change.game_id, actor, {"name": changes["name"]})
                 _check_name_is_free(change.group, changes["name"])
             change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
             save_fields(role, **changes)

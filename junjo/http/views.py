@@ -76,6 +76,7 @@ class ApiViewSet(ViewSet):
             self.kwargs = decode_segments(segments)
             handler = partial(self._act, **self.handler_arguments())
             response: Any = self._write(handler) if self.is_write else handler()
+            self.complete_response(response)
             self.shape_response(response)
         except Exception as error:
             response = self.handle_exception(error)
@@ -152,6 +153,9 @@ class ApiViewSet(ViewSet):
 
     def perform_write(self, handler: Handler) -> HttpResponseBase:
         return handler()
+
+    def complete_response(self, response: Any) -> None:
+        """Add what must not be stored with an `Idempotency-Key`. It is applied to a replayed response too."""
 
     def shape_response(self, response: Any) -> None:
         """Hide what the caller may not see. It is applied to a replayed response too."""

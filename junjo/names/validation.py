@@ -2,9 +2,13 @@
 
 import re
 import unicodedata
+from datetime import timedelta
 
 from junjo.errors import Invalid
 from junjo.names.unicode import is_invisible
+
+# How long a name that an operator has changed cannot be changed by a player.
+NAME_LOCK = timedelta(days=30)
 
 _CONTROLS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\ufff9-\ufffb]")
 # Embeddings, overrides and isolates reorder the text around the name too. The marks U+200E, U+200F and
@@ -20,7 +24,7 @@ def problem_with_name(name: str) -> str | None:
         return f"must be one line, with no control character (it holds U+{ord(found[0]):04X})"
     if found := _DIRECTION_CONTROLS.search(name):
         return f"must not override the direction of text (it holds U+{ord(found[0]):04X})"
-    if not any(map(_is_visible, name)):
+    if not has_visible_character(name):
         return "must hold a visible character"
     return None
 
@@ -32,6 +36,10 @@ def check_chosen_name(name: str, *, by_player: bool, field: str = "name") -> Non
     """
     if by_player and (problem := problem_with_name(name)):
         raise Invalid({field: problem})
+
+
+def has_visible_character(text: str) -> bool:
+    return any(map(_is_visible, text))
 
 
 def _is_visible(char: str) -> bool:

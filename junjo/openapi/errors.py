@@ -27,6 +27,7 @@ class ErrorWire(TypedDict):
     permission: NotRequired[str]
     counter: NotRequired[str]
     step: NotRequired[int]
+    field: NotRequired[str]
     retryAt: NotRequired[Time]
     expiresAt: NotRequired[Time | None]
 

@@ -12,6 +12,8 @@ _TOPICS = {
     **dict.fromkeys(["counter description", "counter ranking", "transaction"], "counters"),
     **dict.fromkeys(["feed", "group audit"], "audit log"),
     **dict.fromkeys(["block", "friend request", "friend tag", "friends list"], "friends"),
+    **dict.fromkeys(["channel", "conversation", "message"], "chat"),
+    **dict.fromkeys(["mute", "player report"], "moderation"),
     "config": "games",
     **dict.fromkeys(["event feed", "stream"], "events"),
     **dict.fromkeys(["inbox", "user"], "players"),

@@ -23,6 +23,8 @@ INSTALLED_APPS = [
     "groups",
     "counters",
     "friends",
+    "chat",
+    "moderation",
     "analytics",
     "admin_api",
     "console",

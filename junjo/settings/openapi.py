@@ -19,6 +19,8 @@ OPENAPI_EVENTS = [
     "groups.event_wire.EVENTS",
     "counters.event_wire.EVENTS",
     "friends.event_wire.EVENTS",
+    "chat.event_wire.EVENTS",
+    "moderation.event_wire.EVENTS",
     "events.wire.EVENTS",
 ]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any, TypedDict, Unpack
 
 import orjson
@@ -16,7 +15,7 @@ from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import DenialReason, Invalid, JunjoError, NameLocked, PlayerDenied
 from junjo.names.folding import fold
-from junjo.names.validation import check_chosen_name
+from junjo.names.validation import NAME_LOCK, check_chosen_name
 from junjo.text import camel_case, validation_error_in, wire_length
 from players.models import Profile, ProfileChangeType
 from players.queries.config import get_player_settings
@@ -25,7 +24,6 @@ from players.services.profile_changes import changing_profiles, ensure_profile
 
 MAX_NAME_LENGTH = 64
 MAX_PROPERTIES = 32
-NAME_LOCK = timedelta(days=30)
 
 
 class ProfileEdits(TypedDict, total=False):

@@ -8,6 +8,8 @@ import pytest
 from django.urls import resolve
 
 from audit.entries import wire as audit_wire
+from chat import wire as chat_wire
+from chat.api import urls as chat_urls
 from counters import wire as counter_wire
 from counters.api import urls as counter_urls
 from events.types import EventType
@@ -28,6 +30,8 @@ from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
 from junjo_client.resources.counters import Counters
 from junjo_client.resources.events import Events
+from moderation import wire as moderation_wire
+from moderation.api import urls as moderation_urls
 from players import wire as player_wire
 from players.api import tokens
 from players.api import urls as player_urls
@@ -50,6 +54,8 @@ WIRE_TYPES = {
         counter_wire,
         policy,
         friend_wire,
+        chat_wire,
+        moderation_wire,
         tokens,
         player_wire,
     )
@@ -85,7 +91,16 @@ def described(method, **optional):
 def test_every_route_of_the_game_api_has_a_method():
     routes = {
         (verb.upper(), f"v1/{pattern.pattern}")
-        for module in (urls, counter_urls, streams, webhook_urls, friend_urls, player_urls)
+        for module in (
+            urls,
+            counter_urls,
+            streams,
+            webhook_urls,
+            friend_urls,
+            player_urls,
+            chat_urls,
+            moderation_urls,
+        )
         for pattern in module.urlpatterns
         for verb in pattern.callback.actions
         if verb != "head"

@@ -11,6 +11,7 @@ class World:
     permission = "vault.open"
     kind = "party"
     counter = "xp"
+    channel = "general"
     guestSecret = "a guest's secret of 32 characters or more"
 
     def __init__(self, game, admin, webhook_url):
@@ -61,6 +62,13 @@ class World:
                 game.put(f"/v1/counters/{self.counter}", {}).ok()
             case "group_destroy":  # The actor must be there before the group goes.
                 self.userId = self.member["userId"]
+            case "channel_history" | "channel_list" | "channel_post_message":
+                self.messageId = self._post_to_channel()
+            case "conversation_mark_read" | "conversation_history" | "conversation_list":
+                messages = f"/v1/users/{self.userId}/conversations/{self.otherUserId}/messages"
+                self.messageId = game.post(messages, {"text": "Hello"}).ok()["id"]
+            case "mute_retrieve" | "mute_destroy" | "mute_list":
+                game.put(f"/v1/mutes/{self.userId}").ok()
             case "group_restore":
                 game.delete(f"/v1/groups/{self.groupId}").ok()
 
@@ -127,6 +135,20 @@ class World:
     def deliveryId(self):
         return self.game.post(f"/v1/webhooks/{self.webhookId}/test").ok()["id"]
 
+    def _post_to_channel(self):
+        self.game.put("/v1/kinds/guild", {"channels": {self.channel: {}}}).ok()
+        messages = f"/v1/groups/{self.groupId}/channels/{self.channel}/messages"
+        return self.game.post(messages, {"text": "Hello"}).ok()["id"]
+
+    @cached_property
+    def messageId(self):
+        return self._post_to_channel()
+
+    @cached_property
+    def reportId(self):
+        report = {"messageId": self.messageId, "category": "spam"}
+        return self.game.acting_as(self.userId).post("/v1/reports", report).ok()["id"]
+
     def _ask(self, target):
         sent = self.game.post(f"/v1/users/{self.userId}/friend-requests", {"targetJunjoUserId": target})
         return sent.ok()["request"]["id"]
@@ -149,6 +171,7 @@ class World:
 
 
 _NAMES = {
+    "channel",
     "code",
     "counter",
     "gameId",

@@ -4,6 +4,8 @@ from typing import get_type_hints
 
 import pytest
 
+from chat import shapes as chat_shapes
+from chat.wire import MessageWire
 from friends import shapes as friend_shapes
 from friends import wire as friend_wire
 from games.viewer import Viewer
@@ -85,6 +87,14 @@ OPEN = """
     GET,POST U/friend-tags
     PATCH,DELETE friend-tags/{tagId}
     GET,PATCH U/visibility
+    GET G/channels
+    GET,POST G/channels/{channel}/messages
+    PUT G/channels/{channel}/read
+    GET U/conversations
+    GET,POST U/conversations/{otherUserId}/messages
+    PUT U/conversations/{otherUserId}/read
+    DELETE messages/{messageId}
+    POST reports
 """
 PREFIXES = {"G": "groups/{groupId}", "M": "groups/{groupId}/members/{userId}", "U": "users/{userId}"}
 
@@ -132,6 +142,7 @@ def test_a_token_is_refused_by_every_route_that_is_not_listed_here(db):
         (wire.RelationshipWire, shapes.RELATIONSHIP, {"setBy"}),
         (wire.ProposalWire, shapes.PROPOSAL, set()),
         (PolicyWire, shapes.POLICY, set()),
+        (MessageWire, chat_shapes.MESSAGE, set()),
         (friend_wire.FriendshipWire, friend_shapes.FRIENDSHIP, set()),
         (friend_wire.FriendRequestWire, friend_shapes.REQUEST, set()),
         (friend_wire.BlockWire, friend_shapes.BLOCK, set()),

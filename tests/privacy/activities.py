@@ -102,6 +102,29 @@ def has_a_profile_and_is_online(api, admin):
     connect(api.game_id, renew_lease(None), [Player.objects.get(user_id=PLAYER).id])
 
 
+@activity
+def chats_reports_and_is_reported(api, admin):
+    api.put("/v1/kinds/clan", {"channels": {"general": {}}}).ok()
+    clan = api.group(kind="clan", creatorUserId=PLAYER)
+    api.member(clan, "friend")
+    player, friend, said = (
+        api.acting_as(PLAYER),
+        api.acting_as("friend"),
+        {"text": WORDS, "data": {"a": WORDS}},
+    )
+    channel, direct = f"/v1/groups/{clan}/channels/general", "/v1/users/{}/conversations/{}/messages".format
+    own = player.post(f"{channel}/messages", said, headers={"idempotency-key": "message"}).ok()["id"]
+    player.put(f"{channel}/read", {"messageId": own}).ok()
+    player.post(direct(PLAYER, "friend"), said).ok()
+    reply = friend.post(direct("friend", PLAYER), {"text": "Hello"}).ok()["id"]
+    player.post("/v1/reports", {"messageId": reply, "category": "spam", "note": WORDS}).ok()
+    for target in ({"messageId": own}, {"userId": PLAYER}):
+        report = friend.post("/v1/reports", {**target, "category": "abuse", "note": WORDS}).ok()["id"]
+        resolution = {"outcome": "actioned", "note": WORDS}
+        api.post(f"/v1/reports/{report}/resolve", resolution, headers={"idempotency-key": report}).ok()
+    api.put(f"/v1/mutes/{PLAYER}", {"reason": WORDS}).ok()
+
+
 # Last, since a banned player can do little else.
 @activity
 def is_banned(api, admin):

@@ -16,12 +16,14 @@ from tests.support.routes import undone
 # Each with its reason.
 NOT_EXPORTED = {
     "groups.PendingRevocation": "it only voids invitations, for the moments until they are deleted",
+    "chat.Conversation": "it only orders the messages that the export has",
     "events.Delivery": "it repeats an event",
     "events.Event": "it repeats what the export has",
     "games.EarlierIdentity": "it is only the internal id under which their older entries are found",
     "games.RememberedAnswer": "it repeats a response, for a short while",
     "players.Connection": "it only says that they are online, as their profile does",
     "players.ProfileChange": "it only says that their profile has changed",
+    "moderation.EvidenceMessage": "it repeats a message, and would tell who reported it",
 }
 KEPT_UNDER_THE_ALIAS = {
     "groups.PendingRevocation": "its job deletes it within moments",
@@ -31,6 +33,7 @@ KEPT_UNDER_THE_ALIAS = {
     "groups.GameBan": "the history of moderation stays",
     "groups.JoinRequest": "it is withdrawn, and stays in the group's history",
     "groups.Member": "they have left, and the group's counts and history stay true",
+    "moderation.Report": "the history of moderation stays, without its evidence",
 }
 
 

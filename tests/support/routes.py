@@ -13,6 +13,7 @@ from django.urls import URLResolver, get_resolver
 from games.keys import issue_key
 from games.models import Game, Player
 from junjo.http.callers import Callers, Declaration, find_declaration
+from junjo.http.credentials import is_player_token
 from junjo.openapi.generator import Generator
 from junjo.text import camel_case
 from tests.support.client import segment
@@ -25,12 +26,15 @@ SAMPLES = {
     "add": {"xp": 5},
     "before": "2020-01-01T00:00:00Z",
     "friendsListVisibility": "friends-only",
+    "category": "spam",
+    "channel": "general",
     "counter": "xp",
     "grant": False,
     "kind": "guild",
     "metadata": {"rank": 1},
     "name": "Sample",
     "networkId": "studio",
+    "outcome": "dismissed",
     "permission": "bank.open",
     "priority": 5,
     "q": "a",
@@ -39,6 +43,7 @@ SAMPLES = {
     "tagIds": [],
     "targetName": "eu-1",
     "targetType": "server",
+    "text": "Hello",
     "type": "rival",
     "events": [],
     "userIds": ["4000000009"],
@@ -53,11 +58,18 @@ OTHER_IDS = {
     "POST /v1/invitations/{code}/accept": {"userId": "newcomer"},
     "DELETE /v1/groups/{groupId}/members/{userId}/ban": {"userId": "outlaw"},
     "DELETE /v1/users/{userId}/blocks/{otherUserId}": {"otherUserId": "outlaw"},
+    "PUT /v1/users/{userId}/conversations/{otherUserId}/read": {"messageId": "directMessageId"},
     "GET /v1/bans/{userId}": {"userId": "outlaw"},
     "DELETE /v1/bans/{userId}": {"userId": "outlaw"},
+    **{
+        f"{method} /v1{prefix}/mutes/{{userId}}": {"userId": "outlaw"}
+        for method in ("GET", "DELETE")
+        for prefix in ("", "/admin/games/{gameId}")
+    },
 }
 # Where a query needs one of several parameters, so that the schema requires none.
 CHOSEN = {"/v1/profiles": "q", "/v1/admin/games/{gameId}/profiles": "q"}
+REPORTING = "POST /v1/reports"
 
 
 @cache
@@ -151,6 +163,13 @@ class Route:
             for each in self._parameters
             if each["in"] == "query" and (each.get("required") or each["name"] in {*instead, *chosen})
         }
+        if str(self) == REPORTING:
+            # It needs a player, and one of three targets that the schema calls optional.
+            client = client if is_player_token(client.token) else client.acting_as(dict(ids)["userId"])
+            named = next((name for name in ("messageId", "groupId", "userId") if name in instead), "groupId")
+            instead = {name: value for name, value in instead.items() if not name.endswith("Id")} | {
+                named: None
+            }
         body = self._sample(self._body, values, instead) if self._body else None
         return client.request(self.method, f"{target}?{urlencode(query)}", body)
 
@@ -204,8 +223,8 @@ class FurnishedGame:
         api = self.api = new_game(name)
         webhook = api.post("/v1/webhooks", {"url": SAMPLES["url"], "events": ["group.deleted"]}).ok()["id"]
         group, other = api.group(acceptsRequests=True), api.group()
-        api.put(f"/v1/kinds/{SAMPLES['kind']}", {}).ok()
         api.put(f"/v1/counters/{SAMPLES['counter']}", {}).ok()
+        api.put(f"/v1/kinds/{SAMPLES['kind']}", {"channels": {SAMPLES["channel"]: {}}}).ok()
         user, outlaw = player("member"), player("outlaw")
         api.put(f"/v1/groups/{group}/relationships/{other}", {"type": "ally"}).ok()
         api.post(f"/v1/groups/{group}/members/{outlaw}/ban").ok()
@@ -216,7 +235,15 @@ class FurnishedGame:
         api.post(f"/v1/friend-requests/{accepted}/accept").ok()
         api.post(f"/v1/users/{user}/blocks", {"targetJunjoUserId": outlaw}).ok()
         report = {name: SAMPLES[name] for name in ("action", "actor", "targetType", "targetName", "status")}
+        said = {"text": SAMPLES["text"]}
+        message = api.post(f"/v1/groups/{group}/channels/{SAMPLES['channel']}/messages", said).ok()
+        direct = api.post(f"/v1/users/{friend}/conversations/{user}/messages", said).ok()
+        complaint = {"messageId": direct["id"], "category": SAMPLES["category"]}
+        api.put(f"/v1/mutes/{outlaw}").ok()
         self.ids = {
+            "directMessageId": direct["id"],
+            "messageId": message["id"],
+            "reportId": api.acting_as(user).post("/v1/reports", complaint).ok()["id"],
             "code": api.invitation(group)["code"],
             "deliveryId": api.post(f"/v1/webhooks/{webhook}/test").ok()["id"],
             "entryId": api.post("/api/audit-logs", report).ok()["id"],

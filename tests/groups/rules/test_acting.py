@@ -21,7 +21,8 @@ from tests.support.servers import wait_for
 G, M = "/v1/groups/{groupId}", "/v1/groups/{groupId}/members/{userId}"
 # What an outsider is told by each write that has a rule. Every other is the server's.
 TOLD_TO_AN_OUTSIDER = {
-    None: ["POST /v1/groups", "POST /v1/invitations/{code}/decline"],
+    None: ["POST /v1/groups", "POST /v1/invitations/{code}/decline", "POST /v1/reports"],
+    "not_found": ["DELETE /v1/messages/{messageId}"],
     "not_self": [
         *(
             f"POST {G}/{verb}"
@@ -30,6 +31,8 @@ TOLD_TO_AN_OUTSIDER = {
         "POST /v1/invitations/{code}/accept",
         "DELETE /v1/users/{userId}/tokens",
         "PATCH /v1/users/{userId}/profile",
+        "POST /v1/users/{userId}/conversations/{otherUserId}/messages",
+        "PUT /v1/users/{userId}/conversations/{otherUserId}/read",
     ],
     "not_a_member": [
         *(f"{method} {G}" for method in ("PATCH", "DELETE")),
@@ -44,6 +47,8 @@ TOLD_TO_AN_OUTSIDER = {
         *(f"{method} /v1/roles/{{roleId}}" for method in ("PATCH", "DELETE")),
         f"DELETE {G}/relationships/{{otherId}}",
         f"POST {G}/proposals",
+        f"POST {G}/channels/{{channel}}/messages",
+        f"PUT {G}/channels/{{channel}}/read",
         *(f"POST /v1/proposals/{{proposalId}}/{verb}" for verb in ("accept", "decline", "withdraw")),
         f"PATCH {M}",
         f"POST {M}/kick",

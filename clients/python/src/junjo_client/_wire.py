@@ -86,8 +86,8 @@ def _decode(shape: Any, data: Any) -> Any:
         return None if data is None else _decode(next(a for a in arguments if a is not NoneType), data)
     if origin is list:
         return [_decode(arguments[0], item) for item in _checked(list, data)]
-    if origin is dict and arguments[1] is datetime:
-        return {key: _decode(datetime, value) for key, value in _checked(dict, data).items()}
+    if origin is dict and (arguments[1] is datetime or dataclasses.is_dataclass(arguments[1])):
+        return {key: _decode(arguments[1], value) for key, value in _checked(dict, data).items()}
     if shape is datetime:
         return datetime.fromisoformat(data)
     if shape is bool:

@@ -16,6 +16,7 @@ from junjo_client._wire import checked_id, decode, given
 from junjo_client.models import KeyInfo, Verdict
 from junjo_client.resources.audit import Audit
 from junjo_client.resources.bans import Bans
+from junjo_client.resources.chat import Channels, Conversations, Messages
 from junjo_client.resources.counters import Counters
 from junjo_client.resources.events import Events
 from junjo_client.resources.friends import Blocks, FriendRequests, Friends, FriendTags
@@ -24,6 +25,7 @@ from junjo_client.resources.invitations import Invitations
 from junjo_client.resources.join_requests import JoinRequests
 from junjo_client.resources.kinds import Kinds
 from junjo_client.resources.members import Members
+from junjo_client.resources.moderation import Mutes, Reports
 from junjo_client.resources.permissions import Permissions
 from junjo_client.resources.profiles import Profiles
 from junjo_client.resources.proposals import Proposals
@@ -44,6 +46,8 @@ class _Client(Resource[Transport]):
     audit: Audit[Transport]
     bans: Bans[Transport]
     blocks: Blocks[Transport]
+    channels: Channels[Transport]
+    conversations: Conversations[Transport]
     counters: Counters[Transport]
     events: Events[Transport]
     friend_requests: FriendRequests[Transport]
@@ -55,9 +59,12 @@ class _Client(Resource[Transport]):
     proposals: Proposals[Transport]
     kinds: Kinds[Transport]
     members: Members[Transport]
+    messages: Messages[Transport]
+    mutes: Mutes[Transport]
     permissions: Permissions[Transport]
     profiles: Profiles[Transport]
     relationships: Relationships[Transport]
+    reports: Reports[Transport]
     roles: Roles[Transport]
     tokens: Tokens[Transport]
     users: Users[Transport]

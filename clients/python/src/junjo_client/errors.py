@@ -4,7 +4,13 @@ from datetime import datetime
 from typing import Any, Literal
 
 DenialReason = Literal[
-    "server_only", "not_self", "not_a_member", "owner_only", "missing_permission", "rank_too_low"
+    "server_only",
+    "not_self",
+    "not_a_member",
+    "owner_only",
+    "missing_permission",
+    "rank_too_low",
+    "not_reachable",
 ]
 
 
@@ -71,6 +77,14 @@ class Cooldown(JunjoError):
     """The player left a group of this kind too recently. They may enter one from `retry_at` on."""
 
 
+class Muted(JunjoError):
+    """The player is muted in the group or the game, until `expires_at` unless that is None."""
+
+
+class TextRefused(JunjoError):
+    """A text holds one of the game's blocked words. The message names the field."""
+
+
 class VersionConflict(JunjoError):
     """Someone else changed it first. Read it again, and apply your change to that."""
 
@@ -96,9 +110,11 @@ ERROR_CLASSES: dict[str, type[JunjoError]] = {
     "cooldown": Cooldown,
     "cursor_expired": CursorExpired,
     "invalid_token": InvalidToken,
+    "muted": Muted,
     "not_found": NotFound,
     "permission_denied": PermissionDenied,
     "sign_in_failed": SignInFailed,
+    "text_refused": TextRefused,
     "token_expired": TokenExpired,
     "version_conflict": VersionConflict,
 }

@@ -11,10 +11,12 @@ from junjo_client.models import (
     Invitation,
     JoinRequest,
     Member,
+    Message,
     Override,
     Period,
     Proposal,
     Relationship,
+    ReportSummary,
     Role,
     model,
 )
@@ -243,6 +245,32 @@ class FriendUnblocked(Event):
 
 
 @model
+class MessageCreated(Event):
+    message: Message
+
+
+@model
+class MessageDeleted(Event):
+    message_id: str
+    channel: str | None = None
+    user_id: str | None = None  # The author.
+    to_user_id: str | None = None
+
+
+@model
+class ReportCreated(Event):
+    report_id: str
+    report: ReportSummary
+
+
+@model
+class ReportResolved(Event):
+    report_id: str
+    outcome: Literal["actioned", "dismissed"]
+    report: ReportSummary | None = None  # The reporter is told only the outcome.
+
+
+@model
 class WebhookTest(Event):
     pass
 
@@ -294,6 +322,10 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "friend.removed": FriendRemoved,
     "friend.blocked": FriendBlocked,
     "friend.unblocked": FriendUnblocked,
+    "message.created": MessageCreated,
+    "message.deleted": MessageDeleted,
+    "report.created": ReportCreated,
+    "report.resolved": ReportResolved,
     "webhook.test": WebhookTest,
     "stream.reset": StreamReset,
 }

@@ -15,6 +15,8 @@ OwnerLeaves = Literal["succeed", "refuse"]
 BanScope = Literal["game", "group"]
 ListVisibility = Literal["private", "friends-only", "public"]
 WebhookFormat = Literal["junjo", "discord", "slack"]
+ReportCategory = Literal["spam", "abuse", "cheating", "name", "other"]
+ReportStatus = Literal["open", "actioned", "dismissed"]
 DeliveryStatus = Literal["pending", "delivered", "failed"]
 
 
@@ -232,6 +234,14 @@ class ClientAccess:
 
 
 @model
+class ChannelRule:
+    """The permissions that a channel takes. None is every active member."""
+
+    read: str | None = None
+    write: str | None = None
+
+
+@model
 class Policy:
     kind: str
     owned: bool
@@ -245,6 +255,7 @@ class Policy:
     rights: dict[str, str]
     updated_at: datetime
     clients: ClientAccess | None = None
+    channels: dict[str, ChannelRule] | None = None
 
 
 @model
@@ -507,6 +518,85 @@ class Departure:
 
 
 @model
+class Message:
+    id: str
+    group_id: str | None
+    channel: str | None
+    user_id: str | None  # None for the server's own.
+    to_user_id: str | None
+    text: str | None  # None where a message that has been deleted since is told of again.
+    data: dict[str, Any] | None
+    created_at: datetime
+    profile: Profile | None = None
+
+
+@model
+class Channel:
+    name: str
+    can_write: bool
+    unread: int
+
+
+@model
+class Conversation:
+    other_user_id: str
+    last_message: Message
+    unread: int
+    profile: Profile | None = None
+
+
+@model
+class ReadMarker:
+    message_id: str
+
+
+@model
+class Mute:
+    id: str
+    user_id: str
+    reason: str | None
+    muted_at: datetime
+    expires_at: datetime | None
+
+
+@model
+class ReportReceipt:
+    id: str
+    status: ReportStatus
+
+
+@model
+class ReportSummary(ReportReceipt):
+    reporter_user_id: str | None
+    target_type: Literal["message", "user", "group"]
+    message_id: str | None
+    user_id: str | None  # The reported player, or the message's author.
+    group_id: str | None
+    category: ReportCategory
+    created_at: datetime
+    resolved_at: datetime | None
+
+
+@model
+class ExportedReport(ReportSummary):
+    note: str | None
+
+
+@model
+class Evidence:
+    message: Message | None
+    earlier_messages: list[Message]
+    profile: dict[str, Any] | None
+    group: dict[str, Any] | None
+
+
+@model
+class Report(ExportedReport):
+    resolution_note: str | None
+    evidence: Evidence
+
+
+@model
 class PlayerExport:
     game_id: str
     user_id: str
@@ -529,6 +619,10 @@ class PlayerExport:
     friends_list_visibility: ListVisibility | None = None
     first_token_at: datetime | None = None
     tokens_ended_at: datetime | None = None
+    messages: list[Message] = field(default_factory=list)
+    read_markers: list[ReadMarker] = field(default_factory=list)
+    mute: Mute | None = None
+    reports: list[ExportedReport] = field(default_factory=list)
     profile: Profile | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.
     proposals: list[Proposal] = field(default_factory=list)

@@ -6,7 +6,7 @@ from types import NoneType
 from junjo_client._binding import Resource, Transport, operation
 from junjo_client._calls import Call, read, write
 from junjo_client._wire import UNSET, Unset, changes, decode, duration, given, path
-from junjo_client.models import ClientAccess, OwnerLeaves, Policy, RoleTemplate
+from junjo_client.models import ChannelRule, ClientAccess, OwnerLeaves, Policy, RoleTemplate
 
 KIND = "kinds/{}"
 
@@ -29,11 +29,13 @@ class Kinds(Resource[Transport]):
         disband_when_empty: bool = False,
         rights: Mapping[str, str] | None = None,
         clients: ClientAccess | Unset | None = UNSET,
+        channels: Mapping[str, ChannelRule] | Unset | None = UNSET,
         idempotency_key: str | None = None,
     ) -> Call[Policy]:
         """Replace the whole policy. Groups and members that break it stay.
 
         `clients` opens the kind to players' tokens. It stays as it is unless given, and None removes it.
+        The same goes for `channels`.
         """
         body = given(
             owned=owned,
@@ -46,6 +48,10 @@ class Kinds(Resource[Transport]):
             disband_when_empty=disband_when_empty,
             rights=dict(rights or {}),
         ) | changes(clients=asdict(clients) if isinstance(clients, ClientAccess) else clients)
+        if isinstance(channels, Mapping):
+            body["channels"] = {name: given(**asdict(rule)) for name, rule in channels.items()}
+        elif channels is None:
+            body["channels"] = None
         return write("PUT", path(KIND, kind), Policy, idempotency_key, body)
 
     @operation

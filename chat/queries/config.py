@@ -1,0 +1,31 @@
+from collections.abc import Mapping
+from functools import lru_cache
+
+from chat.models import ChatSettings
+from chat.words import WordFilter
+from junjo.db.prepared import Param, Prepared
+from junjo.errors import TextRefused
+
+_SETTINGS = Prepared(ChatSettings.objects.filter(game_id=Param("game")).defer("blocked_words"))
+
+
+def get_chat_settings(game_id: str) -> ChatSettings:
+    """The word list is read only when it is asked for."""
+    return _SETTINGS.first(game=game_id) or ChatSettings(game_id=game_id)
+
+
+def get_word_filter(game_id: str) -> WordFilter | None:
+    version = get_chat_settings(game_id).words_version
+    return _compiled(game_id, version) if version else None
+
+
+def check_no_blocked_word(game_id: str, user_id: str, texts: Mapping[str, str]) -> None:
+    if word_filter := get_word_filter(game_id):
+        for field, text in texts.items():
+            if word_filter.refuses(text):
+                raise TextRefused(field)
+
+
+@lru_cache(maxsize=16)
+def _compiled(game_id: str, version: str) -> WordFilter:
+    return WordFilter(get_chat_settings(game_id).blocked_words)

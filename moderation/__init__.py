@@ -1,0 +1,1 @@
+"""Reports by players, and mutes in the whole game."""
