@@ -1,6 +1,6 @@
 """The one way in which the console writes: check the role, check the form, call a service, log it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from django.contrib import messages
@@ -12,8 +12,10 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console import htmx
 from console.forms import ActionForm
+from console.questions import Question, Unanswered
 from console.views import Screen, url
 from games.actors import Actor
+from junjo.db.writes import watch_writes
 from junjo.errors import JunjoError
 from operators.models import OperatorRole
 
@@ -25,11 +27,20 @@ class Done(NamedTuple):
     is_warning: bool = False
 
 
+class Unchanged(NamedTuple):
+    """There was nothing to do. It takes the place of any `Done` for which no row was written."""
+
+    message: str = "Nothing was changed."
+
+
 class Shown(NamedTuple):
     """An answer to read in place of the form. A secret in it is never stored, not even in the session."""
 
     template: str
     context: dict[str, Any]
+
+
+Outcome = Done | Unchanged | Shown
 
 
 class ActionView(Screen):
@@ -48,7 +59,7 @@ class ActionView(Screen):
     # The operations log's entry, while `perform` runs.
     entry: Operation
 
-    perform: Callable[..., Done | Shown]
+    perform: Callable[..., Outcome]
 
     @property
     def title(self) -> str:
@@ -62,6 +73,17 @@ class ActionView(Screen):
     def warning(self) -> str:
         return ""
 
+    def consequences(self) -> Iterable[str]:
+        """What would be lost or replaced, read from the present state. A destructive action has some."""
+        return ()
+
+    def list_consequences(self) -> list[str]:
+        return list(self.consequences())
+
+    def questions(self, *_: Any, **values: Any) -> Iterable[Question]:
+        """What to ask first, given the arguments of `perform`."""
+        return ()
+
     @property
     def actor(self) -> Actor:
         return Actor.console(self.operator.username)
@@ -72,6 +94,7 @@ class ActionView(Screen):
         return self.form_class(*sent, initial=self.initial(), view=self)
 
     def initial(self) -> dict[str, Any]:
+        """The present state, for a form that edits it."""
         return {}
 
     def target_name(self) -> str:
@@ -96,34 +119,57 @@ class ActionView(Screen):
     def post(self, request: HttpRequest, **ids: Any) -> HttpResponse:
         try:
             outcome = self.attempt()
+        except Unanswered as asked:
+            return self.show(self.template, questions=asked.questions)
         except JunjoError as refusal:
             self.require_role()
             self.form.show_refusal(refusal)
             return self.show(self.template)
         return self.finish(outcome)
 
-    def attempt(self) -> Done | Shown:
+    def attempt(self) -> Outcome:
         about: dict[str, Any] = {}
         try:
             game = self.current_game()
             about = {"target_name": self.target_name(), "game_id": game and game.id, **self.details()}
             self.require_role()
             # Before the transaction: checking a form can be slow, and SQLite has one lock for all writers.
-            values = self.form.values() | self.read_ahead()
+            values = self.form.values()
+            is_untouched = self.form.changes_only and not values
+            if not is_untouched:
+                self._ask(values)
+                values |= self.read_ahead()
         except JunjoError:
             with recorded(self.actor, self.op, self.target_type, **about):
                 raise
         with recorded(self.actor, self.op, self.target_type, **about) as self.entry:
-            return self.perform(**values)
+            outcome = Unchanged() if is_untouched else self._perform(values)
+            if isinstance(outcome, Unchanged):
+                self.note(unchanged=True)
+            return outcome
+
+    def _ask(self, values: dict[str, Any]) -> None:
+        questions, answered = list(self.questions(**values)), self.request.POST.getlist("answered")
+        if any(question.token not in answered for question in questions):
+            raise Unanswered(questions)
+
+    def _perform(self, values: dict[str, Any]) -> Outcome:
+        has_written = watch_writes()
+        outcome = self.perform(**values)
+        if isinstance(outcome, Done) and not outcome.is_warning and not has_written():
+            return Unchanged("Nothing was changed: it was so already.")
+        return outcome
 
     def note(self, target_name: str | None = None, **details: Any) -> None:
         """Add to the operations log's entry what only the form or the service could tell."""
         self.entry.target_name = target_name or self.entry.target_name
         self.entry.details |= details
 
-    def finish(self, outcome: Done | Shown) -> HttpResponse:
+    def finish(self, outcome: Outcome) -> HttpResponse:
         if isinstance(outcome, Shown):
             return self.show(outcome.template, **outcome.context)
+        if isinstance(outcome, Unchanged):
+            outcome = Done(outcome.message, is_warning=True)
         (messages.warning if outcome.is_warning else messages.success)(self.request, outcome.message)
         if not htmx.is_htmx(self.request):
             return HttpResponseRedirect(outcome.go_to or self.back())

@@ -69,6 +69,19 @@ def pretty_json(value: Any) -> str:
     return orjson.dumps(value, option=orjson.OPT_INDENT_2).decode()
 
 
+def in_words(field: forms.Field, value: Any) -> str:
+    """A field's value, as its form would show it."""
+    if isinstance(value, bool):
+        return "On" if value else "Off"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, datetime):
+        return f"{field.prepare_value(value):%Y-%m-%d %H:%M}"
+    chosen = value if isinstance(value, list) else [value]
+    labels = [str(label) for key, label in getattr(field, "choices", ()) if key in chosen]
+    return ", ".join(labels) or str(value or "None")
+
+
 class UserIdField(LineField):
     def __init__(self, label: str = "User id", **kwargs: Any) -> None:
         super().__init__(label, max_length=MAX_ID_LENGTH, **kwargs)
@@ -138,6 +151,17 @@ class Until(forms.DateTimeField):
             return super().prepare_value(value)
         except OverflowError:  # The last moment of the year 9999, which a zone ahead of UTC cannot show.
             return value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        """To the minute, which is all that the box holds."""
+        try:
+            typed = self.to_python(data)
+        except forms.ValidationError:
+            return True
+        return self._in_the_box(initial) != self._in_the_box(typed)
+
+    def _in_the_box(self, moment: datetime | None) -> str | None:
+        return self.widget.format_value(self.prepare_value(moment))
 
     def clean(self, value: Any) -> str | None:
         moment = super().clean(value)

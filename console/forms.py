@@ -6,14 +6,21 @@ from typing import Any, TypeVar
 from django import forms
 from django.db.models import QuerySet
 from django.http import QueryDict
+from django.utils.text import Truncator
 
 from console.errors import as_sentence
-from console.fields import Pick
+from console.fields import Pick, in_words
 from junjo.errors import Invalid, JunjoError
 from junjo.http.inputs import Input
 from junjo.text import camel_case
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
+
+# For the operations log, in place of the messages that repeat a value, which it must not hold.
+_WITHOUT_VALUES = {
+    "invalid_choice": "is not one of the choices",
+    "overtaken": "has been changed since the form was opened",
+}
 
 
 class ConsoleForm(forms.Form):
@@ -62,25 +69,61 @@ class ConsoleForm(forms.Form):
 
 
 class ActionForm(ConsoleForm):
-    # For editing: only what the operator altered is saved, so that a form that was left open
-    # does not undo what the game has changed since.
+    # For editing: only what the operator altered is saved, so that a form that was left open does not
+    # undo what has changed since. A field that both have altered is refused once, with its new value.
     changes_only = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, auto_id="action_%s", **kwargs)
         for field in self.fields.values():
             field.show_hidden_initial = self.changes_only and not isinstance(
-                field.widget, forms.PasswordInput
+                field.widget, forms.PasswordInput | forms.FileInput
             )
+        if self.is_bound and self.changes_only:
+            self._fill_in_opened_on()
+
+    def _fill_in_opened_on(self) -> None:
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        # A script sends its values without opening the form, so they are compared with the present ones.
+        was_opened = any(bound.html_initial_name in self.data for bound in self)
+        for bound in self:
+            if bound.html_initial_name in self.data or not bound.field.show_hidden_initial:
+                continue
+            if not was_opened and bound.html_name in self.data:
+                self._set_opened_on(bound, bound.field.prepare_value(bound.initial))
+            elif isinstance(bound.field, forms.MultipleChoiceField):
+                # An empty list sends no hidden input, and Django would take what was ticked for it.
+                self._set_opened_on(bound, [])
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_bound and self.changes_only and not self.errors:
+            for name in self.changed_data:
+                self._check_not_overtaken(self[name])
+
+    def _check_not_overtaken(self, bound: forms.BoundField) -> None:
+        field, present = bound.field, bound.initial
+        if not field.show_hidden_initial or bound.html_initial_name not in self.data:
+            return
+        if field.has_changed(present, self._opened_on(bound)) and field.has_changed(present, bound.data):
+            now = Truncator(in_words(field, present)).chars(200)
+            told = f"It has been changed since you opened this form, to: {now}. Save again to replace that."
+            self.add_error(bound.name, forms.ValidationError(told, code="overtaken"))
+            self._set_opened_on(bound, field.prepare_value(present))
+
+    def _opened_on(self, bound: forms.BoundField) -> Any:
+        return bound.field.hidden_widget().value_from_datadict(self.data, self.files, bound.html_initial_name)
+
+    def _set_opened_on(self, bound: forms.BoundField, value: Any) -> None:
+        data: Any = self.data
+        values = value if isinstance(value, list) else ["" if value is None else value]
+        data.setlist(bound.html_initial_name, [str(one) for one in values])
 
     def values(self) -> dict[str, Any]:
         """The keyword arguments of the view's `perform`."""
         if not self.is_valid():
-            # By code where the message would repeat what was typed, which the log must not hold.
             problems = {
-                name: "is not one of the choices"
-                if errors[0].code == "invalid_choice"
-                else errors[0].messages[0]
+                name: _WITHOUT_VALUES.get(errors[0].code or "", errors[0].messages[0])
                 for name, errors in self.errors.as_data().items()
             }
             raise Invalid({name.replace("__all__", "form"): problem for name, problem in problems.items()})

@@ -18,31 +18,47 @@ class NavLink(NamedTuple):
 class Section(NamedTuple):
     title: str
     links: list[NavLink]
+    # One of a game's jobs, which folds away on a short screen.
+    is_job: bool = False
+
+    @property
+    def is_current(self) -> bool:
+        return any(link.current for link in self.links)
 
 
 _EVERYWHERE = [
     ("index", "Home", "home"),
     ("games", "Games", "sports_esports"),
     ("players", "Players", "person_search"),
+    ("operations", "Operations log", "receipt_long"),
 ]
+_FOR_OWNERS = [("operators", "Operators", "badge")]
 _OF_A_GAME = [
     ("game", "Overview", "dashboard"),
     ("groups", "Groups", "groups"),
-    ("game-members", "Members", "person"),
-    ("game-invitations", "Invitations", "mail"),
-    ("rankings", "Rankings", "leaderboard"),
-    ("policies", "Policies", "gavel"),
-    ("audit", "Audit", "history"),
-    ("analytics", "Analytics", "monitoring"),
-    ("tester", "Permission tester", "verified_user"),
-    ("bans", "Bans", "block"),
-    ("game-config", "Friends config", "diversity_3"),
-    ("providers", "Sign-in", "login"),
-    ("keys", "API keys", "key"),
-    ("webhooks", "Webhooks", "webhook"),
 ]
-_FOR_ALL = [("operations", "Operations log", "receipt_long")]
-_FOR_OWNERS = [("operators", "Operators", "badge")]
+_JOBS = {
+    "Moderate": [
+        ("game-members", "Members", "person"),
+        ("game-invitations", "Invitations", "mail"),
+        ("bans", "Bans", "block"),
+    ],
+    "Design": [
+        ("policies", "Policies", "gavel"),
+        ("tester", "Permission tester", "verified_user"),
+        ("game-config", "Friends config", "diversity_3"),
+    ],
+    "Observe": [
+        ("analytics", "Analytics", "monitoring"),
+        ("rankings", "Rankings", "leaderboard"),
+        ("audit", "Audit", "history"),
+    ],
+    "Integrate": [
+        ("keys", "API keys", "key"),
+        ("providers", "Sign-in", "login"),
+        ("webhooks", "Webhooks", "webhook"),
+    ],
+}
 
 
 def sidebar(
@@ -60,10 +76,9 @@ def sidebar(
         listed = [(model["name"], model["admin_url"]) for model in app["models"] if model["admin_url"]]
         return [NavLink(name, at, "table", request.path.startswith(at)) for name, at in listed]
 
-    deployment = _FOR_ALL + (_FOR_OWNERS if request.user.has_role(OperatorRole.OWNER) else [])
-    return [
-        Section("", links(_EVERYWHERE)),
-        *([Section(game.name, links(_OF_A_GAME, game.id))] if game else []),
-        Section("Deployment", links(deployment)),
-        *(Section(app["name"], models_of(app)) for app in studio_apps),
-    ]
+    for_owners = _FOR_OWNERS if request.user.has_role(OperatorRole.OWNER) else []
+    sections = [Section("", links(_EVERYWHERE + for_owners))]
+    if game:
+        sections.append(Section(game.name, links(_OF_A_GAME, game.id)))
+        sections += [Section(job, links(routes, game.id), is_job=True) for job, routes in _JOBS.items()]
+    return sections + [Section(app["name"], models_of(app)) for app in studio_apps]

@@ -9,9 +9,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 
 from audit.operations.recording import recorded
-from console.actions import ActionView
+from console.actions import ActionView, Unchanged
 from console.buttons import is_offered
 from console.errors import as_sentence
+from console.questions import Unanswered
 from console.routes import ROUTES
 from console.views import ListView
 from games.actors import Actor
@@ -89,7 +90,10 @@ class BulkAction:
                 view = self._for_row(request, row)
                 view.form = form
                 try:
-                    view.attempt()
+                    if isinstance(outcome := view.attempt(), Unchanged):
+                        reason = outcome.message
+                except Unanswered as asked:
+                    reason = f"{asked} To go ahead, do it for this one alone"
                 except Exception as exception:
                     reason = error = as_junjo_error(exception)
                     if error.status >= 500:

@@ -70,6 +70,7 @@ class ChangeOwnPassword(OwnAction):
 
 
 class ZoneForm(ActionForm):
+    changes_only = True
     zone = Pick(
         "Time zone", lambda: [("", "Follow the browser"), *((name, name) for name in sorted(zone_names()))]
     )

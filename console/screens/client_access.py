@@ -20,6 +20,10 @@ class ClientAccessForm(ActionForm):
     create = Tick("Players may found groups of this kind")
 
 
+class ClientAccessChangesForm(ClientAccessForm):
+    changes_only = True
+
+
 class OpenKindForm(ClientAccessForm):
     rules = KindBody
     kind = LineField("Kind", placeholder="guild")
@@ -40,7 +44,8 @@ class OpenKind(PolicyAction):
 
 
 class EditClientAccess(OfPolicy):
-    section, label, form_class, explanation = "providers", "Edit", ClientAccessForm, _WHAT_OPENING_SHOWS
+    section, label, form_class = "providers", "Edit", ClientAccessChangesForm
+    explanation = _WHAT_OPENING_SHOWS
 
     @property
     def title(self) -> str:

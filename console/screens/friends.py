@@ -1,6 +1,5 @@
 """A player's friends and blocks, and the config that governs them."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django import forms
@@ -9,7 +8,7 @@ from django.forms.models import model_to_dict
 
 from console.actions import Done
 from console.bans import is_game_banned
-from console.fields import LineField, Pick, Tick
+from console.fields import LineField, Pick, Tick, in_words
 from console.forms import ActionForm
 from console.navigation import NavLink
 from console.paging import PAGE_SIZE, numbered_page
@@ -123,17 +122,7 @@ class ConfigPage(InGame, PageView):
         config = get_config(self.game.id)
         values = model_to_dict(config) | {"friends_visibility_default": config.default_visibility}
         fields = ConfigForm.base_fields.items()
-        return {"settings": [(field.label, _in_words(field, values[name])) for name, field in fields]}
-
-
-def _in_words(field: forms.Field, value: Any) -> str:
-    if isinstance(value, bool):
-        return "On" if value else "Off"
-    if isinstance(value, int):
-        return f"{value:,}"
-    choices: Iterable[tuple[str, str]] = getattr(field, "choices", ())
-    chosen = value if isinstance(value, list) else [value]
-    return ", ".join(label for key, label in choices if key in chosen) or value or "None"
+        return {"settings": [(field.label, in_words(field, values[name])) for name, field in fields]}
 
 
 class EditConfig(GameAction):

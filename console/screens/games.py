@@ -48,6 +48,10 @@ class GameForm(ActionForm):
     name = LineField("Name")
 
 
+class GameNameForm(GameForm):
+    changes_only = True
+
+
 class CreateGame(ActionView):
     section, op, target_type, form_class = "games", OperationAction.GAME_CREATE, "game", GameForm
     label, icon, submit = "New game", "add", "Create game"
@@ -68,7 +72,7 @@ class GameAction(InGame, ActionView):
 
 
 class RenameGame(GameAction):
-    label, icon, form_class = "Rename", "edit", GameForm
+    label, icon, form_class = "Rename", "edit", GameNameForm
 
     def initial(self) -> dict[str, Any]:
         return {"name": self.game.name}
@@ -106,6 +110,7 @@ class DeleteGame(GameAction):
 
 
 class InviteTemplateForm(ActionForm):
+    changes_only = True
     template = LineField(
         "URL template",
         placeholder="https://example.com/join/{code}",

@@ -102,11 +102,11 @@ class EditGroup(InGroup, ActionView):
             raise Invalid({"passcode": "must be empty to remove the passcode"})
         self.note(changed=list(changes))
         groups.update_group(self.group, **changes, actor=self.actor)
-        return Done(f"{self.group.name} was saved." if changes else "Nothing was changed.")
+        return Done(f"{self.group.name} was saved.")
 
 
 class GroupNameForm(ActionForm):
-    rules = GroupChangesBody
+    rules, changes_only = GroupChangesBody, True
     name = LineField("Name")
 
 

@@ -72,7 +72,7 @@ class EditKey(OfKey):
     def perform(self, **changes: Any) -> Done:
         self.note(**{camel_case(name): value for name, value in changes.items()})
         keys.update_key(self.key, **changes)
-        return Done(f"{self.key.prefix} was saved." if changes else "Nothing was changed.")
+        return Done(f"{self.key.prefix} was saved.")
 
 
 class RevokeKey(OfKey):

@@ -107,7 +107,7 @@ class EditMember(MemberAction):
     def perform(self, **changes: Any) -> Done:
         self.note(changed=list(changes))
         members.update_member(self.group, self.member.user_id, **changes, actor=self.actor)
-        return Done("The changes were saved." if changes else "Nothing was changed.")
+        return Done("The changes were saved.")
 
 
 class OverrideRules(PermissionBody, AssignmentBody):

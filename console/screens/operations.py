@@ -12,7 +12,7 @@ from audit.models import Operation, OperationStatus
 from audit.operations import purge
 from audit.operations.actions import OperationAction
 from audit.operations.queries import NEWEST_FIRST, operations_within, stats_of
-from console.actions import ActionView, Done, Shown
+from console.actions import ActionView, Done, Outcome, Shown
 from console.activity.spreadsheet import OPERATION_COLUMNS, download, operation_batches
 from console.fields import Day, LineField, Pick, check_range
 from console.forms import ActionForm, FilterForm
@@ -123,7 +123,7 @@ class Purge(ActionView):
     label, icon, submit, title = "Purge", "delete_sweep", "Preview", "Purge old entries"
     explanation = "You will see how many would go before anything is deleted. Groups' audit logs stay."
 
-    def attempt(self) -> Done | Shown:
+    def attempt(self) -> Outcome:
         """A purge works in batches, each a transaction of its own, and records itself."""
         with purge.refusal_recorded(self.actor):
             self.require_role()

@@ -67,6 +67,10 @@ class EmailForm(ActionForm):
     )
 
 
+class EmailChangeForm(EmailForm):
+    changes_only = True
+
+
 class NewOperatorForm(OperatorRoleForm, PasswordForm, EmailForm):
     username = LineField("Username", max_length=150)
     field_order = ["username", "email", "password", "again", "role", "game"]
@@ -196,7 +200,12 @@ class RemoveOperator(ChangeOperator):
 
 
 class SetOperatorEmail(ChangeOperator):
-    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Set email address", "Save", EmailForm
+    op, label, submit, form_class = (
+        OperationAction.OPERATOR_UPDATE,
+        "Set email address",
+        "Save",
+        EmailChangeForm,
+    )
     explanation = "Saving forgets the account with which they have signed in so far."
 
     def initial(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done, Shown
+from console.actions import ActionView, Done, Outcome
 from console.fields import LineField, Pick, Search
 from console.forms import ActionForm, FilterForm
 from console.htmx import is_htmx
@@ -57,7 +57,7 @@ class Toggle(OfRole):
         change(self.subject, permission, actor=self.actor)
         return Done(f"{self.subject.name} {'now has' if self.grants else 'no longer has'} {permission}.")
 
-    def finish(self, outcome: Done | Shown) -> HttpResponse:
+    def finish(self, outcome: Outcome) -> HttpResponse:
         if not is_htmx(self.request):
             return super().finish(outcome)
         key = self.form.cleaned_data["permission"]

@@ -4,7 +4,7 @@ from django.db.models import OuterRef, Q
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done, Shown
+from console.actions import ActionView, Done, Outcome
 from console.bans import is_game_banned
 from console.fields import LineField
 from console.forms import ActionForm
@@ -107,7 +107,7 @@ class ErasePlayer(OfPlayer, ActionView):
         self.note(alias)
         return Done(f"The player was erased. They now appear as {alias}.", url("player", self.player.id))
 
-    def finish(self, outcome: Done | Shown) -> HttpResponse:
+    def finish(self, outcome: Outcome) -> HttpResponse:
         if job := running_erasure(self.game.id, self.player.user_id):
             finish_before_responding(self.request.META, job)
         return super().finish(outcome)

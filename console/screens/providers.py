@@ -87,7 +87,7 @@ class EditLimits(SignInAction):
     def perform(self, **changes: Any) -> Done:
         self.note(**{camel_case(name): value for name, value in changes.items()})
         change_config(self.game, {"players": changes})
-        return Done("The limits were saved." if changes else "Nothing was changed.")
+        return Done("The limits were saved.")
 
 
 class AllowGuests(SignInAction):
@@ -252,7 +252,7 @@ class EditProvider(OfProvider):
     def perform(self, **changes: Any) -> Done:
         self.note(changed=list(sent := _as_sent(changes)))
         self.save_provider(self.provider.name, sent)
-        return Done(f"{self.provider.name} was saved." if sent else "Nothing was changed.")
+        return Done(f"{self.provider.name} was saved.")
 
 
 class RemoveProvider(OfProvider):

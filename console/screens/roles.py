@@ -94,7 +94,7 @@ class EditRole(OfRole):
     def perform(self, **changes: Any) -> Done:
         self.note(changed=list(changes))
         roles.update_role(self.subject, **changes, actor=self.actor)
-        return Done(f"The role {self.subject.name} was saved." if changes else "Nothing was changed.")
+        return Done(f"The role {self.subject.name} was saved.")
 
 
 class DeleteRole(OfRole):

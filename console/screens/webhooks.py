@@ -2,11 +2,10 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done, Shown
+from console.actions import ActionView, Done, Outcome, Shown, Unchanged
 from console.endpoint_health import with_health
 from console.fields import Day, LineField, Pick, Tick
 from console.forms import ActionForm
@@ -125,15 +124,6 @@ class EndpointChangesForm(EndpointForm):
     rules, changes_only = EndpointChangesBody, True
     disabled = Tick("Disabled", help_text="Nothing is sent to a disabled endpoint.")
 
-    def prepare(self) -> None:
-        super().prepare()
-        # An empty list sends no hidden input, and Django would then take what was ticked for the original.
-        if self.is_bound and "initial-events" not in self.data:
-            data = QueryDict(mutable=True)
-            data.update(self.data)
-            data.setlist("initial-events", [])
-            self.data = data
-
 
 class AddWebhook(InGame, ActionView):
     section, op, target_type, form_class = "webhooks", OperationAction.WEBHOOK_CREATE, "webhook", EndpointForm
@@ -210,11 +200,13 @@ class RecoverDeliveries(OfEndpoint, ActionView):
     )
     explanation = "Each event keeps its id, so a receiver that has already had it can tell."
 
-    def perform(self, since: datetime | None, enable: bool = False) -> Done:
+    def perform(self, since: datetime | None, enable: bool = False) -> Outcome:
         if enable:
             services.update_endpoint(self.endpoint, disabled=False)
         queued, has_more = services.recover_deliveries(self.endpoint, since=since or clock.EPOCH)
         self.note(since=since, queued=queued, enabled=enable)
+        if not (queued or has_more or enable):
+            return Unchanged("No delivery of that time has failed, so none was queued.")
         count = f"{queued:,} {'delivery was' if queued == 1 else 'deliveries were'}"
         return Done(f"{count} queued again{', and the rest follow' if has_more else ''}.")
 
@@ -223,9 +215,11 @@ class RetryDelivery(OfDelivery, ActionView):
     op, label, submit, title = OperationAction.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
     explanation = "An event keeps its id, so a receiver that has already had it can tell."
 
-    def perform(self) -> Done:
+    def perform(self) -> Outcome:
         self.note(deliveryId=self.delivery.id)
-        services.retry_delivery(self.endpoint, self.delivery.id)
+        due_at = services.retry_delivery(self.endpoint, self.delivery.id).next_attempt_at
+        if due_at == self.delivery.next_attempt_at and not self.endpoint.paused_until:
+            return Unchanged("It was already waiting to be sent.")
         disabled = self.endpoint.disabled_at
         return Done(
             "It will be sent once the endpoint is enabled." if disabled else "It is being sent again."

@@ -46,7 +46,7 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
 
 def place_under(change: GroupChange, parent_id: str | None, *, by_player: bool) -> None:
     """A repeat by the server makes the parent its own. One by a player does not make it theirs."""
-    if parent_id != change.group.parent_id or not by_player:
+    if parent_id != change.group.parent_id or (change.group.parent_set_by_player and not by_player):
         save_fields(change.group, parent_set_by_player=by_player)
     move_under(change, parent_id)
 

@@ -36,7 +36,7 @@ def soft_delete_group(group: Group, *, actor: Actor) -> Group:
             disband(change, by_owner=actor.is_acting)
             if owner := change.accountable_player:
                 start_cooldown(change, owner.id)
-        elif not actor.is_acting:
+        elif group.deleted_by_owner and not actor.is_acting:
             save_fields(group, deleted_by_owner=False)  # The server wants it gone too.
     return group
 

@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 
 from django.apps import apps
+from django.contrib.messages import get_messages
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
@@ -70,6 +71,12 @@ def body(response):
 
 def words(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", body(response))).split())
+
+
+def told(visitor, response):
+    """The messages that a response leaves for the next page, by level. Reading them uses them up."""
+    visitor.cookies.pop("messages", None)
+    return {message.level: message.message for message in get_messages(response.wsgi_request)}
 
 
 def app_code(setup_key, steps_ahead=0):

@@ -1,10 +1,14 @@
+from console.views import url
 from friends.queries.scope import get_config
 from games.models import Player
 from operators.models import GameRole
-from tests.console.support import CONFIG_FORM, Visitor, last_operation, words
+from tests.console.opened import OpenedForm
+from tests.console.support import Visitor, last_operation, words
 from tests.friends.support import Social
 
-UNCHANGED = CONFIG_FORM | {f"initial-{name}": value for name, value in CONFIG_FORM.items()}
+
+def edit_config(visitor, api, **typed):
+    return OpenedForm(visitor, url("game-config-edit", api.game_id)).send(**typed)
 
 
 def test_a_players_page_tells_who_asked_and_who_blocked(api, viewer):
@@ -26,9 +30,7 @@ def test_a_players_page_tells_who_asked_and_who_blocked(api, viewer):
 
 
 def test_only_what_the_operator_altered_is_saved(api, owner):
-    owner.send(
-        "game-config-edit", api.game_id, **UNCHANGED | {"friends_max_friends": 7, "network_id": "studio"}
-    )
+    edit_config(owner, api, friends_max_friends=7, network_id="studio")
     config = get_config(api.game_id)
     assert (config.friends_max_friends, config.friends_max_pending_requests, config.friends_enabled) == (
         7,
@@ -44,15 +46,15 @@ def test_a_bad_value_is_named_and_nothing_is_saved(api, owner):
         ({"friends_max_friends": 100_001}, "100000"),
         ({"network_id": "n" * 129}, "at most 128"),
     ):
-        assert told in words(owner.send("game-config-edit", api.game_id, **UNCHANGED | bad))
+        assert told in words(edit_config(owner, api, **bad))
     assert get_config(api.game_id)._state.adding
 
 
 def test_the_owner_of_one_game_cannot_put_it_into_a_network(api):
     confined = Visitor.signed_in("", "confined")
     GameRole.objects.create(operator=confined.operator, game_id=api.game_id, role="owner")
-    refused = confined.send("game-config-edit", api.game_id, **UNCHANGED | {"network_id": "studio"})
+    refused = edit_config(confined, api, network_id="studio")
     assert "owner of the whole deployment" in words(refused)
-    confined.send("game-config-edit", api.game_id, **UNCHANGED | {"friends_max_friends": 7})
+    edit_config(confined, api, friends_max_friends=7)
     config = get_config(api.game_id)
     assert (config.network_id, config.friends_max_friends) == (None, 7)

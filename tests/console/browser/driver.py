@@ -38,6 +38,8 @@ class Console:
         return self.main.get_by_role("row").filter(has_text=text)
 
     def follow(self, name, within=None):
+        self.page.wait_for_load_state()
+        self.page.locator(".job").evaluate_all("jobs => jobs.forEach(job => job.open = true)")
         with self.page.expect_navigation():
             (within or self.page).get_by_role("link", name=name, exact=True).first.click()
 

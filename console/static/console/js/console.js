@@ -40,8 +40,17 @@ async function copy(text, button) {
   }
 }
 
-// Unfold hides the page until it knows the theme, and nothing hidden can be focused or scrolled to.
+// From the last, and never the current one, until every heading is in sight.
+function foldJobs() {
+  const links = document.querySelector(".sidenav-links");
+  for (const job of [...document.querySelectorAll(".job:not(.current)")].reverse()) {
+    if (links.scrollHeight > links.clientHeight) job.open = false;
+  }
+}
+
+// Unfold hides the page until it knows the theme, and nothing hidden can be measured, focused or scrolled to.
 addEventListener("load", () => {
+  foldJobs();
   document.querySelector("[data-focus] input:not([type=hidden], [value])")?.focus();
   const tab = document.querySelector(".tabbar [aria-current]");
   if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - innerWidth / 2;

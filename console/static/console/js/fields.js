@@ -37,6 +37,17 @@ function offerPicker(input) {
   input.after(picker);
 }
 
+// A near match that a form's question offers. The question is then about what is no longer typed.
+document.addEventListener("click", ({ target }) => {
+  const offer = target.closest("[data-offer]");
+  if (!offer) return;
+  const field = offer.form.elements[offer.dataset.offer];
+  field.value = offer.value;
+  field.focus();
+  offer.form.querySelector("[data-anyway]")?.remove();
+  offer.closest(".notice").remove();
+});
+
 // Only for a pointer: with the keyboard, every arrow press on the way to a choice is a change.
 let byPointer = false;
 document.addEventListener("keydown", () => (byPointer = false));
