@@ -12,6 +12,7 @@ from audit.models import AuditEntry
 from events.log import new_event, publish
 from events.models import Event
 from events.types import EventType
+from events.wire import event_actor
 from games.actors import Actor, ActorType
 from games.models import Player
 from games.players import PlayerLock, ensure_player, ensure_players
@@ -30,6 +31,7 @@ class Change:
         self.now = clock.now()
         self._entries: list[AuditEntry] = []
         self._events: list[Event] = []
+        self._last_audited: tuple[ActorType, str | None] | None = None
 
     @cached_property
     def acting_player(self) -> Player | None:
@@ -70,12 +72,18 @@ class Change:
             created_at=self.now,
         )
         self._entries.append(entry)
+        self._last_audited = actor_type, actor_name
 
-    def emit(self, event_type: EventType, /, **fields: Any) -> None:
+    def emit(self, event_type: EventType, /, **fields: Any) -> dict[str, Any]:
+        """Returns the event. It names the same actor as the audit entry that came just before it, if any."""
         group_id, number = self._next_position()
+        if self._last_audited is None:
+            _ = self.acting_player  # Locked, so that an erasure cannot leave their id in the event.
+        fields["actor"], self._last_audited = event_actor(*self._last_audited or self.actor.named), None
         self._events.append(
             new_event(event_type, fields, game_id=self.game_id, group_id=group_id, number=number, at=self.now)
         )
+        return self._events[-1].body
 
     def _next_position(self) -> tuple[str | None, int | None]:
         return None, None

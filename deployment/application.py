@@ -10,7 +10,10 @@ from events.streams.hub import Hub
 from games import key_usage
 from junjo.server.app import HttpApp
 from junjo.server.context import Message, Receive, RequestContext, Send
+from player_stream.hub import PlayerHub, PlayerStreamConsumer
+from player_stream.subscription import PlayerSubscription
 from players.limits import limit_request
+from players.tracker import TRACKER
 
 
 class Application:
@@ -18,10 +21,11 @@ class Application:
 
     def __init__(self) -> None:
         self.hub = Hub()
+        self.player_hub = PlayerHub(self.hub)
         self.http_app = HttpApp(render_error=response_for, stream=self.stream, limit_rate=limit_request)
         self.background = Background()
-        # Every worker has uses of its own to store, whoever does the other background work.
-        self.key_usage = Background({"key-usage": key_usage.store_forever})
+        # Every worker has uses and players of its own to store, whoever does the other background work.
+        self.key_usage = Background({"key-usage": key_usage.store_forever, "presence": TRACKER.store_forever})
         self.started = False
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -47,7 +51,12 @@ class Application:
             await send({"type": "websocket.close"})
 
     async def stream(self, context: RequestContext, subscription: Subscription) -> None:
-        await StreamConsumer(self.hub, subscription)(context.scope, context.receive, context.send)
+        consumer = (
+            PlayerStreamConsumer(self.player_hub, subscription)
+            if isinstance(subscription, PlayerSubscription)
+            else StreamConsumer(self.hub, subscription)
+        )
+        await consumer(context.scope, context.receive, context.send)
 
     def begin_shutdown(self) -> None:
         """Called on the event loop when the server is told to stop, before it waits for open requests."""

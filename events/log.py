@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from events.models import Event
+from events.player_rules import address_columns
 from events.streams.games import GAME_EVENTS
 from events.streams.groups import GROUP_EVENTS
 from events.streams.wakeups import announce_all
@@ -33,14 +34,16 @@ def new_event(
     head = {"id": event_id, "type": event_type.value, "gameId": game_id}
     if group_id is not None:
         head["groupId"] = group_id
+    body = {**head, "occurredAt": iso(at), **fields}
     return Event(
         event_id=event_id,
         game_id=game_id,
         group_id=group_id,
         number=number,
         type=event_type.value,
-        body={**head, "occurredAt": iso(at), **fields},
+        body=body,
         created_at=at,
+        **address_columns(body),
     )
 
 

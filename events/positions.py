@@ -8,7 +8,8 @@ keeps its id, which is why cursors survive a move from SQLite.
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import BigIntegerField, F, QuerySet, Value
+from django.db.models.functions import Coalesce
 
 from events.models import Event, FeedMarks
 from games.models import Game
@@ -37,10 +38,20 @@ _NUMBER = """
 _HAS_POSITIONS = connection.vendor == "postgresql"
 
 
-def placed_events(game_id: str | Param) -> QuerySet[Any]:
-    """The game's events that have their place, which is annotated as `place`."""
-    events: Any = Event.objects.filter(game_id=game_id, position__isnull=not _HAS_POSITIONS)
+# An event that is yet to be numbered will follow all that have been.
+PLACE_OR_LAST = (
+    Coalesce("position", Value(2**62), output_field=BigIntegerField()) if _HAS_POSITIONS else F("id")
+)
+
+
+def placed(events: Any) -> QuerySet[Any]:
+    """Those that have their place, which is annotated as `place`."""
+    events = events.filter(position__isnull=not _HAS_POSITIONS)
     return events.annotate(place=F("position" if _HAS_POSITIONS else "id"))
+
+
+def placed_events(game_id: str | Param) -> QuerySet[Any]:
+    return placed(Event.objects.filter(game_id=game_id))
 
 
 _AT_PLACE = Prepared(placed_events(Param("game")).filter(place=Param("place")).only("event_id"))

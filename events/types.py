@@ -39,6 +39,8 @@ class EventType(models.TextChoices):
     MESSAGE_DELETED = "message.deleted"
     REPORT_CREATED = "report.created"
     REPORT_RESOLVED = "report.resolved"
+    # To a group, or to one player.
+    NOTICE = "notice"
     # These belong to no group, so no group's stream carries them.
     COUNTER_PERIOD_ENDED = "counter.period.ended"
     GAME_USER_BANNED = "game.user.banned"
@@ -57,6 +59,7 @@ EVERY_TYPE = "*"
 # The protocol says that these writes are silent, and the original SDK rejects types that it does not know.
 ON_REQUEST_ONLY = frozenset(
     [
+        EventType.NOTICE,
         EventType.GROUP_CREATED,
         EventType.GROUP_COUNTERS_CHANGED,
         EventType.MEMBER_COUNTERS_CHANGED,

@@ -2,15 +2,28 @@
 
 from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
+from games.actors import ActorType
 from junjo.http.wire import Component, Time
 
 AnyEvent = Annotated[dict[str, Any], Component("Event")]
+
+
+class ActorWire(TypedDict):
+    type: ActorType
+    name: str | None
+
+
+def event_actor(actor_type: ActorType, name: str | None) -> Any:
+    """Every reader of events holds a key or a token, so an operator's name is never stored in one."""
+    return {"type": actor_type.value, "name": None if actor_type is ActorType.OPERATOR else name}
 
 
 class EventWire(TypedDict):
     id: str
     gameId: str
     occurredAt: Time
+    # Events that an earlier release stored lack it.
+    actor: NotRequired[ActorWire | None]
 
 
 class WebhookTestEvent(EventWire):

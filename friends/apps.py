@@ -5,7 +5,8 @@ class FriendsConfig(AppConfig):
     name = "friends"
 
     def ready(self) -> None:
-        from friends import privacy
+        from events.player_rules import PLAYER_RULES
+        from friends import events, privacy
         from friends.api.config import SECTION
         from friends.queries.circles import blocked_among, friends_among
         from friends.queries.pairs import blocked_user_ids
@@ -21,3 +22,4 @@ class FriendsConfig(AppConfig):
         BLOCK_LOOKUPS.append(blocked_user_ids)
         BLOCKED_LOOKUPS.append(blocked_among)
         ACQUAINTANCE_LOOKUPS.append(friends_among)
+        PLAYER_RULES.update(events.RULES)

@@ -1,6 +1,6 @@
 """The events of friends and blocks, for the OpenAPI schema."""
 
-from typing import Literal
+from typing import Literal, NotRequired, TypedDict
 
 from events.wire import EventWire
 from junjo.http.wire import Time
@@ -27,10 +27,19 @@ class FriendRemovedEvent(EventWire):
     otherJunjoUserId: str
 
 
+class EndedRequestWire(TypedDict):
+    requestId: str
+    actorJunjoUserId: str
+    targetJunjoUserId: str
+
+
 class BlockEvent(EventWire):
     type: Literal["friend.blocked", "friend.unblocked"]
     byJunjoUserId: str
     otherJunjoUserId: str
+    # What a block has ended, if anything.
+    endedFriendship: NotRequired[bool]
+    endedRequest: NotRequired[EndedRequestWire]
 
 
 EVENTS = [FriendRequestEvent, FriendRequestAcceptedEvent, FriendRemovedEvent, BlockEvent]

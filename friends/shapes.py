@@ -4,13 +4,13 @@ from typing import Any
 
 from games.viewer import Allowed, Viewer, nested
 
-REQUEST = Allowed("id", "gameId", "actorJunjoUserId", "targetJunjoUserId", "createdAt")
-FRIENDSHIP = Allowed("id", "gameId", "junjoUserId", "since")
-BLOCK = Allowed("id", "gameId", "junjoUserId", "blockedAt")
+REQUEST = Allowed("id", "gameId", "actorJunjoUserId", "targetJunjoUserId", "createdAt", "profile")
+FRIENDSHIP = Allowed("id", "gameId", "junjoUserId", "since", "profile")
+BLOCK = Allowed("id", "gameId", "junjoUserId", "blockedAt", "profile")
 TAG = Allowed("id", "gameId", "junjoUserId", "name", "color", "createdAt")
 TAGGED_FRIEND = Allowed("friendJunjoUserId", "tagIds")
 VISIBILITY = Allowed("gameId", "junjoUserId", "friendsListVisibility", "allowed", "updatedAt")
-SUGGESTION = Allowed("junjoUserId", "mutualCount", "sampleMutualJunjoUserIds")
+SUGGESTION = Allowed("junjoUserId", "mutualCount", "sampleMutualJunjoUserIds", "profile")
 PAIR_STATE = Allowed("state", "since")
 
 requests = nested(Allowed("nextCursor"), inbound=REQUEST, outbound=REQUEST)

@@ -8,6 +8,7 @@ from friends.queries.pairs import State
 from friends.queries.suggestions import Suggestion
 from junjo.clock import iso
 from junjo.http.wire import Time
+from players.wire import ProfileWire
 
 # From `Scope.shown_ids`.
 ShownIds = Mapping[str, str]
@@ -19,6 +20,7 @@ class FriendRequestWire(TypedDict):
     actorJunjoUserId: str
     targetJunjoUserId: str
     createdAt: Time
+    profile: NotRequired[ProfileWire | None]
 
 
 def request_wire(request: FriendRequest, shown: ShownIds) -> FriendRequestWire:
@@ -42,6 +44,7 @@ class FriendshipWire(TypedDict):
     gameId: str
     junjoUserId: str
     since: Time
+    profile: NotRequired[ProfileWire | None]
 
 
 def friendship_wire(side: Friendship, shown: ShownIds) -> FriendshipWire:
@@ -69,6 +72,7 @@ class BlockWire(TypedDict):
     gameId: str
     junjoUserId: str
     blockedAt: Time
+    profile: NotRequired[ProfileWire | None]
 
 
 def block_wire(block: Block, shown: ShownIds) -> BlockWire:
@@ -121,6 +125,7 @@ class FriendSuggestionWire(TypedDict):
     junjoUserId: str
     mutualCount: int
     sampleMutualJunjoUserIds: list[str]
+    profile: NotRequired[ProfileWire | None]
 
 
 def suggestion_wire(suggestion: Suggestion, shown: ShownIds) -> FriendSuggestionWire:

@@ -43,6 +43,11 @@ class Actor:
             return ActorType.ADMIN, None
         return ActorType.OPERATOR if source == "web" else ActorType.SYSTEM, identifier
 
+    @property
+    def named(self) -> tuple[ActorType, str | None]:
+        """Their player, or else their credential."""
+        return self.credential if self.user_id is None else (ActorType.PLAYER, self.user_id)
+
     @classmethod
     def game_server(cls, key_prefix: str, key_id: str | None = None) -> Self:
         return cls(f"api:{key_prefix}", is_operator=False, key_id=key_id)

@@ -5,11 +5,12 @@ class GroupsConfig(AppConfig):
     name = "groups"
 
     def ready(self) -> None:
+        from events.player_rules import PLAYER_RULES
         from events.streams.audiences import EVENT_SHAPES
         from events.types import EventType
         from games.privacy import PRIVACY_HANDLERS
         from games.viewer import Allowed, nested
-        from groups.access import shapes
+        from groups.access import events, shapes
         from groups.privacy import proposals
         from groups.queries.fellows import fellows_among
         from players.access import ACQUAINTANCE_LOOKUPS
@@ -22,3 +23,4 @@ class GroupsConfig(AppConfig):
         EVENT_SHAPES.update(dict.fromkeys(about_invitations, nested(Allowed(), invitation=shapes.invitation)))
         ACQUAINTANCE_LOOKUPS.append(fellows_among)
         PRIVACY_HANDLERS.append(proposals.HANDLER)
+        PLAYER_RULES.update(events.RULES)

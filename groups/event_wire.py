@@ -1,8 +1,9 @@
 """The events of groups and players, for the OpenAPI schema."""
 
-from typing import Literal, NotRequired
+from typing import Any, Literal, NotRequired
 
 from events.wire import EventWire
+from groups.models import Member
 from groups.wire import (
     GroupWire,
     InvitationWire,
@@ -24,6 +25,13 @@ class _OfMember(_OfGroup):
     userId: str
     # Events that an earlier release stored lack it.
     memberId: NotRequired[str]
+    # True if the player was not an active member when it happened, which takes `junjo.ban` to see.
+    formerMember: NotRequired[bool]
+
+
+def about_member(member: Member) -> dict[str, Any]:
+    named = {"userId": member.user_id, "memberId": member.id}
+    return named if member.is_active else named | {"formerMember": True}
 
 
 class MemberEvent(_OfMember):
@@ -35,6 +43,8 @@ class MemberLeftEvent(_OfMember):
     type: Literal["member.left"]
     reason: Literal["left", "kicked"]
     erased: NotRequired[bool]
+    # The reason that was given for a kick.
+    note: NotRequired[str | None]
 
 
 class MemberBannedEvent(_OfMember):
@@ -116,6 +126,7 @@ class ProposalEvent(_OfGroup):
 class UserBannedEvent(EventWire):
     type: Literal["game.user.banned"]
     junjoUserId: str
+    userId: NotRequired[str]
     reason: str | None
     expiresAt: Time | None
 
@@ -123,6 +134,7 @@ class UserBannedEvent(EventWire):
 class UserUnbannedEvent(EventWire):
     type: Literal["game.user.unbanned"]
     junjoUserId: str
+    userId: NotRequired[str]
 
 
 class UserErasedEvent(EventWire):

@@ -1,6 +1,6 @@
 """The game API's resources, as responses and events carry them."""
 
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from games.models import GameBan
 from groups.models import (
@@ -22,6 +22,7 @@ from groups.models import (
 )
 from junjo.clock import iso
 from junjo.http.wire import Time
+from players.wire import ProfileWire
 
 
 class GroupWire(TypedDict):
@@ -80,6 +81,7 @@ class MemberWire(TypedDict):
     joinedAt: Time
     bannedUntil: Time | None
     version: int
+    profile: NotRequired[ProfileWire | None]
 
 
 def member_wire(member: Member) -> MemberWire:
@@ -166,6 +168,7 @@ class JoinRequestWire(TypedDict):
     reason: str | None
     createdAt: Time
     decidedAt: Time | None
+    profile: NotRequired[ProfileWire | None]
 
 
 def join_request_wire(join_request: JoinRequest) -> JoinRequestWire:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from django.db.models import Exists, OuterRef, QuerySet, Subquery
 
 from games.viewer import Allowed, Viewer, each_item
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 from players.models import Profile
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
@@ -32,10 +32,8 @@ def profile(viewer: Viewer, data: Any) -> Any:
     return each_item(data, lambda wire: PROFILE.of(wire) | hidden.get(wire["userId"], {}))
 
 
-def filter_online(viewer: Viewer, rows: Rows, wanted: bool | None, *, player: str) -> Rows:
-    """The rows whose `player` the viewer sees as online, or the others. With None, all of them."""
-    if wanted is None:
-        return rows
+def filter_online(viewer: Viewer, rows: Rows, wanted: bool, *, player: str) -> Rows:
+    """The rows whose `player` the viewer sees as online, or else the others."""
     # By person, since a friend's row may be a sibling game's.
     person = f"{player}__junjo_user_id"
     online = Profile.objects.online().filter(
@@ -44,7 +42,7 @@ def filter_online(viewer: Viewer, rows: Rows, wanted: bool | None, *, player: st
     if viewer.is_player:
         named = rows.annotate(online_id=Subquery(online.values("user_id"))).filter(online_id__isnull=False)
         user_ids = named.order_by().values_list("online_id", flat=True)
-        online = online.exclude(user_id__in=ListValue(_hidden_presence(viewer, set(user_ids))))
+        online = online.exclude(user_id__in=json_texts(_hidden_presence(viewer, set(user_ids))))
     return rows.filter(Exists(online) if wanted else ~Exists(online))
 
 

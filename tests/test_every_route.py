@@ -17,8 +17,13 @@ from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undo
 PUBLIC = {"GET /", "GET /healthz", "GET /openapi.json", "GET /docs", "GET /v1/invitations/{code}"}
 SIGN_IN = "POST /v1/games/{gameId}/sign-in"  # Its body is its credential. tests/players has it.
 PURGE = "DELETE /api/audit-logs/purge"
-# Taking away a role that is not held changes nothing, and is not refused.
-NOT_REFUSED = ("DELETE /v1/groups/{groupId}/members/{userId}/roles/{roleId}", "roleId")
+NOT_REFUSED = {
+    # Taking away a role that is not held changes nothing.
+    ("DELETE /v1/groups/{groupId}/members/{userId}/roles/{roleId}", "roleId"),
+    # A notice's code is the game's own word, not an invitation's.
+    ("POST /v1/users/{userId}/notices", "code"),
+    ("POST /v1/groups/{groupId}/notices", "code"),
+}
 # A game names its own players, so no such name belongs to another game.
 PLAYER_NAMES = {"userId", "externalUserId", "otherUserId", "targetJunjoUserId"}
 # What requests change whoever sends them.
@@ -145,7 +150,7 @@ def test_every_route_takes_another_games_id_for_one_that_names_nothing(db):
                 unknown = route.send(rightful(route, ours), ours, **{name: new_id() for name in swap})
 
             assert outcome(answer) == outcome(unknown), (route, swap)
-            if any((str(route), name) != NOT_REFUSED for name in swap.keys() & route.required - PLAYER_NAMES):
+            if {(str(route), name) for name in swap.keys() & route.required - PLAYER_NAMES} - NOT_REFUSED:
                 assert answer.status == 404, (route, swap)
             told = json.dumps(answer.body, default=str)
             assert not [id_ for id_ in theirs.ids.values() if id_ in told and id_ not in swap.values()], route

@@ -1,15 +1,11 @@
 from typing import Any, TypedDict
 
 from audit.models import AuditEntry
+from events.wire import ActorWire as ActorWire
 from games.actors import ActorType
 from games.viewer import Viewer
 from junjo.clock import iso
 from junjo.http.wire import Time
-
-
-class ActorWire(TypedDict):
-    type: ActorType
-    name: str | None
 
 
 class AuditEntryWire(TypedDict):

@@ -16,6 +16,10 @@ class Event(models.Model):
     type = ExactTextField()
     body = JsonTextField()
     created_at = models.DateTimeField(db_index=True)
+    # Whose inbox it is in: one or two user ids, or each member's. See `events.player_rules`.
+    addressee = ExactTextField(null=True)
+    other_addressee = ExactTextField(null=True)
+    is_to_group = models.BooleanField(null=True)
 
     bulky_field = "body"
 
@@ -27,6 +31,25 @@ class Event(models.Model):
                 fields=["game_id", "position"],
                 condition=models.Q(position__isnull=False),
                 name="event_by_position",
+            ),
+            # For a player's replay. On SQLite every position is null, and an index ends with the id.
+            models.Index(
+                fields=["group_id", "position"],
+                condition=models.Q(group_id__isnull=False),
+                name="event_of_group",
+            ),
+            models.Index(
+                fields=["group_id", "is_to_group", "position"],
+                condition=models.Q(is_to_group__isnull=False),
+                name="event_to_group",
+            ),
+            *(
+                models.Index(
+                    fields=[column, "game_id", "position"],
+                    condition=models.Q(**{f"{column}__isnull": False}),
+                    name=f"event_by_{column}",
+                )
+                for column in ("addressee", "other_addressee")
             ),
         ]
 

@@ -1,10 +1,11 @@
 import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any
 
 from channels.exceptions import StopConsumer
 from channels.generic.http import AsyncHttpConsumer
 
 from events.streams.feed import LongPoll, Subscription
-from events.streams.hub import Hub
 from events.streams.links import Link, link_behind
 from events.streams.poller import Poller
 from events.streams.subscriber import Subscriber
@@ -16,16 +17,23 @@ class StreamConsumer(AsyncHttpConsumer):
     """The body of one stream. The request has been read and the headers sent."""
 
     channel_layer_alias = None
+    # How long a client may leave what it was sent unacknowledged. With None, the system decides.
+    unacknowledged_seconds: int | None = None
 
-    def __init__(self, hub: Hub, subscription: Subscription) -> None:
+    def __init__(self, hub: Any, subscription: Subscription) -> None:
         super().__init__()
         self.hub = hub
-        self.is_poll = isinstance(subscription, LongPoll)
-        self.subscriber = (Poller if self.is_poll else Subscriber)(subscription, self._send_frames)
+        self.is_poll = subscription["Content-Type"] == "application/json"
+        self.subscriber = self.subscriber_for(subscription, self._send_frames)
+
+    def subscriber_for(self, subscription: Any, send: Callable[[bytes], Awaitable[None]]) -> Subscriber:
+        return (Poller if isinstance(subscription, LongPoll) else Subscriber)(subscription, send)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         # A poll ends like any response, and its connection serves the next.
         self.link = Link() if self.is_poll else link_behind(send)
+        if self.unacknowledged_seconds:
+            self.link.give_up_after(self.unacknowledged_seconds)
         async with asyncio.TaskGroup() as tasks:
             streaming = tasks.create_task(self._stream())
             await super().__call__(scope, receive, send)

@@ -96,7 +96,7 @@ class Hub:
     def _start(self) -> None:
         # In a context of their own, or they would log under the id of the first request.
         self._tasks = [
-            asyncio.create_task(_repeat(step), context=contextvars.Context())
+            asyncio.create_task(repeat(step), context=contextvars.Context())
             for step in (self._read, self._fan_out, self._sweep)
         ]
         loop = asyncio.get_running_loop()
@@ -185,6 +185,7 @@ class Hub:
         await asyncio.sleep(min(SWEEP_SECONDS, settings.HEARTBEAT_SECONDS / 2))
         for feed in list(self._topics):
             credentials = {subscriber.subscription.credential for subscriber in self._subscribers(feed)}
+            credentials.discard(None)  # A subscriber that stands for many clients checks theirs itself.
             if refusals := await query(STREAMS, feed.refusals, credentials):
                 for subscriber in self._subscribers(feed):
                     if subscriber.subscription.credential in refusals:
@@ -213,7 +214,7 @@ def _end_all(topic: Topic) -> None:
         subscriber.end()
 
 
-async def _repeat(step: Callable[[], Awaitable[None]]) -> None:
+async def repeat(step: Callable[[], Awaitable[None]]) -> None:
     while True:
         try:
             await step()

@@ -18,6 +18,13 @@ SOCKET_BUFFER_BYTES = 128 * 1024
 class Link:
     """Under a server that we do not know, a stream relies on `send` to wait for the client."""
 
+    _socket: Any = None
+
+    def give_up_after(self, seconds: int) -> None:
+        """Close once the client has acknowledged nothing for this long. Linux would wait for 15 minutes."""
+        with suppress(OSError, AttributeError):
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, seconds * 1000)
+
     @property
     def is_backed_up(self) -> bool:
         return False
@@ -37,7 +44,8 @@ class UvicornLink(Link):
         self.transport = transport
         if not transport.is_closing():
             transport.set_write_buffer_limits(high=0)
-            _limit_buffer(transport.get_extra_info("socket"))
+            self._socket = transport.get_extra_info("socket")
+            _limit_buffer(self._socket)
 
     @property
     def is_backed_up(self) -> bool:
@@ -56,7 +64,8 @@ class DaphneLink(Link):
         self._writable.set()
         if request.channel is not None:
             request.registerProducer(self, True)
-            _limit_buffer(request.transport.getHandle())
+            self._socket = request.transport.getHandle()
+            _limit_buffer(self._socket)
 
     @property
     def is_backed_up(self) -> bool:

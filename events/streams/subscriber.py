@@ -48,9 +48,9 @@ class Subscriber:
             await self._write(self.subscription.opening)
             while True:
                 if self._heartbeat_due:
-                    await self._write(self.subscription.feed.heartbeat())
+                    await self._write(self._heartbeat())
                     self._heartbeat_due = False
-                elif self.position < self.head:
+                elif self._is_behind:
                     if frames := await self._next_frames():
                         await self._write(frames)
                     del frames  # An idle stream keeps nothing.
@@ -61,6 +61,13 @@ class Subscriber:
                     await self._work.wait()
         finally:
             self._timer.cancel()
+
+    @property
+    def _is_behind(self) -> bool:
+        return self.position < self.head
+
+    def _heartbeat(self) -> bytes:
+        return self.subscription.feed.heartbeat()
 
     async def _next_frames(self) -> bytes:
         if (page := await self._next_page()) is None:

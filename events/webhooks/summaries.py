@@ -91,6 +91,7 @@ _WORDING: dict[str, tuple[str, str, ChatColor]] = {
     ),
     EventType.INVITATION_REVOKED: ("Invitation revoked", "An invitation was taken back.", ChatColor.LOST),
     EventType.INVITATION_DECLINED: ("Invitation declined", "An invitation was turned down.", ChatColor.LOST),
+    EventType.NOTICE: ("Notice", "The game's server sent a notice.", ChatColor.PLAIN),
     EventType.GAME_USER_BANNED: ("User banned", "A user was banned from the game.", ChatColor.PLAIN),
     EventType.GAME_USER_UNBANNED: ("User unbanned", "A ban from the game was lifted.", ChatColor.PLAIN),
     EventType.GAME_USER_ERASED: ("User erased", "A user's data was erased.", ChatColor.PLAIN),

@@ -11,9 +11,11 @@ from friends.wire import BlockWire, block_wire
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.paging import Page
+from players.api.including import include_field, includes_profiles
 
 
 class BlockQuery(StrictQuery):
+    include = include_field()
     limit = fields.Limit(100)
     cursor = Cursor()
 
@@ -32,6 +34,7 @@ class BlockViewSet(FriendsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.BLOCK)
     @extend_schema(parameters=[BlockQuery], responses=Page[BlockWire])
+    @includes_profiles(items="junjoUserId")
     def list(self, request: Request, user_id: str) -> Response:
         """List the blocks that a player has made, newest first."""
         self.viewer.check_is(user_id)
@@ -39,7 +42,11 @@ class BlockViewSet(FriendsViewSet):
         self.scope.require_blocks()
         if (person := self.scope.find(user_id)) is None:
             return Response(Page(items=[], nextCursor=None))
-        found, cursor = page_of_pairs(blocks_of(self.scope, person).select_related("other"), **query)
+        found, cursor = page_of_pairs(
+            blocks_of(self.scope, person).select_related("other"),
+            limit=query["limit"],
+            cursor=query["cursor"],
+        )
         shown = self.scope.shown_ids(block.other for block in found)
         return Response(Page(items=[block_wire(block, shown) for block in found], nextCursor=cursor))
 

@@ -22,11 +22,15 @@ from junjo.errors import Invalid, NotFound
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.paging import Items, Page
+from players.access import filter_online
+from players.api.including import include_field, includes_profiles, online_field
 
 
 class FriendQuery(StrictQuery):
+    include = include_field()
     limit = fields.Limit()
     cursor = Cursor()
+    online = online_field()
     tag_id = fields.Text(default=None, help_text="Only the friends who carry this tag.")
     viewer = fields.Text(
         default=None, help_text="The player who looks. The owner's setting decides for them."
@@ -34,6 +38,7 @@ class FriendQuery(StrictQuery):
 
 
 class SuggestionQuery(StrictQuery):
+    include = include_field()
     limit = fields.QueryInteger(1, 50, default=20, blank_is_unset=True)
 
 
@@ -42,6 +47,7 @@ class FriendViewSet(FriendsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.FRIENDSHIP)
     @extend_schema(parameters=[FriendQuery], responses=Page[FriendshipWire])
+    @includes_profiles(items="junjoUserId")
     def list(self, request: Request, user_id: str) -> Page[FriendshipWire]:
         """List a player's friends, newest first."""
         query, scope = FriendQuery.read(request), self.scope
@@ -59,13 +65,15 @@ class FriendViewSet(FriendsViewSet):
         ):
             raise NotFound("friends list not found")
         paging = {"limit": query["limit"], "cursor": query["cursor"]}
-        if tag_id:
-            rows = pairs.tagged_friendships_of(scope, owner, tag_id)
-            found, cursor = page_of_pairs(rows.select_related("other"), **paging)
-        elif owner.plays_several:
-            found, cursor = page_of_pairs(
-                pairs.friendships_of(scope, owner).select_related("other"), **paging
+        if tag_id or owner.plays_several or "online" in query:
+            rows = (
+                pairs.tagged_friendships_of(scope, owner, tag_id)
+                if tag_id
+                else pairs.friendships_of(scope, owner)
             )
+            if "online" in query:
+                rows = filter_online(self.viewer, rows, query["online"], player="other")
+            found, cursor = page_of_pairs(rows.select_related("other"), **paging)
         else:
             found, cursor = page_of_own_pairs(Friendship, owner.ids[0], **paging)
         shown = scope.shown_ids(side.other for side in found)
@@ -91,14 +99,15 @@ class FriendViewSet(FriendsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.SUGGESTION)
     @extend_schema(parameters=[SuggestionQuery], responses=Items[FriendSuggestionWire])
+    @includes_profiles(items="junjoUserId")
     def suggestions(self, request: Request, user_id: str) -> Response:
         """Suggest friends of the player's friends, those with the most in common first."""
         self.viewer.check_is(user_id)
-        query = SuggestionQuery.read(request)
+        limit = SuggestionQuery.read(request)["limit"]
         self.scope.require_suggestions()
         person = self.scope.find(user_id)
         found = (
-            suggestions_for(self.scope, person, **query, from_open_lists=self.viewer.is_player)
+            suggestions_for(self.scope, person, limit=limit, from_open_lists=self.viewer.is_player)
             if person
             else []
         )

@@ -18,9 +18,11 @@ from friends.wire import (
 )
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
+from players.api.including import include_field, includes_profiles
 
 
 class FriendRequestQuery(StrictQuery):
+    include = include_field()
     direction = fields.Choice(["in", "out", "both"], default="both", blank_is_unset=True)
     limit = fields.QueryInteger(1, settings.MAX_PAGE_SIZE, default=None, blank_is_unset=True)
     cursor = Cursor()
@@ -45,6 +47,7 @@ class FriendRequestViewSet(FriendsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.requests)
     @extend_schema(parameters=[FriendRequestQuery], responses=FriendRequestsWire)
+    @includes_profiles(inbound="actorJunjoUserId", outbound="targetJunjoUserId")
     def list(self, request: Request, user_id: str) -> Response:
         """List a player's pending requests, newest first.
 

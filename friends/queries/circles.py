@@ -1,16 +1,15 @@
 """Friendships and blocks among many players at once, by the ids that one game knows them by."""
 
 from collections.abc import Collection
-from functools import cache
 from typing import Any
 
-from django.db.models import F
+from django.db.models import QuerySet
 
 from friends.models import Block, Friendship, Pair
 from friends.queries.scope import Scope
 from games.models import Player
-from junjo.db.lists import ListParam, ListValue, as_list
-from junjo.db.prepared import Param, Prepared
+from junjo.db.json_lists import JsonTexts, as_json_list, json_texts
+from junjo.db.prepared import Param, prepared
 
 Pairs = set[tuple[str, str]]
 _FORWARDS, _BACKWARDS = ("player", "other"), ("other", "player")
@@ -48,29 +47,29 @@ def _pairs(
     if scope.is_network:
         pairs = _in_network(scope, model, way, user_ids)
         return {pair for pair in pairs if others is None or pair[1] in others}
-    rows: Any = _in_one_game(model, way, others is not None).all(
-        game=scope.game_id, users=as_list(user_ids), others=as_list(others or ())
+    rows = _in_one_game(model, way, others is not None).rows(
+        game=scope.game_id, users=as_json_list(user_ids), others=as_json_list(others or ())
     )
-    return {(row.near, row.far) for row in rows}
+    return {(one, other) for one, other in rows}
 
 
-@cache
-def _in_one_game(model: type[Pair], way: tuple[str, str], is_narrowed: bool) -> Prepared[Any]:
+@prepared
+def _in_one_game(model: type[Pair], way: tuple[str, str], is_narrowed: bool) -> QuerySet[Any]:
     near, far = way
-    players = Player.objects.filter(game_id=Param("game"), user_id__in=ListParam("users"))
+    players = Player.objects.filter(game_id=Param("game"), user_id__in=JsonTexts(Param("users")))
     rows: Any = model._default_manager.filter(**{f"{near}__in": players})
     if is_narrowed:
-        rows = rows.filter(**{f"{far}__user_id__in": ListParam("others")})
-    return Prepared(rows.only("id").annotate(near=F(f"{near}__user_id"), far=F(f"{far}__user_id")))
+        rows = rows.filter(**{f"{far}__user_id__in": JsonTexts(Param("others"))})
+    return rows.values_list(f"{near}__user_id", f"{far}__user_id")
 
 
 def _in_network(scope: Scope, model: type[Pair], way: tuple[str, str], user_ids: Collection[str]) -> Pairs:
     near, far = (f"{side}__junjo_user_id" for side in way)
     here = Player.objects.filter(game_id=scope.game_id).values_list("junjo_user_id", "user_id")
-    known = dict(here.filter(user_id__in=ListValue(user_ids)))
+    known = dict(here.filter(user_id__in=json_texts(user_ids)))
     rows = model._default_manager.filter(
-        **{f"{near}__in": ListValue(known), f"{way[0]}__game_id__in": scope.game_ids}
+        **{f"{near}__in": json_texts(known), f"{way[0]}__game_id__in": scope.game_ids}
     )
     people = list(rows.values_list(near, far))
-    known.update(here.filter(junjo_user_id__in=ListValue(other for _, other in people)))
+    known.update(here.filter(junjo_user_id__in=json_texts(other for _, other in people)))
     return {(known[one], known[other]) for one, other in people if other in known}

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.db import transaction
 
@@ -7,7 +8,8 @@ from events.types import EventType
 from friends.models import Block, FriendRequest, Friendship
 from friends.queries.pairs import between, towards
 from friends.queries.scope import Person, Scope
-from friends.services.change import changing_players, emit, found, in_one_game, meeting
+from friends.services.change import ERASURE, changing_players, emit, found, in_one_game, meeting
+from friends.services.requests import about_request
 from games.actors import Actor
 from games.bans import check_acts_for_self
 from groups.models import Group
@@ -29,14 +31,23 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
     scope.require_blocks()
     check_acts_for_self(scope.game_id, actor, user_id)
     with _ending_invitations(scope, user_id, target_id, actor) as (person, target):
+        ended = _about_to_end(person, target)
         between(Friendship, person, target).delete()
         between(FriendRequest, person, target).delete()
         if block := towards(Block, person, target).order_by("created_at", "id").first():
             return block, False
         player, other = in_one_game(scope, person, target)
         block = Block.objects.create(player=player, other=other, created_at=clock.now())
-        record_block(block, EventType.FRIEND_BLOCKED)
+        record_block(block, EventType.FRIEND_BLOCKED, actor, **ended)
     return block, True
+
+
+def _about_to_end(person: Person, target: Person) -> dict[str, Any]:
+    """For the block's event, from which the blocked player's stream makes an ordinary ending."""
+    if between(Friendship, person, target).exists():
+        return {"endedFriendship": True}
+    request = between(FriendRequest, person, target).select_related("player", "other").first()
+    return {"endedRequest": about_request(request)} if request else {}
 
 
 @contextmanager
@@ -67,9 +78,10 @@ def unblock_player(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -
         if not blocks:
             raise NotFound(NOT_BLOCKED)
         for block in blocks:
-            record_block(block, EventType.FRIEND_UNBLOCKED)
+            record_block(block, EventType.FRIEND_UNBLOCKED, actor)
             block.delete()
 
 
-def record_block(block: Block, event_type: EventType) -> None:
-    emit(block.game_id, event_type, byJunjoUserId=block.player.user_id, otherJunjoUserId=block.other.user_id)
+def record_block(block: Block, event_type: EventType, actor: Actor = ERASURE, **ended: Any) -> None:
+    pair = {"byJunjoUserId": block.player.user_id, "otherJunjoUserId": block.other.user_id}
+    emit(block.game_id, event_type, actor=actor, **pair, **ended)

@@ -6,17 +6,22 @@ that could contradict the change. No group's lock is needed, so these come last 
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.db import transaction
 
 from events.log import new_event, publish
 from events.types import EventType
+from events.wire import event_actor
 from friends.queries.scope import Person, Scope
 from games.actors import Actor
 from games.models import Player
 from games.players import PlayerLock, ensure_players
 from junjo import clock
 from junjo.errors import BadRequest, NotFound
+
+# It ends the friendships, requests and blocks of an erased player.
+ERASURE = Actor.system("erasure")
 
 
 @contextmanager
@@ -64,8 +69,9 @@ def found(person: Person | None, missing: str) -> Person:
     return person
 
 
-def emit(game_id: str, event_type: EventType, /, **fields: str) -> None:
+def emit(game_id: str, event_type: EventType, /, *, actor: Actor, **fields: Any) -> None:
     """Tell the game that owns the row, in its own ids."""
+    fields["actor"] = event_actor(*actor.named)
     publish([new_event(event_type, fields, game_id=game_id, group_id=None, number=None, at=clock.now())])
 
 

@@ -2,7 +2,7 @@ from events.types import EventType
 from friends.models import Friendship
 from friends.queries.pairs import between, pair_state, towards
 from friends.queries.scope import Scope
-from friends.services.change import changing_players, emit, found
+from friends.services.change import ERASURE, changing_players, emit, found
 from games.actors import Actor
 from games.bans import check_acts_for_self
 from junjo.errors import NotFound
@@ -19,15 +19,16 @@ def unfriend(scope: Scope, user_id: str, other_id: str, *, actor: Actor) -> None
         if pair_state(person, other).state != "friends":
             raise NotFound(NOT_FRIENDS)
         for side in towards(Friendship, person, other).select_related("player", "other"):
-            record_removal(side)
+            record_removal(side, actor)
         between(Friendship, person, other).delete()
 
 
-def record_removal(side: Friendship) -> None:
+def record_removal(side: Friendship, actor: Actor = ERASURE) -> None:
     """`side` is that of the player who ends it."""
     emit(
         side.game_id,
         EventType.FRIEND_REMOVED,
+        actor=actor,
         removedByJunjoUserId=side.player.user_id,
         otherJunjoUserId=side.other.user_id,
     )

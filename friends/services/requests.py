@@ -7,7 +7,7 @@ from events.types import EventType
 from friends.models import Block, FriendRequest, Friendship
 from friends.queries.pairs import between, friendships_of, pair_state, requests_of
 from friends.queries.scope import Person, Scope
-from friends.services.change import changing_players, emit, in_one_game, meeting
+from friends.services.change import ERASURE, changing_players, emit, in_one_game, meeting
 from games.actors import Actor
 from games.bans import check_acts_for_self
 from games.models import Player
@@ -36,11 +36,11 @@ def send_request(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
         _check_room(scope, sender, "the sender")
         if not scope.config.friends_requests_required:
             _check_room(scope, target, "the target")
-            return _befriend(player, other, new_id())
+            return _befriend(player, other, new_id(), actor)
         if requests_of(scope, sender, "out").count() >= (most := scope.config.friends_max_pending_requests):
             raise BadRequest(f"the sender has reached the game's cap of {most} pending requests")
         request = FriendRequest.objects.create(player=player, other=other, created_at=clock.now())
-        record_request(request, EventType.FRIEND_REQUEST_SENT)
+        record_request(request, EventType.FRIEND_REQUEST_SENT, actor)
     return request
 
 
@@ -54,19 +54,19 @@ def accept_request(scope: Scope, request_id: str, *, actor: Actor) -> Friendship
         _check_room(scope, target, "the accepting player")
         _check_room(scope, sender, "the sender")
         between(FriendRequest, sender, target).delete()
-        return _befriend(request.player, request.other, request.id)
+        return _befriend(request.player, request.other, request.id, actor)
 
 
 def decline_request(scope: Scope, request_id: str, *, actor: Actor) -> None:
     with _pending(scope, request_id) as (_, sender, target):
         check_acts_for_self(scope.game_id, actor, target.user_id_in(scope.game_id))
-        _drop_requests(sender, target, EventType.FRIEND_REQUEST_DECLINED)
+        _drop_requests(sender, target, EventType.FRIEND_REQUEST_DECLINED, actor)
 
 
 def cancel_request(scope: Scope, request_id: str, *, actor: Actor) -> None:
     with _pending(scope, request_id) as (_, sender, target):
         check_acts_for_self(scope.game_id, actor, sender.user_id_in(scope.game_id))
-        _drop_requests(sender, target, EventType.FRIEND_REQUEST_CANCELLED)
+        _drop_requests(sender, target, EventType.FRIEND_REQUEST_CANCELLED, actor)
 
 
 @contextmanager
@@ -82,11 +82,11 @@ def _pending(scope: Scope, request_id: str) -> Iterator[tuple[FriendRequest, Per
         yield request, sender, target
 
 
-def _drop_requests(sender: Person, target: Person, event_type: EventType) -> None:
+def _drop_requests(sender: Person, target: Person, event_type: EventType, actor: Actor) -> None:
     """In a network, the one that is shown may stand for several."""
     requests = between(FriendRequest, sender, target)
     for request in requests.select_related("player", "other"):
-        record_request(request, event_type)
+        record_request(request, event_type, actor)
     requests.delete()
 
 
@@ -95,7 +95,7 @@ def _check_room(scope: Scope, person: Person, who: str) -> None:
         raise BadRequest(f"{who} has reached the game's cap of {most} friends")
 
 
-def _befriend(sender: Player, target: Player, senders_side_id: str) -> Friendship:
+def _befriend(sender: Player, target: Player, senders_side_id: str, actor: Actor) -> Friendship:
     now = clock.now()
     senders_side, _ = Friendship.objects.bulk_create(
         [
@@ -106,6 +106,7 @@ def _befriend(sender: Player, target: Player, senders_side_id: str) -> Friendshi
     emit(
         sender.game_id,
         EventType.FRIEND_REQUEST_ACCEPTED,
+        actor=actor,
         relationshipId=senders_side_id,
         actorJunjoUserId=sender.user_id,
         targetJunjoUserId=target.user_id,
@@ -114,11 +115,13 @@ def _befriend(sender: Player, target: Player, senders_side_id: str) -> Friendshi
     return senders_side
 
 
-def record_request(request: FriendRequest, event_type: EventType) -> None:
-    emit(
-        request.game_id,
-        event_type,
-        requestId=request.id,
-        actorJunjoUserId=request.player.user_id,
-        targetJunjoUserId=request.other.user_id,
-    )
+def record_request(request: FriendRequest, event_type: EventType, actor: Actor = ERASURE) -> None:
+    emit(request.game_id, event_type, actor=actor, **about_request(request))
+
+
+def about_request(request: FriendRequest) -> dict[str, str]:
+    return {
+        "requestId": request.id,
+        "actorJunjoUserId": request.player.user_id,
+        "targetJunjoUserId": request.other.user_id,
+    }

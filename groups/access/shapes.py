@@ -47,14 +47,16 @@ MEMBER = Allowed(
         "notesPublic",
         "notesPrivate",
     ),
-    *("invitationId", "joinedAt", "bannedUntil", "version"),
+    *("invitationId", "joinedAt", "bannedUntil", "version", "profile"),
 )
 INVITATION = Allowed(
     *("id", "groupId", "code", "roleId", "targetUserId", "maxUses", "useCount"),
     *("createdAt", "expiresAt", "usedAt"),
 )
 ROLE = Allowed("id", "groupId", "name", "priority", "color", "isDefault", "permissions", "createdAt")
-JOIN_REQUEST = Allowed("id", "groupId", "userId", "message", "status", "reason", "createdAt", "decidedAt")
+JOIN_REQUEST = Allowed(
+    "id", "groupId", "userId", "message", "status", "reason", "createdAt", "decidedAt", "profile"
+)
 BAN_RECORD = Allowed(
     "id", "gameId", "userId", "scope", "groupId", "kind", "reason", "expiresAt", "eventAt", "actorUserId"
 )

@@ -15,6 +15,7 @@ from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import query_values
 from junjo.http.paging import Page, PageQuery, cursor_page
+from players.api.including import includes_profiles
 
 
 class NewJoinRequestBody(SelfBody):
@@ -47,6 +48,7 @@ class JoinRequestViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.JOIN_REQUEST)
     @extend_schema(parameters=[PageQuery, JoinRequestFilters], responses=Page[JoinRequestWire])
+    @includes_profiles(items="userId")
     def list(self, request: Request, group_id: str) -> Response:
         """List a group's join requests, newest first; by default the pending ones."""
         is_own = self.viewer.is_player and query_values(request).get("userId") == [self.viewer.user_id]

@@ -11,11 +11,13 @@ from junjo.http import fields
 from junjo.http.bulk import filled, lean
 from junjo.http.inputs import Query
 from junjo.http.paging import NOT_IN_LIST, Page
+from players.api.including import online_field
 
 
 class MemberListQuery(Query):
     role_id = fields.Text(required=False, help_text="Only members who hold this role.")
     permission = PermissionField(required=False, help_text="Only members for whom a check says yes.")
+    online = online_field()
     sort = fields.Choice(
         ["rank"], required=False, blank_is_unset=True, help_text="The owner first, then by rank, then newest."
     )

@@ -33,6 +33,8 @@ from junjo.http.callers import Callers, open_to
 from junjo.http.filters import Filter, Filters, FilterShape
 from junjo.http.paging import Page, PageQuery, PreparedList
 from junjo.http.streaming import json_response
+from players.access import filter_online
+from players.api.including import includes_profiles
 
 
 class AddMemberBody(UserBody):
@@ -99,6 +101,7 @@ class MemberViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.member)
     @extend_schema(parameters=[PageQuery, MemberFilters, MemberListQuery], responses=Page[MemberWire])
+    @includes_profiles(items="userId")
     def list(self, request: Request, group_id: str) -> Page[MemberWire]:
         """List a group's members in every status, newest first, or its active ones by role, key or rank."""
         rights, paging = access_members(self.viewer, group_id), PageQuery.read(request)
@@ -112,6 +115,8 @@ class MemberViewSet(GroupsViewSet):
             rights.require(Right.BAN)
         if wanted:
             rows = MemberFilters.shaped(group.members.all(), filters)
+            if "online" in wanted:
+                rows = filter_online(self.viewer, rows, wanted.pop("online"), player="player")
             return member_list_page(group, rows, **wanted, **paging)
         return _members(filters).page(member_wire, group=group.id, **values, **paging)
 

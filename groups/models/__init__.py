@@ -4,7 +4,7 @@ from groups.models.counters import Counter
 from groups.models.groups import DeletedGroup, Group, Visibility
 from groups.models.invitations import Invitation, PendingRevocation
 from groups.models.join_requests import JoinRequest, JoinRequestStatus
-from groups.models.members import Member, Status
+from groups.models.members import DeletedMembership, Member, Status
 from groups.models.permissions import Grant, Override, PermissionKey
 from groups.models.policies import Departure, KindPolicy
 from groups.models.proposals import Link, Proposal, ProposalStatus
@@ -17,6 +17,7 @@ __all__ = [
     "BanRecord",
     "Counter",
     "DeletedGroup",
+    "DeletedMembership",
     "Departure",
     "GameBan",
     "Grant",

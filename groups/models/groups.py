@@ -163,6 +163,8 @@ class DeletedGroup(Identified):
 
     game = models.ForeignKey(Game, models.CASCADE, related_name="+")
     name = ExactTextField()
+    # Whether players may still be told of its end depends on this. An earlier release did not keep it.
+    kind = ExactTextField(null=True)
     deleted_at = models.DateTimeField()
 
     def __str__(self) -> str:

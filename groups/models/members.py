@@ -22,7 +22,7 @@ class Status(models.TextChoices):
 
 
 # Columns that no response shows, which a page need not read.
-UNSHOWN_OF_MEMBER = ("player", "folded_user_id", "returned_at", "left_at", "banned_by")
+UNSHOWN_OF_MEMBER = ("player", "folded_user_id", "returned_at", "left_at", "banned_by", "status_since")
 
 
 class _HeldRolesField(models.TextField):
@@ -97,6 +97,8 @@ class Member(Identified):
     # When they last came back. Null while their first stay is their only one.
     returned_at = models.DateTimeField(null=True)
     left_at = models.DateTimeField(null=True)
+    # The number of the group's event by which they last became active, or ceased to be.
+    status_since = models.BigIntegerField(null=True)
     banned_until = models.DateTimeField(null=True)
     # Set only if the ban was made by acting as a player. Any other is the server's.
     banned_by = models.ForeignKey(Player, models.SET_NULL, null=True, related_name="+", db_index=False)
@@ -140,3 +142,17 @@ class Member(Identified):
     @property
     def role_ids(self) -> list[str]:
         return list(self.held_roles)
+
+
+class DeletedMembership(models.Model):
+    """A player was active in a group when it was deleted for good. It lasts as long as the event does."""
+
+    player = models.ForeignKey(Player, models.CASCADE, related_name="+", db_index=False)
+    group_id = ExactTextField()
+    status_since = models.BigIntegerField(null=True)
+    created_at = models.DateTimeField(default=clock.now, db_index=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["player", "group_id"], name="deleted_membership_unique")
+        ]

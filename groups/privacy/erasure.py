@@ -21,7 +21,7 @@ from games.actors import Actor
 from games.models import EarlierIdentity, GameBan, Player
 from games.players import PlayerLock
 from games.privacy import ERASURE, PRIVACY_HANDLERS, running_erasure, wait_for_erasure
-from groups.models import Departure, Group, Member, Status
+from groups.models import DeletedMembership, Departure, Group, Member, Status
 from groups.privacy.footprint import Footprint
 from groups.privacy.identities import Tenure, tenures_of
 from groups.privacy.rewriting import rewriting_steps
@@ -125,7 +125,7 @@ def _finish_erasure(job: Job) -> Steps:
     for player in nobody.players.all():  # None, if the game has been purged meanwhile.
         for handler in PRIVACY_HANDLERS:
             yield from handler.erase_rest(player)
-    for model in Departure, EarlierIdentity:
+    for model in Departure, DeletedMembership, EarlierIdentity:
         yield from delete_in_steps(model.objects.filter(player_id=player_id), job)
     # Last, so that it also covers what was written about them while the steps above ran.
     yield from rewriting_steps(held, scrubber, _actor(job), touched | nobody.group_ids(), player_id)

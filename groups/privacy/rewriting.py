@@ -16,6 +16,7 @@ from django.db.models.lookups import Contains, EndsWith, Lookup
 from audit.models import AuditEntry, Operation
 from audit.operations.wire import operation_wire
 from events.models import Delivery, WebhookEndpoint
+from events.player_rules import address_columns
 from events.positions import numbering_steps, placed_events
 from games.actors import Actor
 from games.models import GameBan, RememberedAnswer
@@ -110,7 +111,9 @@ def _logs(game_id: str, touched: set[str], actor: Actor) -> Iterator[_Log]:
         return scrub
 
     def event(scrubber: Scrubber, row: Any) -> dict[str, Any]:
-        return document("body")(scrubber, row) if row.group_id in nearby else {}
+        # Anywhere at all, since a player can be the actor of an event that has no audit entry.
+        scrubbed = document("body")(scrubber, row)
+        return scrubbed | address_columns(scrubbed["body"]) if scrubbed["body"] != row.body else {}
 
     def delivery(scrubber: Scrubber, row: Delivery) -> dict[str, Any]:
         # A receiver may quote what it was sent, in any encoding.

@@ -29,6 +29,7 @@ _FREE_FIELDS = {
     "reason",
     "message",
     "memo",
+    "note",
     "details",
     "errorMessage",
 }
@@ -95,10 +96,14 @@ class Scrubber:
             return {self.user_id: self.alias, **dict.fromkeys(self.internal_ids, self.internal_alias)}.get(
                 value, value
             )
+        if name == "data" and part.get("type") == "notice":
+            return None if about else self.mentions(value)
         if name in ("counters", "add", "set"):
             return value  # The game's own names, which can be any of those below.
         if name == "targetName" and part.get("targetType") == "player":
             return self.alias if about else value
+        if name == "name" and part.get("type") == "player":  # An event's actor.
+            return self.alias if value == self.user_id else value
         if name in ("name", "targetName"):
             return self.words(value)
         # In Junjo's own entries the actor is an operator, whatever their name.

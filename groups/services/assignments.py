@@ -9,6 +9,7 @@ from audit.changes import Change
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from groups.event_wire import about_member
 from groups.models import Group, Member, Role, RoleAssignment
 from groups.queries.lookups import get_member, get_role
 from groups.rules.attempts import Attempt, Write
@@ -101,4 +102,4 @@ def _assignment(member: Member, role_id: str) -> QuerySet[RoleAssignment]:
 
 def _emit_role_changed(change: GroupChange, member: Member, **fields: Any) -> None:
     by = None if fields.get("expired") else change.actor.user_id
-    change.emit(EventType.ROLE_CHANGED, userId=member.user_id, memberId=member.id, **fields, actorUserId=by)
+    change.emit(EventType.ROLE_CHANGED, **about_member(member), **fields, actorUserId=by)

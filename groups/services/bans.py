@@ -10,6 +10,7 @@ from games.actors import Actor
 from games.models import GameBan, Player
 from games.players import PlayerLock
 from games.texts import check_texts
+from groups.event_wire import about_member
 from groups.models import (
     BanKind,
     BanRecord,
@@ -43,13 +44,14 @@ def ban_member(
         client_limits.check_may_ban(change, user_id)
         player, by = change.player(user_id), change.accountable_player
         member = find_member(group, user_id) or new_member(change, player, Status.LEFT, left_at=change.now)
+        about = about_member(member)
         with departing(
             change, member, Status.BANNED, banned_until=expires_at, banned_by_id=by.id if by else None
         ):
             _add_history(change, player, group, BanKind.SET, reason, expires_at)
             told: dict[str, Any] = {"memberId": member.id, "reason": reason, "bannedUntil": iso(expires_at)}
             change.audit(AuditAction.MEMBER_BANNED, user_id, **told)
-            change.emit(EventType.MEMBER_BANNED, userId=user_id, **told)
+            change.emit(EventType.MEMBER_BANNED, **about | told)
     return member
 
 
@@ -102,7 +104,11 @@ def ban_from_game(
         until = iso(expires_at)
         change.audit(AuditAction.GAME_USER_BANNED, user_id, gameBanId=ban.id, reason=reason, expiresAt=until)
         change.emit(
-            EventType.GAME_USER_BANNED, junjoUserId=player.junjo_user_id, reason=reason, expiresAt=until
+            EventType.GAME_USER_BANNED,
+            junjoUserId=player.junjo_user_id,
+            userId=player.user_id,
+            reason=reason,
+            expiresAt=until,
         )
         revoke_made_by(player, [group.id for group in groups])
         for group in groups if remove_from_groups else ():
@@ -118,7 +124,9 @@ def unban_from_game(game_id: str, user_id: str, *, actor: Actor) -> None:
         ban = get_game_ban(game_id, user_id, expired_too=True)
         _add_history(change, ban.player, None, BanKind.LIFTED)
         change.audit(AuditAction.GAME_USER_UNBANNED, user_id, gameBanId=ban.id)
-        change.emit(EventType.GAME_USER_UNBANNED, junjoUserId=ban.player.junjo_user_id)
+        change.emit(
+            EventType.GAME_USER_UNBANNED, junjoUserId=ban.player.junjo_user_id, userId=ban.player.user_id
+        )
         leave_tombstones(GameBan.objects.filter(id=ban.id), game="game_id", owner="game_id", by="banned_at")
         ban.delete()
 

@@ -34,7 +34,9 @@ def leave(change: GroupChange, member: Member) -> None:
 def kick(change: GroupChange, member: Member, reason: str | None) -> None:
     with departing(change, member, Status.KICKED):
         change.audit(AuditAction.MEMBER_KICKED, member.user_id, memberId=member.id, reason=reason)
-        change.emit(EventType.MEMBER_LEFT, userId=member.user_id, memberId=member.id, reason="kicked")
+        change.emit(
+            EventType.MEMBER_LEFT, userId=member.user_id, memberId=member.id, reason="kicked", note=reason
+        )
 
 
 def record_leaving(change: GroupChange, member: Member, *, by: Player | None = None, **fields: Any) -> None:

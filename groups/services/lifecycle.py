@@ -87,7 +87,7 @@ def hard_delete_group(group: Group, *, only_if_overdue: bool = False, actor: Act
                         move_under(dependant, None)
                     end_relationship(dependant, group, mutual=False)
         DeletedGroup.objects.create(
-            id=group.id, game_id=group.game_id, name=group.name, deleted_at=change.now
+            id=group.id, game_id=group.game_id, name=group.name, kind=group.kind, deleted_at=change.now
         )
         discard(group)
 

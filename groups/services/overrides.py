@@ -6,6 +6,7 @@ from typing import Any
 from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
+from groups.event_wire import about_member
 from groups.models import Group, Member, Override
 from groups.queries.lookups import get_member
 from groups.rules.attempts import Attempt, Write
@@ -95,7 +96,4 @@ def _terms(grant: bool, expires_at: datetime | None) -> dict[str, Any]:
 
 
 def _emit(change: GroupChange, event_type: EventType, override: Override, **fields: Any) -> None:
-    member = override.member
-    change.emit(
-        event_type, userId=member.user_id, memberId=member.id, override=override_wire(override), **fields
-    )
+    change.emit(event_type, **about_member(override.member), override=override_wire(override), **fields)

@@ -17,6 +17,7 @@ from groups.models import (
     Role,
     RoleAssignment,
 )
+from groups.services.deleted_memberships import remember_active
 from junjo import clock
 from junjo.db.batches import BATCH_BYTES, delete_in_steps, sized_keys
 from junjo.db.saving import save_fields
@@ -92,6 +93,8 @@ def _is_small(group: Group) -> bool:
 
 
 def _leave_tombstones(rows: QuerySet[Any]) -> None:
+    if rows.model is Member:
+        remember_active(rows)
     if rows.model in _LISTED:
         owner, by = _LISTED[rows.model]
         leave_tombstones(rows, game="group__game_id", owner=owner, by=by)

@@ -29,6 +29,7 @@ def new_member(change: GroupChange, player: Player, status: Status, **fields: Un
         folded_user_id=fold(player.user_id),
         status=status.value,
         joined_at=change.now,
+        status_since=change.group.last_event_number + 1,
         **fields,
     )
     member.held_roles = {}
@@ -38,8 +39,11 @@ def new_member(change: GroupChange, player: Player, status: Status, **fields: Un
 
 
 def set_status(change: GroupChange, member: Member, status: Status, **fields: Unpack[StatusFields]) -> None:
-    change.group.member_count += (status == Status.ACTIVE) - member.is_active
-    save_fields(member, status=status.value, **fields)
+    """If they become active or cease to be, the next event of the change must be the one that says so."""
+    difference = (status == Status.ACTIVE) - member.is_active
+    change.group.member_count += difference
+    since = change.group.last_event_number + 1 if difference else member.status_since
+    save_fields(member, status=status.value, status_since=since, **fields)
 
 
 def check_not_banned(change: GroupChange, player: Player, member: Member | None) -> None:

@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "friends",
     "chat",
     "moderation",
+    "player_stream",
     "analytics",
     "admin_api",
     "console",

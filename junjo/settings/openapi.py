@@ -21,6 +21,7 @@ OPENAPI_EVENTS = [
     "friends.event_wire.EVENTS",
     "chat.event_wire.EVENTS",
     "moderation.event_wire.EVENTS",
+    "player_stream.event_wire.EVENTS",
     "events.wire.EVENTS",
 ]
 

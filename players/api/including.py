@@ -23,7 +23,7 @@ def include_field() -> fields.Choices:
 
 
 def online_field() -> fields.QueryFlag:
-    return fields.QueryFlag(default=None, help_text="Only those who are online, or with false the others.")
+    return fields.QueryFlag(required=False, help_text="Only those who are online, or with false the others.")
 
 
 class IncludeQuery(Query):
@@ -38,11 +38,12 @@ def includes_profiles(**id_fields: str) -> Callable[[F], F]:
 
     def decorate(action: F) -> F:
         @wraps(action)
-        def with_profiles(view: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
+        def with_profiles(view: Any, request: Request, *args: Any, **kwargs: Any) -> Any:
             is_wanted = IncludeQuery.read(request).get("include")
             response = action(view, request, *args, **kwargs)
             if is_wanted:
-                lists = [(response.data[name], field) for name, field in id_fields.items()]
+                data = response.data if isinstance(response, Response) else response
+                lists = [(data[name], field) for name, field in id_fields.items()]
                 _add_profiles(view.viewer, [(item, item[field]) for items, field in lists for item in items])
             return response
 

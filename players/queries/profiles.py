@@ -5,9 +5,8 @@ from collections.abc import Collection
 from django.db.models import Q
 
 from games.models import Player
-from junjo import clock
-from junjo.db.lists import ListParam, ListValue, as_list
-from junjo.db.prepared import Param, Prepared
+from junjo.db.json_lists import JsonTexts, as_json_list, json_texts
+from junjo.db.prepared import NOW, Param, Prepared
 from junjo.names.folding import fold
 from players.models import Profile
 from players.models.profiles import ProfileQuerySet
@@ -15,13 +14,13 @@ from players.models.profiles import ProfileQuerySet
 _LAST_CHARACTER = "\U0010ffff"
 
 _PROFILES = Prepared(
-    Profile.objects.filter(game_id=Param("game"), user_id__in=ListParam("users")).with_presence(Param("now"))
+    Profile.objects.filter(game_id=Param("game"), user_id__in=JsonTexts(Param("users"))).with_presence(NOW)
 )
 
 
 def find_profiles(game_id: str, user_ids: Collection[str]) -> dict[str, Profile]:
     """The stored ones, by user id."""
-    found = _PROFILES.all(game=game_id, users=as_list(user_ids), now=clock.for_sql(clock.now()))
+    found = _PROFILES.all(game=game_id, users=as_json_list(user_ids))
     return {profile.user_id: profile for profile in found}
 
 
@@ -29,7 +28,7 @@ def profiles_of_players(game_id: str, user_ids: Collection[str]) -> list[Profile
     """In the order given, with an empty one for a player who has none. An id that is no player's has none."""
     found = find_profiles(game_id, user_ids)
     if missing := set(user_ids) - found.keys():
-        players = Player.objects.filter(game_id=game_id, user_id__in=ListValue(missing))
+        players = Player.objects.filter(game_id=game_id, user_id__in=json_texts(missing))
         found |= {user_id: Profile(user_id=user_id) for user_id in players.values_list("user_id", flat=True)}
     return [found[user_id] for user_id in dict.fromkeys(user_ids) if user_id in found]
 

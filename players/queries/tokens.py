@@ -4,16 +4,19 @@ The three steps are apart so that the statement can also run on the event loop. 
 a token, a key or a provider, erasing a player or banning them all hold from the next request on.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from games.keys import Credential
+from games.models import ApiKey, Game, GameBan
 from junjo import clock
-from junjo.db.expiry import in_force_sql
-from junjo.db.prepared import run
+from junjo.db.expiry import in_force, in_force_sql
+from junjo.db.json_lists import JsonTexts, as_json_list
+from junjo.db.prepared import NOW, Param, Prepared, run
 from junjo.errors import InvalidToken, LockedOutOfGame, TokenExpired
 from players import limits
+from players.models import SignInProvider, TokenState
 from players.token_format import IssuerType, TokenClaims, decode_token
 from players.tracker import TRACKER
 from players.write_quota import DailyWriteQuota
@@ -37,11 +40,46 @@ TOKEN_STATEMENT = f"""
     END
 """
 
+_PLAYERS, _ISSUERS = JsonTexts(Param("players")), JsonTexts(Param("issuers"))
+_GENERATIONS = Prepared(TokenState.objects.filter(player__in=_PLAYERS).values_list("player", "generation"))
+_BANNED = Prepared(GameBan.objects.filter(in_force(NOW), player__in=_PLAYERS).values_list("player"))
+_STILL_GOOD = [
+    Prepared(rows.values_list("id"))
+    for rows in (
+        Game.objects.filter(id__in=JsonTexts(Param("games"))),
+        ApiKey.objects.filter(in_force(NOW), id__in=_ISSUERS, revoked_at=None),
+        SignInProvider.objects.filter(id__in=_ISSUERS),
+    )
+]
+
 
 def verify_token(token: str, *, even_if_banned: bool = False) -> Credential:
     claims = unexpired_claims(token)
     rows = run(TOKEN_STATEMENT, token_parameters(claims))
     return token_credential(claims, rows[0] if rows else None, even_if_banned=even_if_banned)
+
+
+def ended_tokens(tokens: Collection[TokenClaims]) -> list[TokenClaims]:
+    """Those that `verify_token` would refuse, in the same few statements however many there are."""
+    if not tokens:
+        return []
+    players, issuers, games = (
+        as_json_list({getattr(token, name) for token in tokens})
+        for name in ("player_id", "issuer_id", "game_id")
+    )
+    generations = dict(_GENERATIONS.rows(players=players))
+    banned = {player_id for (player_id,) in _BANNED.rows(players=players)}
+    good = {id_ for statement in _STILL_GOOD for (id_,) in statement.rows(issuers=issuers, games=games)}
+    now = clock.now().timestamp()
+    return [
+        token
+        for token in tokens
+        if token.expires_at <= now
+        or token.generation != generations.get(token.player_id)
+        or token.player_id in banned
+        or token.game_id not in good
+        or (token.issuer_type != IssuerType.ADMIN and token.issuer_id not in good)
+    ]
 
 
 def unexpired_claims(token: str) -> TokenClaims:

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from games.players import PlayerLock, ensure_players
 from junjo import clock
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 from junjo.db.saving import insert
 from junjo.errors import Invalid
 from junjo.jobs import Steps, job_kind
@@ -29,7 +29,7 @@ def report_presence(game_id: str, *, online: Collection[str] = (), offline: Coll
     if both := set(online) & set(offline):
         raise Invalid({"offline": f"names {min(both)[:100]!r}, who is also in online"})
     now, profiles = clock.now(), Profile.objects.filter(game_id=game_id)
-    arrived, left = (profiles.filter(user_id__in=ListValue(ids)) for ids in (online, offline))
+    arrived, left = (profiles.filter(user_id__in=json_texts(ids)) for ids in (online, offline))
     with transaction.atomic():
         unknown = set(online) - set(arrived.values_list("user_id", flat=True))
         for player in ensure_players(game_id, dict.fromkeys(unknown, PlayerLock.NAMING)).values():
@@ -37,7 +37,7 @@ def report_presence(game_id: str, *, online: Collection[str] = (), offline: Coll
         with changing_profiles(game_id) as changes:
             arrived.update(reported_until=now + REPORT_LIFETIME, last_seen_at=now)
             left.filter(reported_until__gt=now).update(reported_until=None, last_seen_at=now)
-            _announce_differences(changes, profiles.filter(user_id__in=ListValue([*online, *offline])))
+            _announce_differences(changes, profiles.filter(user_id__in=json_texts([*online, *offline])))
 
 
 def renew_lease(lease_id: str | None) -> str:
@@ -62,7 +62,7 @@ def connect(game_id: str, lease_id: str, player_ids: Collection[str]) -> None:
 
 def disconnect(game_id: str, lease_id: str, player_ids: Collection[str], *, seen_at: datetime) -> None:
     with changing_profiles(game_id) as changes:
-        Connection.objects.filter(lease_id=lease_id, profile__in=ListValue(player_ids)).delete()
+        Connection.objects.filter(lease_id=lease_id, profile__in=json_texts(player_ids)).delete()
         _mark_seen(_profiles(player_ids), seen_at)
         _announce_differences(changes, _profiles(player_ids))
 
@@ -101,7 +101,7 @@ def by_game(players: Collection[tuple[str, str]]) -> dict[str, list[str]]:
 
 
 def _profiles(player_ids: Collection[str]) -> QuerySet[Profile]:
-    return Profile.objects.filter(pk__in=ListValue(player_ids))
+    return Profile.objects.filter(pk__in=json_texts(player_ids))
 
 
 def _lapsed_reports() -> QuerySet[Profile]:

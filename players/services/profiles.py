@@ -70,8 +70,8 @@ def _differences(profile: Profile, edits: Mapping[str, Any]) -> dict[str, Any]:
     wanted = {name: value or None for name, value in edits.items()}
     if "properties" in edits:
         merged = {**profile.properties, **edits["properties"]}
-        wanted["properties"] = {name: value for name, value in merged.items() if value is not None}
-        if len(wanted["properties"]) > MAX_PROPERTIES:
+        wanted["properties"] = kept = {name: value for name, value in merged.items() if value is not None}
+        if len(kept) > MAX_PROPERTIES:
             raise Invalid({"properties": f"a profile can have at most {MAX_PROPERTIES}; null removes one"})
     # As JSON, in which 1 is not true.
     return {

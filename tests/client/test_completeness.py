@@ -30,8 +30,10 @@ from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
 from junjo_client.resources.counters import Counters
 from junjo_client.resources.events import Events
+from junjo_client.resources.inbox import PlayerEvents
 from moderation import wire as moderation_wire
 from moderation.api import urls as moderation_urls
+from player_stream import api as player_stream_api
 from players import wire as player_wire
 from players.api import tokens
 from players.api import urls as player_urls
@@ -98,6 +100,7 @@ def test_every_route_of_the_game_api_has_a_method():
             webhook_urls,
             friend_urls,
             player_urls,
+            player_stream_api,
             chat_urls,
             moderation_urls,
         )
@@ -122,8 +125,8 @@ def test_exactly_the_writes_send_an_idempotency_key_and_take_the_callers():
 
 def test_every_paged_list_has_an_iterator():
     paged = {m.describe for m in methods(operation) if "limit" in inspect.signature(m.describe).parameters}
-    followed = vars(Events)["poll"].describe
-    assert {method.describe for method in methods(walking)} == paged - {followed}
+    followed = {vars(feed)["poll"].describe for feed in (Events, PlayerEvents)}
+    assert {method.describe for method in methods(walking)} == paged - followed
 
 
 @pytest.mark.parametrize("name", WIRE_TYPES)

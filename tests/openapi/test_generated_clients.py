@@ -74,7 +74,8 @@ def test_every_status_is_an_enum(schema):
 def test_the_events_of_every_write_fit_their_schemas(schema, db):
     components = schema["components"]["schemas"]
     shapes = components["Event"]["discriminator"]["mapping"]
-    assert set(shapes) == {*EventType.values, "webhook.test", "stream.ready", "stream.reset"}
+    unstored = {"webhook.test", "stream.ready", "stream.reset", "presence.changed", "profile.updated"}
+    assert set(shapes) == {*EventType.values, *unstored}
     game, seen = FurnishedGame("ours"), {}
     for route in all_routes():
         if route.is_write and route.path.startswith("/v1/") and not is_admin_route(route):

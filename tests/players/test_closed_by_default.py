@@ -70,6 +70,7 @@ OPEN = """
     DELETE U/tokens
     GET,PATCH U/profile
     GET profiles
+    GET U/events
     GET U/groups
     GET U/invitations
     GET U/join-requests

@@ -125,6 +125,18 @@ def chats_reports_and_is_reported(api, admin):
     api.put(f"/v1/mutes/{PLAYER}", {"reason": WORDS}).ok()
 
 
+@activity
+def gets_a_notice_and_loses_a_club(api, admin):
+    api.post(f"/v1/users/{PLAYER}/notices", {"code": "gift", "data": {"text": WORDS}}).ok()
+    api.put("/v1/kinds/club", {"clients": {}}).ok()
+    club = api.group(kind="club")
+    api.member(club, PLAYER)
+    api.post(f"/v1/groups/{club}/members/{PLAYER}/kick", {"reason": WORDS}).ok()
+    api.member(club, PLAYER)
+    api.post(f"/v1/groups/{api.group()}/counters", {"add": {"xp": 1}, "actorUserId": PLAYER}).ok()
+    api.delete(f"/v1/groups/{club}?hard=true").ok()
+
+
 # Last, since a banned player can do little else.
 @activity
 def is_banned(api, admin):

@@ -21,6 +21,7 @@ NOT_EXPORTED = {
     "events.Event": "it repeats what the export has",
     "games.EarlierIdentity": "it is only the internal id under which their older entries are found",
     "games.RememberedAnswer": "it repeats a response, for a short while",
+    "groups.DeletedMembership": "it only says whose inbox an event is in",
     "players.Connection": "it only says that they are online, as their profile does",
     "players.ProfileChange": "it only says that their profile has changed",
     "moderation.EvidenceMessage": "it repeats a message, and would tell who reported it",

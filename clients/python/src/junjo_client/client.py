@@ -21,6 +21,7 @@ from junjo_client.resources.counters import Counters
 from junjo_client.resources.events import Events
 from junjo_client.resources.friends import Blocks, FriendRequests, Friends, FriendTags
 from junjo_client.resources.groups import Groups
+from junjo_client.resources.inbox import Notices, PlayerEvents
 from junjo_client.resources.invitations import Invitations
 from junjo_client.resources.join_requests import JoinRequests
 from junjo_client.resources.kinds import Kinds
@@ -61,7 +62,9 @@ class _Client(Resource[Transport]):
     members: Members[Transport]
     messages: Messages[Transport]
     mutes: Mutes[Transport]
+    notices: Notices[Transport]
     permissions: Permissions[Transport]
+    player_events: PlayerEvents[Transport]
     profiles: Profiles[Transport]
     relationships: Relationships[Transport]
     reports: Reports[Transport]

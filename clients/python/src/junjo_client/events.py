@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from junjo_client._wire import decode
 from junjo_client.models import (
+    Actor,
     Group,
     Invitation,
     JoinRequest,
@@ -14,6 +15,7 @@ from junjo_client.models import (
     Message,
     Override,
     Period,
+    Profile,
     Proposal,
     Relationship,
     ReportSummary,
@@ -31,6 +33,7 @@ class Event:
     game_id: str
     group_id: str | None = None
     occurred_at: datetime
+    actor: Actor | None = None
     raw: dict[str, Any] = field(repr=False)  # The whole event as it was sent.
 
 
@@ -49,6 +52,7 @@ class MemberJoined(MemberEvent):
 class MemberLeft(MemberEvent):
     reason: Literal["left", "kicked"]
     erased: bool = False  # Then `user_id` is only an alias.
+    note: str | None = None  # The reason that was given for a kick.
 
 
 @model
@@ -192,6 +196,7 @@ class InvitationDeclined(Event):
 
 @model
 class UserBanned(Event):
+    user_id: str | None = None
     junjo_user_id: str
     reason: str | None
     expires_at: datetime | None
@@ -199,6 +204,7 @@ class UserBanned(Event):
 
 @model
 class UserUnbanned(Event):
+    user_id: str | None = None
     junjo_user_id: str
 
 
@@ -271,6 +277,32 @@ class ReportResolved(Event):
 
 
 @model
+class Notice(Event):
+    """From the game's server, to one player or to a group."""
+
+    user_id: str | None = None
+    code: str
+    data: dict[str, Any] | None
+
+
+@model
+class PresenceChanged(Event):
+    """Only while a player's stream is followed. It is not replayed, and its `id` is empty."""
+
+    id: str = ""
+    user_id: str
+    online: bool
+
+
+@model
+class ProfileUpdated(Event):
+    """Only while a player's stream is followed. It is not replayed, and its `id` is empty."""
+
+    id: str = ""
+    profile: Profile
+
+
+@model
 class WebhookTest(Event):
     pass
 
@@ -326,6 +358,9 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "message.deleted": MessageDeleted,
     "report.created": ReportCreated,
     "report.resolved": ReportResolved,
+    "notice": Notice,
+    "presence.changed": PresenceChanged,
+    "profile.updated": ProfileUpdated,
     "webhook.test": WebhookTest,
     "stream.reset": StreamReset,
 }

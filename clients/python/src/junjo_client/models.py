@@ -120,6 +120,7 @@ class Member:
     joined_at: datetime
     banned_until: datetime | None
     version: int | None = None
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model
@@ -163,6 +164,7 @@ class JoinRequest:
     reason: str | None
     created_at: datetime
     decided_at: datetime | None
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model
@@ -418,6 +420,7 @@ class FriendRequest:
     actor_junjo_user_id: str  # The sender.
     target_junjo_user_id: str
     created_at: datetime
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model
@@ -426,6 +429,7 @@ class Friendship:
     game_id: str
     junjo_user_id: str  # The friend.
     since: datetime
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model
@@ -453,6 +457,7 @@ class FriendSuggestion:
     junjo_user_id: str
     mutual_count: int
     sample_mutual_junjo_user_ids: list[str]
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model
@@ -461,6 +466,7 @@ class Block:
     game_id: str
     junjo_user_id: str  # The blocked player.
     blocked_at: datetime
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model

@@ -23,7 +23,7 @@ class Events(Resource[Transport]):
     ) -> Call[Page[Event]]:
         """The next events, waiting up to `wait` seconds for the first. `next_cursor` is never None."""
         query = given(after=after, types=",".join(several(types)) or None, limit=limit, wait=wait)
-        return Call("GET", "events", _page, query, held_seconds=wait)
+        return Call("GET", "events", event_page, query, held_seconds=wait)
 
     @subscribing
     def follow(
@@ -37,5 +37,5 @@ class Events(Resource[Transport]):
         return Topic("events", after, heartbeat_timeout, given(types=",".join(several(types)) or None))
 
 
-def _page(data: Any) -> Page[Event]:
+def event_page(data: Any) -> Page[Event]:
     return Page(items=[parse_event(item) for item in data["items"]], next_cursor=data["nextCursor"])
