@@ -13,6 +13,7 @@ from friends.queries.scope import get_config
 from friends.services.config import update_config
 from games.config import CONFIG_SECTIONS, change_config, read_config
 from games.models import Game
+from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.wire import merged_wire
 
@@ -29,8 +30,10 @@ class ConfigChangesBody(friends_config.ConfigChangesBody):
     """Only the settings that are given change."""
 
     config = ConfigBody(required=False)
+    game_id = fields.Text(required=False, help_text="Ignored, so that a response can be sent back.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        attrs.pop("game_id", None)
         return attrs
 
 

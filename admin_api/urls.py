@@ -1,5 +1,6 @@
 """The admin API, under /v1."""
 
+from admin_api.applying import AdminJobViewSet, AdminKindViewSet
 from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.chat import (
     AdminChannelViewSet,
@@ -62,6 +63,8 @@ urlpatterns = [
     route(f"{GAME}/users/<user_id>/groups", AdminInboxViewSet, get="groups"),
     route(f"{GAME}/users/<user_id>/invitations", AdminInboxViewSet, get="invitations"),
     route(f"{GAME}/users/<user_id>/join-requests", AdminInboxViewSet, get="join_requests"),
+    route(f"{GAME}/jobs/<job_id>", AdminJobViewSet, get="retrieve"),
+    route(f"{GAME}/kinds/<kind>/apply", AdminKindViewSet, post="apply"),
     route(f"{GAME}/kinds", AdminPolicyViewSet, get="list"),
     route(f"{GAME}/kinds/<kind>", AdminPolicyViewSet, get="retrieve", put="set", delete="destroy"),
     route(f"{GAME}/rankings/<counter>", AdminCounterRankingViewSet, get="ranking"),

@@ -7,6 +7,7 @@ from django.urls.converters import IntConverter, StringConverter
 from console.screens import (
     account,
     analytics,
+    applying,
     audit,
     bans,
     client_access,
@@ -82,6 +83,8 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     "policies": ("games/<row:id>/policies/", policies.Policies),
     "policy-create": ("games/<row:id>/policies/new/", policies.CreatePolicy),
     "policy-edit": ("policies/<number:id>/edit/", policies.EditPolicy),
+    "policy-apply": ("policies/<number:id>/apply/", applying.ApplyPolicy),
+    "policy-job": ("policies/jobs/<row:id>/", applying.PolicyJob),
     "policy-delete": ("policies/<number:id>/delete/", policies.DeletePolicy),
     "suggest-groups": ("games/<row:id>/suggest/groups/", suggestions.GroupSuggestions),
     "suggest-keys": ("games/<row:id>/suggest/keys/", suggestions.KeySuggestions),

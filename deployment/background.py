@@ -21,6 +21,7 @@ from games.actors import Actor
 from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
 from groups.privacy import erasure  # noqa: F401 - it registers a kind of job that no task starts
+from groups.services import applying  # noqa: F401 - it registers one too
 from groups.services.deleted_memberships import forget_deleted_memberships
 from groups.services.expiry import has_expired_grants, sweep_expired_agreements, sweep_expired_grants
 from groups.services.lifecycle import sweep_deleted_groups

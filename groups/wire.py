@@ -106,6 +106,7 @@ def member_wire(member: Member) -> MemberWire:
 class RoleWire(TypedDict):
     id: str
     groupId: str
+    key: str | None
     name: str
     priority: int
     color: str | None
@@ -118,6 +119,7 @@ def role_wire(role: Role) -> RoleWire:
     return {
         "id": role.id,
         "groupId": role.group_id,
+        "key": role.key,
         "name": role.name,
         "priority": role.priority,
         "color": role.color,

@@ -58,4 +58,4 @@ class KindPolicyAdmin(ConsoleAdmin):
 
     @display(description="Actions")
     def do(self, row: KindPolicy) -> str:
-        return self.buttons(row, "policy-edit", "policy-delete", of=row.kind)
+        return self.buttons(row, "policy-edit", "policy-apply", "policy-delete", of=row.kind)

@@ -53,7 +53,7 @@ INVITATION = Allowed(
     *("id", "groupId", "code", "roleId", "targetUserId", "maxUses", "useCount"),
     *("createdAt", "expiresAt", "usedAt"),
 )
-ROLE = Allowed("id", "groupId", "name", "priority", "color", "isDefault", "permissions", "createdAt")
+ROLE = Allowed("id", "groupId", "key", "name", "priority", "color", "isDefault", "permissions", "createdAt")
 JOIN_REQUEST = Allowed(
     "id", "groupId", "userId", "message", "status", "reason", "createdAt", "decidedAt", "profile"
 )

@@ -33,6 +33,12 @@ class DurationText(fields.Duration):
 class RoleTemplateBody(Body):
     strict = True
 
+    key = fields.Text(
+        64,
+        required=False,
+        blank_is_unset=True,
+        help_text="Ties groups' roles to this one, so that it can be renamed. By default it is the name.",
+    )
     name = fields.Text(64)
     priority = fields.Integer()
     color = Color(default=None, allow_null=True)
@@ -93,6 +99,17 @@ class PolicyBody(Body):
     )
 
 
+class SentPolicyBody(PolicyBody):
+    """Gives the arguments of `set_policy`."""
+
+    kind = fields.Text(required=False, help_text="Ignored, so that a response can be sent back.")
+    updated_at = fields.Timestamp(required=False, help_text="Ignored too.")
+
+    def validate(self, body: dict[str, Any]) -> dict[str, Any]:
+        rules = super().validate({name: body[name] for name in body if name not in ("kind", "updated_at")})
+        return {"policy": Policy(**rules), "removing": [name for name in rules if rules[name] is None]}
+
+
 class PolicyViewSet(GameViewSet):
     @open_to(Callers.PLAYERS, shows=shapes.POLICY)
     @extend_schema(responses=Page[PolicyWire])
@@ -108,15 +125,11 @@ class PolicyViewSet(GameViewSet):
         return Response(policy_wire(access_policy(self.viewer, kind)))
 
     @open_to(Callers.SERVER)
-    @extend_schema(request=PolicyBody, responses=PolicyWire)
+    @extend_schema(request=SentPolicyBody, responses=PolicyWire)
     def set(self, request: Request, kind: str) -> Response:
         """Replace the policy for a kind of group. Groups and members that break it stay."""
         KindBody.check({"kind": kind})
-        rules = self.read(PolicyBody)
-        removing = [name for name, value in rules.items() if value is None]
-        return Response(
-            policy_wire(policies.set_policy(self.game_id, kind, Policy(**rules), removing=removing))
-        )
+        return Response(policy_wire(policies.set_policy(self.game_id, kind, **self.read(SentPolicyBody))))
 
     @open_to(Callers.SERVER)
     @extend_schema(responses={204: None})

@@ -1,6 +1,8 @@
 """The game API, under /v1."""
 
+from games.jobs import JobViewSet
 from games.views import WhoAmIViewSet
+from groups.api.applying import KindViewSet
 from groups.api.audit import GroupAuditViewSet
 from groups.api.bans import BanViewSet
 from groups.api.checks import CheckViewSet
@@ -77,5 +79,7 @@ urlpatterns = [
     route(f"{GROUP}/bans/history", BanViewSet, get="history_of_group"),
     route("kinds", PolicyViewSet, get="list"),
     route("kinds/<kind>", PolicyViewSet, get="retrieve", put="set", delete="destroy"),
+    route("kinds/<kind>/apply", KindViewSet, post="apply"),
+    route("jobs/<job_id>", JobViewSet, get="retrieve"),
     route("whoami", WhoAmIViewSet, get="retrieve"),
 ]

@@ -6,13 +6,14 @@ from groups.models.invitations import Invitation, PendingRevocation
 from groups.models.join_requests import JoinRequest, JoinRequestStatus
 from groups.models.members import DeletedMembership, Member, Status
 from groups.models.permissions import Grant, Override, PermissionKey
-from groups.models.policies import Departure, KindPolicy
+from groups.models.policies import AppliedPolicy, Departure, KindPolicy
 from groups.models.proposals import Link, Proposal, ProposalStatus
 from groups.models.relationships import Relationship
 from groups.models.roles import Role, RoleAssignment
 from groups.models.search import NameIndexEntry
 
 __all__ = [
+    "AppliedPolicy",
     "BanKind",
     "BanRecord",
     "Counter",

@@ -22,6 +22,13 @@ class KindPolicy(models.Model):
         return self.kind
 
 
+class AppliedPolicy(models.Model):
+    """The policy's roles as they last reached a group. What differs from them is the group's own doing."""
+
+    group = models.OneToOneField("Group", models.CASCADE, primary_key=True, related_name="applied_policy")
+    roles = JsonTextField()
+
+
 class Departure(models.Model):
     """When a player last left a group of a kind that has a cooldown. It outlives the group."""
 

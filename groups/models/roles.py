@@ -13,6 +13,8 @@ class RoleQuerySet(models.QuerySet["Role"]):
 
 class Role(Identified):
     group = models.ForeignKey("Group", models.CASCADE, related_name="roles", db_index=False)
+    # That of the policy's template from which it was made.
+    key = ExactTextField(null=True)
     name = ExactTextField()
     priority = models.IntegerField()
     color = models.TextField(null=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import timedelta
 from enum import StrEnum
-from typing import Any, Self, TypedDict
+from typing import Any, NotRequired, Self, TypedDict
 
 from groups.models import KindPolicy
 from junjo.clock import iso
@@ -33,6 +33,8 @@ class OwnerLeaves(StrEnum):
 
 
 class RoleTemplate(TypedDict):
+    # What ties a group's role to it, whatever either is called later. Left out, it is the name.
+    key: NotRequired[str]
     name: str
     priority: int
     color: str | None
@@ -81,6 +83,11 @@ class Policy:
         return cls(**rules or {})
 
     @property
+    def templates(self) -> list[RoleTemplate]:
+        """The roles, each with its key."""
+        return [{"key": role["name"], **role} for role in self.roles]
+
+    @property
     def cooldown(self) -> timedelta | None:
         return Duration.parse(self.rejoin_cooldown) if self.rejoin_cooldown else None
 
@@ -113,7 +120,9 @@ class PolicyWire(TypedDict):
 
 
 def policy_wire(row: KindPolicy) -> PolicyWire:
-    rules: Any = {camel_case(name): value for name, value in vars(Policy.stored(row.rules)).items()}
+    policy = Policy.stored(row.rules)
+    rules: Any = {camel_case(name): value for name, value in vars(policy).items()}
+    rules["roles"] = policy.templates
     return {"kind": row.kind, **rules, "updatedAt": iso(row.updated_at)}  # type: ignore[typeddict-item]
 
 

@@ -49,17 +49,20 @@ def _locked_policy(game_id: str, kind: str) -> Policy:
 
 
 def _check_consistent(policy: Policy) -> None:
-    founders = [role for role in policy.roles if role["founder"]]
+    roles = policy.templates
+    founders = [role for role in roles if role["founder"]]
     problems = {}
-    for position, role in enumerate(policy.roles):
-        earlier = policy.roles[:position]
+    for position, role in enumerate(roles):
+        earlier = roles[:position]
         if any(other["name"] == role["name"] for other in earlier):
             problems[f"roles[{position}].name"] = "is the name of an earlier role"
+        elif any(other["key"] == role["key"] for other in earlier):
+            problems[f"roles[{position}].key"] = "is the key of an earlier role"
         if role["founder"] and any(other["founder"] for other in earlier):
             problems[f"roles[{position}].founder"] = "only one role can be the founder's"
         if role["default"] and any(other["default"] for other in earlier):
             problems[f"roles[{position}].default"] = "only one role can be the default"
-        elif role["default"] and any(role is one or role["priority"] > one["priority"] for one in founders):
+        elif role["default"] and any(role == one or role["priority"] > one["priority"] for one in founders):
             problems[f"roles[{position}].default"] = (
                 "the default role cannot be the founder role, or above it"
             )

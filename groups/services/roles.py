@@ -8,14 +8,15 @@ from audit.entries.actions import AuditAction
 from events.types import EventType
 from games.actors import Actor
 from games.texts import check_texts
-from groups.models import Grant, Group, Role, RoleAssignment
+from groups.models import AppliedPolicy, Grant, Group, Role, RoleAssignment
 from groups.rules.attempts import Attempt, Write
+from groups.rules.policy import RoleTemplate
 from groups.services import client_limits
 from groups.services.assignments import end_assignment
 from groups.services.catalog import register_key
 from groups.services.change import GroupChange, before_and_after, changing, differences
 from groups.wire import group_wire, role_wire
-from junjo.db.saving import save_fields
+from junjo.db.saving import insert, save_fields
 from junjo.errors import NotFound, RoleHasMembers, RoleNameTaken
 from junjo.names.validation import check_chosen_name
 
@@ -51,22 +52,29 @@ def create_role(
 
 def add_template_roles(change: GroupChange, role_ids: list[str]) -> None:
     """Make the roles of the kind's policy in a new group."""
-    for role_id, template in zip(role_ids, change.policy.roles, strict=True):
-        role = change.group.roles.create(
-            id=role_id,
-            name=template["name"],
-            priority=template["priority"],
-            color=template["color"],
-            is_default=template["default"],
-            created_at=change.now,
-        )
-        Grant.objects.bulk_create(Grant(role=role, permission=key) for key in template["permissions"])
-        change.audit(
-            AuditAction.ROLE_CREATED, role.id, **_snapshot(role), permissions=template["permissions"]
-        )
-        change.emit(EventType.ROLE_CREATED, role=role_wire(role))
-    if keys := [key for template in change.policy.roles for key in template["permissions"]]:
+    templates = change.policy.templates
+    for role_id, template in zip(role_ids, templates, strict=True):
+        add_template_role(change, role_id, template)
+    if templates:
+        insert(AppliedPolicy(group_id=change.group.id, roles=templates))
+    if keys := [key for template in templates for key in template["permissions"]]:
         register_key(change, *keys)
+
+
+def add_template_role(change: GroupChange, role_id: str, template: RoleTemplate) -> None:
+    """The caller registers its permissions."""
+    role = change.group.roles.create(
+        id=role_id,
+        key=template["key"],
+        name=template["name"],
+        priority=template["priority"],
+        color=template["color"],
+        is_default=template["default"],
+        created_at=change.now,
+    )
+    insert(*(Grant(role=role, permission=key) for key in template["permissions"]))
+    change.audit(AuditAction.ROLE_CREATED, role.id, **_snapshot(role), permissions=template["permissions"])
+    change.emit(EventType.ROLE_CREATED, role=role_wire(role))
 
 
 def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> Role:
@@ -76,10 +84,14 @@ def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> R
                 check_chosen_name(changes["name"], by_player=actor.is_acting)
                 check_texts(change.game_id, actor, {"name": changes["name"]})
                 _check_name_is_free(change.group, changes["name"])
-            change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
-            save_fields(role, **changes)
-            change.emit(EventType.ROLE_UPDATED, role=role_wire(role))
+            edit_role(change, role, changes)
     return role
+
+
+def edit_role(change: GroupChange, role: Role, changes: dict[str, Any]) -> None:
+    change.audit(AuditAction.ROLE_UPDATED, role.id, **before_and_after(role, changes))
+    save_fields(role, **changes)
+    change.emit(EventType.ROLE_UPDATED, role=role_wire(role))
 
 
 def delete_role(role: Role, *, actor: Actor) -> None:
@@ -92,13 +104,13 @@ def delete_role(role: Role, *, actor: Actor) -> None:
         change.emit(EventType.ROLE_DELETED, roleId=role.id)
         Role.objects.filter(id=role.id).delete()
         if change.group.default_role_id == role.id:
-            _clear_default_role(change)
+            set_default_role(change, None)
 
 
-def _clear_default_role(change: GroupChange) -> None:
+def set_default_role(change: GroupChange, role_id: str | None) -> None:
     group = change.group
-    change.audit(AuditAction.GROUP_UPDATED, group.id, **before_and_after(group, {"default_role_id": None}))
-    save_fields(group, default_role_id=None, version=group.version + 1, updated_at=change.now)
+    change.audit(AuditAction.GROUP_UPDATED, group.id, **before_and_after(group, {"default_role_id": role_id}))
+    save_fields(group, default_role_id=role_id, version=group.version + 1, updated_at=change.now)
     change.emit(EventType.GROUP_UPDATED, group=group_wire(group))
 
 
@@ -106,19 +118,28 @@ def grant_permission(role: Role, permission: str, *, actor: Actor) -> Role:
     with _changing_role(role, actor, granting=permission) as change:
         if not role.grants.filter(permission=permission).exists():
             client_limits.ROLE_PERMISSIONS.check(change, role.grants.all())
-            role.grants.create(permission=permission)
+            add_grant(change, role.id, permission)
             register_key(change, permission)
-            change.audit(AuditAction.PERMISSION_GRANTED, role.id, roleId=role.id, permission=permission)
-            change.emit(EventType.PERMISSION_GRANTED, roleId=role.id, permission=permission)
     return role
+
+
+def add_grant(change: GroupChange, role_id: str, permission: str) -> None:
+    """The caller registers the permission."""
+    insert(Grant(role_id=role_id, permission=permission))
+    change.audit(AuditAction.PERMISSION_GRANTED, role_id, roleId=role_id, permission=permission)
+    change.emit(EventType.PERMISSION_GRANTED, roleId=role_id, permission=permission)
 
 
 def revoke_permission(role: Role, permission: str, *, actor: Actor) -> Role:
     with _changing_role(role, actor) as change:
-        if role.grants.filter(permission=permission).delete()[0]:
-            change.audit(AuditAction.PERMISSION_REVOKED, role.id, roleId=role.id, permission=permission)
-            change.emit(EventType.PERMISSION_REVOKED, roleId=role.id, permission=permission)
+        remove_grant(change, role.id, permission)
     return role
+
+
+def remove_grant(change: GroupChange, role_id: str, permission: str) -> None:
+    if Grant.objects.filter(role_id=role_id, permission=permission).delete()[0]:
+        change.audit(AuditAction.PERMISSION_REVOKED, role_id, roleId=role_id, permission=permission)
+        change.emit(EventType.PERMISSION_REVOKED, roleId=role_id, permission=permission)
 
 
 @contextmanager

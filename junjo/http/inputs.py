@@ -17,7 +17,7 @@ from junjo.text import camel_case
 
 MAX_PROBLEMS_TOLD = 10
 # These say how a PATCH is made, not what it changes.
-_NOT_CHANGES = {"actor_user_id", "if_version"}
+_NOT_CHANGES = {"actor_user_id", "game_id", "if_version"}
 
 
 class Input(serializers.Serializer):

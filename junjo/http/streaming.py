@@ -1,7 +1,7 @@
 """JSON responses that may be too large to hold, as the same bytes in parts."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import orjson
@@ -22,6 +22,18 @@ def json_response(document: Any, *, indented: bool = False) -> HttpResponseBase:
         if len(start) > WHOLE_BYTES:
             return StreamingHttpResponse(chain(iter([bytes(start)]), parts), content_type="application/json")
     return HttpResponse(bytes(start), content_type="application/json")
+
+
+def response_after(steps: Iterator[Any], document: Any) -> HttpResponseBase:
+    """For a document that the steps fill in. Between two of them the request holds no thread."""
+    if len(list(islice(steps, 2))) < 2:
+        return json_response(document)
+
+    def parts() -> Iterator[bytes]:
+        yield from (b"" for _ in steps)
+        yield orjson.dumps(document)
+
+    return StreamingHttpResponse(parts(), content_type="application/json")
 
 
 def _json_parts(value: Any, newline: bytes) -> Iterator[bytes]:

@@ -75,7 +75,7 @@ class ApiViewSet(ViewSet):
                 inflate_body(request._request, self.max_body_bytes)
             self.kwargs = decode_segments(segments)
             handler = partial(self._act, **self.handler_arguments())
-            response: Any = self._write(handler) if self.is_write else handler()
+            response: Any = self._write(handler) if self.is_write and not self.only_reads() else handler()
             self.complete_response(response)
             self.shape_response(response)
         except Exception as error:
@@ -147,6 +147,10 @@ class ApiViewSet(ViewSet):
         response = retrying_deadlocks(partial(self.perform_write, handler))
         self.finish_write(response)
         return response
+
+    def only_reads(self) -> bool:
+        """Whether this write is a dry run, which is neither logged nor replayed, and takes no transaction."""
+        return False
 
     def finish_write(self, response: HttpResponseBase) -> None:
         """For what must follow the write's commit, and come before its response."""

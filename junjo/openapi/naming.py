@@ -17,7 +17,7 @@ _TOPICS = {
     "config": "games",
     **dict.fromkeys(["event feed", "stream"], "events"),
     **dict.fromkeys(["inbox", "user"], "players"),
-    "policy": "policies",
+    **dict.fromkeys(["job", "kind", "policy"], "policies"),
     "sign in": "tokens",
     "who am i": "keys",
 }

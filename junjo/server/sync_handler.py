@@ -119,8 +119,9 @@ async def send_response(context: RequestContext, response: Any) -> None:
     pool, parts = routing_of(context).pool, iter(response)
     try:
         await context.start_response(response)
-        while chunk := await pool.run(partial(_next_chunk, parts)):
-            await context.send_body(chunk, more=True)
+        while (chunk := await pool.run(partial(_next_chunk, parts))) is not None:
+            if chunk:
+                await context.send_body(chunk, more=True)
         await context.send_body(b"")
     finally:
         await pool.run(response.close)
@@ -134,10 +135,11 @@ async def start_open_ended(context: RequestContext, response: OpenEndedResponse)
     await context.start_response(response)
 
 
-def _next_chunk(parts: Iterator[bytes]) -> bytes:
+def _next_chunk(parts: Iterator[bytes]) -> bytes | None:
+    """None at the end. An empty part gives the thread back, for a response that is slow to make."""
     chunk = bytearray()
     for part in parts:
         chunk += part
-        if len(chunk) >= CHUNK_BYTES:
-            break
-    return bytes(chunk)
+        if not part or len(chunk) >= CHUNK_BYTES:
+            return bytes(chunk)
+    return bytes(chunk) or None

@@ -17,9 +17,9 @@ from events.webhooks import urls as webhook_urls
 from events.webhooks import wire as webhook_wire
 from friends import wire as friend_wire
 from friends.api import urls as friend_urls
-from games import views
+from games import jobs, views
 from groups import wire
-from groups.api import inbox, streams, urls
+from groups.api import applying, inbox, streams, urls
 from groups.privacy import export
 from groups.queries import checks
 from groups.rules import policy
@@ -55,6 +55,8 @@ WIRE_TYPES = {
         inbox,
         counter_wire,
         policy,
+        applying,
+        jobs,
         friend_wire,
         chat_wire,
         moderation_wire,

@@ -23,6 +23,7 @@ from games.games import rename_game
 from games.models import ApiKey, Game, Player
 from groups.models import KindPolicy, Override, Relationship
 from junjo import clock
+from junjo.models import Job
 from operators.models import Operator
 from players.models import SignInProvider
 from players.providers.presets import PRESETS
@@ -145,6 +146,8 @@ class World:
         policy = {"roles": [{"name": f"Lead{text}", "priority": 1}], "rights": {"kick": f"boot{text}"}}
         api.put(f"/v1/kinds/{segment(f'raid{text}')}", policy | {"clients": {}}).ok()
         self.policy = KindPolicy.objects.get(game_id=self.game).id
+        self.job = api.post(f"/v1/kinds/{segment(f'raid{text}')}/apply").ok()["id"]
+        Job.objects.filter(id=self.job).update(status="done", finished_at=clock.now())
         self.spare_role = api.role(self.group, f"Cook{text}")
 
     def _people(self, text):
@@ -208,6 +211,7 @@ PAGES = {
     "player-friends": (V, "player"),
     **dict.fromkeys(["rankings", "policies"], (V, "game")),
     **dict.fromkeys(["counters", "suggest-members"], (V, "group")),
+    "policy-job": (V, "job"),
     "member": (V, "member"),
     "webhook": (V, "endpoint"),
     "operation": (V, "operation"),
@@ -264,6 +268,7 @@ ACTIONS = {
     "counter-correct": (O, "group", "group.counters.change", {"name": "gold", "amount": -2}),
     "policy-create": (O, "game", "policy.set", {"kind": "guild", "owned": "on"}),
     "policy-edit": (O, "policy", "policy.set", {"max_members": 5}),
+    "policy-apply": (O, "policy", "policy.apply", {}),
     "policy-delete": (O, "policy", "policy.delete", {}),
     "group-delete": (M, "group", "group.delete", {}),
     "group-restore": (M, "deleted", "group.restore", {}),

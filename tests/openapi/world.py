@@ -56,7 +56,7 @@ class World:
             case "sign_in_create":
                 guests = {"config": {"signIn": {"guests": {"guests": True}}}}
                 self.admin.patch(f"/v1/admin/games/{self.gameId}/config", guests).ok()
-            case "policy_retrieve" | "policy_destroy":
+            case "policy_retrieve" | "policy_destroy" | "kind_apply":
                 game.put(f"/v1/kinds/{self.kind}", {}).ok()
             case name if name.startswith("counter_"):
                 game.put(f"/v1/counters/{self.counter}", {}).ok()
@@ -160,6 +160,11 @@ class World:
     @cached_property
     def otherUserId(self):
         return self.game.post(f"/v1/friend-requests/{self._ask(str(uuid4()))}/accept").ok()["junjoUserId"]
+
+    @cached_property
+    def jobId(self):
+        self.game.put(f"/v1/kinds/{self.kind}", {}).ok()
+        return self.game.post(f"/v1/kinds/{self.kind}/apply").ok()["id"]
 
     @cached_property
     def tagId(self):

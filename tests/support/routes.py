@@ -254,6 +254,7 @@ class FurnishedGame:
             "gameId": api.game_id,
             "groupId": group,
             "memberId": api.member(group, user)["id"],
+            "jobId": api.post(f"/v1/kinds/{SAMPLES['kind']}/apply").ok()["id"],
             "junjoUserId": Player.objects.get(user_id=user).junjo_user_id,
             "keyId": issue_key(Game.objects.get(id=api.game_id)).api_key.id,
             "newcomer": player("newcomer"),

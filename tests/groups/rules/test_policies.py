@@ -31,7 +31,7 @@ def status_of(api, group, user_id):
 
 def test_a_policy_is_replaced_read_listed_and_removed(api, admin, outsider):
     first = set_policy(api, owned=True, roles=[FOUNDER], rights={"kick": "guild.kick"}, rejoinCooldown="8h")
-    assert first["roles"] == [{**FOUNDER, "color": None, "permissions": [], "default": False}]
+    assert first["roles"] == [{**FOUNDER, "key": "A", "color": None, "permissions": [], "default": False}]
     assert (first["rights"], first["rejoinCooldown"], first["ownerLeaves"]) == (
         {"kick": "guild.kick"},
         "8h",

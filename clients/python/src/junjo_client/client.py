@@ -23,6 +23,7 @@ from junjo_client.resources.friends import Blocks, FriendRequests, Friends, Frie
 from junjo_client.resources.groups import Groups
 from junjo_client.resources.inbox import Notices, PlayerEvents
 from junjo_client.resources.invitations import Invitations
+from junjo_client.resources.jobs import Jobs
 from junjo_client.resources.join_requests import JoinRequests
 from junjo_client.resources.kinds import Kinds
 from junjo_client.resources.members import Members
@@ -58,6 +59,7 @@ class _Client(Resource[Transport]):
     invitations: Invitations[Transport]
     join_requests: JoinRequests[Transport]
     proposals: Proposals[Transport]
+    jobs: Jobs[Transport]
     kinds: Kinds[Transport]
     members: Members[Transport]
     messages: Messages[Transport]

@@ -177,6 +177,7 @@ class Role:
     is_default: bool
     permissions: list[str]
     created_at: datetime
+    key: str | None = None  # That of the policy's role from which it was made.
 
 
 @model
@@ -228,6 +229,34 @@ class RoleTemplate:
     permissions: list[str] = field(default_factory=list)
     founder: bool = False
     default: bool = False
+    # The server fills in the name. Keep the key the same when you rename the role.
+    key: str | None = field(default=None, compare=False)
+
+
+@model
+class PolicyChanges:
+    roles_added: int
+    roles_updated: int
+    permissions_granted: int
+    permissions_revoked: int
+    default_roles_changed: int
+    founder_roles_changed: int
+
+
+@model
+class PolicyPreview:
+    groups: int
+    changes: PolicyChanges
+    skipped: int
+
+
+@model
+class Job:
+    id: str
+    status: Literal["running", "done", "failed"]
+    done: int
+    total: int
+    skipped: int
 
 
 @model

@@ -6,7 +6,15 @@ from types import NoneType
 from junjo_client._binding import Resource, Transport, operation
 from junjo_client._calls import Call, read, write
 from junjo_client._wire import UNSET, Unset, changes, decode, duration, given, path
-from junjo_client.models import ChannelRule, ClientAccess, OwnerLeaves, Policy, RoleTemplate
+from junjo_client.models import (
+    ChannelRule,
+    ClientAccess,
+    Job,
+    OwnerLeaves,
+    Policy,
+    PolicyPreview,
+    RoleTemplate,
+)
 
 KIND = "kinds/{}"
 
@@ -43,7 +51,7 @@ class Kinds(Resource[Transport]):
             max_groups_per_player=max_groups_per_player,
             unique_names=unique_names,
             max_members=max_members,
-            roles=[asdict(role) for role in roles],
+            roles=[given(**asdict(role)) for role in roles],
             rejoin_cooldown=duration(rejoin_cooldown),
             disband_when_empty=disband_when_empty,
             rights=dict(rights or {}),
@@ -61,6 +69,16 @@ class Kinds(Resource[Transport]):
     @operation
     def delete(self, kind: str, *, idempotency_key: str | None = None) -> Call[None]:
         return write("DELETE", path(KIND, kind), NoneType, idempotency_key)
+
+    @operation
+    def preview(self, kind: str, *, idempotency_key: str | None = None) -> Call[PolicyPreview]:
+        """Count what `apply` would change."""
+        return write("POST", path(f"{KIND}/apply", kind), PolicyPreview, idempotency_key, {"dryRun": True})
+
+    @operation
+    def apply(self, kind: str, *, idempotency_key: str | None = None) -> Call[Job]:
+        """Start bringing the kind's groups up to its policy's roles. `jobs.get` follows the job."""
+        return write("POST", path(f"{KIND}/apply", kind), Job, idempotency_key, {})
 
     @operation
     def list(self) -> Call[list[Policy]]:
