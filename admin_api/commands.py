@@ -28,6 +28,12 @@ def find_game(name_or_id: str) -> Game | None:
     return named[0] if named else None
 
 
+def get_named_game(name_or_id: str) -> Game:
+    if (game := find_game(name_or_id)) is None:
+        raise NotFound("no game has that name or id; `junjo createapikey --game NAME` makes one")
+    return game
+
+
 def issue_key_by_command(
     name_or_id: str, *, read_only: bool = False, name: str | None = None, expires_at: str | None = None
 ) -> IssuedKey:

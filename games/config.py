@@ -1,6 +1,7 @@
 """A game's config. Each app stores its own part, and adds a section for it in its `AppConfig.ready`."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -22,6 +23,14 @@ class Branch(Body):
         return False
 
 
+@dataclass(frozen=True)
+class Secret:
+    """In a config file it is written as a variable, which is named after `name`."""
+
+    name: str = field(compare=False)
+    value: str = field(repr=False)
+
+
 class ConfigSection(NamedTuple):
     # The fields that it adds to `config`, in a request and, as a TypedDict, in a response.
     body: type[Branch]
@@ -30,13 +39,16 @@ class ConfigSection(NamedTuple):
     read: Callable[[str], Mapping[str, Any]]
     # It is given those of its fields that are to change, under the game's lock.
     update: Callable[[Game, dict[str, Any]], object]
+    # For a section that stores secrets: `read`, with each as a `Secret` under the field that sets it.
+    read_with_secrets: Callable[[str], Mapping[str, Any]] | None = None
 
 
 CONFIG_SECTIONS: list[ConfigSection] = []
 
 
-def read_config(game_id: str) -> dict[str, Any]:
-    return {name: value for section in CONFIG_SECTIONS for name, value in section.read(game_id).items()}
+def read_config(game_id: str, *, with_secrets: bool = False) -> dict[str, Any]:
+    readers = ((with_secrets and section.read_with_secrets) or section.read for section in CONFIG_SECTIONS)
+    return {name: value for read in readers for name, value in read(game_id).items()}
 
 
 def change_config(game: Game, changes: Mapping[str, Any]) -> None:

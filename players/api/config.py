@@ -4,7 +4,7 @@ from typing import Any, TypedDict
 
 from rest_framework import serializers
 
-from games.config import Branch, ConfigSection
+from games.config import Branch, ConfigSection, Secret
 from games.models import Game
 from junjo.http import fields
 from players.models import SignInProvider
@@ -119,6 +119,15 @@ def _read(game_id: str) -> PlayersSectionWire:
     }
 
 
+def _read_with_secrets(game_id: str) -> dict[str, Any]:
+    providers: dict[str, Any] = {}
+    for provider in get_providers(game_id):
+        wire = providers[provider.name] = dict(provider_wire(provider))
+        if wire.pop("hasSecret", False):
+            wire["secret"] = Secret(f"sign in {provider.name} secret", str(provider.secret))
+    return {**_read(game_id), "signIn": providers}
+
+
 def _update(game: Game, changes: dict[str, Any]) -> None:
     if changes.get("sign_in"):
         update_providers(game, changes["sign_in"])
@@ -126,4 +135,6 @@ def _update(game: Game, changes: dict[str, Any]) -> None:
         update_player_settings(game, changes["players"])
 
 
-SECTION = ConfigSection(PlayersSectionBody, PlayersSectionWire, read=_read, update=_update)
+SECTION = ConfigSection(
+    PlayersSectionBody, PlayersSectionWire, read=_read, update=_update, read_with_secrets=_read_with_secrets
+)
