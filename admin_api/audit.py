@@ -7,6 +7,8 @@ from rest_framework.response import Response
 from admin_api.views import AdminViewSet
 from audit.entries.feeds import FeedFilters, FeedQuery, feed_page
 from audit.entries.wire import AuditEntryWire, audit_entry_wire
+from audit.seals.api import CheckpointViewSet
+from audit.seals.checkpoints import CheckpointWire, make_checkpoint
 from groups.api.audit import GroupAuditViewSet
 from groups.queries.history import entries_with_names
 from junjo.http import fields
@@ -63,3 +65,11 @@ class AdminFeedViewSet(AdminViewSet):
 
 class AdminGroupAuditViewSet(AdminViewSet, GroupAuditViewSet):
     pass
+
+
+class AdminCheckpointViewSet(AdminViewSet, CheckpointViewSet):
+    @open_to(Callers.SERVER)
+    @extend_schema(responses=CheckpointWire)
+    def of_all(self, request: Request) -> Response:
+        """Get a signed checkpoint of every game's audit log and the operations log, as far as sealed."""
+        return Response(make_checkpoint())

@@ -1,13 +1,13 @@
 """The admin API, under /v1."""
 
 from admin_api.applying import AdminJobViewSet, AdminKindViewSet
-from admin_api.audit import AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.chat import (
     AdminChannelViewSet,
     AdminMessageViewSet,
     AdminMuteViewSet,
     AdminPlayerReportViewSet,
 )
+from admin_api.audit import AdminCheckpointViewSet, AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.config import AdminConfigViewSet
 from admin_api.counters import (
     AdminCounterDescriptionViewSet,
@@ -46,6 +46,7 @@ ROLE = f"{GAME}/roles/<role_id>"
 urlpatterns = [
     route("admin/stats", AdminReportViewSet, get="stats"),
     route("admin/audit", AdminFeedViewSet, get="recent"),
+    route("admin/audit/checkpoint", AdminCheckpointViewSet, get="of_all"),
     route("users/<junjo_user_id>/games", AdminUserViewSet, get="games"),
     route("admin/users/<junjo_user_id>/identities", AdminUserViewSet, post="link", delete="unlink"),
     route("admin/games", AdminGameViewSet, get="list", post="create"),
@@ -55,6 +56,7 @@ urlpatterns = [
     route(f"{GAME}/api-keys/<key_id>/revoke", AdminKeyViewSet, post="revoke"),
     route(f"{GAME}/config", AdminConfigViewSet, get="retrieve", patch="partial_update"),
     route(f"{GAME}/audit", AdminFeedViewSet, get="of_game"),
+    route(f"{GAME}/audit/checkpoint", AdminCheckpointViewSet, get="retrieve"),
     route(f"{GAME}/users/<user_id>", AdminPlayerViewSet, delete="erase"),
     route(f"{GAME}/users/<user_id>/export", AdminPlayerViewSet, get="export"),
     route(f"{GAME}/users/<user_id>/tokens", AdminTokenViewSet, post="create", delete="destroy"),

@@ -11,6 +11,11 @@ from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
 from chat.services.retention import expire_messages, forget_deleted_texts
 from counters.services.upkeep import announce_ended_periods, has_due_periods, purge_dropped_periods
+from audit.seals.checkpoints import announce_checkpoints
+from audit.seals.retention import prune_old_entries
+from audit.seals.sealing import SEAL_EVERY, seal_logs
+from audit.seals.status import verify_logs
+from audit.seals.waiting import has_unsealed_entries
 from events.models import WebhookEndpoint
 from events.positions import number_all_events
 from events.retention import prune_events
@@ -61,6 +66,10 @@ TASKS = [
     scheduled(forget_deleted_texts),
     scheduled(forget_deleted_memberships),
     scheduled(apply_retention),
+    scheduled_promptly(seal_logs, has_unsealed_entries, every=SEAL_EVERY),
+    scheduled(prune_old_entries),
+    scheduled(announce_checkpoints),
+    scheduled(verify_logs, every=timedelta(days=1)),
     scheduled_promptly(index_names, has_unindexed_names),
 ]
 

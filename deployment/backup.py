@@ -3,11 +3,12 @@
 import os
 import sqlite3
 import tempfile
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.errors import BadRequest
+from junjo.files import sync_folder
 
 
 def back_up(database: Path, target: Path, *, replace: bool = False) -> None:
@@ -65,9 +66,4 @@ def _publish(draft: Path, target: Path, *, replace: bool) -> None:
             replace = True
     if replace:
         draft.replace(target)
-    with suppress(OSError):  # Not every system can sync a folder.
-        folder = os.open(target.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    sync_folder(target.parent)

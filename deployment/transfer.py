@@ -11,10 +11,13 @@ from django.apps import apps
 from django.core.management.color import no_style
 from django.db import DatabaseError, OperationalError, connection
 from django.db.migrations.loader import MigrationLoader
-from django.db.models import Model
+from django.db.models import Model, TextField
+from django.db.models.functions import Cast
 from django.db.utils import ConnectionHandler
 
+from audit.seals.waiting import queue_paused
 from junjo.db.config import database_settings
+from junjo.db.fields import JsonTextField
 from junjo.db.sqlite3.base import DatabaseWrapper
 from junjo.errors import BadRequest
 
@@ -68,8 +71,9 @@ def copy_rows(source: DatabaseWrapper) -> int:
         # Content types and permissions too: other rows refer to the ids that the source gave them.
         cursor.execute(f"TRUNCATE {tables}")
         try:
-            copied = sum(_copy_table(model, source, cursor) for model in models)
-            connection.check_constraints()  # Foreign keys wait until now, so the order does not matter.
+            with queue_paused():
+                copied = sum(_copy_table(model, source, cursor) for model in models)
+                connection.check_constraints()  # Foreign keys wait until now, so the order does not matter.
         except (psycopg.DataError, psycopg.IntegrityError, DatabaseError) as error:
             reason = str(error).partition("\n")[0]
             raise BadRequest(f"nothing was copied: {reason}") from None
@@ -82,14 +86,20 @@ def copy_rows(source: DatabaseWrapper) -> int:
 def _copy_table(model: type[Model], source: DatabaseWrapper, cursor: Any) -> int:
     quote, fields = connection.ops.quote_name, model._meta.local_concrete_fields
     columns = ", ".join(quote(field.column) for field in fields)
-    query = model._base_manager.order_by().values_list(*(field.attname for field in fields)).query
+    # JSON goes over as the text that it is, since seals hash it so.
+    text = TextField()
+    stored: list[Any] = [text if isinstance(field, JsonTextField) else field for field in fields]
+    selected = [
+        Cast(field.attname, text) if isinstance(field, JsonTextField) else field.attname for field in fields
+    ]
+    query = model._base_manager.order_by().values_list(*selected).query
     rows = query.get_compiler(connection=source).results_iter(chunked_fetch=True, chunk_size=BATCH_SIZE)
     copied = 0
     # A COPY for each batch, since psycopg would buffer without limit for a server that is slow to read.
     while batch := list(islice(rows, BATCH_SIZE)):
         with cursor.copy(f"COPY {quote(model._meta.db_table)} ({columns}) FROM STDIN") as copy:
             for row in batch:
-                values = zip(fields, row, strict=True)
+                values = zip(stored, row, strict=True)
                 copy.write_row([field.get_db_prep_save(value, cursor.db) for field, value in values])
         copied += len(batch)
     return copied

@@ -46,6 +46,7 @@ class EventType(models.TextChoices):
     GAME_USER_BANNED = "game.user.banned"
     GAME_USER_UNBANNED = "game.user.unbanned"
     GAME_USER_ERASED = "game.user.erased"
+    AUDIT_CHECKPOINT = "audit.checkpoint"
     FRIEND_REQUEST_SENT = "friend.request.sent"
     FRIEND_REQUEST_ACCEPTED = "friend.request.accepted"
     FRIEND_REQUEST_DECLINED = "friend.request.declined"
@@ -60,6 +61,7 @@ EVERY_TYPE = "*"
 ON_REQUEST_ONLY = frozenset(
     [
         EventType.NOTICE,
+        EventType.AUDIT_CHECKPOINT,
         EventType.GROUP_CREATED,
         EventType.GROUP_COUNTERS_CHANGED,
         EventType.MEMBER_COUNTERS_CHANGED,

@@ -1,5 +1,7 @@
 """Deleting a game: it is hidden at once, and its rows go in the background."""
 
+from collections.abc import Callable
+
 from django.db import transaction
 
 from games.models import ApiKey, Game
@@ -9,6 +11,9 @@ from junjo.db.batches import delete_in_steps
 from junjo.errors import BadRequest, NotFound
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
+
+# For an app whose rows need more than deleting. Each runs before any of the game's other rows go.
+BEFORE_PURGE: list[Callable[[Game, Job], Steps]] = []
 
 
 def delete_game(game: Game) -> None:
@@ -28,6 +33,8 @@ def purge_deleted_games(job: Job) -> Steps:
     if game := Game.with_deleted.deleted().filter(id=job.game_id).first():
         # Again, for a key that was being issued while the game was hidden.
         _revoke_keys(game)
+        for steps in BEFORE_PURGE:
+            yield from steps(game, job)
         for rows in game_rows():
             if not rows.is_protected:
                 yield from delete_in_steps(rows.of(game.id), job)

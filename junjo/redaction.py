@@ -8,7 +8,7 @@ from django.conf import settings
 REDACTED = "[redacted]"
 # Hiding a shorter one wherever it appears would garble ordinary words, and so give it away.
 MIN_SECRET_LENGTH = 8
-_SECRET_SETTINGS = ("ADMIN_PASSWORD", "ADMIN_TOKEN", "MTLS_PROXY_SECRET", "SECRET_KEY")
+_SECRET_SETTINGS = ("ADMIN_PASSWORD", "ADMIN_TOKEN", "AUDIT_KEY", "MTLS_PROXY_SECRET", "SECRET_KEY")
 
 # In each of these, the first group stays.
 _CREDENTIAL = re.compile(r"(jk_[\w-]{16}\.|jp_(?=[\w-]{100}))[\w-]{20,}", re.ASCII)

@@ -43,8 +43,8 @@ def scheduled(kind: JobKind, every: timedelta = timedelta(hours=1)) -> Task:
     return Task(kind.name, kind.schedule, every)
 
 
-def scheduled_promptly(kind: JobKind, has_work: Callable[[], bool]) -> Task:
-    return Task(kind.name, kind.schedule, timedelta(), has_work)
+def scheduled_promptly(kind: JobKind, has_work: Callable[[], bool], every: timedelta = timedelta()) -> Task:
+    return Task(kind.name, kind.schedule, every, has_work)
 
 
 def run_if_due(task: Task) -> bool:

@@ -18,6 +18,7 @@ urlpatterns = [
     path("v1/", include("moderation.api.urls")),
     path("v1/", include("player_stream.api")),
     path("v1/", include("events.webhooks.urls")),
+    path("v1/", include("audit.seals.urls")),
     path("v1/", include("admin_api.urls")),
     # Under /v1 a caller without a credential learns nothing, not even which routes exist.
     re_path(r"^v1/admin(?:/|\Z)", UnknownAdminRoute.as_view({"get": "refuse"})),

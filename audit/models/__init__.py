@@ -1,4 +1,16 @@
 from audit.models.entries import AuditEntry
 from audit.models.operations import Operation, OperationCounter, OperationStatus
+from audit.models.seals import AuditSettings, Chain, Leaf, Seal, SealKind, UnsealedEntry
 
-__all__ = ["AuditEntry", "Operation", "OperationCounter", "OperationStatus"]
+__all__ = [
+    "AuditEntry",
+    "AuditSettings",
+    "Chain",
+    "Leaf",
+    "Operation",
+    "OperationCounter",
+    "OperationStatus",
+    "Seal",
+    "SealKind",
+    "UnsealedEntry",
+]

@@ -9,9 +9,10 @@ from django.conf import settings
 from audit.models import Operation
 from audit.operations.actions import OperationAction
 from audit.operations.recording import append, failure_recorded, last_number, new_entry
+from audit.seals.logs import OPERATIONS_LOG
+from audit.seals.pruning import pruning_steps
 from games.actors import Actor
 from junjo import clock
-from junjo.db.batches import delete_in_steps
 from junjo.http import fields
 from junjo.http.inputs import Query
 from junjo.jobs import Steps, job_kind, run_steps
@@ -38,8 +39,10 @@ def purge(before: datetime, *, actor: Actor, dry_run: bool = False) -> int:
 def _purge_steps(job: Job, before: datetime, entry: Operation) -> Steps:
     # Bounded by number too, so that a date in the future does not chase entries as they arrive.
     old = Operation.objects.filter(timestamp__lt=before, number__lte=last_number())
-    yield from delete_in_steps(old.order_by("timestamp"), job)
+    yield from pruning_steps(OPERATIONS_LOG, old, before, job)
     entry.details["deletedCount"] = job.done
+    if job.skipped:
+        entry.details["keptAsEvidence"] = job.skipped
     append([entry])
 
 

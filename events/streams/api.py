@@ -43,13 +43,12 @@ class TypesQuery(Query):
     types = fields.Choices([*EventType.values, EVERY_TYPE], required=False)
 
 
-class EventFeedQuery(TypesQuery):
+class FollowingQuery(Query):
     after = fields.Text(
         default=None,
         blank_is_unset=True,
         help_text="A `nextCursor`, or `start`. Without it the feed starts now.",
     )
-    limit = fields.Limit()
     wait = fields.QueryInteger(
         0,
         MAX_WAIT_SECONDS,
@@ -57,6 +56,10 @@ class EventFeedQuery(TypesQuery):
         blank_is_unset=True,
         help_text="Seconds to wait if there is nothing new.",
     )
+
+
+class EventFeedQuery(TypesQuery, FollowingQuery):
+    limit = fields.Limit()
 
 
 def audience_of(view: GameViewSet) -> Audience:

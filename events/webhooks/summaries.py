@@ -4,6 +4,8 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import orjson
+
 from events.types import EventType
 from events.webhooks.queue import TEST_EVENT
 
@@ -95,6 +97,7 @@ _WORDING: dict[str, tuple[str, str, ChatColor]] = {
     EventType.GAME_USER_BANNED: ("User banned", "A user was banned from the game.", ChatColor.PLAIN),
     EventType.GAME_USER_UNBANNED: ("User unbanned", "A ban from the game was lifted.", ChatColor.PLAIN),
     EventType.GAME_USER_ERASED: ("User erased", "A user's data was erased.", ChatColor.PLAIN),
+    EventType.AUDIT_CHECKPOINT: ("Audit checkpoint", "The audit log has new seals.", ChatColor.CHANGED),
     EventType.FRIEND_REQUEST_SENT: (
         "Friend request sent",
         "A user asked another to be friends.",
@@ -148,6 +151,7 @@ _FACTS = {
     "Outcome": ("outcome",),
     "Reason": ("reason", "request.reason"),
     "Expires": ("invitation.expiresAt",),
+    "Checkpoint": ("checkpoint",),
 }
 _PLAIN_FACTS = {"Type": ("type",), "Event id": ("id",), "Group": ("groupId",)}
 
@@ -165,5 +169,7 @@ def _first_found(event: dict[str, Any], paths: tuple[str, ...]) -> str:
     for path in paths:
         owner, _, name = path.rpartition(".")
         if value := ((event.get(owner) or {}) if owner else event).get(name):
+            if isinstance(value, dict):
+                return orjson.dumps(value).decode()
             return ", ".join(value) if isinstance(value, list) else value
     return ""

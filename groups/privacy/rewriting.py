@@ -8,13 +8,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import orjson
-from django.db import transaction
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.db.models.lookups import Contains, EndsWith, Lookup
 
 from audit.models import AuditEntry, Operation
 from audit.operations.wire import operation_wire
+from audit.seals.erasure import sealed_rewriting
 from events.models import Delivery, WebhookEndpoint
 from events.player_rules import address_columns
 from events.positions import numbering_steps, placed_events
@@ -62,8 +62,9 @@ def rewriting_steps(
     for window in windows(held.entries_about, _BY_TIME):
         yield from _rewrite(window, about_them)
     for window in windows(AuditEntry.objects.filter(actor_id=player_id), _BY_TIME):
-        for batch in _batches(window.exclude(actor_user_id=scrubber.internal_alias), most=500):
-            batch.update(actor_user_id=scrubber.internal_alias, actor_name=scrubber.alias)
+        for batch in _batches(window.exclude(actor_user_id=scrubber.internal_alias), most=REWRITTEN_AT_A_TIME):
+            with sealed_rewriting(batch):
+                batch.update(actor_user_id=scrubber.internal_alias, actor_name=scrubber.alias)
             yield None
         yield None
 
@@ -80,7 +81,7 @@ def _batches(rows: QuerySet[Any], most: int) -> Iterator[QuerySet[Any]]:
 
 def _rewrite(rows: QuerySet[Any], rewritten: Callable[[Any], dict[str, Any]]) -> Steps:
     for batch in _batches(rows, REWRITTEN_AT_A_TIME):
-        with transaction.atomic():
+        with sealed_rewriting(batch):
             # Locked, or two erasures could each write back the id that the other took out.
             for row in batch.select_for_update(no_key=True).order_by("pk"):
                 values = rewritten(row)

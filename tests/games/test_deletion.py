@@ -1,7 +1,7 @@
 import pytest
 from django.apps import apps
 
-from audit.models import Operation
+from audit.models import Operation, UnsealedEntry
 from games import deletion
 from games.deletion import delete_game, purge_deleted_games
 from games.models import Game, Player
@@ -16,7 +16,7 @@ def rows():
         model._meta.label: set(model._base_manager.values_list("pk", flat=True))
         for model in apps.get_models()
         if model._meta.app_label not in ("junjo", "operators") and "Operation" not in model.__name__
-    }
+    } | {"audit.UnsealedEntry": set(UnsealedEntry.objects.exclude(log="operations").values_list("pk"))}
 
 
 def test_a_deleted_game_is_hidden_at_once(api, admin, anonymous):
