@@ -9,29 +9,12 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games import games, keys
 from games.actors import COMMAND_LINE
-from games.games import GameBody
+from games.games import find_game
 from games.keys import IssuedKey
 from games.models import ApiKey, Game
-from junjo.errors import BadRequest, NotFound
+from junjo.errors import NotFound
 
 _LOOKS_LIKE_AN_ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
-
-
-def find_game(name_or_id: str) -> Game | None:
-    GameBody.check({"name": name_or_id})
-    if game := Game.objects.filter(id=name_or_id).first():
-        return game
-    named = list(Game.objects.filter(name=name_or_id).order_by("created_at"))
-    if len(named) > 1:
-        ids = ", ".join(game.id for game in named)
-        raise BadRequest(f"{len(named)} games have that name; give one of their ids instead: {ids}")
-    return named[0] if named else None
-
-
-def get_named_game(name_or_id: str) -> Game:
-    if (game := find_game(name_or_id)) is None:
-        raise NotFound("no game has that name or id; `junjo createapikey --game NAME` makes one")
-    return game
 
 
 def issue_key_by_command(

@@ -1,13 +1,13 @@
 """The admin API, under /v1."""
 
 from admin_api.applying import AdminJobViewSet, AdminKindViewSet
+from admin_api.audit import AdminCheckpointViewSet, AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.chat import (
     AdminChannelViewSet,
     AdminMessageViewSet,
     AdminMuteViewSet,
     AdminPlayerReportViewSet,
 )
-from admin_api.audit import AdminCheckpointViewSet, AdminFeedViewSet, AdminGroupAuditViewSet
 from admin_api.config import AdminConfigViewSet
 from admin_api.counters import (
     AdminCounterDescriptionViewSet,

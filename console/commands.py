@@ -2,10 +2,10 @@
 
 from django.contrib.auth.hashers import make_password
 
-from admin_api.commands import find_game
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from games.actors import COMMAND_LINE
+from games.games import find_game
 from junjo.errors import NotFound
 from operators import second_factor, services
 

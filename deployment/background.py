@@ -9,13 +9,13 @@ from functools import partial
 from audit.operations.actions import OperationAction
 from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
-from chat.services.retention import expire_messages, forget_deleted_texts
-from counters.services.upkeep import announce_ended_periods, has_due_periods, purge_dropped_periods
 from audit.seals.checkpoints import announce_checkpoints
 from audit.seals.retention import prune_old_entries
 from audit.seals.sealing import SEAL_EVERY, seal_logs
 from audit.seals.status import verify_logs
 from audit.seals.waiting import has_unsealed_entries
+from chat.services.retention import expire_messages, forget_deleted_texts
+from counters.services.upkeep import announce_ended_periods, has_due_periods, purge_dropped_periods
 from events.models import WebhookEndpoint
 from events.positions import number_all_events
 from events.retention import prune_events

@@ -87,7 +87,7 @@ def _copy_table(model: type[Model], source: DatabaseWrapper, cursor: Any) -> int
     quote, fields = connection.ops.quote_name, model._meta.local_concrete_fields
     columns = ", ".join(quote(field.column) for field in fields)
     # JSON goes over as the text that it is, since seals hash it so.
-    text = TextField()
+    text: Any = TextField()
     stored: list[Any] = [text if isinstance(field, JsonTextField) else field for field in fields]
     selected = [
         Cast(field.attname, text) if isinstance(field, JsonTextField) else field.attname for field in fields

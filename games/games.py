@@ -3,7 +3,7 @@
 from games.models import Game
 from junjo import clock
 from junjo.db.saving import save_fields
-from junjo.errors import NotFound
+from junjo.errors import BadRequest, NotFound
 from junjo.http import fields
 from junjo.http.inputs import Body
 
@@ -16,6 +16,23 @@ def get_game(game_id: str) -> Game:
     game = Game.objects.filter(id=game_id).first()
     if game is None:
         raise NotFound("game not found")
+    return game
+
+
+def find_game(name_or_id: str) -> Game | None:
+    GameBody.check({"name": name_or_id})
+    if game := Game.objects.filter(id=name_or_id).first():
+        return game
+    named = list(Game.objects.filter(name=name_or_id).order_by("created_at"))
+    if len(named) > 1:
+        ids = ", ".join(game.id for game in named)
+        raise BadRequest(f"{len(named)} games have that name; give one of their ids instead: {ids}")
+    return named[0] if named else None
+
+
+def get_named_game(name_or_id: str) -> Game:
+    if (game := find_game(name_or_id)) is None:
+        raise NotFound("no game has that name or id; `junjo createapikey --game NAME` makes one")
     return game
 
 

@@ -5,6 +5,7 @@ class GroupsConfig(AppConfig):
     name = "groups"
 
     def ready(self) -> None:
+        from audit.seals.retention import BEFORE_PRUNING
         from events.player_rules import PLAYER_RULES
         from events.streams.audiences import EVENT_SHAPES
         from events.types import EventType
@@ -13,6 +14,7 @@ class GroupsConfig(AppConfig):
         from groups.access import events, shapes
         from groups.privacy import proposals
         from groups.queries.fellows import fellows_among
+        from groups.services.role_history import expire_invitations_to_deleted_roles
         from players.access import ACQUAINTANCE_LOOKUPS
 
         about_invitations = (
@@ -22,5 +24,6 @@ class GroupsConfig(AppConfig):
         )
         EVENT_SHAPES.update(dict.fromkeys(about_invitations, nested(Allowed(), invitation=shapes.invitation)))
         ACQUAINTANCE_LOOKUPS.append(fellows_among)
+        BEFORE_PRUNING.append(expire_invitations_to_deleted_roles)
         PRIVACY_HANDLERS.append(proposals.HANDLER)
         PLAYER_RULES.update(events.RULES)

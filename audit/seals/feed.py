@@ -23,7 +23,9 @@ from junjo.http.bulk import PAGE_BYTES
 MAX_PAGE = 1000
 _CURSOR = re.compile(r"([0-9]{1,18})-([0-9]{1,18})-([0-9a-f]+)")
 _CHAIN = Prepared(Chain.objects.filter(log=Param("log")).defer("verification"))
-_HASH_AT = Prepared(Leaf.objects.filter(chain=Param("chain"), position=Param("position")).values_list("fixed"))
+_HASH_AT = Prepared(
+    Leaf.objects.filter(chain=Param("chain"), position=Param("position")).values_list("fixed")
+)
 
 
 class AuditFeedPageWire(TypedDict):
@@ -99,7 +101,10 @@ def read_feed(game_id: str, cursor: str | None, limit: int) -> tuple[Place, list
 def feed_page(place: Place, rows: Sequence[FeedRow], *, viewer: Viewer, limit: int) -> AuditFeedPageWire:
     if rows := rows[:limit]:
         place = place._replace(position=rows[-1].number, fixed_hash=rows[-1].fixed_hash)
-    return {"items": [shown_entry(viewer, row.entry) for row in rows if row.entry], "nextCursor": place.cursor}
+    return {
+        "items": [shown_entry(viewer, row.entry) for row in rows if row.entry],
+        "nextCursor": place.cursor,
+    }
 
 
 def _place_of(game_id: str, chain: Chain, cursor: str | None) -> Place:

@@ -146,7 +146,7 @@ def _by_id(table: Table, *, whole: bool) -> QuerySet[Any]:
     *names, document = (*table.fixed, *table.content)
     columns: list[Any] = [_Stored(name) for name in names]
     columns[1] = _StoredTime(_Stored(table.time))
-    is_large = GreaterThan(ByteLength(F(document)), _LARGE_BYTES)
+    is_large: Any = GreaterThan(ByteLength(F(document)), _LARGE_BYTES)
     if whole:
         columns += [_Stored(document), Value(0)]
     else:

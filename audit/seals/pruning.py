@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby, takewhile
 from operator import attrgetter
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -13,7 +14,15 @@ from django.db.models import QuerySet
 
 from audit.models import Chain, Leaf, Seal, SealKind, UnsealedEntry
 from audit.seals.archive import archive_entries
-from audit.seals.chains import StoredLeaf, add_seal, ends_in_deletion, head_of, leaves_between, leaves_of, locked_chain
+from audit.seals.chains import (
+    StoredLeaf,
+    add_seal,
+    ends_in_deletion,
+    head_of,
+    leaves_between,
+    leaves_of,
+    locked_chain,
+)
 from audit.seals.checks import EntryChecker, Mismatch
 from audit.seals.keys import trusted_keys
 from audit.seals.logs import Log, read_entries
@@ -32,6 +41,8 @@ from junjo.models import Job
 logger = logging.getLogger("junjo.seals")
 
 BATCH_SIZE = 250
+# At the least, so that no purge makes a recent checkpoint useless.
+SEALS_KEPT_FOR = timedelta(days=7)
 
 
 def pruning_steps(log: Log, old: QuerySet[Any], before: datetime, job: Job) -> Steps:
@@ -40,23 +51,24 @@ def pruning_steps(log: Log, old: QuerySet[Any], before: datetime, job: Job) -> S
     An entry that does not verify stays as evidence, and is counted in `job.skipped`.
     """
     order, rows = (log.table.time, "id"), old.model._base_manager
+    archive = settings.AUDIT_ARCHIVE_DIR
     for window in windows(old, order):
         keys = list(window.order_by(*order).values_list("id", flat=True))
         for ids in split_by_size(sizes_of(old.model, keys), BATCH_SIZE):
-            job.done += _prune(log, _archived(log, ids) if settings.AUDIT_ARCHIVE_DIR else ids, before)
+            job.done += _prune(log, _archived(archive, log, ids) if archive else ids, before)
             job.skipped += rows.filter(id__in=ids).count()
             yield None
     if job.skipped:
         logger.error("%d entries of the log %s do not verify, and were not pruned", job.skipped, log.name)
-    while _trim(log, before):
+    while _trim(log, min(before, clock.now() - SEALS_KEPT_FOR)):
         yield None
 
 
-def _archived(log: Log, ids: Sequence[str]) -> list[str]:
+def _archived(archive: Path, log: Log, ids: Sequence[str]) -> list[str]:
     """Those that verify. They are written with no lock held, since the archive may be on a slow disk."""
     with locked_chain(log) as chain:
         sound = [str(leaf.entry_id) for leaf in _verified(chain, ids)[0]]
-    archive_entries(settings.AUDIT_ARCHIVE_DIR, log, sound)
+    archive_entries(archive, log, sound)
     return sound
 
 
@@ -121,10 +133,7 @@ def _has_its_leaves(chain: Chain, seal: Statement) -> bool:
 
 
 def _trim(log: Log, before: datetime) -> bool:
-    """Delete some of the oldest seals, if they verify and all their entries are pruned.
-
-    A seal stays until it is itself older than `before`, so that a recent checkpoint can still be checked.
-    """
+    """Delete some seals from before that time, if they verify and their entries are pruned."""
 
     def is_spent(seal: Seal) -> bool:
         statement = read_statement(seal)
@@ -150,7 +159,7 @@ def _trim(log: Log, before: datetime) -> bool:
 
 
 def _add_trim(chain: Chain, last: Seal, cause: str, until: str) -> Seal:
-    through = {"through": last.number, "throughHash": hash_of(last), "throughSize": last.size}
+    through: Any = {"through": last.number, "throughHash": hash_of(last), "throughSize": last.size}
     return add_seal(chain, SealKind.TRIM, cause=cause, until=until, **through)
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 import orjson
+from django.utils.functional import cached_property
 
 from audit.models import Seal, SealKind
 from audit.seals.keys import is_signed

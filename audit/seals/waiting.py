@@ -38,7 +38,7 @@ def oldest_unsealed_age() -> timedelta:
 def oldest_unsealed(log: Log) -> datetime | None:
     chain = Chain.objects.filter(log=log.name, has_backlog=True).first()
     queued = _IN_ORDER.filter(log=log.name).values_list("at", flat=True).first()
-    return min(filter(None, [queued, chain and _oldest_of_backlog(chain)]), default=None)
+    return min(filter(None, [queued, _oldest_of_backlog(chain) if chain else None]), default=None)
 
 
 def backlog_of(chain: Chain) -> QuerySet[Any]:

@@ -19,7 +19,9 @@ SEALED_LATE_AFTER = timedelta(hours=1)
 class Walk:
     """Each call must see one state of the database, but the chain may change between two of them."""
 
-    def __init__(self, chain: Chain, report: LogReport, trust: Collection[str], checker: EntryChecker) -> None:
+    def __init__(
+        self, chain: Chain, report: LogReport, trust: Collection[str], checker: EntryChecker
+    ) -> None:
         self.chain, self.report, self._trust, self._checker = chain, report, trust, checker
         # Of the last seal that has been passed.
         self.number, self.hash, self.size = 0, "", 0

@@ -62,7 +62,9 @@ def rewriting_steps(
     for window in windows(held.entries_about, _BY_TIME):
         yield from _rewrite(window, about_them)
     for window in windows(AuditEntry.objects.filter(actor_id=player_id), _BY_TIME):
-        for batch in _batches(window.exclude(actor_user_id=scrubber.internal_alias), most=REWRITTEN_AT_A_TIME):
+        for batch in _batches(
+            window.exclude(actor_user_id=scrubber.internal_alias), most=REWRITTEN_AT_A_TIME
+        ):
             with sealed_rewriting(batch):
                 batch.update(actor_user_id=scrubber.internal_alias, actor_name=scrubber.alias)
             yield None

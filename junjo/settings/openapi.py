@@ -22,6 +22,7 @@ OPENAPI_EVENTS = [
     "chat.event_wire.EVENTS",
     "moderation.event_wire.EVENTS",
     "player_stream.event_wire.EVENTS",
+    "audit.seals.event_wire.EVENTS",
     "events.wire.EVENTS",
 ]
 

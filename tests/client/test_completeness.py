@@ -8,6 +8,8 @@ import pytest
 from django.urls import resolve
 
 from audit.entries import wire as audit_wire
+from audit.seals import checkpoints
+from audit.seals import urls as audit_urls
 from chat import wire as chat_wire
 from chat.api import urls as chat_urls
 from counters import wire as counter_wire
@@ -28,6 +30,7 @@ from junjo.text import camel_case
 from junjo_client import models
 from junjo_client._binding import Resource, operation, subscribing, walking
 from junjo_client.events import EVENT_CLASSES
+from junjo_client.resources.audit import Audit
 from junjo_client.resources.counters import Counters
 from junjo_client.resources.events import Events
 from junjo_client.resources.inbox import PlayerEvents
@@ -46,6 +49,7 @@ WIRE_TYPES = {
     name: shape
     for module in (
         audit_wire,
+        checkpoints,
         webhook_wire,
         views,
         checks,
@@ -97,6 +101,7 @@ def test_every_route_of_the_game_api_has_a_method():
         (verb.upper(), f"v1/{pattern.pattern}")
         for module in (
             urls,
+            audit_urls,
             counter_urls,
             streams,
             webhook_urls,
@@ -127,7 +132,7 @@ def test_exactly_the_writes_send_an_idempotency_key_and_take_the_callers():
 
 def test_every_paged_list_has_an_iterator():
     paged = {m.describe for m in methods(operation) if "limit" in inspect.signature(m.describe).parameters}
-    followed = {vars(feed)["poll"].describe for feed in (Events, PlayerEvents)}
+    followed = {vars(feed)["poll"].describe for feed in (Audit, Events, PlayerEvents)}
     assert {method.describe for method in methods(walking)} == paged - followed
 
 

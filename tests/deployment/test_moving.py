@@ -90,6 +90,7 @@ def test_everything_carries_on(old, deployment, tmp_path):
     with psycopg.connect(deployment.database_url) as target:
         after = every_row(target, tables)
     assert {table for table in tables if after[table] != before[table]} == {
+        "audit_unsealedentry",
         "audit_operation",
         "audit_operationcounter",
     }

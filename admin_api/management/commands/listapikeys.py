@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from admin_api.commands import find_game
+from games.games import find_game
 from games.models import ApiKey
 from junjo.clock import iso
 from junjo.db.setup import migrated_database

@@ -12,9 +12,9 @@ from audit.seals.checkpoints import CheckpointWire, read_checkpoint
 from audit.seals.logs import Log
 from audit.seals.reports import LogReport, entries
 from audit.seals.verification import all_logs, verification_steps
-from games.games import find_game
+from games.games import get_named_game
 from games.models import Game
-from junjo.errors import BadRequest, NotFound
+from junjo.errors import BadRequest
 
 MAX_CHECKPOINT_BYTES = 64 * 1024 * 1024
 
@@ -25,7 +25,10 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--game", metavar="NAME_OR_ID", help="check this game's log alone")
         parser.add_argument(
-            "--checkpoint", type=Path, metavar="FILE", help="also check that the logs still hold what it covers"
+            "--checkpoint",
+            type=Path,
+            metavar="FILE",
+            help="check the logs against this one too",
         )
 
     def handle(self, *args: Any, game: str | None, checkpoint: Path | None, **options: Any) -> None:
@@ -35,7 +38,9 @@ class Command(BaseCommand):
         if document:
             self.stdout.write(f"Checkpoint of {document['createdAt']}, signed by {document['publicKey']}")
         # Verifying passes over each entry twice.
-        bar = tqdm(total=2 * _count(logs), unit="", file=sys.stderr, leave=False, bar_format=_BAR, mininterval=1)
+        bar = tqdm(
+            total=2 * _count(logs), unit="", file=sys.stderr, leave=False, bar_format=_BAR, mininterval=1
+        )
         with bar as self._bar:
             reports = [self._verify(log, document, lists_all=options["verbosity"] > 1) for log in logs]
         total = {name: sum(getattr(report, name) for report in reports) for name in _COUNTS}
@@ -102,9 +107,7 @@ def _log_of(game: str, checkpoint: CheckpointWire | None) -> Log:
     """A deleted game can be named by its id."""
     if (log := Log.of_game(game)) in all_logs(checkpoint):
         return log
-    if (found := find_game(game)) is None:
-        raise NotFound(f"there is no game {game!r}")
-    return Log.of_game(found.id)
+    return Log.of_game(get_named_game(game).id)
 
 
 def _read(file: Path) -> CheckpointWire:
@@ -121,4 +124,4 @@ def _check_database() -> None:
     if connection.vendor == "sqlite" and not Path(name).exists():
         raise BadRequest(f"there is no database at {name}")
     if Seal._meta.db_table not in connection.introspection.table_names():
-        raise BadRequest("this database has no seals yet; `junjo serve` or `junjo auditcheckpoint` makes them")
+        raise BadRequest("this database has no seals yet; `junjo auditcheckpoint` makes them")

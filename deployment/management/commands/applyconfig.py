@@ -5,9 +5,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 
-from admin_api.commands import get_named_game
 from deployment.config_file import ConfigFileError, apply_config
 from deployment.config_file.reading import MAX_BYTES
+from games.games import get_named_game
 from junjo.db.setup import migrated_database
 from junjo.errors import BadRequest
 

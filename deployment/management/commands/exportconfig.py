@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 
-from admin_api.commands import get_named_game
 from deployment.config_file import export_config
+from games.games import get_named_game
 from junjo.db.setup import migrated_database
 
 

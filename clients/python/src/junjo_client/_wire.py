@@ -94,7 +94,7 @@ def _decode(shape: Any, data: Any) -> Any:
         return _checked(bool, data)
     if dataclasses.is_dataclass(shape):
         model: Any = shape
-        present = _checked(dict, data)
+        present = {"raw": data, **_checked(dict, data)}  # For a model that keeps what it was made from.
         return model(
             **{name: _decode(hint, present[key]) for name, key, hint in _fields(model) if key in present}
         )

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from junjo_client._wire import decode
 from junjo_client.models import (
     Actor,
+    Checkpoint,
     Group,
     Invitation,
     JoinRequest,
@@ -303,6 +304,11 @@ class ProfileUpdated(Event):
 
 
 @model
+class AuditCheckpoint(Event):
+    checkpoint: Checkpoint
+
+
+@model
 class WebhookTest(Event):
     pass
 
@@ -361,6 +367,7 @@ EVENT_CLASSES: dict[str, type[Event]] = {
     "notice": Notice,
     "presence.changed": PresenceChanged,
     "profile.updated": ProfileUpdated,
+    "audit.checkpoint": AuditCheckpoint,
     "webhook.test": WebhookTest,
     "stream.reset": StreamReset,
 }

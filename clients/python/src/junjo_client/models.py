@@ -403,6 +403,28 @@ class AuditEntry:
 
 
 @model
+class ChainHead:
+    log: str
+    game_id: str | None
+    number: int  # Of the last seal.
+    size: int  # How many entries have been sealed.
+    hash: str
+    sealed_at: datetime
+
+
+@model
+class Checkpoint:
+    """Store `json.dumps(checkpoint.raw)`, which `junjo verifyaudit --checkpoint` reads."""
+
+    format: int
+    created_at: datetime
+    public_key: str
+    chains: list[ChainHead]
+    signature: str
+    raw: dict[str, Any] = field(repr=False)  # The whole document as it was signed.
+
+
+@model
 class WebhookEndpoint:
     id: str
     game_id: str

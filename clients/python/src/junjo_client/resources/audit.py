@@ -1,10 +1,12 @@
 from collections.abc import Iterable
 from datetime import datetime
+from functools import partial
+from typing import Any
 
 from junjo_client._binding import Resource, Transport, operation, walking
 from junjo_client._calls import Call, read_page
-from junjo_client._wire import given, path, several
-from junjo_client.models import AuditEntry, Page
+from junjo_client._wire import decode, given, path, several
+from junjo_client.models import AuditEntry, Checkpoint, Page
 
 
 class Audit(Resource[Transport]):
@@ -35,3 +37,22 @@ class Audit(Resource[Transport]):
         return read_page(path("groups/{}/audit", group_id), AuditEntry, query, cursor_parameter="before")
 
     iterate = walking(list)
+
+    @operation
+    def poll(
+        self, *, after: str | None = None, limit: int | None = None, wait: int = 0
+    ) -> Call[Page[AuditEntry]]:
+        """The next of all the game's entries, oldest first, waiting up to `wait` seconds for the first.
+
+        `after` is a stored cursor, `"start"`, or None for now. `next_cursor` is never None.
+        """
+        return Call("GET", "audit", _feed_page, given(after=after, limit=limit, wait=wait), held_seconds=wait)
+
+    @operation
+    def checkpoint(self) -> Call[Checkpoint]:
+        """The signed head of the game's log, to keep where the server's operators cannot change it."""
+        return Call("GET", "audit/checkpoint", partial(decode, Checkpoint))
+
+
+def _feed_page(data: Any) -> Page[AuditEntry]:
+    return Page(items=[decode(AuditEntry, item) for item in data["items"]], next_cursor=data["nextCursor"])

@@ -1,0 +1,64 @@
+from contextlib import suppress
+from io import StringIO
+from typing import NamedTuple
+
+from django.core.management import call_command
+from django.db import connection
+
+from audit.seals.logs import Log
+from audit.seals.reports import LogReport
+from audit.seals.retention import prune_old_entries
+from audit.seals.sealing import seal_batch
+from audit.seals.verification import all_logs, verification_steps
+from audit.seals.waiting import waiting_logs
+from junjo.models import Job
+
+
+def seal():
+    for log in waiting_logs():
+        while seal_batch(log):
+            pass
+
+
+def keep_for(admin, api, days):
+    body = {"config": {"audit": {"retentionDays": days}}}
+    return admin.patch(f"/v1/admin/games/{api.game_id}/config", body)
+
+
+def prune(api):
+    """Returns the job, with its counts."""
+    job = Job(game_id=api.game_id)
+    for _ in prune_old_entries.steps(job):
+        pass
+    return job
+
+
+def report_of(log, checkpoint=None):
+    report = LogReport(log if isinstance(log, Log) else Log.of_game(log.game_id))
+    for _ in verification_steps(report, checkpoint):
+        pass
+    return report
+
+
+def problems(checkpoint=None):
+    return [problem for log in all_logs(checkpoint) for problem in report_of(log, checkpoint).problems]
+
+
+class Verdict(NamedTuple):
+    status: int
+    output: str
+
+
+def verifyaudit(*arguments):
+    output = StringIO()
+    with suppress(SystemExit):
+        call_command("verifyaudit", *map(str, arguments), stdout=output)
+        return Verdict(0, output.getvalue())
+    return Verdict(1, output.getvalue())
+
+
+def sql(statement, *params):
+    """As someone who can write to the database."""
+    with connection.cursor() as cursor:
+        cursor.execute(statement, params)
+        return cursor.fetchall() if cursor.description else None
