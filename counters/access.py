@@ -13,8 +13,11 @@ from counters.queries.descriptions import (
     periods_of,
 )
 from counters.queries.values import counters_of, get_active_member
+from events.player_rules import PlayerRule
+from events.types import EventType
 from games.viewer import Allowed, Viewer, nested
 from groups.access import shapes
+from groups.access.events import Readers, Views, event_fields, to_all
 from groups.access.lookups import access_group, access_members
 from groups.access.rights import ReadRights
 from groups.models import Group
@@ -29,6 +32,8 @@ PERIOD = Allowed("id", "startedAt", "endedAt")
 RANKED_GROUP = nested(Allowed("rank", "value"), group=shapes.group)
 RANKED_MEMBER = nested(Allowed("rank", "value"), member=shapes.member)
 _CHANGE = Allowed("memberId", "memo", "transactionId")
+_CHANGED = event_fields("userId", "memberId", "memo", "transactionId")
+_ENDED = event_fields("counter")
 _BY_COUNTER = ("add", "set", "counters")
 
 
@@ -76,6 +81,30 @@ def audit_payload(sight: shapes.Sight, payload: Wire) -> Wire:
     """Only members read the log, so every opened counter is shown."""
     shown = _CHANGE.of(payload) | _only(payload, sight.once(opened_counters))
     return shown if _tells_of_a_change(shown) else shown | dict.fromkeys(shown.keys() & {"memo"})
+
+
+def _changed(event: Wire, readers: Readers) -> Views:
+    """It goes to the group's members, unless all that changed is hidden from them."""
+    shown = _CHANGED.of(event) | _only(event, _opened_to(readers))
+    return to_all(readers.members, shown) if _tells_of_a_change(shown) else {}
+
+
+def _period_ended(event: Wire, readers: Readers) -> Views:
+    shown = _ENDED.of(event) | {"period": PERIOD.of(event["period"])}
+    return to_all(readers.members, shown) if event["counter"] in _opened_to(readers) else {}
+
+
+EVENT_RULES: dict[str, PlayerRule] = {
+    EventType.GROUP_COUNTERS_CHANGED: PlayerRule(_changed),
+    EventType.MEMBER_COUNTERS_CHANGED: PlayerRule(_changed),
+    EventType.COUNTER_PERIOD_ENDED: PlayerRule(_period_ended, is_to_game=True),
+}
+
+
+def _opened_to(readers: Readers) -> Collection[str]:
+    if opened_counters not in readers.cache:
+        readers.cache[opened_counters] = opened_counters(readers.game_id)
+    return readers.cache[opened_counters]
 
 
 def _only(change: Mapping[str, Any], names: Collection[str]) -> Wire:

@@ -8,6 +8,9 @@ from typing import Any, NamedTuple
 
 Wire = dict[str, Any]
 
+# The stored addressee of an event that is for the whole game. No user id is empty.
+EVERY_PLAYER = ""
+
 
 class PlayerRule(NamedTuple):
     # From an event and its `Readers` to what each of them, by user id, is shown. Leave out whoever is shown
@@ -17,6 +20,8 @@ class PlayerRule(NamedTuple):
     addressees: Callable[[Wire], Iterable[str | None]] = lambda event: ()
     # Whether it is in the inbox of each member of its group.
     is_to_group: bool = False
+    # For an event of no group: whether all who are reading count as its `members`. It is in no inbox.
+    is_to_game: bool = False
     # Whether it is still delivered once its group has been deleted.
     outlives_group: bool = False
 
@@ -33,7 +38,7 @@ def address_columns(event: Wire) -> dict[str, Any]:
     """By these a player's replay finds the event. Only the rule decides whether it is shown."""
     rule, user_ids = PLAYER_RULES.get(event["type"]), iter(addressees_of(event))
     return {
-        "addressee": next(user_ids, None),
+        "addressee": EVERY_PLAYER if rule and rule.is_to_game else next(user_ids, None),
         "other_addressee": next(user_ids, None),
         "is_to_group": True if rule and rule.is_to_group and event.get("groupId") else None,
     }

@@ -101,7 +101,8 @@ class Judge:
     def _readers_of(self, event: ParsedEvent) -> Readers | None:
         addressees = frozenset(one for one in event.addressees if one in self.user_ids)
         if event.group_id is None:
-            return Readers(self.game_id, frozenset(), addressees, None, self._cache)
+            everyone = frozenset(self.user_ids if event.rule.is_to_game else ())
+            return Readers(self.game_id, everyone, addressees, None, self._cache)
         crowd = self.crowds.get(event.group_id)
         if (
             crowd is None

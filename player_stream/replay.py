@@ -6,6 +6,7 @@ from django.db.models import OuterRef, QuerySet, Subquery, TextField
 from django.db.models.functions import Cast, Coalesce
 
 from events.models import Event
+from events.player_rules import EVERY_PLAYER
 from events.positions import placed
 from events.streams.games import FeedRow, cursor_at
 from groups.models import DeletedMembership, Member
@@ -57,7 +58,7 @@ def replay(game_id: str, user_id: str, wanted: Wanted, *, after: int, head: int,
 def _candidates(
     game_id: str, user_id: str, addressed_only: bool, after: int, head: int
 ) -> tuple[set[_Candidate], set[_Candidate]]:
-    """Among them are the first `BATCH_SIZE` events that are addressed to the player, or of their groups."""
+    """Among them are the first `BATCH_SIZE` that are addressed to the player, or of their groups or game."""
     asked = {"game": game_id, "user": user_id, "after": after, "head": head}
     addressed = {_Candidate(*row) for statement in _ADDRESSED for row in statement.rows(**asked)}
     groups = [
@@ -69,7 +70,8 @@ def _candidates(
             break
         rows = _of_group(addressed_only).rows(group=group_id, after=first - 1, head=head)
         of_groups = sorted([*of_groups, *map(_Candidate._make, rows)])[:BATCH_SIZE]
-    return addressed, set(of_groups)
+    to_game = [] if addressed_only else _ADDRESSED[0].rows(**asked | {"user": EVERY_PLAYER})
+    return addressed, {*of_groups, *map(_Candidate._make, to_game)}
 
 
 def _within_bytes(candidates: list[_Candidate]) -> list[_Candidate]:

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.counters.support import add, describe, path_of, periods, reset, values
+from tests.support.player_streams import Reader, follow, inbox_of, stored
 from tests.support.tokens import open_kind, player_of
 
 EACH = {"plain": 1, "closed": 2, "inside": 3, "open": 4}
@@ -60,3 +61,44 @@ def test_audit_payloads(api, guild):
     assert group == {"add": shown, "counters": shown, "memo": "for all"}
     assert member == group | {"memberId": api.get(f"/v1/groups/{guild}/members/ada").ok()["id"]}
     assert hidden == {"add": {}, "set": {}, "counters": {}, "memo": None}
+
+
+def test_events_show_members_only_the_opened_counters(api, guild):
+    ada, stranger = Reader(api, "ada"), Reader(api, "bo")
+    for user in (None, "ada"):
+        api.post(path_of(guild, user), {"add": {"closed": 1, "plain": 1}, "memo": "suspected"}).ok()
+        api.post(path_of(guild, user), {"add": {"inside": 1}, "set": {"closed": 9}, "memo": "Raid"}).ok()
+    start, events = ada.cursor, ada.read()
+    assert [(event["type"], event.get("userId")) for event in events] == [
+        ("group.counters.changed", None),
+        ("member.counters.changed", "ada"),
+    ]
+    shown = {"add": {"inside": 1}, "set": {}, "counters": {"inside": 4, "open": 4}, "memo": "Raid"}
+    assert all(event.items() >= shown.items() for event in events)
+    assert stranger.read() == []
+    describe(api, "inside")
+    assert Reader(api, "ada", start).read() == []
+
+
+def test_every_player_hears_of_an_opened_period_ending(api, outsider, guild):
+    readers, elsewhere = [Reader(api, "ada"), Reader(api, "bo")], Reader(outsider, "ada")
+    describe(outsider, "open", visibleTo="everyone")
+    ended = [(name, reset(api, name)) for name in ("closed", "inside", "open")]
+    for reader in readers:
+        assert [(event["counter"], event["period"]) for event in reader.read(limit=1)] == ended[1:]
+    assert elsewhere.read() == inbox_of(api, "bo") == []
+
+
+def test_events_arrive_live(server):
+    api = server.new_game()
+    open_kind(api)
+    guild = api.group(creatorUserId="ada")
+    describe(api, "closed")
+    describe(api, "open", visibleTo="everyone")
+    with follow(player_of(api, "ada"), "ada") as member, follow(player_of(api, "bo"), "bo") as stranger:
+        for name in ("closed", "open"):
+            add(api, guild, **{name: 1}).ok()
+            reset(api, name)
+        frames = stored(member)
+        assert next(frames).data["counters"] == {"open": 1}
+        assert next(frames).data["counter"] == next(stored(stranger)).data["counter"] == "open"
