@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.utils.html import format_html
+from django.utils.http import urlencode
 
 from console.markup import icon
 from console.routes import ROUTES
@@ -18,15 +19,17 @@ def is_offered(route: str, operator: Operator, game_id: str | None, group: Group
     return operator.may_open(view.role, game_id)
 
 
-def action_button(route: str, *ids: Any, style: str = "", label: str = "", of: str = "") -> str:
-    """It opens the action's form. In a row, `of` names the row."""
+def action_button(
+    route: str, *ids: Any, style: str = "", label: str = "", of: str = "", naming: str = ""
+) -> str:
+    """It opens the action's form. In a row, `of` names the row. `naming` fills in the field `name`."""
     view: Any = ROUTES[route][1]
     label = label or view.label
     return format_html(
         '<a class="btn {style}" href="{url}" hx-get="{url}" hx-target="#dialog" aria-haspopup="dialog"'
         ' aria-label="{name}">{icon}{label}</a>',
         style=f"{style or ('small' if of else '')} {'danger' if view.destructive else ''}".strip(),
-        url=url(route, *ids),
+        url=url(route, *ids) + (f"?{urlencode({'name': naming})}" if naming else ""),
         name=f"{label} {of}".strip(),
         icon=icon(view.icon) if view.icon and not of else "",
         label=label,

@@ -45,6 +45,7 @@ _JOBS = {
     ],
     "Design": [
         ("policies", "Policies", "gavel"),
+        ("game-counters", "Counters", "pin"),
         ("tester", "Permission tester", "verified_user"),
         ("game-config", "Friends config", "diversity_3"),
     ],

@@ -39,6 +39,7 @@ class OperationAction(StrEnum):
     COUNTER_DESCRIBE = "counter.describe"
     COUNTER_UNDESCRIBE = "counter.undescribe"
     COUNTER_RESET = "counter.reset"
+    COUNTER_REMOVE = "counter.remove"
     COUNTER_TRANSACTION = "counter.transaction"
     POLICY_SET = "policy.set"
     POLICY_APPLY = "policy.apply"

@@ -6,6 +6,7 @@ from functools import partial
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES, Founding
+from console.demo.counters import plan_seasons
 from console.demo.members import DemoGuild, plan_short_visit, plan_stay
 from console.demo.rules import plan_life_under_rules, set_policies
 from console.demo.world import World
@@ -24,6 +25,7 @@ def plan_guilds(world: World) -> None:
     timeline = world.timeline
     guilds: list[DemoGuild] = []
     timeline.at(world.launch, partial(set_policies, world))
+    plan_seasons(world)
     for founding in world.cast.groups:
         timeline.at(timeline.ago(days=founding.days_ago), partial(_found, world, guilds, founding))
     timeline.at(timeline.ago(days=20), partial(_take_sides, world, guilds))

@@ -5,9 +5,9 @@ from functools import partial
 
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
+from console.demo.counters import earn
 from console.demo.members import DemoGuild
 from console.demo.world import World
-from counters.services.values import add_to_counters
 from games.actors import ADMIN_API
 from groups.rules.policy import Policy, RoleTemplate
 from groups.services import assignments, overrides, ownership, policies
@@ -37,18 +37,12 @@ def set_policies(world: World) -> None:
 
 def plan_life_under_rules(guild: DemoGuild, *, is_handed_over: bool) -> None:
     timeline = guild.world.timeline
-    steps = {timeline.ago(days=days, hours=5): _earn for days in (9, 6, 3, 1)}
+    steps = {timeline.ago(days=days, hours=5): earn for days in (9, 6, 3, 1)}
     steps[timeline.ago(hours=3)] = _mute_and_promote_for_a_while
     if is_handed_over:
         steps[timeline.ago(days=4)] = _hand_over
     for moment, step in steps.items():
         timeline.at(moment, partial(lambda step: guild.group.soft_deleted_at or step(guild), step))
-
-
-def _earn(guild: DemoGuild) -> None:
-    group = guild.group
-    earned = {"xp": group.member_count * 135 + len(group.name) * 7, "gold": len(group.name) * 410}
-    add_to_counters(group, earned, actor=guild.world.server)
 
 
 def _mute_and_promote_for_a_while(guild: DemoGuild) -> None:

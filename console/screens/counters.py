@@ -1,90 +1,147 @@
-"""A group's counters, and a game's rankings by them."""
+"""The counters of one group, and of its members."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from django import forms
+from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
+from console.counter_fields import CounterName, RankingChoice, ask_if_mistyped, shown_name
 from console.fields import LineField, Pick
-from console.forms import ActionForm, FilterForm
-from console.scopes import InGame, InGroup
+from console.forms import ActionForm
+from console.questions import Question
+from console.scopes import InGroup, OfMember
+from console.screens.rankings import RANKS_SHOWN
 from console.screens.tabs import GroupTab
-from console.views import PageView
 from counters.api.values import CountersBody
-from counters.queries.descriptions import find_description, period_number
-from counters.queries.group_rankings import GroupRanking
+from counters.queries.descriptions import PREVIOUS
+from counters.queries.member_rankings import MemberRanking
+from counters.queries.names import names_in_game, names_of_members
 from counters.queries.values import counters_of
-from counters.services.values import MAX_NAME_LENGTH, MAX_VALUE, add_to_counters
-from groups.models import Counter
-from junjo.names.folding import alphabetical
-from junjo.text import validation_error_in
+from counters.services.values import MAX_VALUE, change_counters
+from groups.models import Group, Member
 
-RANKS_SHOWN = 100
-NAMES_OFFERED = 200
+
+class CounterRow(NamedTuple):
+    name: str
+    shown: str
+    value: int | None
+    previous: int | None
+
+
+def counter_table(group: Group, member: Member | None = None) -> dict[str, Any]:
+    """For the template `parts/counter_table`."""
+    present, previous = counters_of(group, member), counters_of(group, member, period=PREVIOUS)
+    rows = [
+        CounterRow(name, shown_name(name), present.get(name), previous.get(name))
+        for name in sorted(present | previous)
+    ]
+    return {"counters": rows, "has_previous": bool(previous)}
+
+
+class MemberRankingFilters(RankingChoice):
+    def names_to_offer(self) -> set[str]:
+        return names_of_members(self.view.group)
 
 
 class CountersTab(GroupTab):
-    tab, template = "counters", "group/counters"
+    tab, template, filter_form = "counters", "group/counters", MemberRankingFilters
+    filters: MemberRankingFilters
 
     def context(self) -> dict[str, Any]:
-        return {"counters": list(counters_of(self.group).items())}
+        filters, context = self.filters, counter_table(self.group)
+        if filters.is_rankable:
+            ranking = MemberRanking(self.group, filters.name, filters.number)
+            context["ranked"], context["has_more"] = ranking.page(limit=RANKS_SHOWN)
+        return context
 
 
-class CorrectionForm(ActionForm):
-    name = LineField("Counter", placeholder="gold", max_length=MAX_NAME_LENGTH, strip=False)
-    amount = forms.IntegerField(
-        label="Add", min_value=-MAX_VALUE, max_value=MAX_VALUE, help_text="A negative number takes away."
-    )
+class CounterAction(InGroup, ActionView):
+    """On the group's counters, or under `OnMembersCounters` on a member's."""
 
+    tab, op = "counters", OperationAction.GROUP_COUNTERS_CHANGE
 
-class CorrectCounter(InGroup, ActionView):
-    tab, op, form_class = "counters", OperationAction.GROUP_COUNTERS_CHANGE, CorrectionForm
-    label, icon, submit = "Correct a counter", "edit", "Save"
-    explanation = (
-        "A correction is added, so it keeps whatever the game adds meanwhile. A new name starts at 0."
-    )
+    @property
+    def holder(self) -> Member | None:
+        return None
+
+    @cached_property
+    def present(self) -> dict[str, int]:
+        return counters_of(self.group, self.holder)
 
     def initial(self) -> dict[str, Any]:
         return {"name": self.request.GET.get("name")}
 
-    def perform(self, name: str, amount: int) -> Done:
-        self.note(counter=name, add=amount)
-        add = CountersBody.check({"add": {name: amount}})["amounts"].add
-        return Done(f"{name} is now {add_to_counters(self.group, add, actor=self.actor)[name]:,}.")
+    def change(self, **body: Any) -> dict[str, int]:
+        checked = CountersBody.check(body)
+        return change_counters(
+            self.group,
+            checked["amounts"],
+            user_id=self.holder.user_id if self.holder else None,
+            memo=checked["memo"],
+            actor=self.actor,
+        )
 
 
-class RankingFilters(FilterForm):
-    counter = Pick("Counter")
-    kind = LineField("Kind", placeholder="Any", required=False, max_length=64)
+class OnMembersCounters(OfMember):
+    op = OperationAction.PLAYER_COUNTERS_CHANGE
+
+    @property
+    def holder(self) -> Member | None:
+        return self.member
+
+
+class CorrectionForm(ActionForm):
+    name = CounterName(placeholder="gold")
+    amount = forms.IntegerField(
+        label="Add", min_value=-MAX_VALUE, max_value=MAX_VALUE, help_text="A negative number takes away."
+    )
+    memo = LineField("Why", required=False, max_length=200, help_text="For the audit log and the event.")
 
     def prepare(self) -> None:
-        counters = Counter.objects.filter(game=self.view.game).order_by("name")
-        self.names = sorted(
-            counters.values_list("name", flat=True).distinct()[:NAMES_OFFERED], key=alphabetical
-        )
-        # A link from a group may name one beyond those.
-        asked = self.data.get("counter", "")
-        if (
-            asked
-            and asked not in self.names
-            and not validation_error_in(asked)
-            and counters.filter(name=asked).exists()
-        ):
-            self.names.append(asked)
-        self.choose_from("counter", [(name, name) for name in self.names])
-        self.view.suggest(self.fields["kind"], "kinds")
+        self.fields["name"].known = self.view.present  # type: ignore[attr-defined]
 
 
-class Rankings(InGame, PageView):
-    section, template, title, filter_form = "rankings", "rankings", "Rankings", RankingFilters
-    filters: RankingFilters
+class CorrectCounter(CounterAction):
+    label, icon, submit, form_class = "Correct a counter", "edit", "Save", CorrectionForm
+    explanation = (
+        "A correction is added, so it keeps whatever the game adds meanwhile. A new name starts at 0."
+    )
 
-    def context(self) -> dict[str, Any]:
-        if not (self.filters.is_valid() and self.filters.names):
-            return {}
-        counter = self.filters.chosen.get("counter", self.filters.names[0])
-        kind = self.filters.chosen.get("kind")
-        period = period_number(find_description(self.game.id, counter), None)
-        ranked, has_more = GroupRanking(self.game.id, counter, period, kind=kind).page(limit=RANKS_SHOWN)
-        return {"counter": counter, "rows": [(row, row.holder) for row in ranked], "has_more": has_more}
+    def questions(self, name: str, **_: Any) -> Iterable[Question]:
+        return ask_if_mistyped(name, {*self.present, *names_in_game(self.game.id)})
+
+    def perform(self, name: str, amount: int, memo: str | None) -> Done:
+        self.note(counter=name, add=amount)
+        return Done(f"{shown_name(name)} is now {self.change(add={name: amount}, memo=memo)[name]:,}.")
+
+
+class RemovalForm(ActionForm):
+    name = Pick("Counter", required=True)
+
+    def prepare(self) -> None:
+        held = [(name, f"{shown_name(name)} ({value:,})") for name, value in self.view.present.items()]
+        self.choose_from("name", [("", "Choose one"), *held])
+
+
+class RemoveCounter(CounterAction):
+    label, submit, destructive, form_class = "Remove a counter", "Remove counter", True, RemovalForm
+
+    def consequences(self) -> Iterable[str]:
+        yield f"{self.target_name()} loses the counter's value, and their place in its ranking."
+        yield "If the game adds to it again, it starts from 0."
+
+    def perform(self, name: str) -> Done:
+        self.note(counter=name, removed=True)
+        self.change(set={name: None})
+        return Done(f"{shown_name(name)} was removed from {self.target_name()}.")
+
+
+class CorrectMembersCounter(OnMembersCounters, CorrectCounter):
+    pass
+
+
+class RemoveMembersCounter(OnMembersCounters, RemoveCounter):
+    pass

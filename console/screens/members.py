@@ -7,6 +7,7 @@ from console.activity.lines import read_feed
 from console.fields import Tick
 from console.forms import FilterForm
 from console.scopes import GameList, OfMember
+from console.screens.counters import counter_table
 from console.screens.tabs import GroupListTab
 from console.verdicts import with_ends, with_names
 from console.views import PageView
@@ -51,6 +52,7 @@ class MemberPage(OfMember, PageView):
             [] if group.soft_deleted_at else effective_permissions(group, member.user_id, inherit=inherit)
         )
         return {
+            **counter_table(group, member),
             "is_game_banned": self.game.bans.unexpired().filter(player=member.player_id).exists(),
             "roles": [
                 (role, member.held_roles[role.id])

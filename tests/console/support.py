@@ -18,6 +18,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.invite_links import set_template
 from console.views import url
+from counters.models import Description
 from games.actors import COMMAND_LINE
 from games.games import rename_game
 from games.models import ApiKey, Game, Player
@@ -41,6 +42,7 @@ CONFIG_FORM = {
     **dict.fromkeys(["friends_tags_max_per_user", "friends_discovery_min_mutuals"], 5),
 }
 ISSUER_FORM = {"issuer": "https://id.example", "jwks_url": "https://id.example/keys", "user_id_claim": "sub"}
+COUNTER_FORM = {"resets": "week", "time_zone": "Asia/Tokyo", "visible_to": "everyone", "keep_periods": 3}
 LIMITS_FORM = dict.fromkeys(
     ["requests_per_minute", "writes_per_day", "sign_ins_per_minute", "new_guests_per_hour"], 5
 )
@@ -95,7 +97,7 @@ def stored():
     """Every row outside the operations log and the sessions."""
     models = [
         model
-        for label in ("games", "groups", "friends", "players", "events", "operators", "console")
+        for label in ("games", "groups", "counters", "friends", "players", "events", "operators", "console")
         for model in apps.get_app_config(label).get_models()
     ]
     return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
@@ -121,6 +123,7 @@ class World:
         self.delivery = api.post(f"/v1/webhooks/{self.endpoint}/test").ok()["id"]
         self._groups(text)
         self._people(text)
+        self._counters(text)
         self._sign_in(text)
         self.operator = Operator.objects.create_user("colleague", second_factor_since=clock.now()).id
         with recorded(
@@ -170,6 +173,14 @@ class World:
         self.player = players.get(user_id=self.user).id
         self.banned_player = players.get(user_id=f"dee{text}").id
 
+    def _counters(self, text):
+        counter = f"/v1/counters/{segment(f'wins{text}')}"
+        self.api.put(counter, {"visibleTo": "members"}).ok()
+        self.description = Description.objects.get(game_id=self.game).id
+        self.api.post(f"{counter}/reset").ok()
+        won = {"add": {f"wins{text}": 3}, "memo": text}
+        self.api.post(f"{self.path}/members/{segment(self.user)}/counters", won).ok()
+
     def _sign_in(self, text):
         studio = {"issuer": f"id{text}", "audience": f"game{text}", "secret": SHARED_SECRET}
         studio |= {"userIdPrefix": f"studio{text}:", "requiredClaims": {f"env{text}": text}}
@@ -212,6 +223,8 @@ PAGES = {
     **dict.fromkeys(["rankings", "policies"], (V, "game")),
     **dict.fromkeys(["counters", "suggest-members"], (V, "group")),
     "policy-job": (V, "job"),
+    "game-counters": (V, "game"),
+    "counter": (V, "description"),
     "member": (V, "member"),
     "webhook": (V, "endpoint"),
     "operation": (V, "operation"),
@@ -266,6 +279,14 @@ ACTIONS = {
     "group-owner": (M, "group", "group.owner.set", {"user_id": "ada"}),
     "member-owner": (M, "member", "group.owner.set", {}),
     "counter-correct": (O, "group", "group.counters.change", {"name": "gold", "amount": -2}),
+    "counter-remove": (O, "group", "group.counters.change", {"name": "gold"}),
+    "member-counter-correct": (O, "member", "player.counters.change", {"name": "wins", "amount": 2}),
+    "member-counter-remove": (O, "member", "player.counters.change", {"name": "wins"}),
+    "counter-describe": (O, "game", "counter.describe", {"name": "gold", **COUNTER_FORM}),
+    "counter-edit": (O, "description", "counter.describe", COUNTER_FORM),
+    "counter-reset": (O, "description", "counter.reset", {"period": 2}),
+    "counter-undescribe": (O, "description", "counter.undescribe", {}),
+    "counter-remove-everywhere": (O, "game", "counter.remove", {"name": "gold", "confirmation": "gold"}),
     "policy-create": (O, "game", "policy.set", {"kind": "guild", "owned": "on"}),
     "policy-edit": (O, "policy", "policy.set", {"max_members": 5}),
     "policy-apply": (O, "policy", "policy.apply", {}),

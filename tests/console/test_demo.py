@@ -11,6 +11,7 @@ from analytics.rankings import permission_usage, role_distribution
 from audit.models import AuditEntry, Operation
 from console import demo
 from console.demo.cast import GAMES
+from counters.models import MemberCounter, Period
 from events.models import Delivery, WebhookEndpoint
 from friends.models import Block, FriendRequest, Friendship
 from games.games import rename_game
@@ -87,6 +88,8 @@ def assert_lists_have_data():
         Group.objects.live().filter(owner_user_id=None, member_count__gt=0),
         KindPolicy.objects.all(),
         Counter.objects.all(),
+        MemberCounter.objects.all(),
+        Period.objects.all(),
         Override.objects.exclude(expires_at=None),
         RoleAssignment.objects.exclude(expires_at=None),
         WebhookEndpoint.objects.filter(disabled_by_failures=True),

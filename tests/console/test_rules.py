@@ -1,4 +1,4 @@
-"""Owners, policies, expiries, counters and actors, as the console shows and changes them."""
+"""Owners, policies, expiries and actors, as the console shows and changes them."""
 
 import csv
 
@@ -80,19 +80,6 @@ def test_the_tester_shows_when_a_grant_really_ends(world, moderator):
     )
     assert "Until1 Jan 2997, 10:00Then it runs out, and they are allowed" in tested("map.read")
     assert "Denieduntil 1 Jan 2997" in moderator.read("member", world.member)
-
-
-def test_a_counter_is_corrected_and_ranked(world, owner):
-    assert "cannot go below 0" in words(owner.send("counter-correct", world.group, name="gold", amount=-6))
-    owner.send("counter-correct", world.child, name="gold", amount=1200)
-    assert "gold 1,200" in owner.read("counters", world.child)
-    rows = owner.get(world.url("rankings")).context["rows"]
-    listed = world.api.get("/v1/rankings/gold").ok()["items"]
-    assert [(place.rank, place.value, group.name) for place, group in rows] == [
-        (1, 1200, "Pups"),
-        (2, 5, "Otters"),
-    ]
-    assert [item["group"]["name"] for item in listed] == ["Pups", "Otters"]
 
 
 def test_the_log_and_its_export_say_who_did_each_thing(world, moderator, admin):

@@ -12,7 +12,7 @@ SAVING = [name for name, view in VIEWS.items() if view.submit == "Save" and view
 NOT_YET = {"policy-edit", "operator-role", "relationship-edit"}
 SAVING = [name for name in SAVING if name not in NOT_YET]
 # These add to what is there, so they have no present state to open on.
-ADDING = {"policy-create", "relationship-set", "counter-correct", "group-owner"}
+ADDING = {"policy-create", "relationship-set", "counter-correct", "member-counter-correct", "group-owner"}
 EDITING = [name for name in SAVING if name not in ADDING]
 # Each destructive action is to leave this list.
 VAGUE = {
