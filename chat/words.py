@@ -12,8 +12,11 @@ from itertools import groupby
 
 from junjo.names.folding import fold
 from junjo.names.unicode import script_of, tables, without_invisible
+from junjo.text import wire_length
 
 WILDCARD = "*"
+MAX_WORDS = 5000
+MAX_WORD_LENGTH = 64
 
 # Each character of these is a token, so a word in them matches anywhere.
 _UNSPACED_SCRIPTS = frozenset(
@@ -50,6 +53,8 @@ class WordFilter:
 
 def problem_with_word(word: str) -> str | None:
     bare = _without_wildcards(word)
+    if wire_length(word) > MAX_WORD_LENGTH:
+        return f"must be at most {MAX_WORD_LENGTH} characters long"
     if WILDCARD in bare:
         return f"can have a {WILDCARD} only at its start and at its end"
     return None if all(map(str.strip, _readings_of(bare))) else "must hold a visible character"

@@ -80,6 +80,11 @@ def ago(moment: datetime) -> str:
     return _time(moment, "just now" if recent else f"{timesince(moment, now, depth=1)} ago")
 
 
+def until(moment: datetime | None) -> str:
+    """For a sentence in plain text. None is for good."""
+    return "until {0.day} {0:%b %Y, %H:%M}".format(_local(moment)) if moment else "for good"
+
+
 def is_past(moment: datetime | None) -> bool:
     return moment is not None and moment <= clock.now()
 

@@ -33,20 +33,24 @@ _EVERYWHERE = [
     ("operations", "Operations log", "receipt_long"),
 ]
 _FOR_OWNERS = [("operators", "Operators", "badge")]
+_FOR_MODERATORS = {"reports"}
 _OF_A_GAME = [
     ("game", "Overview", "dashboard"),
     ("groups", "Groups", "groups"),
 ]
 _JOBS = {
     "Moderate": [
+        ("reports", "Reports", "flag"),
         ("game-members", "Members", "person"),
         ("game-invitations", "Invitations", "mail"),
         ("bans", "Bans", "block"),
+        ("mutes", "Mutes", "volume_off"),
     ],
     "Design": [
         ("policies", "Policies", "gavel"),
         ("game-counters", "Counters", "pin"),
         ("tester", "Permission tester", "verified_user"),
+        ("chat-settings", "Chat", "forum"),
         ("game-config", "Friends config", "diversity_3"),
     ],
     "Observe": [
@@ -71,6 +75,7 @@ def sidebar(
         return [
             NavLink(text, reverse(f"console:{name}", args=ids), icon, name == current)
             for name, text, icon in routes
+            if name not in _FOR_MODERATORS or request.user.has_role(OperatorRole.MODERATOR, *ids)
         ]
 
     def models_of(app: dict[str, Any]) -> list[NavLink]:

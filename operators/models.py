@@ -93,12 +93,13 @@ class Operator(AbstractUser):
     def has_role_anywhere(self, needed: OperatorRole) -> bool:
         return self.has_role(needed) or any(self.has_role(needed, game_id) for game_id in self.roles_by_game)
 
-    def visible(self, rows: Rows) -> Rows:
-        """Those of the rows that belong to a game that they may know of."""
+    def visible(self, rows: Rows, needed: OperatorRole = OperatorRole.VIEWER) -> Rows:
+        """Those of the rows that belong to a game in which they have this role, by default any."""
         in_games = f"{game_lookup(rows.model)}__in"
-        if self.confined_to is None:
+        if needed.is_met_by(self.role):
             return rows.exclude(**{in_games: Game.with_deleted.deleted().values("id")})
-        return rows.filter(**{in_games: self.confined_to})
+        game_ids = [game_id for game_id, role in self.roles_by_game.items() if needed.is_met_by(role)]
+        return rows.filter(**{in_games: game_ids})
 
     def has_module_perms(self, app_label: str) -> bool:
         """Django's permissions open only a studio's own apps, and only to owners of the deployment."""

@@ -5,13 +5,10 @@ from typing import Any, TypedDict
 from chat.models import DirectMessages
 from chat.queries.config import get_chat_settings
 from chat.services.config import update_chat_settings
-from chat.words import problem_with_word
+from chat.words import MAX_WORD_LENGTH, MAX_WORDS, problem_with_word
 from games.config import Branch, ConfigSection
 from games.models import Game
 from junjo.http import fields
-
-MAX_WORDS = 5000
-MAX_WORD_LENGTH = 64
 
 
 class BlockedWord(fields.Text):

@@ -3,6 +3,7 @@
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import GAMES, Cast
+from console.demo.chat import plan_chat
 from console.demo.friends import add_friends
 from console.demo.guilds import plan_guilds
 from console.demo.operations import add_webhook_log, plan_operations
@@ -43,6 +44,7 @@ def _plan(cast: Cast, timeline: Timeline) -> World:
     world = World(cast, timeline)
     plan_operations(world)
     plan_guilds(world)
+    plan_chat(world)
     return world
 
 

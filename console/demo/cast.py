@@ -45,7 +45,7 @@ GAMES = (
             Rank("Recruit", "#94a3b8", ("chat.post",)),
             Rank("Member", "#38bdf8", ("bank.deposit", "raid.join")),
             Rank("Veteran", "#34d399", ("bank.withdraw", "guild.invite")),
-            Rank("Officer", "#f59e0b", ("guild.kick", "raid.schedule", "chat.moderate")),
+            Rank("Officer", "#f59e0b", ("guild.kick", "raid.schedule", "chat.officers")),
             Rank("Guild Master", "#f43f5e", ("guild.edit", "roles.manage")),
         ),
         groups=(

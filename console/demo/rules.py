@@ -5,10 +5,12 @@ from functools import partial
 
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
+from console.demo.chat import CHANNELS
 from console.demo.counters import earn
 from console.demo.members import DemoGuild
 from console.demo.world import World
 from games.actors import ADMIN_API
+from groups.models.permissions import CHAT_PERMISSION
 from groups.rules.policy import Policy, RoleTemplate
 from groups.services import assignments, overrides, ownership, policies
 from junjo import clock
@@ -26,7 +28,7 @@ _RAID_ROLES = [
 def set_policies(world: World) -> None:
     """Parties get none, which leaves some groups without an owner."""
     for kind, policy in {
-        world.cast.kind: Policy(owned=True, unique_names=True, clients={"create": True}),
+        world.cast.kind: Policy(owned=True, unique_names=True, clients={"create": True}, channels=CHANNELS),
         "raid": Policy(
             owned=True, max_groups_per_player=1, max_members=24, disband_when_empty=True, roles=_RAID_ROLES
         ),
@@ -49,7 +51,9 @@ def _mute_and_promote_for_a_while(guild: DemoGuild) -> None:
     group, actor, until = guild.group, guild.leader, clock.now() + timedelta(days=7)
     newest = group.members.active().exclude(user_id=guild.founder).order_by("-joined_at")
     for member in newest[:1]:
-        overrides.set_override(group, member.user_id, "chat.post", grant=False, expires_at=until, actor=actor)
+        overrides.set_override(
+            group, member.user_id, CHAT_PERMISSION, grant=False, expires_at=until, actor=actor
+        )
     for member in newest[1:2]:
         assignments.assign_role(group, member.user_id, guild.role_ids[-2], expires_at=until, actor=actor)
 

@@ -12,6 +12,9 @@ from events.models import WebhookEndpoint
 from games.models import ApiKey, Game
 from groups.queries.counts import deployment_stats, games_with_counts
 from groups.queries.history import entries_with_names
+from moderation.models import Report
+from moderation.queries.reports import count_open_by_game
+from operators.models import OperatorRole
 
 FEED_LENGTH = 20
 GAMES_SHOWN = 6
@@ -46,7 +49,10 @@ class Home(PageView):
         endpoints = with_health(visible(WebhookEndpoint.objects.select_related("game")))
         in_trouble = endpoints.filter(Q(is_failing=True) | Q(disabled_by_failures=True))
         failing = list(in_trouble.order_by("failing_since", "id")[: WARNINGS_SHOWN + 1])
+        queues = list(count_open_by_game(visible(Report.objects.all(), OperatorRole.MODERATOR)))
         return {
+            "report_queues": queues[:GAMES_SHOWN],
+            "reports_waiting": sum(queue["count"] for queue in queues),
             "feed": _recent(self),
             "stats": deployment_stats(games),
             "games": visible(games_with_counts())[:GAMES_SHOWN],

@@ -22,6 +22,7 @@ from groups.queries.counts import count_of
 from groups.queries.history import entries_with_names
 from junjo.http.streaming import json_response
 from junjo.server.awaited_jobs import finish_before_responding
+from moderation.queries.mutes import find_mute
 
 BANS_SHOWN = 20
 
@@ -60,6 +61,7 @@ class PlayerPage(OfPlayer, PageView):
                 .order_by("-joined_at", "id"),
             ),
             "ban": self.game.bans.unexpired().filter(player=player).first(),
+            "mute": find_mute(self.game.id, player.user_id),
             "ban_records": held.ban_records.select_related("group").order_by("-event_at", "-id")[:BANS_SHOWN],
             "feed": self.filters.feed(entries_with_names().filter(id__in=involved), limit=20),
         }

@@ -8,11 +8,13 @@ from console.scopes import InGroup
 from console.views import ListView, PageView, url
 from groups.models import JoinRequestStatus
 from groups.services.lifecycle import RESTORE_WINDOW
+from operators.models import OperatorRole
 
 TABS = {
     "members": "Members",
     "invitations": "Invitations",
     "requests": "Requests",
+    "chat": "Chat",
     "roles": "Roles",
     "permissions": "Permissions",
     "counters": "Counters",
@@ -33,7 +35,9 @@ class GroupTab(InGroup, PageView):
         owners = group.members.annotate(is_game_banned=is_game_banned("player"))
         return super().scope() | {
             "tabs": [
-                NavLink(text, url(name, group.id), current=name == self.tab) for name, text in TABS.items()
+                NavLink(text, url(name, group.id), current=name == self.tab)
+                for name, text in TABS.items()
+                if name != "chat" or self.operator.has_role(OperatorRole.MODERATOR, group.game_id)
             ],
             "owner": group.owner_user_id and owners.filter(user_id=group.owner_user_id).first(),
             "pending_requests": group.join_requests.filter(status=JoinRequestStatus.PENDING).count(),

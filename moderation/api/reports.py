@@ -35,9 +35,12 @@ class PlayerReportBody(Body):
         return report
 
 
-class ResolutionBody(Body):
-    outcome = fields.Choice([ReportStatus.ACTIONED.value, ReportStatus.DISMISSED.value])
+class ResolutionNoteBody(Body):
     note = fields.Reason()
+
+
+class ResolutionBody(ResolutionNoteBody):
+    outcome = fields.Choice([ReportStatus.ACTIONED.value, ReportStatus.DISMISSED.value])
 
 
 class PlayerReportQuery(Query):

@@ -46,6 +46,7 @@ COUNTER_FORM = {"resets": "week", "time_zone": "Asia/Tokyo", "visible_to": "ever
 LIMITS_FORM = dict.fromkeys(
     ["requests_per_minute", "writes_per_day", "sign_ins_per_minute", "new_guests_per_hour"], 5
 )
+CHAT_FORM = {"direct_messages": "off", "messages_per_ten_seconds": 5, "retention_days": 7}
 HTMX = {"HX-Request": "true"}
 HOOK_SECRET = "hush-hush-token"
 
@@ -97,7 +98,10 @@ def stored():
     """Every row outside the operations log and the sessions."""
     models = [
         model
-        for label in ("games", "groups", "counters", "friends", "players", "events", "operators", "console")
+        for label in (
+            *("games", "groups", "counters", "friends", "chat", "moderation"),
+            *("players", "events", "operators", "console"),
+        )
         for model in apps.get_app_config(label).get_models()
     ]
     return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
@@ -125,6 +129,7 @@ class World:
         self._people(text)
         self._counters(text)
         self._sign_in(text)
+        self._chat(text)
         self.operator = Operator.objects.create_user("colleague", second_factor_since=clock.now()).id
         with recorded(
             COMMAND_LINE, OperationAction.GAME_UPDATE, f"game{text}", text, game_id=self.game, note=text
@@ -136,7 +141,7 @@ class World:
         self.parent, self.deleted = api.group(name=f"League{text}"), api.group(name=f"Voles{text}")
         self.group = api.group(name=f"Otters{text}", kind=f"guild{text}", acceptsRequests=True)
         self.path = f"/v1/groups/{self.group}"
-        self.child = api.group(name=f"Pups{text}")
+        self.child = api.group(name=f"Pups{text}", kind=f"raid{text}")
         api.put(f"{self.path}/parent", {"parentGroupId": self.parent}).ok()
         api.put(f"/v1/groups/{self.child}/parent", {"parentGroupId": self.group}).ok()
         api.put(f"{self.path}/relationships/{self.parent}", {"type": f"ally{text}"}).ok()
@@ -147,6 +152,7 @@ class World:
         self.role = api.role(self.group, f"Scout{text}", f"map.read{text}")
         api.post(f"{self.path}/counters", {"add": {f"gold{text}": 5}}).ok()
         policy = {"roles": [{"name": f"Lead{text}", "priority": 1}], "rights": {"kick": f"boot{text}"}}
+        policy |= {"channels": {f"general{text}": {}}}
         api.put(f"/v1/kinds/{segment(f'raid{text}')}", policy | {"clients": {}}).ok()
         self.policy = KindPolicy.objects.get(game_id=self.game).id
         self.job = api.post(f"/v1/kinds/{segment(f'raid{text}')}/apply").ok()["id"]
@@ -188,6 +194,22 @@ class World:
         self.provider = SignInProvider.objects.get(game_id=self.game).id
         player_of(self.api, self.user)
 
+    def _chat(self, text):
+        api, talker, said = self.api, f"cy{text}", {"text": f"Rude{text}", "data": {"a": text}}
+        configure(api, chat={"blockedWords": [f"grue{text}"], "directMessages": "anyone"}).ok()
+        channel = f"/v1/groups/{self.child}/channels/{segment(f'general{text}')}"
+        self.message = api.post(f"{channel}/messages", said).ok()["id"]
+        api.patch(f"/v1/users/{segment(talker)}/profile", {"displayName": f"Cy{text}", "status": text}).ok()
+        conversation = f"/v1/users/{segment(talker)}/conversations/{segment(self.user)}/messages"
+        *_, direct = (api.post(conversation, said).ok()["id"] for _ in range(2))
+        self.report, self.name_report = (
+            api.acting_as(self.user)
+            .post("/v1/reports", {"category": "abuse", "note": text, **target})
+            .ok()["id"]
+            for target in ({"messageId": direct}, {"userId": talker})
+        )
+        api.put(f"/v1/mutes/{segment(f'dee{text}')}", {"reason": text}).ok()
+
     def url(self, name):
         thing = None if name in NEEDING_A_CODE else (PAGES.get(name) or ACTIONS[name])[1]
         return url(name, getattr(self, thing)) if thing else url(name)
@@ -225,6 +247,10 @@ PAGES = {
     "policy-job": (V, "job"),
     "game-counters": (V, "game"),
     "counter": (V, "description"),
+    **dict.fromkeys(["chat-settings", "mutes"], (V, "game")),
+    "chat": (M, "child"),
+    "reports": (M, "game"),
+    "report": (M, "report"),
     "member": (V, "member"),
     "webhook": (V, "endpoint"),
     "operation": (V, "operation"),
@@ -323,6 +349,18 @@ ACTIONS = {
     "permission-add": (O, "group", "role.grant", lambda w: {"permission": "fly", "role_id": w.role}),
     "permission-grant": (O, "role", "role.grant", {"permission": "fly"}),
     "permission-revoke": (O, "role", "role.revoke", {"permission": "map.read"}),
+    "chat-settings-edit": (O, "game", "game.update", CHAT_FORM),
+    "chat-words-edit": (O, "game", "game.update", {"words": "wumpus"}),
+    "message-delete": (M, "message", "message.delete", {}),
+    "mute-create": (M, "game", "player.mute", {"user_id": "ada", "ends": "24"}),
+    "player-mute": (M, "player", "player.mute", {"ends": "always"}),
+    "player-unmute": (M, "banned_player", "player.unmute", {}),
+    "report-dismiss": (M, "report", "report.resolve", {"note": "Banter"}),
+    "report-actioned": (M, "report", "report.resolve", {}),
+    "report-delete-message": (M, "report", "message.delete", {}),
+    "report-mute": (M, "report", "player.mute", {"ends": "1"}),
+    "report-ban": (M, "report", "player.ban", {"ends": "168"}),
+    "report-reset-name": (M, "name_report", "player.profile.update", {}),
     "player-erase": (O, "player", "player.erase", {"confirmation": "erase"}),
     "player-ban": (M, "player", "player.ban", {}),
     "player-unban": (M, "banned_player", "player.unban", {}),

@@ -16,6 +16,7 @@ from events.models import Delivery, WebhookEndpoint
 from games.models import ApiKey, Game, GameBan, Player
 from groups.models import Group, Invitation, KindPolicy, Member
 from groups.services import lifecycle
+from moderation.models import Mute, Report
 from operators.models import Operator
 from tests.console.support import HOOK_SECRET, body, last_operation, stored, undone, words
 
@@ -31,6 +32,8 @@ MODELS = [
     Delivery,
     Operator,
     KindPolicy,
+    Report,
+    Mute,
 ]
 
 

@@ -9,6 +9,7 @@ from analytics.churn import group_churn
 from analytics.growth import group_growth
 from analytics.rankings import permission_usage, role_distribution
 from audit.models import AuditEntry, Operation
+from chat.models import Message
 from console import demo
 from console.demo.cast import GAMES
 from counters.models import MemberCounter, Period
@@ -29,6 +30,7 @@ from groups.models import (
 )
 from groups.queries.counts import deployment_stats
 from junjo import clock
+from moderation.models import Mute, Report
 
 
 @pytest.fixture(autouse=True)
@@ -94,6 +96,10 @@ def assert_lists_have_data():
         RoleAssignment.objects.exclude(expires_at=None),
         WebhookEndpoint.objects.filter(disabled_by_failures=True),
         Relationship.objects.all(),
+        Message.objects.filter(channel="officers"),
+        *(Report.objects.open().filter(target_type=target) for target in ("message", "user")),
+        Report.objects.filter(status="actioned"),
+        Mute.objects.unexpired(),
         Invitation.objects.unused().unexpired(),
         GameBan.objects.unexpired(),
         ApiKey.objects.exclude(revoked_at=None),

@@ -157,7 +157,7 @@ def test_what_is_not_there_is_a_404_page_and_a_failure_in_the_log(owner):
     assert owner.get("/console").url == "/console/"
 
 
-def test_an_absurd_value_in_any_query_is_never_a_fault(world, viewer):
+def test_an_absurd_value_in_any_query_is_never_a_fault(world, moderator):
     pages = {name: ROUTES[name][1] for name in PAGES if name not in ("operators", "operator")}
     # Screens with one form, one model and one way of responding read their queries alike.
     for name in {
@@ -175,7 +175,7 @@ def test_an_absurd_value_in_any_query_is_never_a_fault(world, viewer):
             ]
         for field in fields:
             for value in ABSURD[: 5 if field in ("since", "until", "before") else 2]:
-                response = viewer.get(world.url(name), {"permission": "a", field: value})
+                response = moderator.get(world.url(name), {"permission": "a", field: value})
                 assert response.status_code in (200, 400), (name, field, value)
                 assert body(response)
 

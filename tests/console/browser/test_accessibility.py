@@ -80,7 +80,7 @@ def route_of(address):
 def fill_a_game(game, receiver):
     """Returns the addresses that no link of a first page leads to."""
     endpoint = receiver.subscribe(game, events=["member.joined"])
-    game.put("/v1/kinds/guild", {"owned": True}).ok()
+    game.put("/v1/kinds/guild", {"owned": True, "channels": {"general": {}}}).ok()
     parent, deleted = game.group(name="League"), game.group(name="Voles")
     group = game.group(creatorUserId="ada", acceptsRequests=True, maxMembers=2, metadata={"level": 1})
     path, until = f"/v1/groups/{group}", {"expiresAt": "2999-01-01T00:00:00Z"}
@@ -98,6 +98,11 @@ def fill_a_game(game, receiver):
         ("/v1/bans", {"userId": "cy"}),
     ]:
         game.post(address, body).ok()
+    for text in ("Hello", "Go away"):
+        message = game.acting_as("bob").post(f"{path}/channels/general/messages", {"text": text}).ok()
+    for target in ({"messageId": message["id"]}, {"userId": "bob"}):
+        game.acting_as("ada").post("/v1/reports", {"category": "abuse", **target}).ok()
+    game.put("/v1/mutes/cy").ok()
     game.patch(path, {"name": "Minks", "maxMembers": 3}).ok()
     game.post(f"{path}/join-requests", {"userId": "dee"}).ok()
     game.put(f"{path}/parent", {"parentGroupId": parent}).ok()
