@@ -52,5 +52,5 @@ def publish(events: Sequence[Event]) -> None:
     if events:
         insert(*events)
         queue_deliveries(events)
-        groups = {(GROUP_EVENTS.name, event.group_id) for event in events if event.group_id}
+        groups = {(GROUP_EVENTS.name, event.group_id) for event in events if event.group_id and event.number}
         announce_all([(GAME_EVENTS.name, events[0].game_id), *groups])

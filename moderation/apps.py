@@ -5,13 +5,15 @@ class ModerationConfig(AppConfig):
     name = "moderation"
 
     def ready(self) -> None:
+        from events.player_rules import PLAYER_RULES
         from games.privacy import PRIVACY_HANDLERS, PrivacyHandler
         from games.texts import TEXT_CHECKS
-        from moderation import privacy
-        from moderation.queries.mutes import check_not_muted
+        from moderation import events, privacy
+        from moderation.queries.mutes import MUTE_CHECK
 
         PRIVACY_HANDLERS.append(
             PrivacyHandler(privacy.ModerationExportWire, privacy.export, privacy.erase, privacy.erase_rest)
         )
         # First, so that a muted player is told of the mute whatever they write.
-        TEXT_CHECKS.insert(0, check_not_muted)
+        TEXT_CHECKS.insert(0, MUTE_CHECK)
+        PLAYER_RULES.update(events.RULES)

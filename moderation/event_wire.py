@@ -1,6 +1,6 @@
 """The events of reports, for the OpenAPI schema."""
 
-from typing import Literal, NotRequired
+from typing import Literal
 
 from events.wire import EventWire
 from moderation.wire import ReportSummaryWire
@@ -13,12 +13,12 @@ class ReportCreatedEvent(EventWire):
 
 
 class ReportResolvedEvent(EventWire):
-    """The reporter's own stream has no `report`."""
+    """In the reporter's own stream, `report` is null."""
 
     type: Literal["report.resolved"]
     reportId: str
     outcome: Literal["actioned", "dismissed"]
-    report: NotRequired[ReportSummaryWire | None]
+    report: ReportSummaryWire | None
 
 
 EVENTS = [ReportCreatedEvent, ReportResolvedEvent]

@@ -8,7 +8,7 @@ from django.db.models.functions import Cast, Coalesce
 from events.models import Event
 from events.player_rules import EVERY_PLAYER
 from events.positions import placed
-from events.streams.games import FeedRow, cursor_at
+from events.streams.games import FeedRow, cursor_at, rows_with_contents
 from groups.models import DeletedMembership, Member
 from groups.queries.stays import since_place
 from junjo.db.batches import ByteLength
@@ -91,7 +91,7 @@ def _judged(game_id: str, user_id: str, wanted: Wanted, batch: list[_Candidate])
         for one in batch
         if one.event_id in bodies
     ]
-    events = parse(rows)
+    events = parse(rows_with_contents(rows))
     everywhere = {event.group_id: [user_id] for event in events if event.group_id}
     deliveries = Judge(game_id, events, [user_id], everywhere).deliveries()
     return [delivery.shown for delivery in deliveries if wanted.includes(delivery)]

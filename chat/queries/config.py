@@ -1,8 +1,11 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
+from django.db.models import Subquery
+
 from chat.models import ChatSettings
 from chat.words import WordFilter
+from games.texts import TextCheck
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import TextRefused
 
@@ -19,13 +22,18 @@ def get_word_filter(game_id: str) -> WordFilter | None:
     return _compiled(game_id, version) if version else None
 
 
-def check_no_blocked_word(game_id: str, user_id: str, texts: Mapping[str, str]) -> None:
-    if word_filter := get_word_filter(game_id):
-        for field, text in texts.items():
-            if word_filter.refuses(text):
-                raise TextRefused(field)
+def _check_no_blocked_word(game_id: str, version: str, texts: Mapping[str, str]) -> None:
+    for field, text in texts.items():
+        if _compiled(game_id, version).refuses(text):
+            raise TextRefused(field)
 
 
 @lru_cache(maxsize=16)
 def _compiled(game_id: str, version: str) -> WordFilter:
     return WordFilter(get_chat_settings(game_id).blocked_words)
+
+
+WORDS_CHECK = TextCheck(
+    Subquery(ChatSettings.objects.filter(game_id=Param("game")).values("words_version")),
+    _check_no_blocked_word,
+)

@@ -9,7 +9,7 @@ from chat.models import Message, ReadMarker, Thread
 from chat.wire import MessageWire, message_wire
 from friends.queries.pairs import players_blocked_by
 from groups.models import Group
-from junjo.db.lists import ListParam, as_list
+from junjo.db.json_lists import JsonTexts, as_json_list
 from junjo.db.prepared import Param, Prepared, prepared
 from junjo.errors import Invalid
 from junjo.http.paging import NOT_IN_LIST, Page
@@ -20,7 +20,7 @@ _ON_THE_WIRE = ("group_id", "channel", "user_id", "to_user_id", "text", "data", 
 _NUMBER = Prepared(Message.objects.filter(id=Param("id"), thread_id=Param("thread")).only("number"))
 _HAS_ITS_GROUP = Q(group_id=None) | Exists(Group.objects.filter(id=OuterRef("group_id")))
 _TEXTS = Prepared(
-    Message.objects.shown().filter(_HAS_ITS_GROUP, id__in=ListParam("ids")).only("text", "data")
+    Message.objects.shown().filter(_HAS_ITS_GROUP, id__in=JsonTexts(Param("ids"))).only("text", "data")
 )
 
 
@@ -61,7 +61,7 @@ def _page_query(limit: int, *, is_forward: bool, has_reader: bool) -> QuerySet[M
 
 def add_texts(wires: Collection[Any]) -> None:
     """Fill in messages that were stored `without_text`, unless they or their group have gone since."""
-    found = {message.id: message for message in _TEXTS.all(ids=as_list(wire["id"] for wire in wires))}
+    found = {message.id: message for message in _TEXTS.all(ids=as_json_list(wire["id"] for wire in wires))}
     for wire in wires:
         if message := found.get(wire["id"]):
             wire.update(text=message.text, data=message.data)

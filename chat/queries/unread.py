@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce, Greatest
 from chat.models import Message, ReadMarker, Thread
 from chat.queries.messages import shown_to
 from junjo import clock
-from junjo.db.lists import ListParam, as_list
+from junjo.db.json_lists import JsonTexts, as_json_list
 from junjo.db.prepared import Param, Prepared
 
 MAX_UNREAD = 100
@@ -35,7 +35,7 @@ def _unread_query() -> Prepared[Thread]:
     )
     unread = shown_to(Param("game"), Param("user")).filter(thread=OuterRef("pk"), number__gt=read_through)
     by_others = unread.exclude(author_id=Param("player")).order_by("number").values("number")
-    threads = Thread.objects.filter(id__in=ListParam("threads")).only("id")
+    threads = Thread.objects.filter(id__in=JsonTexts(Param("threads"))).only("id")
     return Prepared(
         threads.alias(oldest_searched=F("last_number") - MAX_SEARCHED).annotate(
             unread=_Count(by_others[:MAX_UNREAD])
@@ -51,6 +51,10 @@ def unread_counts(
 ) -> dict[str, int]:
     """By thread. Messages from before `since` count as read."""
     found = _UNREAD.all(
-        threads=as_list(thread_ids), game=game_id, user=user_id, player=player_id, since=clock.for_sql(since)
+        threads=as_json_list(thread_ids),
+        game=game_id,
+        user=user_id,
+        player=player_id,
+        since=clock.for_sql(since),
     )
     return dict.fromkeys(thread_ids, 0) | {thread.id: vars(thread)["unread"] for thread in found}

@@ -7,6 +7,7 @@ from chat.models import Message
 from chat.wire import message_wire, without_text
 from events.log import new_event, publish
 from events.types import EventType
+from events.wire import event_actor
 from games.actors import Actor
 from junjo import clock
 
@@ -29,6 +30,7 @@ def announce_deleted(message: Message, actor: Actor) -> None:
 def _publish(
     event_type: EventType, fields: dict[str, Any], message: Message, actor: Actor, at: datetime
 ) -> None:
+    fields["actor"] = event_actor(*actor.named)
     publish(
         [
             new_event(

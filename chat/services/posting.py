@@ -5,28 +5,24 @@ membership, as a kick and an override do; and last its thread. So it comes wholl
 """
 
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import QuerySet
 
 from chat.models import Conversation, Message, Thread
+from chat.queries.authors import RATE_WINDOW, Author, read_author, time_of_latest
 from chat.queries.channels import ChannelAccess
-from chat.queries.config import get_chat_settings
 from chat.queries.conversations import is_reachable
 from chat.services.announcing import announce_created
 from friends.queries.scope import Scope
 from friends.services.change import meeting
 from games.actors import Actor
-from games.bans import check_acts_for_self, check_not_banned_from_game
+from games.bans import BANNED_FROM_GAME, check_acts_for_self
 from games.texts import check_texts
 from junjo import clock
-from junjo.db.prepared import Param, prepared, run
+from junjo.db.prepared import run
 from junjo.db.saving import insert
-from junjo.errors import DenialReason, Invalid, PlayerDenied, RateLimited
-
-RATE_WINDOW = timedelta(seconds=10)
+from junjo.errors import Banned, DenialReason, Invalid, PlayerDenied, RateLimited
 
 _LOCK_AUTHOR = """
     SELECT 1 FROM games_player player JOIN groups_member member ON member.player_id = player.id
@@ -48,8 +44,7 @@ def post_to_channel(
         if user_id is not None and connection.vendor == "postgresql":
             run(_LOCK_AUTHOR, [group_id, user_id, game_id])
         access = ChannelAccess(game_id, group_id, user_id, is_client=actor.is_client)
-        if user_id is not None:
-            check_not_banned_from_game(game_id, user_id)
+        author = None if user_id is None else _unbanned_author(game_id, user_id)
         message = Message(
             thread_id=access.thread_id(channel, writing=True),
             author_id=access.player_id,
@@ -60,7 +55,7 @@ def post_to_channel(
             text=text,
             data=data,
         )
-        _append(message, actor)
+        _append(message, author, actor)
     return message
 
 
@@ -79,25 +74,28 @@ def send_direct_message(
     scope = Scope(game_id)
     check_acts_for_self(game_id, actor, user_id)
     with meeting(scope, user_id, to_user_id, actor=actor) as (sender, recipient):
-        check_not_banned_from_game(game_id, user_id)
+        author, player = _unbanned_author(game_id, user_id), sender.players.get(game_id)
         other = recipient.players.get(game_id)
-        if other is None or not is_reachable(scope, sender, recipient, by_client=actor.is_client):
+        if (
+            player is None
+            or other is None
+            or not is_reachable(scope, sender, recipient, by_client=actor.is_client)
+        ):
             raise PlayerDenied(DenialReason.NOT_REACHABLE, "this player cannot be sent a direct message")
-        author = sender.players[game_id]
         message = Message(
-            thread_id=Thread.id_of_pair(author, other),
-            author=author,
+            thread_id=Thread.id_of_pair(player, other),
+            author=player,
             game_id=game_id,
             user_id=user_id,
             to_user_id=to_user_id,
             text=text,
             data=data,
         )
-        _append(message, actor.acting_as(user_id))
+        _append(message, author, actor.acting_as(user_id))
         Conversation.objects.bulk_create(
             [
                 Conversation(thread_id=message.thread_id, player=one, other=two, last_message_id=message.id)
-                for one, two in ((author, other), (other, author))
+                for one, two in ((player, other), (other, player))
             ],
             update_conflicts=True,
             unique_fields=["thread", "player"],
@@ -106,12 +104,19 @@ def send_direct_message(
     return message
 
 
-def _append(message: Message, actor: Actor) -> None:
-    if message.author_id is not None:
+def _unbanned_author(game_id: str, user_id: str) -> Author:
+    author = read_author(game_id, user_id)
+    if author.is_banned:
+        raise Banned(BANNED_FROM_GAME)
+    return author
+
+
+def _append(message: Message, author: Author | None, actor: Actor) -> None:
+    if author:
         # The bar keeps a blocked phrase from being found across two strings.
         texts = {"text": message.text, "data": " | ".join(_strings_in(message.data))}
-        check_texts(message.game_id, actor, texts)
-        _check_rate(message.game_id, message.author_id)
+        check_texts(message.game_id, actor, texts, author.text_subjects)
+        _check_rate(author, str(message.author_id))
     [(message.number,)] = run(_NEXT_NUMBER, [message.thread_id, message.game_id, message.group_id])
     message.created_at = clock.now()
     insert(message)
@@ -128,18 +133,12 @@ def _strings_in(value: Any) -> Iterator[str]:
             yield from _strings_in(item)
 
 
-@prepared
-def _oldest_of_latest(count: int) -> QuerySet[Message]:
-    recent = Message.objects.filter(author_id=Param("author"), created_at__gt=Param("since"))
-    return recent.order_by("-created_at").only("created_at")[count - 1 : count]
-
-
-def _check_rate(game_id: str, author_id: str) -> None:
-    """The messages themselves are counted, deleted ones too, so the limit is exact on any number of nodes."""
-    limit, since = get_chat_settings(game_id).messages_per_ten_seconds, clock.now() - RATE_WINDOW
-    if oldest := _oldest_of_latest(limit).first(author=author_id, since=clock.for_sql(since)):
+def _check_rate(author: Author, author_id: str) -> None:
+    if author.recent_messages >= author.allowed_messages:
+        now = clock.now()
+        oldest = time_of_latest(author_id, author.allowed_messages) or now
         raise RateLimited(
-            f"too many messages: a player may post {limit} in 10 seconds"
+            f"too many messages: a player may post {author.allowed_messages} in 10 seconds"
             " (chat.messagesPerTenSeconds in the game's config)",
-            wait=(oldest.created_at - since).total_seconds(),
+            wait=(oldest + RATE_WINDOW - now).total_seconds(),
         )

@@ -4,6 +4,7 @@ from django.db.models import OuterRef, Q
 from django.http import HttpResponse
 
 from audit.operations.actions import OperationAction
+from chat.wire import without_text
 from console.actions import ActionView, Done, Outcome
 from console.bans import is_game_banned
 from console.fields import LineField
@@ -23,6 +24,7 @@ from groups.queries.history import entries_with_names
 from junjo.http.streaming import json_response
 from junjo.server.awaited_jobs import finish_before_responding
 from moderation.queries.mutes import find_mute
+from operators.models import OperatorRole
 
 BANS_SHOWN = 20
 
@@ -69,7 +71,11 @@ class PlayerPage(OfPlayer, PageView):
 
 class ExportPlayer(OfPlayer, PageView):
     def respond(self) -> Any:
-        response = json_response(export_for(self.viewer, self.player.user_id), indented=True)
+        export = export_for(self.viewer, self.player.user_id)
+        if not self.operator.has_role(OperatorRole.OWNER, self.game.id):
+            # Otherwise an export would be a way to read direct messages, and channels with no record of it.
+            export["messages"] = map(without_text, export["messages"])
+        response = json_response(export, indented=True)
         response["Content-Disposition"] = f'attachment; filename="player-{self.player.id}.json"'
         return response
 

@@ -49,7 +49,7 @@ class Resolution(OfReport, ActionView):
 
     def consequences(self) -> Iterator[str]:
         if count := closed_together_with(self.report).open().count():
-            yield f"{count:,} open report{pluralize(count, ' is,s are')} closed as {self.outcome}."
+            yield f"{count:,} open report{pluralize(count)} will be closed as {self.outcome}."
 
     def act(self, *args: Any, **values: Any) -> list[str]:
         """Returns a sentence for each thing that it did."""
@@ -85,7 +85,7 @@ class MarkActioned(Resolution):
 
 class DeleteReportedMessage(Resolution):
     op, target_type = OperationAction.MESSAGE_DELETE, "message"
-    label, icon, submit, destructive = "Delete", "delete", "Delete the message", True
+    label, icon, submit, destructive = "Delete message", "delete", "Delete the message", True
     explanation = "The message vanishes for everyone. The evidence keeps its copy."
 
     def target_name(self) -> str:
@@ -139,11 +139,12 @@ class Sanction(Resolution):
 
     def act(self, ends: datetime | None, delete_message: bool = False, **values: Any) -> list[str]:
         present, deleted = self.in_force(), self.remove_message() if delete_message else []
-        if present and (present.expires_at is None or (ends and ends <= present.expires_at)):
-            ends = present.expires_at
-            values["reason"] = values["reason"] or present.reason
+        is_covered = present and (present.expires_at is None or (ends and ends <= present.expires_at))
+        if present and is_covered:
+            ends, values["reason"] = present.expires_at, present.reason
         self.note(reason=values["reason"], expiresAt=ends)
-        self.impose(expires_at=ends, **values)
+        if not is_covered or values.get("remove_from_groups"):
+            self.impose(expires_at=ends, **values)
         return [f"{self.accused.user_id} is {self.participle} {markup.until(ends)}.", *deleted]
 
 

@@ -13,7 +13,7 @@ from console.navigation import NavLink
 from console.scopes import GameList, InGame
 from console.views import ListView, PageView, url
 from events.models import Delivery, WebhookEndpoint, WebhookFormat
-from events.types import EVERY_TYPE, ON_REQUEST_ONLY, EventType
+from events.types import BY_NAME_ONLY, EVERY_TYPE, ON_REQUEST_ONLY, EventType
 from events.webhooks import services
 from events.webhooks.addresses import without_secrets
 from events.webhooks.api import EndpointChangesBody, NewEndpointBody
@@ -111,12 +111,14 @@ class EndpointForm(ActionForm):
     events = forms.MultipleChoiceField(
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        help_text="With none ticked, it gets the standard types: all but those marked †.",
+        help_text="With none ticked, it gets the standard types: all but those marked † or ‡. "
+        "Not even “Every type” includes those marked ‡.",
     )
 
     def prepare(self) -> None:
         names = dict.fromkeys([EVERY_TYPE, *EventType.values, *self.initial.get("events", [])])
         words = {EVERY_TYPE: "Every type"} | {name: f"{name} †" for name in ON_REQUEST_ONLY}
+        words |= {name: f"{name} ‡" for name in BY_NAME_ONLY}
         self.choose_from("events", [(name, words.get(name, name)) for name in names])
 
 

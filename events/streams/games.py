@@ -108,10 +108,10 @@ def read_events(
         for id_, place, event_type, _, event_id, text in taken
         if text or id_ in texts
     ]
-    return _with_contents(rows)
+    return rows_with_contents(rows)
 
 
-def _with_contents(rows: list[FeedRow]) -> list[FeedRow]:
+def rows_with_contents(rows: list[FeedRow]) -> list[FeedRow]:
     partial = [orjson.loads(row.json) for row in rows if row.type in EVENT_CONTENTS]
     whole = {event["id"]: orjson.dumps(event).decode() for event in with_contents(partial)}
     return [row._replace(json=whole[row.event_id]) if row.event_id in whole else row for row in rows]

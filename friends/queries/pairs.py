@@ -13,6 +13,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from friends.models import Block, FriendRequest, Friendship, FriendsScope, GameConfig, Pair
 from friends.queries.scope import Person, Scope
 from games.models import Player
+from junjo.db.json_lists import JsonTexts, as_json_list
+from junjo.db.prepared import Param, prepared
 
 P = TypeVar("P", bound=Pair)
 State = Literal["blocked_by_me", "blocked_by_them", "friends", "request_outgoing", "request_incoming", "none"]
@@ -105,14 +107,35 @@ def players_blocked_by(game_id: Any, user_id: Any) -> QuerySet[Any]:
 
     It is one subquery, which finds the scope by itself, so that it can stand in a prepared statement.
     """
+    blockers = Player.objects.filter(_is_in_scope(game_id), _is_person(game_id, user_id))
+    blocked = Block.objects.filter(player__in=blockers)
+    return Player.objects.filter(junjo_user_id__in=blocked.values("other__junjo_user_id")).values("id")
+
+
+def blockers_among(game_id: str, user_ids: Collection[str], *, of: str) -> set[str]:
+    """Those of these players who have blocked that one, anywhere in the scope."""
+    return {row[0] for row in _blockers().rows(game=game_id, user=of, users=as_json_list(user_ids))}
+
+
+@prepared
+def _blockers() -> QuerySet[Any]:
+    game_id = Param("game")
+    blocked = Player.objects.filter(_is_person(game_id, Param("user")))
+    blocks = Block.objects.filter(_is_in_scope(game_id, "player__"), other__in=blocked)
+    blockers = Player.objects.filter(junjo_user_id__in=blocks.values("player__junjo_user_id"))
+    return blockers.filter(game_id=game_id, user_id__in=JsonTexts(Param("users"))).values_list("user_id")
+
+
+def _is_person(game_id: Any, user_id: Any) -> Q:
+    """A condition on players: it is this one, in any game."""
+    person = Player.objects.filter(game_id=game_id, user_id=user_id).values("junjo_user_id")
+    return Q(junjo_user_id=Subquery(person))
+
+
+def _is_in_scope(game_id: Any, player: str = "") -> Q:
     in_network = GameConfig.objects.filter(friends_scope=FriendsScope.NETWORK, game__deleted_at=None)
     siblings = in_network.filter(network_id__in=in_network.filter(game_id=game_id).values("network_id"))
-    person = Player.objects.filter(game_id=game_id, user_id=user_id).values("junjo_user_id")
-    blockers = Player.objects.filter(
-        Q(game_id=game_id) | Q(game_id__in=siblings.values("game_id")), junjo_user_id=Subquery(person)
-    )
-    blocked = Block.objects.filter(player__in=blockers).values("other__junjo_user_id")
-    return Player.objects.filter(junjo_user_id__in=blocked).values("id")
+    return Q(**{f"{player}game_id": game_id}) | Q(**{f"{player}game_id__in": siblings.values("game_id")})
 
 
 def is_blocked(scope: Scope) -> Exists:

@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from chat.models import Message, ReadMarker, Thread
 from chat.services.retention import expire_messages, forget_deleted_texts
@@ -139,6 +141,16 @@ def test_a_player_posts_ten_messages_in_ten_seconds(clan, travel):
     clan.say("veteran")
     travel(seconds=10)
     clan.say("recruit")
+
+
+def test_a_post_and_a_page_take_few_statements(clan):
+    clan.configure(blockedWords=["grue"])
+    clan.say("recruit")
+    for request, most in (lambda: clan.post("recruit"), 7), (lambda: clan["recruit"].get(clan.messages()), 3):
+        with CaptureQueriesContext(connection) as queries:
+            request().ok()
+        statements = [query["sql"] for query in queries if "SAVEPOINT" not in query["sql"]]
+        assert len(statements) <= most + (connection.vendor == "postgresql"), statements
 
 
 def test_who_may_delete_a_message(clan):

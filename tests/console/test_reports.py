@@ -8,7 +8,7 @@ from games.models import Game, Player
 from moderation.models import Report
 from operators.services import set_game_role
 from tests.chat.support import Clan
-from tests.console.support import Visitor, last_operation, words
+from tests.console.support import Visitor, body, last_operation, words
 from tests.console.test_admin import listed, run, stock
 from tests.support.guilds import from_now
 
@@ -47,6 +47,12 @@ def test_evidence_is_only_for_those_who_moderate_its_game(clan, viewer):
     assert listed(viewer, stock(Report)) == []
     set_game_role(viewer.operator, Game.objects.get(id=clan.api.game_id), "moderator")
     assert "Private" in words(viewer.get(stock(Report)))
+
+
+def test_only_an_owners_export_has_the_text_of_messages(clan, moderator, owner):
+    clan.say("recruit", "Private")
+    address = url("player-export", Player.objects.get(user_id="recruit").id)
+    assert ["Private" in body(one.get(address)) for one in (moderator, owner)] == [False, True]
 
 
 def test_one_step_mutes_deletes_and_closes_and_a_second_moderator_is_refused(clan, moderator):

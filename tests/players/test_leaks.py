@@ -21,13 +21,14 @@ from junjo.db.fields import new_id
 from junjo.http.callers import Callers
 from tests.support.games import new_game
 from tests.support.routes import all_routes, undone
-from tests.support.tokens import player_of
+from tests.support.tokens import configure, player_of
 
 pytestmark = pytest.mark.one_database
 
 RIGHTS = ["invite", "kick", "ban", "assign", "audit", "edit"]
 STANDINGS = ["outsider", "member", "officer", "owner", "left", "banned", "invited", "applicant"]
 PLAYERS = [f"p{number}" for number in range(len(STANDINGS))]
+CHANNELS = {"general": {}, "officers": {"read": "junjo.kick"}}
 GROUPS = [
     {"kind": "clan", "visibility": "public", "acceptsRequests": True},
     {"kind": "clan", "visibility": "invite-only", "acceptsRequests": True},
@@ -56,8 +57,8 @@ class World:
 def build(seed):
     rng, world = random.Random(seed), World(new_game())
     api = world.api
-    api.put("/v1/kinds/clan", {"clients": {"create": True}}).ok()
-    api.put("/v1/kinds/staff", {"rights": {"kick": world.mark("policy")}}).ok()
+    api.put("/v1/kinds/clan", {"clients": {"create": True}, "channels": CHANNELS}).ok()
+    api.put("/v1/kinds/staff", {"rights": {"kick": world.mark("policy")}, "channels": CHANNELS}).ok()
     world.mark("other game", text=new_game().group(name=world.mark("other game")))
     api.put("/v1/counters/xp", {"visibleTo": "everyone"}).ok()
     for settings in GROUPS:
@@ -74,6 +75,7 @@ def build(seed):
         api.put(f"/v1/groups/{ids['groupId']}/relationships/{other}", {"type": "ally"}).ok()
         api.put(f"/v1/groups/{ids['groupId']}/parent", {"parentGroupId": other})  # Unless that is a cycle.
     add_friends(world)
+    add_direct_messages(world)
     api.post("/v1/bans", {"userId": "outlaw", "reason": world.mark("game ban")}).ok()
     for internal_id in Player.objects.values_list("junjo_user_id", flat=True):
         world.mark("internal id", text=internal_id)
@@ -141,7 +143,11 @@ def add_group(world, rng, settings):
             api.put(f"/v1/counters/{counter}", {"visibleTo": visible_to}).ok()
             api.post(f"{holder}/counters", {"add": {counter: 1, "xp": 1, **hidden["add"]}}).ok()
     update_group(Group.objects.get(id=group), max_members=99, actor=Actor.console(world.mark("operator")))
-    world.ids.append({"groupId": group, "roleId": role, "memberId": member["id"], "requestId": request["id"]})
+    for channel, readers in ("general", inside), ("officers", holding("kick")):
+        said = {"text": world.mark(channel, readers), "data": {"d": world.mark(channel, readers)}}
+        message = api.acting_as(who["owner"]).post(f"{path}/channels/{channel}/messages", said).ok()
+    ids = {"groupId": group, "roleId": role, "memberId": member["id"], "requestId": request["id"]}
+    world.ids.append(ids | {"messageId": message["id"]})
 
 
 def add_friends(world):
@@ -163,6 +169,21 @@ def add_friends(world):
     api.post(f"/v1/users/{bo}/friend-tags", {"name": world.mark("tag", [bo])}).ok()
 
 
+def add_direct_messages(world):
+    api, (ada, bo, cy) = world.api, PLAYERS[:3]
+    configure(api, chat={"directMessages": "anyone"}).ok()
+    for author, other in (ada, bo), (bo, "bystander"), (cy, "bystander"):
+        said = {"text": world.mark("direct message", [author, other])}
+        message = api.post(f"/v1/users/{author}/conversations/{other}/messages", said).ok()
+    complaint = {"messageId": message["id"], "category": "abuse", "note": world.mark("report")}
+    report = api.acting_as("bystander").post("/v1/reports", complaint).ok()
+    world.mark("report", text=report["id"])
+    api.post(
+        f"/v1/reports/{report['id']}/resolve", {"outcome": "actioned", "note": world.mark("report")}
+    ).ok()
+    api.put("/v1/mutes/bystander", {"reason": world.mark("mute")}).ok()
+
+
 def calls_of(world, user_id):
     """Each route that is open to a token, about each group and about the player, a stranger and a member."""
     for route in all_routes():
@@ -172,6 +193,11 @@ def calls_of(world, user_id):
         if route.path.endswith(("/members", "/join-requests")) and "status" in route.query_fields:
             every = "left,kicked,banned" if route.path.endswith("/members") else "pending,approved"
             extras += [{"status": every}, *([{"userId": user_id}] if "userId" in route.query_fields else [])]
+        if route.method == "GET" and route.path.endswith("/messages"):
+            named = [("channel", one) for one in CHANNELS] + [
+                ("otherUserId", one) for one in (PLAYERS[0], "bystander")
+            ]
+            extras = [{name: value} for name, value in named if name in route.required]
         about_a_group = route.required & world.ids[0].keys()
         users = [user_id, PLAYERS[1], "bystander"] if "userId" in route.required else [user_id]
         for ids in world.ids if about_a_group else world.ids[:1]:
@@ -206,6 +232,7 @@ def test_no_call_shows_what_the_rules_hide(db, seed):
     assert leaks == []
     # Otherwise hiding everything would pass.
     assert shown >= {"group", "role", "member", "public note", "private note", "code", "ban", "tag", "block"}
+    assert shown >= {"general", "officers", "direct message"}
     assert shown >= {"counter-for-members", "counter-for-everyone"}
 
 

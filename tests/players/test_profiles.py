@@ -1,7 +1,5 @@
 import pytest
 
-from games.texts import TEXT_CHECKS
-from junjo.errors import Invalid
 from players.services.profiles import adopt_name
 from tests.support.guilds import denial
 from tests.support.tokens import configure, player_of
@@ -101,19 +99,12 @@ def test_a_providers_name_fills_only_an_empty_one_and_only_if_it_is_allowed(api)
 
 
 def test_a_players_new_texts_pass_the_registered_checks(api):
-    def refuse_rude(game_id, user_id, texts):
-        if problems := {field: "is rude" for field, text in texts.items() if "rude" in text}:
-            raise Invalid(problems)
-
-    TEXT_CHECKS.append(refuse_rude)
-    try:
-        ada = player_of(api, "ada")
-        assert ada.patch(ADA, {"status": "rude"}).message == "status: is rude"
-        assert name(ada, "ada", "rude").message == "displayName: is rude"
-        name(api, "ada", "rude").ok()
-        ada.patch(ADA, {"displayName": "rude", "status": "fine"}).ok()
-    finally:
-        TEXT_CHECKS.remove(refuse_rude)
+    configure(api, chat={"blockedWords": ["rude"]}).ok()
+    ada = player_of(api, "ada")
+    assert ada.patch(ADA, {"status": "rude"}).body["field"] == "status"
+    assert name(ada, "ada", "rude").body["field"] == "displayName"
+    name(api, "ada", "rude").ok()
+    ada.patch(ADA, {"displayName": "rude", "status": "fine"}).ok()
 
 
 def test_profiles_are_read_by_id_in_the_order_given(api, group):
