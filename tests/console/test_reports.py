@@ -50,9 +50,9 @@ def test_evidence_is_only_for_those_who_moderate_its_game(clan, viewer):
 
 
 def test_only_an_owners_export_has_the_text_of_messages(clan, moderator, owner):
-    clan.say("recruit", "Private")
+    clan.say("recruit", "SECRET")
     address = url("player-export", Player.objects.get(user_id="recruit").id)
-    assert ["Private" in body(one.get(address)) for one in (moderator, owner)] == [False, True]
+    assert ["SECRET" in body(one.get(address)) for one in (moderator, owner)] == [False, True]
 
 
 def test_one_step_mutes_deletes_and_closes_and_a_second_moderator_is_refused(clan, moderator):

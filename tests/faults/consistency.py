@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from tests.faults.chatting import Chatter
 from tests.faults.checks import expect
 from tests.faults.traffic import Fact, Guild, Traffic
 from tests.support.client import HttpApi
@@ -56,6 +57,26 @@ def check_feed(traffic: Traffic) -> None:
         wait_for(lambda read=read: len(read) >= len(stored), f"the feed's {reader} to catch up")
         _expect_same((event["id"] for event in read), ids, f"the feed and what its {reader} gave")
         expect(read == stored, f"the feed's {reader} gave another order")
+
+
+def check_chat(chatter: Chatter) -> None:
+    """Each message is stored once, and each player heard their rooms' histories, in order, and no more."""
+    histories = [
+        (room, list(_every(chatter.api, f"{room.path_for(room.readers[0])}?"))[::-1])
+        for room in chatter.rooms
+    ]
+    for room, history in histories:
+        texts = Counter(message["text"] for message in history)
+        expect(not (lost := room.acknowledged - texts.keys()), f"acknowledged but not stored: {lost}")
+        expect(not (extra := texts - Counter(room.attempted)), f"stored more often than sent: {list(extra)}")
+    for user_id, heard in chatter.heard.items():
+        own = [(room, history) for room, history in histories if user_id in room.readers]
+        ids = [message["id"] for _, history in own for message in history]
+        wait_for(lambda heard=heard, ids=ids: len(heard) >= len(ids), f"{user_id}'s stream to catch up")
+        _expect_same((message["id"] for message in heard), ids, f"the histories and what {user_id} heard")
+        for room, history in own:
+            in_room = [message for message in heard if message["text"] in room.attempted]
+            expect(in_room == history, f"{user_id} heard {room.path} in another order")
 
 
 def _whole_feed(api: HttpApi) -> list[Any]:

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from tests.faults import sqlite
+from tests.faults.chatting import Chatter
 from tests.faults.checks import expect
-from tests.faults.consistency import check_feed, check_guild
+from tests.faults.consistency import check_chat, check_feed, check_guild
 from tests.faults.postgresql import PostgreSQL
 from tests.faults.traffic import Traffic
 from tests.support.receivers import Receiver
@@ -25,7 +26,7 @@ class Stage:
         self.start_server(port=0)
         self.api = self.server.new_game()
         receiver.subscribe(self.api)
-        self.traffic = Traffic(self.api)
+        self.traffic = Traffic(self.api, Chatter(self.server.new_game()))
 
     def start_server(self, port: int, **settings: object) -> None:
         self.server = self.deployment.serve(
@@ -66,6 +67,7 @@ class Stage:
             for guild in self.traffic.guilds:
                 check_guild(self.api, guild, self.receiver)
             check_feed(self.traffic)
+            check_chat(self.traffic.chatter)
         finally:
             self.traffic.resume()
         if self.postgresql is None:
@@ -73,7 +75,8 @@ class Stage:
         expect(all(call.status != 500 for call in self.traffic.calls), "a request was answered with 500")
         changes = sum(len(guild.acknowledged) for guild in self.traffic.guilds)
         fed, posted = len(self.traffic.polled), len(self.receiver.requests)
-        return f"{changes} acknowledged changes, {fed} events in the feed, {posted} webhooks"
+        said = sum(len(room.acknowledged) for room in self.traffic.chatter.rooms)
+        return f"{changes} acknowledged changes, {fed} events in the feed, {posted} webhooks, {said} messages"
 
 
 @contextmanager

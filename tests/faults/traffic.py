@@ -1,4 +1,4 @@
-"""Game servers that keep writing, reading and listening, and note what they were told."""
+"""Game servers and players that keep writing, reading and listening, and note what they were told."""
 
 import http.client
 import itertools
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import httpx
 
+from tests.faults.chatting import PLAYERS, Chatter
 from tests.support.client import Answer, HttpApi
 from tests.support.streams import Stream, listen
 
@@ -51,8 +52,8 @@ class Guild:
 
 
 class Traffic:
-    def __init__(self, api: HttpApi) -> None:
-        self.api = api
+    def __init__(self, api: HttpApi, chatter: Chatter) -> None:
+        self.api, self.chatter = api, chatter
         self.guilds = [Guild(api) for _ in range(GROUPS)]
         self.calls: list[Call] = []
         # The game's feed, as one reader has it by long poll and another as a stream.
@@ -65,11 +66,14 @@ class Traffic:
             threading.Thread(target=self._subscribe, args=[guild], daemon=True).start()
         for reader in self._poll_feed, self._follow_feed:
             threading.Thread(target=reader, daemon=True).start()
+        for user_id in PLAYERS:
+            threading.Thread(target=self._listen, args=[user_id], daemon=True).start()
 
     def resume(self) -> None:
         self._paused.clear()
         self._callers = [threading.Thread(target=self._write, daemon=True) for _ in range(WRITERS)]
         self._callers.append(threading.Thread(target=self._read, daemon=True))
+        self._callers += [threading.Thread(target=self._talk, args=[one], daemon=True) for one in PLAYERS]
         for caller in self._callers:
             caller.start()
 
@@ -110,11 +114,21 @@ class Traffic:
             group = random.choice(self.guilds).id
             self._call("GET", f"/v1/permissions/check?userId=player-0&groupId={group}&permission=chat")
 
-    def _call(self, method: str, path: str, body: object = None) -> Any:
+    def _talk(self, user_id: str) -> None:
+        while not self._paused.wait(random.uniform(0, 4 * PAUSE_SECONDS)):
+            self.chatter.talk(user_id, self._call)
+
+    def _listen(self, user_id: str) -> None:
+        while not self._ended.wait(PAUSE_SECONDS):
+            self.chatter.listen(user_id)
+
+    def _call(
+        self, method: str, path: str, body: object = None, *, client: HttpApi | None = None, **options: Any
+    ) -> Any:
         """The body of a success, or None."""
         started, answer = time.monotonic(), None
         with suppress(httpx.TransportError):
-            answer = self.api.request(method, path, body)
+            answer = (client or self.api).request(method, path, body, **options)
         self.calls.append(Call(method, started, time.monotonic() - started, answer))
         return answer.body if answer and answer.status < 300 else None
 
