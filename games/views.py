@@ -47,6 +47,8 @@ class GameViewSet(ApiViewSet):
     actions_open_to_banned: tuple[str, ...] = ()
     # Writes that are not audited and notify nobody, and so do not count against a player's daily limit.
     quiet_actions: tuple[str, ...] = ()
+    # Writes that have a limit of their own. They do not count even when they are remembered, unless refused.
+    self_limited_actions: tuple[str, ...] = ()
 
     @property
     def credential(self) -> Credential:
@@ -101,8 +103,9 @@ class GameViewSet(ApiViewSet):
         key, quota = self.request.META.get("HTTP_IDEMPOTENCY_KEY"), self.credential.quota
         is_remembered = key is not None and self.action not in self.unremembered_actions
         if quota is not None:
-            is_quiet = self.action in self.quiet_actions
-            handler = partial(quota.charge, handler, is_quiet=is_quiet, is_remembered=is_remembered)
+            is_quiet = self.action in self.quiet_actions and not is_remembered
+            counts = not is_quiet and self.action not in self.self_limited_actions
+            handler = partial(quota.charge, handler, counts=counts, is_remembered=is_remembered)
         if not is_remembered:
             return handler()
         player_id = quota.player_id if quota else None

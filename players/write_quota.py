@@ -27,15 +27,14 @@ class DailyWriteQuota(NamedTuple):
     write_day: int
     write_count: int
 
-    def charge(self, write: Handler, *, is_quiet: bool, is_remembered: bool) -> HttpResponseBase:
+    def charge(self, write: Handler, *, counts: bool, is_remembered: bool) -> HttpResponseBase:
         """Make the write and count it in one transaction, so that racing writes cannot pass the limit.
 
         The count comes last in the order of locks. It also finds out if the player has just been erased,
         whom the write would otherwise bring back.
         """
         day = int(clock.now().timestamp()) // _DAY_SECONDS
-        may_count = is_remembered or not is_quiet
-        if may_count and day == self.write_day:
+        if counts and day == self.write_day:
             self._check(self.write_count + 1)
         with transaction.atomic():
             try:
@@ -46,7 +45,7 @@ class DailyWriteQuota(NamedTuple):
                 if is_remembered:
                     self._count(day, 1)
             else:
-                self._count(day, int(may_count))
+                self._count(day, int(counts))
                 return response
         raise refusal
 

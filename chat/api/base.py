@@ -49,7 +49,9 @@ class HistoryQuery(PageQuery):
 
 class ChatViewSet(GameViewSet):
     group_commit_actions: tuple[str, ...] = ("post_message", "mark_read")
-    quiet_actions = ("post_message", "mark_read")
+    self_limited_actions = ("post_message",)
+    # A marker never moves back, so a repeat is harmless.
+    quiet_actions = unremembered_actions = ("mark_read",)
     # The message that this request has made. A replay has none.
     posted: Message | None = None
 

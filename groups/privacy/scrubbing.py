@@ -105,7 +105,7 @@ class Scrubber:
         if name == "name" and part.get("type") == "player":  # An event's actor.
             return self.alias if value == self.user_id else value
         if name in ("name", "targetName"):
-            return self.words(value)
+            return value and self.words(value)  # An operator has no name in an event.
         # In Junjo's own entries the actor is an operator, whatever their name.
         if name == "actor" and part.get("reportedBy"):
             source, _, who = value.partition(":")

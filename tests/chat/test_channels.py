@@ -9,6 +9,7 @@ from tests.chat.support import CHANNELS
 from tests.friends.support import Social
 from tests.support.database import tables_holding
 from tests.support.guilds import denial, from_now, set_policy
+from tests.support.tokens import configure
 
 
 def test_a_message_is_posted_by_a_token_an_acting_key_and_the_server(clan):
@@ -143,10 +144,25 @@ def test_a_player_posts_ten_messages_in_ten_seconds(clan, travel):
     clan.say("recruit")
 
 
+def test_chat_uses_up_none_of_a_players_daily_writes_even_with_idempotency_keys(clan):
+    configure(clan.api, players={"writesPerDay": 1}).ok()
+    for key in "abc":
+        message = clan.post("recruit", headers={"idempotency-key": key}).ok()
+        read = {"messageId": message["id"]}
+        clan["recruit"].put(
+            f"{clan.path}/channels/general/read", read, headers={"idempotency-key": key * 2}
+        ).ok()
+    assert [clan["recruit"].patch(clan.of("recruit"), {"notesPublic": note}).status for note in "ab"] == [
+        200,
+        429,
+    ]
+    clan.post("recruit", headers={"idempotency-key": "d"}).ok()
+
+
 def test_a_post_and_a_page_take_few_statements(clan):
     clan.configure(blockedWords=["grue"])
     clan.say("recruit")
-    for request, most in (lambda: clan.post("recruit"), 7), (lambda: clan["recruit"].get(clan.messages()), 3):
+    for request, most in (lambda: clan.post("recruit"), 8), (lambda: clan["recruit"].get(clan.messages()), 3):
         with CaptureQueriesContext(connection) as queries:
             request().ok()
         statements = [query["sql"] for query in queries if "SAVEPOINT" not in query["sql"]]

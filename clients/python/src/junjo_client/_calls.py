@@ -21,7 +21,7 @@ class Call(Generic[T]):
     query: dict[str, Any] = field(default_factory=dict)
     content: bytes | None = None
     content_type: str = "application/json"
-    # Writes have one, but for minting a token and signing in, which are harmless twice.
+    # Writes have one, but for minting a token, signing in and marking as read, which are harmless twice.
     idempotency_key: str | None = None
     sends_credential: bool = True
     waits_out_rate_limit: bool = True

@@ -3,12 +3,16 @@ from types import NoneType
 from typing import Any
 
 from junjo_client._binding import Resource, Transport, operation, walking
-from junjo_client._calls import Call, read_page, write
+from junjo_client._calls import Call, as_json, read_page, write
 from junjo_client._wire import decode, given, path
 from junjo_client.models import Channel, Conversation, Message, Page
 
 CHANNEL = "groups/{}/channels/{}"
 CONVERSATION = "users/{}/conversations/{}"
+
+
+def _marking(target: str, message_id: str) -> Call[None]:
+    return Call("PUT", target, lambda data: None, content=as_json(given(message_id=message_id)))
 
 
 class Channels(Resource[Transport]):
@@ -51,11 +55,8 @@ class Channels(Resource[Transport]):
         return read_page(path(CHANNEL + "/messages", group_id, channel), Message, query)
 
     @operation
-    def mark_read(
-        self, group_id: str, channel: str, message_id: str, *, idempotency_key: str | None = None
-    ) -> Call[None]:
-        target = path(CHANNEL + "/read", group_id, channel)
-        return write("PUT", target, NoneType, idempotency_key, given(message_id=message_id))
+    def mark_read(self, group_id: str, channel: str, message_id: str) -> Call[None]:
+        return _marking(path(CHANNEL + "/read", group_id, channel), message_id)
 
     iterate_history = walking(history)
 
@@ -101,11 +102,8 @@ class Conversations(Resource[Transport]):
         return read_page(path(CONVERSATION + "/messages", user_id, other_user_id), Message, query)
 
     @operation
-    def mark_read(
-        self, user_id: str, other_user_id: str, message_id: str, *, idempotency_key: str | None = None
-    ) -> Call[None]:
-        target = path(CONVERSATION + "/read", user_id, other_user_id)
-        return write("PUT", target, NoneType, idempotency_key, given(message_id=message_id))
+    def mark_read(self, user_id: str, other_user_id: str, message_id: str) -> Call[None]:
+        return _marking(path(CONVERSATION + "/read", user_id, other_user_id), message_id)
 
     iterate = walking(list)
     iterate_history = walking(history)
