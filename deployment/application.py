@@ -4,6 +4,7 @@ from django.conf import settings
 
 from audit.operations.errors import response_for
 from deployment.background import Background
+from deployment.callers import describe_caller
 from events.streams.consumer import StreamConsumer
 from events.streams.feed import Subscription
 from events.streams.hub import Hub
@@ -22,7 +23,12 @@ class Application:
     def __init__(self) -> None:
         self.hub = Hub()
         self.player_hub = PlayerHub(self.hub)
-        self.http_app = HttpApp(render_error=response_for, stream=self.stream, limit_rate=limit_request)
+        self.http_app = HttpApp(
+            render_error=response_for,
+            stream=self.stream,
+            limit_rate=limit_request,
+            describe_caller=describe_caller,
+        )
         self.background = Background()
         # Every worker has uses and players of its own to store, whoever does the other background work.
         self.key_usage = Background({"key-usage": key_usage.store_forever, "presence": TRACKER.store_forever})

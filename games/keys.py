@@ -70,6 +70,8 @@ class Credential(NamedTuple):
 _hasher = Scrypt(work_factor=2**8)
 # For each stored hash, a fast digest of the secret that this process has seen match it.
 _verified: dict[str, bytes] = {}
+# By the hash of each key that has matched in this process. It is for the log, and proves nothing.
+_last_known: dict[int, Credential] = {}
 _UNREVOKED_KEY = (
     "SELECT id, game_id, read_only, secret_hash, expires_at FROM games_apikey"
     " WHERE prefix = %s AND revoked_at IS NULL"
@@ -131,13 +133,19 @@ def verify_key(token: str | None) -> Credential:
     if secret and not validation_error_in(token):
         for key_id, game_id, read_only, secret_hash, expires_at in run(_UNREVOKED_KEY, [prefix]):
             if secret_matches(secret, secret_hash):
+                _last_known[hash(token)] = credential = Credential(key_id, game_id, prefix, bool(read_only))
                 # SQLite's driver leaves the zone off.
                 if expires_at is not None and expires_at.replace(tzinfo=UTC) <= clock.now():
                     raise InvalidApiKey("the API key has expired")
                 note_use(key_id)
                 note_verified(token)
-                return Credential(key_id, game_id, prefix, bool(read_only))
+                return credential
     raise InvalidApiKey("the API key is malformed, unknown or revoked")
+
+
+def last_known_key(token: str) -> Credential | None:
+    """Which key this is, if it has ever matched in this process. It may have stopped working since."""
+    return _last_known.get(hash(token))
 
 
 def secret_matches(secret: str, secret_hash: str) -> bool:

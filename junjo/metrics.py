@@ -12,3 +12,8 @@ REQUEST_SECONDS = Histogram(
     ["method", "route"],
     buckets=[0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
 )
+ERRORS = Counter("junjo_http_errors", "Error responses of the APIs.", ["code", "reason"])
+_FAILED_SIGN_INS = Counter("junjo_failed_sign_ins", "Sign-ins that were refused.", ["who"])
+# Made now, since Prometheus misses the rise of a series that starts above zero.
+FAILED_PLAYER_SIGN_INS = _FAILED_SIGN_INS.labels("player")
+FAILED_OPERATOR_SIGN_INS = _FAILED_SIGN_INS.labels("operator")

@@ -15,6 +15,7 @@ from games.actors import Actor
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.errors import JunjoError
+from junjo.metrics import FAILED_OPERATOR_SIGN_INS
 
 FEED_NAME = "operations"
 
@@ -70,6 +71,8 @@ def failure_recorded(entry: Operation) -> Iterator[None]:
         yield
     except (Exception, KeyboardInterrupt) as error:
         entry.status = OperationStatus.FAILURE
+        if entry.action == OperationAction.OPERATOR_LOGIN:
+            FAILED_OPERATOR_SIGN_INS.inc()
         # Only our own messages are known to hold no secret.
         entry.error_message = str(error) if isinstance(error, JunjoError) else type(error).__name__
         try:

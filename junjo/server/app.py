@@ -18,7 +18,7 @@ from junjo.server.context import ClientGone, Message, Receive, RequestContext, S
 from junjo.server.cors import allow_other_origins
 from junjo.server.fast_path import FastPath
 from junjo.server.hosts import check_host
-from junjo.server.observing import observe
+from junjo.server.observing import count_error, observe
 from junjo.server.sync_handler import OpenEndedResponse, SyncHandler, send_response, start_open_ended
 
 
@@ -27,6 +27,7 @@ class HttpApp:
 
     `render_error` makes the response for an error at a path. `stream` writes an open-ended response's body.
     `limit_rate` is given a /v1 request's credential and address, and raises if it is one too many.
+    `describe_caller` says, for the log, whose request was refused. It must make no query.
     """
 
     def __init__(
@@ -35,7 +36,9 @@ class HttpApp:
         render_error: Callable[[str, JunjoError], HttpResponseBase],
         stream: Callable[[RequestContext, Any], Awaitable[None]],
         limit_rate: Callable[[str | None, str], None] = ratelimit.take_token,
+        describe_caller: Callable[[dict[str, Any]], dict[str, Any]] = lambda environ: {},
     ) -> None:
+        self.describe_caller = describe_caller
         self.fast_path, self.sync_handler = FastPath(), SyncHandler()
         self.render_error, self.stream, self.limit_rate = render_error, stream, limit_rate
 
@@ -59,7 +62,8 @@ class HttpApp:
             await self.stream(context, response)
         else:
             await send_response(context, response)
-            observe(context)
+            error_fields = count_error(response) if response.status_code >= 400 else {}
+            observe(context, **error_fields, **(error_fields and self.describe_caller(context.environ)))
             if response.get("Content-Type", "").startswith("text/html"):
                 # Templates and forms are full of cycles, which hold the rows that a page showed.
                 asyncio.get_running_loop().call_soon(gc.collect, 1)

@@ -1,16 +1,19 @@
-"""What is noted about each answered request: two metrics and a line in the log."""
+"""What is noted about each answered request: metrics and a line in the log."""
 
 import logging
 import time
 from collections.abc import Callable
 from functools import cache
 from http import HTTPMethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import orjson
 from django.conf import settings
+from django.http import HttpResponse, HttpResponseBase
 
 from junjo import logs
-from junjo.metrics import REQUEST_SECONDS, REQUESTS
+from junjo.errors import SignInFailed
+from junjo.metrics import ERRORS, FAILED_PLAYER_SIGN_INS, REQUEST_SECONDS, REQUESTS
 from junjo.openapi.naming import path_template
 from junjo.server.context import RequestContext
 
@@ -27,7 +30,21 @@ class _Series(NamedTuple):
     add_time: Callable[[float], None]
 
 
-def observe(context: RequestContext) -> None:
+def count_error(response: HttpResponseBase) -> dict[str, Any]:
+    """Count an API's error response, and return its code and reason. A replayed one counts as well."""
+    if not isinstance(response, HttpResponse) or response.get("Content-Type") != "application/json":
+        return {}
+    body = orjson.loads(response.content or b"{}")
+    error = body.get("error", body)  # The operations log's API nests it.
+    if "code" not in error:
+        return {}
+    ERRORS.labels(error["code"], error.get("reason", "")).inc()
+    if error["code"] == SignInFailed.code:
+        FAILED_PLAYER_SIGN_INS.inc()
+    return {"code": error["code"], "reason": error.get("reason")}
+
+
+def observe(context: RequestContext, **details: Any) -> None:
     seconds = time.monotonic() - context.started
     method = context.scope["method"] if context.scope["method"] in _METHODS else "OTHER"
     pattern = context.route
@@ -48,6 +65,7 @@ def observe(context: RequestContext) -> None:
                 "status": context.status,
                 "ms": int(seconds * 10_000) / 10,
                 "requestId": context.request_id,
+                **details,
             }
         )
 

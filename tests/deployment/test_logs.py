@@ -13,6 +13,7 @@ from django.db import IntegrityError, transaction
 from groups.models import Invitation
 from junjo.logs import JsonFormatter, timestamp
 from tests.support.environment import ADMIN_TOKEN
+from tests.support.servers import wait_for
 
 KEY_PREFIX, KEY_SECRET = "jk_0123456789abcdef", "s3cret" * 7
 
@@ -122,3 +123,41 @@ def test_a_real_server_logs_json_with_request_ids_and_no_secret(deployment):
     assert any(line["logger"].startswith("gunicorn") for line in lines)
     for secret in (code, "open-sesame", ADMIN_TOKEN, game.token.partition(".")[2]):
         assert secret not in "".join(logged)
+
+
+def test_a_refusal_is_logged_with_its_reason_game_and_credential_and_is_counted(deployment):
+    server = deployment.serve(LOG_LEVEL="info")
+    api, admin, anonymous = server.new_game(), server.admin, server.api()
+
+    def logged(response):
+        request_id = response.headers["x-request-id"]
+        lines = wait_for(lambda: [line for line in server.output.splitlines() if request_id in line])
+        return [
+            json.loads(lines[-1]).get(name) for name in ("code", "reason", "gameId", "credential", "keyId")
+        ]
+
+    game_id, path = api.game_id, f"/v1/groups/{api.group()}"
+    keys = f"/v1/admin/games/{game_id}/api-keys"
+    key_id = admin.get(keys).ok()["items"][0]["id"]
+    player = server.api(api.post("/v1/users/ada/tokens", {}).ok()["token"])
+
+    assert logged(api.get(path)) == [None] * 5
+    denied = api.acting_as("ada").patch(path, {"name": "Mine"})
+    assert logged(denied) == ["permission_denied", "not_a_member", game_id, "key", key_id]
+    assert logged(player.get("/v1/webhooks")) == ["permission_denied", "server_only", game_id, "token", None]
+    refused = anonymous.post(f"/v1/games/{game_id}/sign-in", {"idToken": "nonsense"})
+    assert logged(refused) == ["sign_in_failed", "malformed", game_id, None, None]
+    assert logged(admin.get("/v1/admin/games/some-words")) == ["not_found", None, None, "admin", None]
+    assert logged(server.api(f"{api.token}x").get(path)) == ["invalid_api_key", None, None, "unknown", None]
+    admin.post(f"{keys}/{key_id}/revoke").ok()
+    assert logged(api.get(path)) == ["invalid_api_key", None, game_id, "key", key_id]
+    anonymous.get("/api/audit-logs", headers={"authorization": "Basic bm9ib2R5Ondyb25n"})
+
+    wanted = {
+        'junjo_http_errors_total{code="permission_denied",reason="not_a_member"} 1.0',
+        'junjo_http_errors_total{code="invalid_api_key",reason=""} 2.0',
+        'junjo_http_errors_total{code="UNAUTHORIZED",reason=""} 1.0',
+        'junjo_failed_sign_ins_total{who="player"} 1.0',
+        'junjo_failed_sign_ins_total{who="operator"} 1.0',
+    }
+    assert wanted - set(admin.get("/metrics").ok().decode().splitlines()) == set()

@@ -13,7 +13,10 @@ from model_bakery import baker
 from prometheus_client.parser import text_string_to_metric_families
 
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
+from games.models import Player
 from junjo import clock
+from junjo.models import Job
+from players.services.presence import connect, renew_lease
 from tests.support.servers import ROOT, wait_for
 from tests.support.streams import listen
 
@@ -127,3 +130,23 @@ with metrics_folder():
             with start():
                 assert (abandoned.exists(), living.exists()) == (False, True)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_gauges_show_what_waits_for_someone(admin, api):
+    names = ["webhook_failed_deliveries", "webhook_disabled_endpoints", "connected_players", "open_reports"]
+    names = [f"junjo_{name}" for name in (*names, "waiting_jobs", "failing_jobs")]
+    assert [total(admin, name) for name in names] == [0] * 6
+
+    endpoint = baker.make(WebhookEndpoint, game_id=api.game_id)
+    baker.make(Delivery, 3, endpoint=endpoint, status=DeliveryStatus.FAILED)
+    baker.make(WebhookEndpoint, game_id=api.game_id, disabled_at=clock.now(), disabled_by_failures=True)
+    baker.make(WebhookEndpoint, game_id=api.game_id, disabled_at=clock.now())
+    api.post("/v1/presence", {"online": ["ada", "bo"]}).ok()
+    for _ in range(2):
+        connect(api.game_id, renew_lease(None), [Player.objects.get(user_id="ada").id])
+    api.acting_as("ada").post("/v1/reports", {"userId": "bo", "category": "spam"}).ok()
+    baker.make(Job, 2, failures=iter([0, 3]), due_at=clock.now() - timedelta(minutes=5))
+
+    assert [total(admin, name) for name in names] == [3, 1, 1, 1, 2, 1]
+    assert total(admin, "junjo_job_overdue_seconds") >= 300
+    assert total(admin, "junjo_database_size_bytes") > 100_000
