@@ -7,6 +7,7 @@ from rest_framework.response import Response
 from admin_api.views import AdminViewSet
 from analytics.activity import Activity, member_activity
 from analytics.churn import Churn, group_churn
+from analytics.daily import Daily, daily_figures
 from analytics.growth import Growth, group_growth
 from analytics.rankings import PermissionUsage, RoleDistribution, permission_usage, role_distribution
 from groups.queries.counts import Stats, deployment_stats
@@ -73,6 +74,13 @@ class AdminReportViewSet(AdminViewSet):
         query = WindowQuery.read(request)
         report = member_activity(self.game_id, start=query["from_"], end=query["to"])
         return Response({**window_as_given(request), **report})
+
+    @open_to(Callers.SERVER)
+    @extend_schema(parameters=[WindowQuery], responses=Daily)
+    def daily(self, request: Request) -> Response:
+        """Count joins, leaves, kicks, active players, messages and new and disbanded groups, by UTC day."""
+        query = WindowQuery.read(request)
+        return Response(daily_figures(self.game_id, start=query["from_"], end=query["to"]))
 
     @open_to(Callers.SERVER)
     @extend_schema(responses=RoleDistribution)

@@ -121,6 +121,7 @@ urlpatterns = [
     route(f"{GAME}/reports/<report_id>/resolve", AdminPlayerReportViewSet, post="resolve"),
     route(f"{GAME}/mutes", AdminMuteViewSet, get="list"),
     route(f"{GAME}/mutes/<user_id>", AdminMuteViewSet, get="retrieve", put="set", delete="destroy"),
+    route(f"{GAME}/analytics/daily", AdminReportViewSet, get="daily"),
     route(f"{GAME}/analytics/group-churn", AdminReportViewSet, get="churn"),
     route(f"{GAME}/analytics/group-growth", AdminReportViewSet, get="growth"),
     route(f"{GAME}/analytics/member-activity", AdminReportViewSet, get="activity"),

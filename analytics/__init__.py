@@ -1,1 +1,1 @@
-"""The five reports. Each aggregates in SQL and returns plain data, in the shape of the wire."""
+"""The reports, which return plain data in the shape of the wire, and the tallies that make them quick."""

@@ -5,9 +5,16 @@ from typing import Any, TypedDict
 
 from django.db import connection
 
+from analytics.hours import EARLIEST, floor_hour, hour_key, hour_of, whole_hours
+from analytics.models import Metric
+from analytics.tallies.store import stored_tallies
+from audit.seals.logs import Log
+from audit.seals.retention import pruned_before
+from audit.seals.waiting import oldest_unsealed
 from junjo.clock import for_sql
+from junjo.db.snapshots import snapshot
 
-# Grouping millions of entries by an expression takes seconds. This hops along the index instead,
+# For the entries that no tally has yet. Grouping by an expression is slow, so this hops along the index,
 # from one hour with entries to the next, and counts each hour as a range. That index does not tell
 # which entries have no group (game bans), so those few are found through another and taken off.
 _ENTRIES_BY_HOUR = """
@@ -51,15 +58,30 @@ class Activity(TypedDict):
 
 
 def member_activity(game_id: str, *, start: datetime | None = None, end: datetime | None = None) -> Activity:
-    """`cells[weekday][hour]` counts audit entries, those of deleted groups too. Sunday is 0."""
-    parameters: dict[str, Any] = {
-        "game": game_id,
-        "start": for_sql(start or datetime.min.replace(tzinfo=UTC)),
-        "end": for_sql(end or datetime.max.replace(tzinfo=UTC)),
-    }
+    """`cells[weekday][hour]` counts audit entries, those of deleted groups too. Sunday is 0.
+
+    Where entries have been pruned only their tallies are left, so a bound there is rounded down to the hour.
+    """
     cells = [[0] * 24 for _ in range(7)]
-    with connection.cursor() as cursor:
-        cursor.execute(_ENTRIES_BY_HOUR.format_map(_DIALECTS[connection.vendor]), parameters)
-        for weekday, hour, entries in cursor:
-            cells[int(weekday)][int(hour)] = int(entries)
+    with snapshot():
+        pruned = pruned_before(game_id) or EARLIEST
+        start, end = (floor_hour(bound) if bound and bound < pruned else bound for bound in (start, end))
+        start, end = start or EARLIEST, end or datetime.max.replace(tzinfo=UTC)
+        unsealed = oldest_unsealed(Log.of_game(game_id))
+        first, last = whole_hours(start, min(end, max(unsealed, pruned)) if unsealed else end)
+        tallies = stored_tallies(game_id, Metric.ENTRIES, hour_key(first), hour_key(last))
+        for key, count in tallies.values_list("key", "count").iterator():
+            hour = hour_of(key)
+            cells[hour.isoweekday() % 7][hour.hour] += count
+        for span in (start, first), (last, end):
+            _count_entries(cells, game_id, *span)
     return {"totalEvents": sum(map(sum, cells)), "cells": cells}
+
+
+def _count_entries(cells: list[list[int]], game_id: str, start: datetime, end: datetime) -> None:
+    if start < end:
+        parameters: dict[str, Any] = {"game": game_id, "start": for_sql(start), "end": for_sql(end)}
+        with connection.cursor() as cursor:
+            cursor.execute(_ENTRIES_BY_HOUR.format_map(_DIALECTS[connection.vendor]), parameters)
+            for weekday, hour, entries in cursor:
+                cells[int(weekday)][int(hour)] += int(entries)

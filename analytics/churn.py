@@ -1,23 +1,20 @@
 """How long those who left or were kicked had stayed."""
 
 from datetime import datetime
+from itertools import chain
 from typing import TypedDict
 
-from django.db.models import BigIntegerField, Case, Count, ExpressionWrapper, When
+from django.db.models import Q
 
-from analytics.expressions import EpochMs
-from groups.models import Group, Member, Status
+from analytics.hours import hour_key, whole_hours
+from analytics.models import Metric
+from analytics.tallies.current import current_tallies
+from analytics.tallies.group_counts import STAY_LIMITS_MS, GroupCounter
+from groups.models import Group
 
-HOUR_MS = 3_600_000
-DAY_MS = 24 * HOUR_MS
+LABELS = ("< 1h", "1h - 1d", "1d - 1w", "1w - 1mo", "1mo+")
 # Label, lower bound (inclusive), upper bound (exclusive).
-BINS = [
-    ("< 1h", None, HOUR_MS),
-    ("1h - 1d", HOUR_MS, DAY_MS),
-    ("1d - 1w", DAY_MS, 7 * DAY_MS),
-    ("1w - 1mo", 7 * DAY_MS, 30 * DAY_MS),
-    ("1mo+", 30 * DAY_MS, None),
-]
+BINS = list(zip(LABELS, (None, *STAY_LIMITS_MS), (*STAY_LIMITS_MS, None), strict=True))
 
 
 class TenureBin(TypedDict):
@@ -35,27 +32,29 @@ class Churn(TypedDict):
 
 def group_churn(game_id: str, *, start: datetime | None = None, end: datetime | None = None) -> Churn:
     """The window chooses live groups by when they were made, not departures by when they happened."""
-    groups = Group.objects.live().filter(game_id=game_id)
-    if start:
-        groups = groups.filter(created_at__gte=start)
-    if end:
-        groups = groups.filter(created_at__lt=end)
-    departures = Member.objects.filter(
-        group__in=groups, status__in=[Status.LEFT, Status.KICKED], left_at__isnull=False
-    )
-    bin_number = Case(
-        *(When(tenure__lt=high, then=number) for number, (_, _, high) in enumerate(BINS[:-1])),
-        default=len(BINS) - 1,
-    )
-    # Django takes a difference for a 32-bit integer, and so for always less than 30 days' milliseconds.
-    tenure = ExpressionWrapper(EpochMs("left_at") - EpochMs("joined_at"), BigIntegerField())
-    tenures = departures.alias(tenure=tenure)
-    counts = dict(tenures.annotate(bin=bin_number).values_list("bin").annotate(count=Count("*")))
+    first, last = whole_hours(start, end)
+    low, high = hour_key(first), hour_key(last)
+    counts = [0] * len(BINS)
+    with current_tallies(game_id) as tallies:
+        at_edges = _made_in_part_hours(game_id, start, first, last, end)
+        groups = tallies.total(Metric.GROUPS, low, high) + len(at_edges)
+        of_edges = ((key, count) for _, key, count in GroupCounter(at_edges).stays()) if at_edges else ()
+        for key, count in chain(tallies.items(Metric.STAYS, low, high), of_edges):
+            counts[int(key[-1])] += count
     return {
-        "totalGroupsInWindow": groups.count(),
-        "totalDeparturesInWindow": sum(counts.values()),
+        "totalGroupsInWindow": groups,
+        "totalDeparturesInWindow": sum(counts),
         "bins": [
-            {"label": label, "minMs": low, "maxMs": high, "count": counts.get(number, 0)}
-            for number, (label, low, high) in enumerate(BINS)
+            {"label": label, "minMs": shortest, "maxMs": longest, "count": count}
+            for (label, shortest, longest), count in zip(BINS, counts, strict=True)
         ],
     }
+
+
+def _made_in_part_hours(
+    game_id: str, start: datetime | None, first: datetime, last: datetime, end: datetime | None
+) -> list[str]:
+    before = Q(created_at__gte=start or first, created_at__lt=first)
+    after = Q(created_at__gte=last, created_at__lt=end or last)
+    groups = Group.objects.live().filter(game_id=game_id).values_list("id", flat=True)
+    return [*groups.filter(before), *groups.filter(after)]

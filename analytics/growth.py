@@ -1,14 +1,19 @@
 """How many members the biggest groups, and all the others together, had over time."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Any, TypedDict
 
-from django.db.models import Count, F, OuterRef, QuerySet, Value
+from django.db.models import Case, Count, F, OuterRef, QuerySet, Value, When
 from django.db.models.functions import Greatest
 
 from analytics.expressions import EpochMs, epoch_ms
+from analytics.hours import floor_hour, hour_key
+from analytics.models import Metric
+from analytics.tallies.current import CurrentTallies, current_tallies
+from analytics.tallies.groups import groups_beside_tallies
 from groups.models import Group, Member
 from groups.queries.counts import count_of
 from junjo import clock
@@ -40,9 +45,17 @@ Growth = TypedDict(
 
 
 def group_growth(
-    game_id: str, *, start: datetime | None = None, end: datetime | None = None, top: int = 5
+    game_id: str,
+    *,
+    start: datetime | None = None,
+    end: datetime | None = None,
+    top: int = 5,
+    to_the_end: bool = False,
 ) -> Growth:
-    """A member counts from `joined_at` until `left_at`. Groups rank by their count at the end."""
+    """A member counts from `joined_at` until `left_at`. Groups rank by their count at the end.
+
+    The last bucket can fall short of the end. With `to_the_end`, the end itself then follows it.
+    """
     start, end = _window(start, end)
     size = next(size for longest, size in BUCKET_SIZES.items() if end - start <= longest)
     count = (end - start) // size + 1
@@ -50,17 +63,25 @@ def group_growth(
         limit = f"must be less than {(MAX_BUCKETS * size).days} days before `to`"
         raise Invalid({"from": f"{limit}, since a report has at most {MAX_BUCKETS} buckets"})
     buckets = [start + number * size for number in range(count)]
+    if to_the_end and buckets[-1] < end:
+        buckets.append(end)
 
     groups = Group.objects.live().filter(game_id=game_id)
-    ranked = _biggest(groups, at=end, limit=top + 1)
-    leaders = [group_id for group_id, _ in ranked[:top]]
-    counts = _counts(groups.filter(id__in=leaders), buckets, size, by=F("group_id"))
-    series = [
-        Series(key=f"group:{id_}", name=name, groupId=id_, data=counts[id_]) for id_, name in ranked[:top]
-    ]
-    if len(ranked) > top:
-        data = _counts(groups.exclude(id__in=leaders), buckets, size, by=Value(""))[""]
-        series.append(Series(key="all-others", name="All others", groupId=None, data=data))
+    with current_tallies(game_id) as tallies:
+        ranked = _biggest(game_id, at=end, limit=top + 1)
+        leaders = [group_id for group_id, _ in ranked[:top]]
+        counts = _counts(Group.objects.filter(id__in=leaders), buckets, size, by=F("group_id"))
+        series = [
+            Series(key=f"group:{id_}", name=name, groupId=id_, data=counts[id_]) for id_, name in ranked[:top]
+        ]
+        if len(ranked) > top:
+            if all(bucket == floor_hour(bucket) for bucket in buckets):
+                everyone = _tallied_counts(tallies, buckets)
+            else:
+                everyone = _counts(groups, buckets, size, by=Value(""))[""]
+            columns = zip(everyone, *(counts[id_] for id_ in leaders), strict=True)
+            others = [total - sum(of_leaders) for total, *of_leaders in columns]
+            series.append(Series(key="all-others", name="All others", groupId=None, data=others))
     return {
         "from": clock.iso(start),
         "to": clock.iso(end),
@@ -87,10 +108,22 @@ def _arrivals_and_departures(members: QuerySet[Member], by: datetime) -> tuple[Q
     return arrivals, arrivals.filter(left_at__lte=by)
 
 
-def _biggest(groups: QuerySet[Group], *, at: datetime, limit: int) -> list[tuple[str, str]]:
+def _biggest(game_id: str, *, at: datetime, limit: int) -> list[tuple[str, str]]:
+    """Only the groups in which someone has come or gone since `at`, or since their tally, are counted."""
     arrivals, departures = _arrivals_and_departures(Member.objects.filter(group=OuterRef("pk")), at)
-    sized = groups.alias(size=count_of(arrivals) - count_of(departures))
+    tallied = When(fresh__settled_in__lte=hour_key(at), then="fresh__size")
+    size = Case(tallied, default=count_of(arrivals) - count_of(departures))
+    sized = groups_beside_tallies(game_id).alias(size=size)
     return list(sized.order_by("-size", "id").values_list("id", "name")[:limit])
+
+
+def _tallied_counts(tallies: CurrentTallies, buckets: list[datetime]) -> list[int]:
+    """All groups together, at whole hours."""
+    keys = [hour_key(bucket) for bucket in buckets]
+    moves = [tallies.total(Metric.MOVES, high=keys[0]), *[0] * (len(keys) - 1)]
+    for key, move in tallies.items(Metric.MOVES, keys[0], f"{keys[-1]}+"):  # The last hour too.
+        moves[bisect_left(keys, key)] += move
+    return list(accumulate(moves))
 
 
 def _counts(

@@ -1,13 +1,15 @@
 """The roles that are held most, and the permission keys that are used most."""
 
-from typing import Any, NamedTuple, TypedDict
+from collections import Counter
+from collections.abc import Iterable
+from heapq import nsmallest
+from typing import Any, TypedDict
 
-from django.db import connection
-from django.db.models import Count, F, OuterRef, QuerySet, Subquery, Value
-from django.db.models.lookups import In
+from django.db.models import Count, Exists, OuterRef, QuerySet
 
-from groups.models import Grant, Group, Member, Override, Role, RoleAssignment
-from groups.queries.counts import count_of
+from analytics.models import Metric
+from analytics.tallies.current import current_tallies
+from groups.models import Member, Override, RoleAssignment
 from junjo import clock
 
 TOP_ROLES = 10
@@ -42,69 +44,46 @@ class PermissionUsage(TypedDict):
 
 def role_distribution(game_id: str) -> RoleDistribution:
     """Active members' roles in live groups. Roles of one name count together."""
-    groups = Group.objects.live().filter(game_id=game_id)
-    # All assignments, less the few that do not count: far quicker than reading each one and its member.
-    assignments = RoleAssignment.with_expired
-    roles = Role.objects.filter(group__in=groups).values(label=F("name"))
-    given = roles.annotate(uses=count_of(assignments.filter(role=OuterRef("pk"))), part=Value(0))
-    of_departed = assignments.filter(member__group__in=groups, member__left_at__isnull=False)
-    expired = assignments.filter(_of_member(groups, left_at=None), expires_at__lte=clock.now())
-    lapsed = (
-        rows.values(label=F("role__name")).annotate(uses=Count("*") * -1, part=Value(0))
-        for rows in (of_departed, expired)
-    )
-    ranking = _rank(given.union(*lapsed, all=True), TOP_ROLES)
+    with current_tallies(game_id) as tallies:
+        held = Counter(dict(tallies.items(Metric.ROLES)))
+        held -= _run_out(RoleAssignment.with_expired.all(), "role__name", game_id, left_at=None)
+    top = _most(held.items(), TOP_ROLES)
     return {
-        "totalAssignments": ranking.total,
-        "uniqueRoleNames": ranking.labels,
-        "topRoles": [{"name": name, "count": count} for name, count, _ in ranking.top],
-        "otherCount": ranking.rest,
+        "totalAssignments": held.total(),
+        "uniqueRoleNames": len(held),
+        "topRoles": [{"name": name, "count": count} for name, count in top],
+        "otherCount": held.total() - sum(count for _, count in top),
     }
 
 
 def permission_usage(game_id: str) -> PermissionUsage:
     """Grants and overrides in live groups, whatever the member's status."""
-    groups = Group.objects.live().filter(game_id=game_id)
-    grants = Grant.objects.filter(role__group__in=groups).values(label=F("permission"))
-    overrides = Override.objects.filter(_of_member(groups)).values(label=F("permission"))
-    both = grants.annotate(uses=Count("*"), part=Count("*")).union(
-        overrides.annotate(uses=Count("*"), part=Value(0)), all=True
-    )
-    ranking = _rank(both, TOP_PERMISSIONS)
+    with current_tallies(game_id) as tallies:
+        grants = Counter(dict(tallies.items(Metric.GRANTS)))
+        overrides = Counter(dict(tallies.items(Metric.OVERRIDES)))
+        overrides -= _run_out(Override.with_expired.all(), "permission", game_id)
+    uses = grants + overrides
+    top = _most(uses.items(), TOP_PERMISSIONS)
     return {
-        "totalCount": ranking.total,
-        "uniqueKeys": ranking.labels,
+        "totalCount": uses.total(),
+        "uniqueKeys": len(uses),
         "items": [
-            {"permission": key, "roleGrants": granted, "memberOverrides": uses - granted, "total": uses}
-            for key, uses, granted in ranking.top
+            {"permission": key, "roleGrants": grants[key], "memberOverrides": overrides[key], "total": total}
+            for key, total in top
         ],
-        "otherCount": ranking.rest,
+        "otherCount": uses.total() - sum(total for _, total in top),
     }
 
 
-def _of_member(groups: QuerySet[Group], **conditions: Any) -> In:
-    """For rows that few members have. Given a join, SQLite would start from every member."""
-    group_id = Member.objects.filter(id=OuterRef("member_id"), **conditions).values("group_id")
-    return In(Subquery(group_id), Subquery(groups.values("id")))
+def _run_out(rows: QuerySet[Any], key: str, game_id: str, **of_member: Any) -> Counter[str]:
+    """Those that the tallies still count, since they are not swept yet.
+
+    With a join, SQLite would start from every member.
+    """
+    members = Member.objects.in_live_groups(game_id).filter(id=OuterRef("member_id"), **of_member)
+    expired = rows.filter(Exists(members), expires_at__lte=clock.now())
+    return Counter(dict(expired.values_list(key).annotate(count=Count("*"))))
 
 
-class _Ranking(NamedTuple):
-    top: list[tuple[str, int, int]]
-    labels: int
-    total: int
-    rest: int
-
-
-def _rank(rows: QuerySet[Any, Any], limit: int) -> _Ranking:
-    """Sum `uses`, and a `part` of them, by `label`. The ORM cannot group rows that are grouped already."""
-    inner, parameters = rows.query.sql_with_params()
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""SELECT label, SUM(uses), SUM(part), COUNT(*) OVER (), SUM(SUM(uses)) OVER ()
-                FROM ({inner}) AS counted GROUP BY label HAVING SUM(uses) > 0 ORDER BY 2 DESC, 1 LIMIT %s""",
-            [*parameters, limit],
-        )
-        found = cursor.fetchall()
-    top = [(label, int(uses), int(part)) for label, uses, part, *_ in found]
-    labels, total = map(int, found[0][-2:]) if found else (0, 0)
-    return _Ranking(top, labels, total, rest=total - sum(uses for _, uses, _ in top))
+def _most(counts: Iterable[tuple[str, int]], limit: int) -> list[tuple[str, int]]:
+    return nsmallest(limit, counts, key=lambda pair: (-pair[1], pair[0]))

@@ -34,11 +34,21 @@ def load(group_count: int) -> dict[str, Any]:
                         _store(cursor, model, rows)
                     progress.update(GROUPS_AT_A_TIME)
         index_names()
+        _catch_up()
         if connection.vendor == "postgresql":
             # What autovacuum would have done while the data came in over months.
             cursor.execute("VACUUM ANALYZE")
             cursor.execute("CHECKPOINT")
     return {"game": game.id, "key": issue_key(game).plain_text, "groups": generator.group_ids}
+
+
+def _catch_up() -> None:
+    """What background work would have done while the data came in."""
+    from analytics.tallies.groups import tally_groups
+    from audit.seals.sealing import seal_all_waiting
+
+    seal_all_waiting()
+    tally_groups()
 
 
 def _store(cursor: Any, model: type[Model], rows: list[dict[str, Any]]) -> None:

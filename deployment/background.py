@@ -6,6 +6,10 @@ from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 
+from analytics.tallies import rebuilding  # noqa: F401 - it registers a kind of job that no task starts
+from analytics.tallies.active_players import tally_presence
+from analytics.tallies.groups import tally_groups
+from analytics.tallies.messages import tally_messages
 from audit.operations.actions import OperationAction
 from audit.operations.purge import apply_retention
 from audit.operations.recording import recorded
@@ -54,6 +58,9 @@ TASKS = [
     scheduled_promptly(sweep_presence, has_lapsed_presence),
     scheduled(sweep_expired_agreements, every=timedelta(seconds=15)),
     scheduled(forget_old_proposals),
+    scheduled(tally_groups, every=timedelta(seconds=15)),
+    scheduled(tally_messages, every=timedelta(minutes=1)),
+    scheduled(tally_presence, every=timedelta(minutes=5)),
     scheduled(forget_tombstones),
     scheduled(purge_deleted_games, every=timedelta(minutes=1)),
     scheduled(forget_old_answers),

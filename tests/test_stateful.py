@@ -115,6 +115,7 @@ class Game(RuleBasedStateMachine):
         super().__init__()
         self.travel, self.transaction = travel, transaction.atomic()
         self.transaction.__enter__()
+        self.states = {}
         self.api, self.names = new_game(), map("person-{:04}".format, count())
         self.players, self.keys = [next(self.names) for _ in range(4)], count()
         self.api.post("/v1/webhooks", {"url": "https://example.com", "events": ["*"]}).ok()
@@ -296,7 +297,9 @@ class Game(RuleBasedStateMachine):
         for group in Group.objects.all():
             events = list(Event.objects.filter(group_id=group.id).order_by("number"))
             assert [event.number for event in events] == list(range(1, group.last_event_number + 1))
-            assert replayed(event.body for event in events) == stored(group)
+            assert replayed(event.body for event in events) == (state := stored(group))
+            # The analytics' tallies take a group for unchanged until it has a new audit entry.
+            assert self.states.setdefault((group.id, group.last_audit_at), state) == state
             active = list(group.members.active().values_list("user_id", flat=True))
             assert (group.member_count, group.owner_user_id in (active or [None])) == (len(active), True)
         live = list(

@@ -5,12 +5,18 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.db.models import F
 from model_bakery import baker
 
+from analytics.models import GroupTally, Metric, Tally
+from analytics.tallies.groups import tally_groups
+from analytics.tallies.rebuilding import rebuild_tallies
 from audit.models import AuditEntry
+from audit.seals.sealing import seal_all_waiting
 from games.games import create_game
 from games.models import Player
 from groups.models import Grant, Group, Member, Override, Role, RoleAssignment
+from junjo.jobs.runs import finish_job
 
 ORIGIN = datetime(2024, 2, 1, tzinfo=UTC)
 EDGES = [timedelta(0), *(timedelta(hours=hours) for hours in (1, 24, 7 * 24, 30 * 24))]
@@ -120,7 +126,53 @@ def new_member(game, group, player):
     )
 
 
-@pytest.fixture(params=[1, 2])
-def seeded(request, db):
-    seed_game(-request.param * 100)  # Another game, which must never be counted.
-    return seed_game(request.param)
+def change_some_groups(game):
+    """As writes would: each moves the group's last audit time, and adds an entry that is not sealed yet."""
+    rng = game.random
+    for group in rng.sample(game.rows[Group], 8):
+        group.last_audit_at = game.moment()
+        if rng.random() < 0.4:
+            group.soft_deleted_at = None if group.soft_deleted_at else ORIGIN
+        group.save()
+        for member in (row for row in game.rows[Member] if row.group is group and rng.random() < 0.5):
+            other = new_member(game, group, member.player)
+            member.status, member.left_at = other.status, other.left_at
+            member.save()
+        for role in (row for row in game.rows[Role] if row.group is group and rng.random() < 0.5):
+            role.name += " II"
+            role.save()
+        entry = AuditEntry(
+            game_id=game.id, group_id=group.id, action="x", payload={}, created_at=game.moment()
+        )
+        game.rows[AuditEntry] += AuditEntry.objects.bulk_create([entry])
+
+
+def tally():
+    seal_all_waiting()
+    tally_groups()
+
+
+def spoil_and_rebuild(game):
+    Tally.objects.filter(game=game.id).update(count=F("count") + 3)
+    Tally.objects.create(game_id=game.id, metric=Metric.ENTRIES, key="2023-05-05T05", count=5)
+    GroupTally.objects.filter(game=game.id).update(counts={}, size=99)
+    finish_job(rebuild_tallies.start(game.id).id)
+
+
+HISTORIES = {
+    "untallied": [],
+    "tallied": [lambda game: tally()],
+    "changed": [lambda game: tally(), change_some_groups, lambda game: tally(), change_some_groups],
+    "rebuilt": [lambda game: tally(), change_some_groups, spoil_and_rebuild, lambda game: tally()],
+}
+
+
+@pytest.fixture(params=HISTORIES)
+def seeded(request, db, monkeypatch):
+    monkeypatch.setattr("junjo.jobs.kinds.time.sleep", lambda seconds: None)
+    seed = 1 + list(HISTORIES).index(request.param) % 2
+    seed_game(-seed * 100)  # Another game, which must never be counted.
+    game = seed_game(seed)
+    for step in HISTORIES[request.param]:
+        step(game)
+    return game

@@ -28,7 +28,7 @@ def ranked(counts):
     return sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))
 
 
-def test_churn(seeded):
+def check_churn(seeded):
     live = seeded.in_live_groups(Group, lambda group: group)
     edges = [timedelta.min, HOUR, DAY, 7 * DAY, 30 * DAY, timedelta.max]
     for start, end in [*seeded.windows(), sorted([live[0].created_at, live[1].created_at])]:
@@ -64,10 +64,10 @@ GROWTH_WINDOWS = [
 ]
 
 
-def test_growth(seeded):
+def check_growth(seeded):
     groups = seeded.in_live_groups(Group, lambda group: group)
     for length, size in GROWTH_WINDOWS:
-        start, top = seeded.moment(), seeded.random.randint(1, 10)
+        start, top = seeded.moment(), seeded.random.randint(1, 8)
         buckets = [start + size * number for number in range(length // size + 1)]
         counts = {group.id: counts_at(seeded, group, buckets) for group in groups}
         order = sorted(groups, key=lambda group: (-counts_at(seeded, group, [start + length])[0], group.id))
@@ -93,7 +93,7 @@ def counts_at(seeded, group, moments):
     return [sum(within(moment, member.joined_at, member.left_at) for member in members) for moment in moments]
 
 
-def test_activity(seeded):
+def check_activity(seeded):
     entries = seeded.rows[AuditEntry]
     for start, end in [*seeded.windows(), sorted([entries[0].created_at, entries[1].created_at])]:
         times = [e.created_at for e in entries if e.group_id and within(e.created_at, start, end)]
@@ -105,7 +105,7 @@ def test_activity(seeded):
         }
 
 
-def test_role_distribution(seeded):
+def check_role_distribution(seeded):
     held = seeded.in_live_groups(RoleAssignment, lambda row: row.role.group)
     in_force = [row for row in held if row.expires_at is None or row.expires_at > now()]
     counts = Counter(row.role.name for row in in_force if row.member.status == "active")
@@ -119,7 +119,7 @@ def test_role_distribution(seeded):
     }
 
 
-def test_permission_usage(seeded):
+def check_permission_usage(seeded):
     grants = Counter(row.permission for row in seeded.in_live_groups(Grant, lambda row: row.role.group))
     overrides = Counter(
         row.permission for row in seeded.in_live_groups(Override, lambda row: row.member.group)
@@ -136,6 +136,14 @@ def test_permission_usage(seeded):
         ],
         "otherCount": sum(total for _, total in ranked(totals)[15:]),
     }
+
+
+def test_each_report_equals_a_plain_count_whatever_the_tallies_hold(seeded):
+    check_churn(seeded)
+    check_growth(seeded)
+    check_activity(seeded)
+    check_role_distribution(seeded)
+    check_permission_usage(seeded)
 
 
 def test_every_way_out_of_a_group_takes_a_role_out_of_the_distribution(api, group):

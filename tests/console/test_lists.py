@@ -1,12 +1,17 @@
 """What the lists and reports show."""
 
+from datetime import timedelta
+
 import pytest
 
+from audit.seals.sealing import seal_all_waiting
 from console import paging
 from console.views import url
 from events.models import Delivery
 from games.identities import link_player
 from games.models import Game, Player
+from junjo import clock
+from tests.console.support import Visitor
 
 
 @pytest.mark.parametrize(
@@ -85,7 +90,8 @@ def test_each_chart_has_an_empty_state(api, viewer):
     page = viewer.read("analytics", api.game_id)
     for words in (
         "No members in",
-        "No departures",
+        "Nothing has been counted",
+        "Nobody has left the groups that were created in this range",
         "No activity in",
         "No member has a role",
         "No permission has",
@@ -97,6 +103,21 @@ def test_a_range_too_long_for_growth_still_has_the_other_charts(world, viewer):
     page = viewer.read("analytics", world.game, since="2001-01-01")
     assert "too long for the growth chart" in page
     assert page.count("Show the numbers") == 3
+
+
+def test_analytics_show_departures_from_old_groups_and_growth_up_to_the_ranges_end(api, travel):
+    group = api.group()
+    api.member(group, "ada")
+    travel(days=40)
+    api.post(f"/v1/groups/{group}/leave", {"userId": "ada"}).ok()
+    for user_id in ("bo", "cy"):
+        api.member(group, user_id)
+    seal_all_waiting()
+    viewer = Visitor.signed_in("viewer", "later")
+    page = viewer.read("analytics", api.game_id, since=clock.now().date() - timedelta(days=34))
+    assert "Leaves and kicks1" in page
+    assert "Now2" in page
+    assert "still being counted" in page
 
 
 def test_a_new_deployment_says_what_to_do_first(owner):

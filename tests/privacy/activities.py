@@ -5,6 +5,7 @@ The functions are called in turn. Give any text of the player's own as `WORDS`: 
 
 from unittest import mock
 
+from analytics.tallies.active_players import tally_presence
 from games.models import Player
 from players.services.presence import connect, renew_lease
 from tests.friends.support import Social
@@ -135,6 +136,11 @@ def gets_a_notice_and_loses_a_club(api, admin):
     api.member(club, PLAYER)
     api.post(f"/v1/groups/{api.group()}/counters", {"add": {"xp": 1}, "actorUserId": PLAYER}).ok()
     api.delete(f"/v1/groups/{club}?hard=true").ok()
+
+
+@activity
+def is_counted_as_active(api, admin):
+    tally_presence()
 
 
 # Last, since a banned player can do little else.

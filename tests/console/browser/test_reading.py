@@ -76,7 +76,9 @@ def test_the_charts_draw_the_reports_with_names_as_text(console, server, game):
     game.post(f"/v1/groups/{group}/leave", {"userId": "bob"}).ok()
     console.visit(f"games/{game.game_id}/analytics/")
     console.follow("7 days")
-    drawn = "[...document.querySelectorAll('canvas')].map(canvas => Chart.getChart(canvas)?.data)"
+    drawn = (
+        "[...document.querySelectorAll('canvas:not([data-from])')].map(each => Chart.getChart(each)?.data)"
+    )
     console.page.wait_for_function(f"() => {drawn}.every(Boolean)")
     growth, churn, roles, permissions = console.page.evaluate(f"JSON.parse(JSON.stringify({drawn}))")
 
