@@ -2,11 +2,18 @@ import argparse
 import os
 import platform
 import shutil
+import subprocess
+import sys
 import tempfile
+import time
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
-from benchmarks.against import check_out, compare_analytics, compare_requests
+from django.utils.functional import cached_property
+
+from benchmarks.chat import MESSAGES, ChatSite, measure_chat
 from benchmarks.contention import measure_contention
 from benchmarks.pages import measure_pages
 from benchmarks.peer import measure_peer
@@ -15,73 +22,120 @@ from benchmarks.shape import SIZES
 from benchmarks.site import Site
 from benchmarks.streams import measure_streams
 from benchmarks.throughput import measure_second_worker, measure_throughput
+from benchmarks.writes import WriteSite, measure_writes
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import ROOT, Deployment
 
-PARTS = ["screens", "pages", "throughput", "contention", "workers", "streams"]
+PARTS = ["screens", "writes", "chat", "pages", "throughput", "contention", "workers", "streams"]
+COMPARING_PARTS = ["screens", "writes"]
+
+Measurement = Callable[[], None]
 
 
-def main() -> None:
+class Benchmark:
+    """Each part's method loads the data that it needs, and returns the measurement to take on it."""
+
+    def __init__(self, options: argparse.Namespace, stack: ExitStack) -> None:
+        self.options, self.stack = options, stack
+        self.timing = {"rounds": options.rounds, "seconds": options.seconds}
+
+    def screens(self) -> Measurement:
+        usual = ScreenSite(self._deployment(), "usual")
+        large = None if self.options.usual_only else ScreenSite(self._deployment(), "large")
+        other = self._other_root and ScreenSite(self._deployment(self._other_root), "usual")
+        return partial(measure_screens, usual, large, other, **self.timing)
+
+    def writes(self) -> Measurement:
+        other = self._other_root and WriteSite(self._deployment(self._other_root), "usual")
+        return partial(measure_writes, WriteSite(self._deployment(), "usual"), other, **self.timing)
+
+    def chat(self) -> Measurement:
+        large = None if self.options.usual_only else ChatSite(self._deployment(), MESSAGES["large"])
+        return partial(measure_chat, ChatSite(self._deployment(), MESSAGES["usual"]), large, **self.timing)
+
+    def pages(self) -> Measurement:
+        return partial(measure_pages, self._sites, self.options.rounds)
+
+    def throughput(self) -> Measurement:
+        return partial(measure_throughput, self._sites, **self.timing)
+
+    def contention(self) -> Measurement:
+        return partial(measure_contention, self._sites[-1], **self.timing)
+
+    def workers(self) -> Measurement:
+        return partial(measure_second_worker, self._usual_site, **self.timing)
+
+    def streams(self) -> Measurement:
+        return partial(measure_streams, self._usual_site)
+
+    def peer(self) -> Measurement:
+        return partial(measure_peer, self._usual_site, **self.timing)
+
+    @cached_property
+    def _usual_site(self) -> Site:
+        return Site(self._deployment(), "usual")
+
+    @cached_property
+    def _sites(self) -> list[Site]:
+        larger = [] if self.options.usual_only else [size for size in SIZES if size != "usual"]
+        return [self._usual_site, *(Site(self._deployment(), size) for size in larger)]
+
+    @cached_property
+    def _other_root(self) -> Path | None:
+        if (other := self.options.against) is None:
+            return None
+        if (Path(other) / "manage.py").exists():
+            return Path(other).resolve()
+        folder = self._scratch()
+        files = subprocess.run(["git", "archive", other], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+        subprocess.run(["tar", "--extract", "--directory", folder], input=files, check=True)
+        return folder
+
+    def _deployment(self, root: Path = ROOT) -> Deployment:
+        url = POSTGRESQL_URL if self.options.postgres else ""
+        return self.stack.enter_context(Deployment(self._scratch(), url, root))
+
+    def _scratch(self) -> Path:
+        return Path(self.stack.enter_context(tempfile.TemporaryDirectory(prefix="junjo-bench-")))
+
+
+def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser("scripts/bench", description="Measure real Junjo servers on loopback.")
     parser.add_argument("--postgres", action="store_true", help="on TEST_DATABASE_URL, or a throwaway server")
-    parser.add_argument("--usual-only", action="store_true", help="leave out the large data set")
+    parser.add_argument("--usual-only", action="store_true", help="leave out the large data sets")
     parser.add_argument("--only", action="append", choices=PARTS, help="one part; may be repeated")
-    parser.add_argument("--against", metavar="COMMIT", help="serve that commit beside the checkout")
+    parser.add_argument(
+        "--against", metavar="COMMIT", help="compare screens and writes with that commit, or that folder"
+    )
     parser.add_argument("--peer", action="store_true", help="compare checks with Cerbos; needs npm")
+    parser.add_argument("--pause", action="store_true", help="once the data is loaded, wait for Enter")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 100), metavar="N")
     parser.add_argument(
         "--seconds", type=int, default=2, choices=range(1, 600), metavar="N", help="of each wrk run"
     )
     options = parser.parse_args()
-    parts = options.only or ([] if options.against or options.peer else PARTS)
     if not shutil.which("wrk"):
         parser.error("wrk is not installed")
+    return options
 
+
+def main() -> None:
+    options = read_options()
+    parts = options.only or (COMPARING_PARTS if options.against else [] if options.peer else PARTS)
     with ExitStack() as stack:
-
-        def scratch() -> Path:
-            return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="junjo-bench-")))
-
-        def deployment(root: Path) -> Deployment:
-            return stack.enter_context(
-                Deployment(scratch(), POSTGRESQL_URL if options.postgres else "", root)
-            )
-
-        def load(root: Path) -> list[Site]:
-            return [Site(deployment(root), size) for size in (["usual"] if options.usual_only else SIZES)]
-
+        benchmark = Benchmark(options, stack)
+        measurements = {part: getattr(benchmark, part)() for part in parts + ["peer"] * options.peer}
+        if options.pause:
+            print("The data is loaded. Press Enter to measure.", file=sys.stderr, flush=True)
+            sys.stdin.readline()
         database = "PostgreSQL" if options.postgres else "SQLite"
         print(
             f"## {database}: {os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
         )
-        earlier_root = check_out(options.against, scratch()) if options.against else None
-        if "screens" in parts:
-            measure_screens(
-                ScreenSite(deployment(ROOT), "usual"),
-                None if options.usual_only else ScreenSite(deployment(ROOT), "large"),
-                ScreenSite(deployment(earlier_root), "usual") if earlier_root else None,
-                options.rounds,
-                options.seconds,
-            )
-        if parts == ["screens"] and not options.peer:
-            return
-        earlier = load(earlier_root) if earlier_root else []
-        sites = load(ROOT)
-        if earlier:
-            compare_analytics(sites[-1], earlier[-1], options.against, options.rounds)
-            compare_requests(sites[0], earlier[0], options.against, options.rounds, options.seconds)
-        if options.peer:
-            measure_peer(sites[0], options.rounds, options.seconds)
-        if "pages" in parts:
-            measure_pages(sites, options.rounds)
-        if "throughput" in parts:
-            measure_throughput(sites, options.rounds, options.seconds)
-        if "contention" in parts:
-            measure_contention(sites[-1], options.rounds, options.seconds)
-        if "workers" in parts and options.postgres:
-            measure_second_worker(sites[0], options.rounds, options.seconds)
-        if "streams" in parts:
-            measure_streams(sites[0])
+        for part, measure in measurements.items():
+            started = time.monotonic()
+            measure()
+            print(f"\nMeasuring {part} took {time.monotonic() - started:.0f} s.", file=sys.stderr)
 
 
 main()

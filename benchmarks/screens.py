@@ -22,6 +22,11 @@ SIZES = {"usual": (200, 200), "large": (100_000, 2_000)}
 WORKERS = 2
 SIGNED_IN = 500
 DIFFERENT_REQUESTS = 5_000
+# Players' limits are checked, but too high to be reached.
+UNLIMITED = {
+    "players": {"requestsPerMinute": 1_000_000, "writesPerDay": 1_000_000},
+    "chat": {"messagesPerTenSeconds": 1_000_000},
+}
 
 
 class Read(NamedTuple):
@@ -45,7 +50,7 @@ READS = {
         "10 groups by name", "/v1/groups?q={word}&viewer={player}", "memberCount", shape.NAMES_PER_WORD
     ),
     "friends": Read("20 friends", f"{_USER}/friends", "since", shape.FRIENDS),
-    "ranking": Read("Top 50 of a ranking", "/v1/rankings/xp?limit=50", "memberCount", 50, takes_tokens=False),
+    "ranking": Read("Top 50 of a ranking", "/v1/rankings/xp?limit=50", "memberCount", 50),
     "deep-ranking": Read(
         "50 from its midfield", "/v1/rankings/xp?limit=50&cursor={place}", "memberCount", 50
     ),
@@ -83,11 +88,11 @@ class ScreenSite:
             server.stop()
 
     def sign_in(self, server: Any) -> None:
-        """Open the guilds to clients, and mint some players' tokens."""
+        """Open the guilds, their chat and their ranking to clients, and mint some players' tokens."""
         game = server.api(self.facts["key"])
-        game.put("/v1/kinds/guild", {"clients": {"create": False}}).ok()
-        unlimited = {"config": {"players": {"requestsPerMinute": 1_000_000}}}
-        server.admin.patch(f"/v1/admin/games/{self.facts['game']}/config", unlimited).ok()
+        game.put("/v1/kinds/guild", {"clients": {"create": False}, "channels": {"general": {}}}).ok()
+        game.put("/v1/counters/xp", {"visibleTo": "everyone"}).ok()
+        server.admin.patch(f"/v1/admin/games/{self.facts['game']}/config", {"config": UNLIMITED}).ok()
         for player in random.Random(2027).sample(range(self.facts["players"]), SIGNED_IN):
             minted = game.post(f"/v1/users/player-{player}/tokens", {"expiresIn": "24h"}).ok()
             self.tokens[player] = minted["token"]
@@ -141,7 +146,7 @@ def measure_screens(
     compared = {
         "Kept with a token": ("token", "usual"),
         "Kept at the large size": ("large", "usual"),
-        "Times the earlier commit": ("usual", "earlier"),
+        "Times the other checkout": ("usual", "earlier"),
     }
     rows = [
         [
