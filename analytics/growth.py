@@ -6,17 +6,17 @@ from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Any, TypedDict
 
-from django.db.models import Case, Count, F, OuterRef, QuerySet, Value, When
+from django.db.models import Count, F, OuterRef, QuerySet, Value
 from django.db.models.functions import Greatest
 
 from analytics.expressions import EpochMs, epoch_ms
 from analytics.hours import floor_hour, hour_key
 from analytics.models import Metric
 from analytics.tallies.current import CurrentTallies, current_tallies
-from analytics.tallies.groups import groups_beside_tallies
 from groups.models import Group, Member
 from groups.queries.counts import count_of
 from junjo import clock
+from junjo.db.lists import ListValue
 from junjo.errors import Invalid
 from junjo.http.wire import Time
 
@@ -68,7 +68,7 @@ def group_growth(
 
     groups = Group.objects.live().filter(game_id=game_id)
     with current_tallies(game_id) as tallies:
-        ranked = _biggest(game_id, at=end, limit=top + 1)
+        ranked = _biggest(tallies, at=end, limit=top + 1)
         leaders = [group_id for group_id, _ in ranked[:top]]
         counts = _counts(Group.objects.filter(id__in=leaders), buckets, size, by=F("group_id"))
         series = [
@@ -108,12 +108,10 @@ def _arrivals_and_departures(members: QuerySet[Member], by: datetime) -> tuple[Q
     return arrivals, arrivals.filter(left_at__lte=by)
 
 
-def _biggest(game_id: str, *, at: datetime, limit: int) -> list[tuple[str, str]]:
-    """Only the groups in which someone has come or gone since `at`, or since their tally, are counted."""
+def _biggest(tallies: CurrentTallies, *, at: datetime, limit: int) -> list[tuple[str, str]]:
+    groups = Group.objects.filter(id__in=ListValue(tallies.candidates_for_biggest(at, limit)))
     arrivals, departures = _arrivals_and_departures(Member.objects.filter(group=OuterRef("pk")), at)
-    tallied = When(fresh__settled_in__lte=hour_key(at), then="fresh__size")
-    size = Case(tallied, default=count_of(arrivals) - count_of(departures))
-    sized = groups_beside_tallies(game_id).alias(size=size)
+    sized = groups.alias(size=count_of(arrivals) - count_of(departures))
     return list(sized.order_by("-size", "id").values_list("id", "name")[:limit])
 
 

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime
 
 from django.db.models import Sum
 
+from analytics.hours import hour_key
 from analytics.models import GroupTally, Metric
 from analytics.tallies.group_counts import GroupCounter
 from analytics.tallies.groups import changed_groups
@@ -23,12 +25,13 @@ class CurrentTallies:
         self.game_id = game_id
         self._is_rebuilding = marks_of(game_id).is_rebuilding
         self._outdated = no_counts()
+        self._deleted: list[str] = []
         self._corrections: dict[Metric, Counter[str]] = {}
         if self._is_rebuilding:
             self._changed = list(Group.objects.live().filter(game_id=game_id).values_list("id", flat=True))
             return
-        self._changed, deleted = changed_groups(game_id)
-        shares = GroupTally.objects.filter(pk__in=ListValue(self._changed + deleted))
+        self._changed, self._deleted = changed_groups(game_id)
+        shares = GroupTally.objects.filter(pk__in=ListValue(self._changed + self._deleted))
         for counts in shares.values_list("counts", flat=True).iterator(100):
             for metric, by_key in counts.items():
                 self._outdated[metric].update(by_key)
@@ -48,6 +51,17 @@ class CurrentTallies:
             return total
         stored = stored_tallies(self.game_id, metric, low, high)
         return total + int(stored.aggregate(total=Sum("count", default=0))["total"])
+
+    def candidates_for_biggest(self, at: datetime, limit: int) -> list[str]:
+        """The ids of live groups, among which are the `limit` that had most members at that time."""
+        if self._is_rebuilding:
+            return self._changed
+        outdated = ListValue(self._changed + self._deleted)
+        fresh = (
+            GroupTally.objects.filter(game=self.game_id).exclude(pk__in=outdated).values_list("pk", flat=True)
+        )
+        settled = fresh.filter(settled_in__lte=hour_key(at)).order_by("-size", "pk")
+        return [*self._changed, *settled[:limit], *fresh.filter(settled_in__gt=hour_key(at))]
 
     def _correction(self, metric: Metric, low: str, high: str | None) -> dict[str, int]:
         if metric not in self._corrections:

@@ -7,7 +7,6 @@ So a change that slips in between leaves the group looking changed, and it is co
 from collections.abc import Iterator
 from datetime import timedelta
 
-from django.db.models import Exists, F, FilteredRelation, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from analytics.models import GroupTally, Metric, TallyMarks
@@ -17,6 +16,7 @@ from audit.models import AuditEntry
 from games.models import Game
 from groups.models import Group
 from junjo import clock
+from junjo.db.lists import ListValue
 from junjo.db.saving import insert, save_fields
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
@@ -28,19 +28,16 @@ LOOK_AT_LEAST_EVERY = timedelta(hours=1)
 LAST_CHANGE = Coalesce("last_audit_at", "created_at")
 
 
-def groups_beside_tallies(game_id: str) -> QuerySet[Group]:
-    """The live groups. Each has its `GroupTally` as `fresh`, unless it has changed since that was made."""
-    is_fresh = Q(tally__game_id=F("game_id"), tally__counted_change=LAST_CHANGE)
-    live = Group.objects.live().filter(game_id=game_id)
-    return live.annotate(fresh=FilteredRelation("tally", condition=is_fresh))
-
-
 def changed_groups(game_id: str) -> tuple[list[str], list[str]]:
     """The ids of the live groups that the tallies do not match, and of the deleted ones that they count."""
-    changed = groups_beside_tallies(game_id).filter(fresh__size__isnull=True)
-    is_live = Exists(Group.objects.live().filter(id=OuterRef("pk")))
-    deleted = GroupTally.objects.filter(~is_live, game_id=game_id)
-    return list(changed.values_list("id", flat=True)), list(deleted.values_list("pk", flat=True))
+    live, tallies = Group.objects.live().filter(game_id=game_id), GroupTally.objects.filter(game_id=game_id)
+    unmatched = live.values_list("id", LAST_CHANGE).difference(tallies.values_list("pk", "counted_change"))
+    changed = [group_id for group_id, _ in unmatched]
+    # The counts show whether any has been deleted, at a third of the cost of looking.
+    outdated = GroupTally.objects.filter(pk__in=ListValue(changed))
+    if tallies.count() - outdated.count() == live.count() - len(changed):
+        return changed, []
+    return changed, list(tallies.values_list("pk", flat=True).difference(live.values_list("id")))
 
 
 def _games_that_may_have_changed() -> Iterator[str]:

@@ -9,7 +9,7 @@ from django.db import Error, connection, transaction
 @contextmanager
 def snapshot() -> Iterator[None]:
     """A transaction that only reads, and keeps no writer waiting. Inside another it is just that one."""
-    if connection.in_atomic_block:
+    if connection.in_atomic_block or getattr(connection.connection, "in_transaction", False):
         yield
     elif connection.vendor == "postgresql":
         with transaction.atomic():

@@ -1,5 +1,6 @@
 """The daily figures, and what the tallies are for: not reading the rows, and outliving them."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import pytest
@@ -7,9 +8,12 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from analytics.activity import member_activity
+from analytics.churn import group_churn
 from analytics.models import ActiveDay, Tally
 from analytics.tallies import messages
 from analytics.tallies.active_players import tally_presence
+from analytics.tallies.current import current_tallies
 from analytics.tallies.group_counts import GROUP_METRICS
 from analytics.tallies.groups import tally_groups
 from audit.models import AuditEntry
@@ -18,6 +22,7 @@ from audit.seals.sealing import seal_all_waiting
 from groups.services.lifecycle import sweep_deleted_groups
 from players.tracker import TRACKER
 from tests.support.client import Api
+from tests.support.games import new_game
 
 MONDAY = datetime(2031, 3, 3, 10, 20, tzinfo=UTC)
 NOTHING = dict.fromkeys(
@@ -146,3 +151,16 @@ def test_the_first_and_last_days_that_there_are(api, report, catch_up, name):
     catch_up()
     assert report(name, "from=0001-01-01T00:00:00Z&to=0001-01-01T05:00:00Z")
     assert report(name, "from=9999-12-31T23:00:00Z&to=9999-12-31T23:59:59.999Z")
+
+
+def test_the_page_reads_one_snapshot_while_a_writer_goes_on(transactional_db):
+    api = new_game()
+    api.group()
+    with current_tallies(api.game_id), ThreadPoolExecutor(1) as thread:
+        thread.submit(lambda: (api.group(), connection.close())).result()
+        assert (
+            member_activity(api.game_id)["totalEvents"]
+            == group_churn(api.game_id)["totalGroupsInWindow"]
+            == 1
+        )
+    assert group_churn(api.game_id)["totalGroupsInWindow"] == 2
