@@ -13,6 +13,7 @@ from pathlib import Path
 
 from django.utils.functional import cached_property
 
+from benchmarks.applying import measure_applying
 from benchmarks.chat import MESSAGES, ChatSite, measure_chat
 from benchmarks.contention import measure_contention
 from benchmarks.pages import measure_pages
@@ -26,7 +27,7 @@ from benchmarks.writes import WriteSite, measure_writes
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import ROOT, Deployment
 
-PARTS = ["screens", "writes", "chat", "pages", "throughput", "contention", "workers", "streams"]
+PARTS = ["screens", "writes", "chat", "pages", "throughput", "contention", "workers", "streams", "applying"]
 COMPARING_PARTS = ["screens", "writes"]
 
 Measurement = Callable[[], None]
@@ -67,6 +68,9 @@ class Benchmark:
 
     def streams(self) -> Measurement:
         return partial(measure_streams, self._usual_site)
+
+    def applying(self) -> Measurement:
+        return partial(measure_applying, self._sites[-1])
 
     def peer(self) -> Measurement:
         return partial(measure_peer, self._usual_site, **self.timing)

@@ -52,6 +52,7 @@ HEAVY: list[Scenario] = [
     heavy.many_bans,
     heavy.many_expiries,
     heavy.crowded_topic,
+    heavy.applying_killed,
 ]
 
 

@@ -173,6 +173,24 @@ def crowded_topic(stage: Stage) -> str:
     return f"{remarks[0]}; its slowest frame took {max(delays) * 1000:.0f} ms"
 
 
+def applying_killed(stage: Stage) -> str:
+    api, made = _game_with(stage, "many_guilds")
+    api.put("/v1/kinds/guild", {"roles": [{"name": "Cook", "priority": 1, "permissions": ["stew"]}]}).ok()
+    counted = api.post("/v1/kinds/guild/apply", {"dryRun": True}).ok()["groups"]
+    job = f"/v1/jobs/{api.post('/v1/kinds/guild/apply').ok()['id']}"
+    _until(lambda: api.get(job).ok()["done"], 0.05)
+    expect(api.get(job).ok()["status"] == "running", "the job ended before the server could be killed")
+    stage.server.kill()
+    stage.start_server(stage.server.port)
+    stage.await_recovery()
+    with _unnoticed(stage) as remarks:
+        _until(lambda: api.get(job).ok()["status"] != "running")
+    ended = api.get(job).ok()
+    counts = {counted, ended["done"], ended["total"], *_data(stage, "cooks", api)}
+    expect(counts == {made} and ended["skipped"] == 0, f"it ended as {ended}, with the counts {counts}")
+    return remarks[0]
+
+
 @contextmanager
 def _unnoticed(stage: Stage) -> Iterator[list[str]]:
     """Afterwards the list holds a remark with the figures."""

@@ -192,6 +192,16 @@ def many_overrides(game):
     return {"group": group.id, "expiresAt": clock.iso(terms["expires_at"])}
 
 
+def many_guilds(game):
+    return len(groups(game, 2000))
+
+
+def cooks(game):
+    """Their roles, grants and audit entries."""
+    rows = Role.objects.filter(group__game_id=game), Grant.objects.filter(role__group__game_id=game)
+    return [each.count() for each in (*rows, AuditEntry.objects.filter(game_id=game))]
+
+
 if __name__ == "__main__":
     print(json.dumps(globals()[sys.argv[1]](sys.argv[2])))
     if connection.vendor == "postgresql":

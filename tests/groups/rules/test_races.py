@@ -236,3 +236,36 @@ def test_founders_who_leave_others_do_not_deadlock_and_end_in_one(api):
         told = as_players(api, [(who, call) for who in "ab" for call in calls])
         assert (set(told) <= {None, "name_taken", "already_member"}, told.count("name_taken")) == (True, 2)
         assert [len(groups_of(api, who)) for who in "ab"] == [1, 1]
+
+
+def test_applying_a_policy_leaves_whole_the_guilds_that_are_made_edited_and_deleted(api):
+    officer = {"key": "officer", "name": "Officer", "priority": 5, "permissions": ["old"]}
+    set_policy(api, roles=[officer])
+    guilds = [api.group() for _ in range(16)]
+    officers = {guild: api.get(f"/v1/groups/{guild}/roles").ok()[0]["id"] for guild in guilds}
+    set_policy(
+        api, roles=[officer | {"name": "Captain", "permissions": ["new"]}, {"name": "Cook", "priority": 1}]
+    )
+    edits = [
+        lambda guild: api.patch(f"/v1/roles/{officers[guild]}", {"name": "Warden"}),
+        lambda guild: api.delete(f"/v1/roles/{officers[guild]}"),
+        lambda guild: api.post(f"/v1/groups/{guild}/roles", {"name": "Cook", "priority": 9}),
+        lambda guild: api.delete(f"/v1/groups/{guild}?hard=true"),
+    ]
+    jobs = set(race(lambda _: api.post("/v1/kinds/guild/apply").ok()["id"], range(3)))
+    wait_for(lambda: "role.updated" in api.actions(guilds[0]))
+    done = race(lambda n: (edits[n % 4](guilds[n]).status, api.group()), range(len(guilds)))
+    wait_for(lambda: all(api.get(f"/v1/jobs/{job}").ok()["status"] == "done" for job in jobs))
+
+    def roles(guild):
+        return {(r["key"], r["name"], *r["permissions"]) for r in api.get(f"/v1/groups/{guild}/roles").ok()}
+
+    captain, cook = ("officer", "Captain", "new"), ("Cook", "Cook")
+    for n, (status, founded) in enumerate(done):
+        assert status < 300 or (n % 4, status) == (2, 409)
+        assert roles(founded) == {captain, cook}
+        if n % 4 < 3:
+            third = {captain, (None, "Cook") if status == 201 else cook}
+            assert roles(guilds[n]) == [{("officer", "Warden", "new"), cook}, {cook}, third][n % 4]
+            assert api.actions(guilds[n]).count("permission.granted") <= 1
+    assert api.post("/v1/kinds/guild/apply", {"dryRun": True}).ok()["groups"] == 0
