@@ -5,14 +5,15 @@ from rest_framework.request import Request
 from admin_api.recording import GROUP, KIND, Logged
 from admin_api.views import AdminViewSet
 from audit.operations.actions import OperationAction
+from groups.api.finder import FinderQuery
 from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
 from groups.api.policies import PolicyViewSet
 from groups.api.relationships import MutualQuery, RelationshipViewSet
-from groups.queries.browsing import GROUP_SORTS, sort_groups
+from groups.queries.criteria import read_criteria
+from groups.queries.matching import browse_groups
 from groups.wire import GroupWire, group_wire
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
-from junjo.http.inputs import Query
 from junjo.http.paging import OffsetPage, OffsetQuery, offset_page
 
 
@@ -20,8 +21,10 @@ class AdminGroupChangesBody(GroupChangesBody):
     metadata = fields.JsonObject(required=False)
 
 
-class GroupSortQuery(Query):
-    sort = fields.Choice(list(GROUP_SORTS), default="createdAt")
+class GroupSortQuery(FinderQuery):
+    sort = fields.Text(
+        65, default="createdAt", help_text="`createdAt`, `name`, `memberCount` or a number property."
+    )
     order = fields.Choice(["asc", "desc"], default="desc")
 
 
@@ -33,7 +36,7 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
             OperationAction.GROUP_UPDATE,
             GROUP,
             kept=("name", "visibility", "defaultRoleId", "maxMembers", "acceptsRequests"),
-            named=("metadata", "passcode"),
+            named=("metadata", "passcode", "properties", "requirements"),
         ),
         "set_parent": Logged(OperationAction.GROUP_PARENT_SET, GROUP, kept=("parentGroupId",)),
         "set_owner": Logged(OperationAction.GROUP_OWNER_SET, GROUP, kept=("userId",)),
@@ -46,7 +49,10 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
     def browse(self, request: Request) -> HttpResponseBase:
         """Search and sort a game's live groups."""
         found = GroupSearchFilters.apply(request, self.game.groups.live())
-        ordered = sort_groups(found, **GroupSortQuery.read(request))
+        asked, kind = GroupSortQuery.read(request), GroupSearchFilters.choose(request)[1].get("kind")
+        sort = "-" + asked["sort"].removeprefix("-") if asked["order"] == "desc" else asked["sort"]
+        criteria = read_criteria(self.viewer, where=asked.get("where", ()), sort=sort, kind=kind)
+        ordered = browse_groups(found, self.game_id, criteria, asked.get("joinable_by"))
         return offset_page(ordered, group_wire, **OffsetQuery.read(request))
 
 
@@ -76,7 +82,7 @@ class AdminPolicyViewSet(AdminViewSet, PolicyViewSet):
                 "rejoinCooldown",
                 "disbandWhenEmpty",
             ),
-            named=("roles", "rights", "clients"),
+            named=("roles", "rights", "clients", "properties"),
         ),
         "destroy": Logged(OperationAction.POLICY_DELETE, KIND),
     }

@@ -32,6 +32,8 @@ class GroupWire(TypedDict):
     name: str
     visibility: Annotated[str, Visibility]
     metadata: dict[str, Any]
+    properties: dict[str, Any]
+    requirements: dict[str, float]
     defaultRoleId: str | None
     ownerUserId: str | None
     parentGroupId: str | None
@@ -53,6 +55,8 @@ def group_wire(group: Group) -> GroupWire:
         "name": group.name,
         "visibility": group.visibility,
         "metadata": group.metadata,
+        "properties": group.properties,
+        "requirements": group.requirements or {},
         "defaultRoleId": group.default_role_id,
         "ownerUserId": group.owner_user_id,
         "parentGroupId": group.parent_id,

@@ -128,6 +128,16 @@ class Muted(JunjoError):
         self.extra = {"expiresAt": expires_at}
 
 
+class AboutProperty(JunjoError):
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.extra = {"property": name}
+
+
+class RequirementNotMet(AboutProperty):
+    code, status = "requirement_not_met", 403
+
+
 class PasscodeRequired(JunjoError):
     code, status = "passcode_required", 403
 
@@ -196,6 +206,14 @@ class ProposalClosed(JunjoError):
 
 class NameTaken(JunjoError):
     code, status = "name_taken", 409
+
+
+class PropertyTaken(AboutProperty):
+    code, status = "property_taken", 409
+
+
+class PropertyConflict(AboutProperty):
+    code, status = "property_conflict", 409
 
 
 class CoolingDown(JunjoError):

@@ -45,11 +45,17 @@ class World:
     """A small game. `values` has what each parameter may be, the most usual first."""
 
     def __init__(self, api, outsider):
-        api.put("/v1/kinds/guild", {"clients": {"create": False}, "channels": CHANNELS}).ok()
+        policy = {
+            "clients": {"create": False},
+            "channels": CHANNELS,
+            "properties": {"level": {"type": "number"}},
+        }
+        api.put("/v1/kinds/guild", policy).ok()
         self.api, officer = api, "officer"
         guild = api.group(name="Iron Otters", creatorUserId="owner", acceptsRequests=True, passcode="sesame")
         closed = api.group(name="Otter Court", visibility="invite-only", metadata={"é": [1.5, None]})
         secret = api.group(name="Hidden otters", visibility="secret", acceptsRequests=True)
+        api.patch(f"/v1/groups/{closed}", {"properties": {"level": 2.5}, "requirements": {"wins": 1}}).ok()
         party, deleted = api.group(kind="party", acceptsRequests=True, maxMembers=9), api.group()
         api.put(f"/v1/groups/{closed}/parent", {"parentGroupId": secret}).ok()
         for number, group in enumerate([guild, closed, secret, party, deleted]):
@@ -95,7 +101,10 @@ class World:
             "visibility": ["public", "secret"],
             "hasRoom": ["true", "false"],
             "inherit": ["true", "False"],
-            "sort": ["rank"],
+            "sort": ["rank", "rank", "-level", "name"],
+            "where": ["level>=1", "memberCount<4"],
+            "joinableBy": users,
+            "acceptsRequests": ["true", "false"],
             "roleId": [role],
             "gameId": [api.game_id, outsider.game_id],
             "after": ["start", "start", said.ok()["id"]],

@@ -32,7 +32,7 @@ GROUP = Allowed(
         "ownerUserId",
         "parentGroupId",
     ),
-    *("memberCount", "maxMembers", "acceptsRequests", "hasPasscode", "version"),
+    *("memberCount", "maxMembers", "acceptsRequests", "hasPasscode", "version", "properties", "requirements"),
     *("createdAt", "updatedAt", "softDeletedAt"),
 )
 MEMBER = Allowed(
@@ -68,7 +68,7 @@ PROPOSAL = Allowed(
 )
 POLICY = Allowed(
     *("kind", "owned", "ownerLeaves", "maxGroupsPerPlayer", "uniqueNames", "maxMembers", "roles"),
-    *("rejoinCooldown", "disbandWhenEmpty", "rights", "clients", "channels", "updatedAt"),
+    *("rejoinCooldown", "disbandWhenEmpty", "rights", "clients", "channels", "properties", "updatedAt"),
 )
 VERDICT = Allowed("allowed", "source", "viaRoleId", "viaGroupId", "permission")
 AUDIT_ENTRY = Allowed("id", "groupId", "actor", "action", "targetId", "payload", "createdAt")
@@ -85,7 +85,7 @@ AUDIT_PAYLOAD = Allowed(
         "maxMembers",
         "acceptsRequests",
     ),
-    *("ownerUserId", "softDeletedAt", "previousSoftDeletedAt", "retentionDays"),
+    *("ownerUserId", "softDeletedAt", "previousSoftDeletedAt", "retentionDays", "properties", "requirements"),
     *("memberId", "notesPublic", "notesPrivate", "bannedUntil", "requestId"),
     *("invitationId", "code", "targetUserId", "maxUses"),
     *("roleId", "priority", "color", "isDefault", "permissions", "permission", "grant"),

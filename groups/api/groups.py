@@ -19,8 +19,11 @@ from groups.api.fields import (
     Passcode,
     VersionedBody,
 )
+from groups.api.finder import FinderFieldsBody, FinderQuery
 from groups.models import Group, Visibility
 from groups.models.groups import UNSHOWN_OF_GROUP, GroupQuerySet
+from groups.queries.criteria import read_criteria
+from groups.queries.finder import find_groups
 from groups.queries.search import NameSearch, newest_named
 from groups.services import groups, hierarchy, lifecycle, ownership
 from groups.services.change import check_not_acting
@@ -34,10 +37,13 @@ from junjo.http.paging import Page, PageQuery, PreparedList
 
 MAX_METADATA_LENGTH = 16_384
 # Those of a group's fields that a player's token may set.
-_SETTINGS = ["name", "visibility", "default_role_id", "max_members", "accepts_requests", "passcode"]
+_SETTINGS = [
+    *("name", "visibility", "default_role_id", "max_members", "accepts_requests", "passcode"),
+    *("properties", "requirements"),
+]
 
 
-class GroupFieldsBody(ActorBody):
+class GroupFieldsBody(ActorBody, FinderFieldsBody):
     strict = True
 
     name = fields.Text(120, required=False)
@@ -83,6 +89,7 @@ class GroupSearchFilters(Filters):
     kind = Filter(fields.Text(64))
     visibility = Filter(fields.Choice(Visibility.values, blank_is_unset=True))
     has_room = Filter(fields.QueryFlag(), using=GroupQuerySet.with_room)
+    accepts_requests = Filter(fields.QueryFlag())
 
 
 @lru_cache(maxsize=64)
@@ -119,18 +126,30 @@ class GroupViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=shapes.group)
     @extend_schema(
-        parameters=[PageQuery, GroupSearchFilters, ViewerQuery, GameIdQuery], responses=Page[GroupWire]
+        parameters=[PageQuery, GroupSearchFilters, FinderQuery, ViewerQuery, GameIdQuery],
+        responses=Page[GroupWire],
     )
     def list(self, request: Request) -> Page[GroupWire]:
-        """List and search live groups, newest first."""
+        """List and search live groups, newest first unless they are sorted."""
         self.check_game_id()
         self.look_as_named_viewer()
         filters, values = GroupSearchFilters.choose(request)
+        if asked := FinderQuery.read(request):
+            return self._find(**values, **asked)
         if "q" in values:
             values |= NameSearch.of(self.game_id, values["q"])._asdict()
             values["invited_to"] = secret_groups_inviting(self.viewer) if self.viewer.is_player else None
         found, page = _groups(self.viewer.outline, filters), PageQuery.read(request)
         return found.page(group_wire, within=self.game_id, **page, **values, **self.viewer.parameters)
+
+    def _find(
+        self, *, where: Sequence[str] = (), sort: str | None = None, kind: str | None = None, **filters: Any
+    ) -> Page[GroupWire]:
+        if "joinable_by" in filters:
+            self.viewer.check_is(filters["joinable_by"])
+        criteria = read_criteria(self.viewer, where=where, sort=sort, kind=kind)
+        found = find_groups(self.viewer, criteria, **filters, **PageQuery.read(self.request))
+        return {"items": [group_wire(group) for group in found.groups], "nextCursor": found.next_cursor}
 
     @open_to(Callers.PLAYERS, shows=shapes.group)
     @extend_schema(parameters=[ViewerQuery], responses=GroupWire)
@@ -142,7 +161,7 @@ class GroupViewSet(GroupsViewSet):
     @open_to(Callers.PLAYERS, shows=shapes.group, takes=[*_SETTINGS, "if_version"])
     @extend_schema(request=GroupChangesBody, responses=GroupWire)
     def partial_update(self, request: Request, group_id: str) -> Response:
-        """Change a group. Metadata is replaced whole."""
+        """Change a group. Metadata and requirements are replaced whole, and properties are merged."""
         body = self.read(self.changes_body)
         return Response(group_wire(groups.update_group(self.group(group_id), **body, actor=self.actor)))
 

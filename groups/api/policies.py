@@ -8,6 +8,7 @@ from games.views import GameViewSet
 from groups.access import shapes
 from groups.access.lookups import access_policy, policies_seen_by
 from groups.api.fields import Color, PermissionField
+from groups.api.finder import declared_properties_field
 from groups.rules.policy import OwnerLeaves, Policy, PolicyWire, Right, policy_wire
 from groups.services import policies
 from junjo.http import fields
@@ -97,6 +98,7 @@ class PolicyBody(Body):
         allow_null=True,
         help_text="Each group's chat channels, by name. Left out, they stay as they are.",
     )
+    properties = declared_properties_field()
 
 
 class SentPolicyBody(PolicyBody):

@@ -7,6 +7,7 @@ from groups.models.join_requests import JoinRequest, JoinRequestStatus
 from groups.models.members import DeletedMembership, Member, Status
 from groups.models.permissions import Grant, Override, PermissionKey
 from groups.models.policies import AppliedPolicy, Departure, KindPolicy
+from groups.models.properties import PropertyEntry
 from groups.models.proposals import Link, Proposal, ProposalStatus
 from groups.models.relationships import Relationship
 from groups.models.roles import Role, RoleAssignment
@@ -33,6 +34,7 @@ __all__ = [
     "Override",
     "PendingRevocation",
     "PermissionKey",
+    "PropertyEntry",
     "Proposal",
     "ProposalStatus",
     "Relationship",

@@ -6,6 +6,7 @@ from django.db.models import Exists, F, OuterRef, Q
 
 from games.models import Game
 from groups.models.members import Member, Status
+from groups.models.properties import PropertiesField, PropertyValue
 from junjo.db.fields import ExactTextField, Identified, JsonTextField
 from junjo.errors import NotFound
 from junjo.names.folding import fold
@@ -22,6 +23,7 @@ class Visibility(models.TextChoices):
 
 # What no ranking lists.
 UNRANKED = Q(visibility=Visibility.SECRET.value) | Q(soft_deleted_at__isnull=False)
+IS_FULL = Q(max_members__isnull=False, member_count__gte=F("max_members"))
 # Columns that no response shows, which a page need not read.
 UNSHOWN_OF_GROUP = (
     *("folded_name", "indexed_name", "name_key", "scripts", "skeleton", "folded_skeleton"),
@@ -58,8 +60,7 @@ class GroupQuerySet(models.QuerySet["Group"]):
         return self.filter(folded_name__contains=fold(text))
 
     def with_room(self, has_room: bool) -> Self:
-        full = Q(max_members__isnull=False, member_count__gte=F("max_members"))
-        return self.filter(~full if has_room else full)
+        return self.filter(~IS_FULL if has_room else IS_FULL)
 
 
 class PresentGroupManager(models.Manager["Group"]):
@@ -85,6 +86,9 @@ class Group(Identified):
     name_locked_until = models.DateTimeField(null=True, editable=False)
     visibility = ExactTextField(choices=Visibility, default=Visibility.INVITE_ONLY)
     metadata = JsonTextField(default=dict)
+    # Each has a `PropertyEntry` too. `properties` has those that are shown.
+    stored_properties = PropertiesField(null=True, editable=False)
+    requirements = JsonTextField(null=True, editable=False)
     # Any text, as the protocol has it. It counts only while it names one of the group's roles.
     default_role_id = ExactTextField(null=True)
     # Always an active member's.
@@ -123,7 +127,8 @@ class Group(Identified):
         ]
         indexes = [
             models.Index(fields=["game", "created_at", "id"], name="group_newest"),
-            models.Index(fields=["game", "folded_name"], name="group_by_name"),
+            models.Index(fields=["game", "folded_name", "id"], name="group_by_name"),
+            models.Index(fields=["game", "member_count", "id"], name="group_by_member_count"),
             models.Index(fields=["game", "kind", "name_key"], name="group_by_name_key"),
             models.Index(fields=["skeleton", "game", "kind", "scripts"], name="group_by_skeleton"),
             models.Index(
@@ -148,6 +153,10 @@ class Group(Identified):
         """To anyone but its active members, a secret group is one that does not exist."""
         if self.visibility == Visibility.SECRET and not is_member():
             raise NotFound("group not found")
+
+    @property
+    def properties(self) -> dict[str, PropertyValue]:
+        return self.stored_properties.shown if self.stored_properties else {}
 
     @property
     def has_passcode(self) -> bool:

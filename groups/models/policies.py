@@ -12,6 +12,8 @@ class KindPolicy(models.Model):
     rules = JsonTextField()
     # Whether the rules have `clients`, as a column by which lists can filter.
     has_clients = models.BooleanField(default=False, db_default=False)
+    # The types of the rules' `properties` by name, as a column that is read with each group.
+    property_types = JsonTextField(null=True)
     updated_at = models.DateTimeField()
 
     class Meta:

@@ -57,6 +57,8 @@ class Attempt:
     expires_at: datetime | None = None
     sets_max_members: bool = False
     max_members: int | None = None
+    # The names of the group's properties that it sets.
+    properties: tuple[str, ...] = ()
     # A second group, which is locked too.
     other: Group | None = None
     mutual: bool = False

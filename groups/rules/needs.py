@@ -149,6 +149,13 @@ def keeps_within_cap(actor: Authority, attempt: Attempt) -> Denials:
         yield server_only(f"raise maxMembers above {cap}, or clear it")
 
 
+def sets_only_editable(actor: Authority, attempt: Attempt) -> Denials:
+    """A name that is not declared is bad input, and no denial."""
+    for name, rule in (actor.policy.properties or {}).items():
+        if name in attempt.properties and not rule.get("editable"):
+            yield server_only(f"set the property {name}")
+
+
 def names_a_successor(actor: Authority, attempt: Attempt) -> Denials:
     if attempt.user_id is None:
         yield server_only("leave a group without an owner")

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, NotRequired, Self, TypedDict
 
 from groups.models import KindPolicy
+from groups.rules.properties import PropertyRule
 from junjo.clock import iso
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import NotFound
@@ -56,6 +57,7 @@ class ChannelRule(TypedDict, total=False):
 
 # A program written before these existed does not send them, so a policy that leaves one out keeps it.
 KEPT_UNLESS_REMOVED = (
+    "properties",
     "clients",
     "channels",
 )
@@ -77,6 +79,7 @@ class Policy:
     # Without it, groups of the kind do not exist for players' tokens.
     clients: ClientAccess | None = None
     channels: dict[str, ChannelRule] | None = None
+    properties: dict[str, PropertyRule] | None = None
 
     @classmethod
     def stored(cls, rules: dict[str, Any] | None) -> Self:
@@ -99,6 +102,14 @@ class Policy:
     def channel_permissions(self) -> set[str]:
         return {str(permission) for rule in (self.channels or {}).values() for permission in rule.values()}
 
+    @property
+    def property_types(self) -> dict[str, str]:
+        return {name: rule["type"] for name, rule in (self.properties or {}).items()}
+
+    @property
+    def unique_properties(self) -> set[str]:
+        return {name for name, rule in (self.properties or {}).items() if rule.get("unique")}
+
     def key_of(self, right: Right) -> str:
         return self.rights.get(right, f"junjo.{right}")
 
@@ -116,6 +127,7 @@ class PolicyWire(TypedDict):
     rights: dict[str, str]
     clients: ClientAccess | None
     channels: dict[str, ChannelRule] | None
+    properties: dict[str, PropertyRule] | None
     updatedAt: Time
 
 

@@ -10,7 +10,7 @@ from groups.rules.policy import Policy, Right
 
 # The first denial is the response, so each row lists its needs in the order of `DenialReason`.
 RULES: dict[Write, tuple[Need, ...]] = {
-    Write.CREATE_GROUP: (needs.keeps_within_cap, needs.is_self),
+    Write.CREATE_GROUP: (needs.keeps_within_cap, needs.sets_only_editable, needs.is_self),
     Write.JOIN: (needs.is_self,),
     Write.LEAVE: (needs.is_self,),
     Write.USE_INVITATION: (needs.is_self,),
@@ -41,7 +41,12 @@ RULES: dict[Write, tuple[Need, ...]] = {
     ),
     Write.EDIT_ROLE: (holds(Right.ROLES), needs.may_give_key, needs.outranks_role),
     Write.DELETE_MESSAGE: (holds(Right.MODERATE), needs.outranks_active_target),
-    Write.EDIT_GROUP: (needs.keeps_within_cap, holds(Right.EDIT), needs.may_give_role),
+    Write.EDIT_GROUP: (
+        needs.keeps_within_cap,
+        needs.sets_only_editable,
+        holds(Right.EDIT),
+        needs.may_give_role,
+    ),
     Write.RELATE: (needs.is_member_of_other, holds(Right.EDIT), needs.may_edit_other),
     Write.SET_PARENT: (needs.is_member_of_other, needs.is_owner, needs.may_edit_other),
     Write.EXPEL_CHILD: (needs.owns_other,),

@@ -16,6 +16,7 @@ from groups.models import Group, JoinRequest, JoinRequestStatus, Member, Status,
 from groups.queries.lookups import find_member, get_member
 from groups.rules.attempts import Attempt, Write
 from groups.rules.policy import find_policy
+from groups.rules.requirements import check_requirements
 from groups.services.assignments import give_role, give_role_if_it_exists, role_of_group, take_role
 from groups.services.change import GroupChange, also_changing, changing
 from groups.services.decisions import decide
@@ -133,6 +134,8 @@ def admit(
     player = lock_entrant(change, user_id)
     member = None if player.is_new else find_member(group, user_id)
     check_may_enter(change, player, member)
+    if how.get("via") == "public-join":
+        check_requirements(group, user_id)
     role = role_of_group(group, role_id, actor=change.actor) if role_id else None
     leave_all(change, leaving, user_id)
     check_entry_limits(change, player, ignore_cooldown=placed)

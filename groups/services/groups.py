@@ -1,5 +1,6 @@
 """Making and editing groups."""
 
+from collections.abc import Mapping
 from typing import Any, TypedDict, Unpack
 
 from django.db import transaction
@@ -24,6 +25,7 @@ from groups.services.change import (
 from groups.services.entry import admit, leave_all, lock_entrant, lock_other_groups
 from groups.services.limits import check_name_is_free, check_new_name_is_free
 from groups.services.passcodes import hash_passcode
+from groups.services.properties import PropertyEdits, set_properties
 from groups.services.roles import add_template_roles
 from groups.wire import group_wire
 from junjo import clock
@@ -43,6 +45,8 @@ class GroupChanges(TypedDict, total=False):
     max_members: int | None
     accepts_requests: bool
     passcode: str | None
+    properties: PropertyEdits
+    requirements: Mapping[str, float | None] | None
 
 
 def create_group(
@@ -56,6 +60,8 @@ def create_group(
     max_members: int | None = None,
     accepts_requests: bool = False,
     passcode: str | None = None,
+    properties: PropertyEdits | None = None,
+    requirements: Mapping[str, float | None] | None = None,
     creator_user_id: str | None = None,
     leave_others: bool = False,
     actor: Actor,
@@ -93,15 +99,19 @@ def create_group(
                 creator_user_id,
                 sets_max_members=max_members is not None,
                 max_members=max_members,
+                properties=tuple(properties or ()),
             )
         )
         check_chosen_name(name, by_player=actor.is_acting)
         check_texts(game_id, actor, {"name": name})
         if leave_others and creator_user_id is not None:
             # First, since a group that disbands gives up its name.
-            others = lock_other_groups(group, creator_user_id, actor, names_too=change.policy.unique_names)
+            names_too = change.policy.unique_names or bool(properties)
+            others = lock_other_groups(group, creator_user_id, actor, names_too=names_too)
             leave_all(change, others, creator_user_id)
         check_name_is_free(group, change.policy, name)
+        group.stored_properties = set_properties(change, properties or {})
+        group.requirements = _checked_requirements(change, requirements)
         role_ids = _apply_template(group, change.policy)
         group.save(force_insert=True)
         if creator_user_id is not None:
@@ -127,10 +137,22 @@ def _apply_template(group: Group, policy: Policy) -> list[str]:
     return role_ids
 
 
+def _checked_requirements(
+    change: GroupChange, wanted: Mapping[str, float | None] | None
+) -> dict[str, float] | None:
+    """As they are stored. Their names are shown to every player who looks for a group."""
+    requirements = {name: least for name, least in (wanted or {}).items() if least is not None}
+    for name in requirements.keys() - (change.group.requirements or {}).keys():
+        check_chosen_name(name, by_player=change.actor.is_acting, field="requirements")
+        check_texts(change.game_id, change.actor, {"requirements": name})
+    return requirements or None
+
+
 def _record_creation(change: GroupChange) -> None:
     group = change.group
     # Left out unless used, so that the original protocol's payload stays as it is.
     extras: dict[str, Any] = {"maxMembers": group.max_members, "acceptsRequests": group.accepts_requests}
+    extras |= {"properties": group.properties, "requirements": group.requirements}
     change.audit(
         AuditAction.GROUP_CREATED,
         group.id,
@@ -150,11 +172,13 @@ def update_group(
 ) -> Group:
     touches_passcode = "passcode" in wanted
     passcode_hash = hash_passcode(wanted.pop("passcode", None))
+    property_edits = wanted.pop("properties", {})
     attempt = Attempt(
         Write.EDIT_GROUP,
         role_id=wanted.get("default_role_id"),
         sets_max_members="max_members" in wanted,
         max_members=wanted.get("max_members"),
+        properties=tuple(property_edits),
     )
     with changing(group, actor, attempt) as change:
         check_version(group, if_version)
@@ -164,8 +188,12 @@ def update_group(
             check_chosen_name(name, by_player=actor.is_acting)
             check_texts(group.game_id, actor, {"name": name})
             check_new_name_is_free(group, change.policy, name)
+        if "requirements" in wanted:
+            wanted["requirements"] = _checked_requirements(change, wanted["requirements"])
         shown = differences(group, wanted)
         stored = dict(shown)
+        if (properties := set_properties(change, property_edits)) is not None:
+            shown["properties"], stored["stored_properties"] = properties.shown, properties
         had_passcode = group.has_passcode
         if touches_passcode and passcode_hash != group.passcode_hash:
             shown["has_passcode"], stored["passcode_hash"] = passcode_hash is not None, passcode_hash

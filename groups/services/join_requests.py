@@ -9,6 +9,7 @@ from games.texts import check_texts
 from groups.models import Group, JoinRequest, JoinRequestStatus
 from groups.queries.lookups import find_member, get_join_request
 from groups.rules.attempts import Attempt, Write
+from groups.rules.requirements import check_requirements
 from groups.services import client_limits
 from groups.services.change import changing
 from groups.services.decisions import decide
@@ -34,6 +35,7 @@ def request_to_join(group: Group, user_id: str, *, message: str | None = None, a
             check_not_banned(change, player, member)
             return Requested(pending, is_new=False)
         check_may_enter(change, player, member)
+        check_requirements(group, user_id)
         check_texts(group.game_id, actor, {"message": message})
         client_limits.check_may_ask(change)
         join_request = group.join_requests.create(player=player, message=message, created_at=change.now)

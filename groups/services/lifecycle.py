@@ -20,6 +20,7 @@ from groups.services.departure import departing, disband, record_leaving, start_
 from groups.services.hierarchy import move_under
 from groups.services.limits import check_name_is_free, check_restore_keeps_policy, members_beyond_limit
 from groups.services.locks import lock_game, lock_growing
+from groups.services.properties import check_properties_are_free
 from groups.services.purging import discard
 from groups.services.relationships import end_relationship
 from groups.wire import group_wire
@@ -52,6 +53,7 @@ def restore_group(group: Group, *, actor: Actor) -> Group:
             if _is_overdue(group, change.now):
                 raise RestoreWindowExpired(f"the group was deleted more than {RESTORE_WINDOW.days} days ago")
             check_name_is_free(group, change.policy, group.name)
+            check_properties_are_free(group)
             beyond_limit = members_beyond_limit(change)
             if actor.is_acting:
                 check_restore_keeps_policy(change, beyond_limit)

@@ -16,6 +16,9 @@ _RULES = KindPolicy.objects.filter(game_id=OuterRef("game_id"), kind=OuterRef("k
 _LOCKED_GROUP = Prepared(
     Group.objects.filter(id=Param("id")).annotate(rules=Subquery(_RULES)), lock="NO KEY UPDATE"
 )
+_HELD_POLICY = Prepared(
+    KindPolicy.objects.filter(game_id=Param("game"), kind=Param("kind")).only("rules"), lock="KEY SHARE"
+)
 
 
 def lock_game(game_id: str) -> None:
@@ -54,8 +57,14 @@ def lock_growing(find_ids: Callable[[], Collection[str]], then: Callable[[], Any
         wanted |= found
 
 
+def hold_policy(group: Group) -> Policy:
+    """The kind's policy, which cannot be changed until the commit. Others who hold it do not wait."""
+    row = _HELD_POLICY.first(game=group.game_id, kind=group.kind)
+    return Policy.stored(row.rules if row else None)
+
+
 def lock_names(game_id: str, kind: str) -> None:
-    """The policy's row stands in for the names that are still free."""
+    """The policy's row stands in for the names and the unique values that are still free."""
     list(
         KindPolicy.objects.select_for_update(no_key=True).filter(game_id=game_id, kind=kind).values_list("id")
     )

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from groups.models import KindPolicy
 from groups.rules.policy import KEPT_UNLESS_REMOVED, ClientAccess, Policy, get_policy_row
+from groups.services.properties import check_stored_values_fit
 from junjo import clock
 from junjo.errors import Invalid
 
@@ -20,9 +21,11 @@ def set_policy(game_id: str, kind: str, policy: Policy, *, removing: Collection[
         ]
         policy = replace(policy, **{name: getattr(before, name) for name in kept})
         _check_consistent(policy)
+        check_stored_values_fit(game_id, kind, before, policy)
         columns = {
             "rules": vars(policy),
             "has_clients": policy.clients is not None,
+            "property_types": policy.property_types or None,
             "updated_at": clock.now(),
         }
         row = KindPolicy(game_id=game_id, kind=kind, **columns)

@@ -28,6 +28,7 @@ class ErrorWire(TypedDict):
     counter: NotRequired[str]
     step: NotRequired[int]
     field: NotRequired[str]
+    property: NotRequired[str]
     retryAt: NotRequired[Time]
     expiresAt: NotRequired[Time | None]
 

@@ -95,6 +95,14 @@ def writes_of_text(clan, text):
     yield "text", clan.send("owner", "officer", text)
     yield "name", owner.post("/v1/groups", {"kind": "guild", "name": text})
     yield "name", owner.patch(path, {"name": text})
+    policy = {
+        name: value
+        for name, value in api.get("/v1/kinds/guild").ok().items()
+        if name not in ("kind", "updatedAt")
+    }
+    api.put("/v1/kinds/guild", policy | {"properties": {"motto": {"type": "text", "editable": True}}}).ok()
+    yield "properties.motto", owner.patch(path, {"properties": {"motto": text}})
+    yield "requirements", owner.patch(path, {"requirements": {text: 0}})
     yield "name", owner.post(f"{path}/roles", {"name": f"{text} one", "priority": 2})
     yield "name", owner.patch(f"/v1/roles/{clan.roles['Veteran']}", {"name": text})
     yield "notesPublic", owner.patch(clan.of("owner"), {"notesPublic": text})

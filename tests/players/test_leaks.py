@@ -29,6 +29,7 @@ RIGHTS = ["invite", "kick", "ban", "assign", "audit", "edit"]
 STANDINGS = ["outsider", "member", "officer", "owner", "left", "banned", "invited", "applicant"]
 PLAYERS = [f"p{number}" for number in range(len(STANDINGS))]
 CHANNELS = {"general": {}, "officers": {"read": "junjo.kick"}}
+PROPERTIES = {"motto": {"type": "text"}, "dropped": {"type": "text"}}
 GROUPS = [
     {"kind": "clan", "visibility": "public", "acceptsRequests": True},
     {"kind": "clan", "visibility": "invite-only", "acceptsRequests": True},
@@ -57,12 +58,18 @@ class World:
 def build(seed):
     rng, world = random.Random(seed), World(new_game())
     api = world.api
-    api.put("/v1/kinds/clan", {"clients": {"create": True}, "channels": CHANNELS}).ok()
-    api.put("/v1/kinds/staff", {"rights": {"kick": world.mark("policy")}, "channels": CHANNELS}).ok()
+    api.put(
+        "/v1/kinds/clan", {"clients": {"create": True}, "channels": CHANNELS, "properties": PROPERTIES}
+    ).ok()
+    api.put(
+        "/v1/kinds/staff",
+        {"rights": {"kick": world.mark("policy")}, "channels": CHANNELS, "properties": PROPERTIES},
+    ).ok()
     world.mark("other game", text=new_game().group(name=world.mark("other game")))
     api.put("/v1/counters/xp", {"visibleTo": "everyone"}).ok()
     for settings in GROUPS:
         add_group(world, rng, settings)
+    api.put("/v1/kinds/clan", {"properties": {"motto": PROPERTIES["motto"]}}).ok()
     for ids in world.ids:
         other = rng.choice([one for one in world.ids if one is not ids])["groupId"]
         ids["otherId"] = ids["parentGroupId"] = ids["toGroupId"] = other
@@ -96,7 +103,12 @@ def add_group(world, rng, settings):
     def holding(*wanted):
         return inside & {who["owner"], *([who["officer"]] if set(wanted) <= rights else [])}
 
-    group = api.group(**settings, name=world.mark("group", knowers))
+    # The group's log keeps a value that the policy has dropped.
+    properties = {
+        "motto": world.mark("property", knowers),
+        "dropped": world.mark("dropped", holding("audit")),
+    }
+    group = api.group(**settings, name=world.mark("group", knowers), properties=properties)
     path = f"/v1/groups/{group}"
     world.mark("group id", knowers, group)
     world.knowers[group], world.editors[group] = knowers, holding("edit")
@@ -198,6 +210,8 @@ def calls_of(world, user_id):
                 ("otherUserId", one) for one in (PLAYERS[0], "bystander")
             ]
             extras = [{name: value} for name, value in named if name in route.required]
+        if route.path == "/v1/groups" and not route.is_write:
+            extras += [{"sort": "name"}, {"joinableBy": user_id}]
         about_a_group = route.required & world.ids[0].keys()
         users = [user_id, PLAYERS[1], "bystander"] if "userId" in route.required else [user_id]
         for ids in world.ids if about_a_group else world.ids[:1]:
@@ -233,7 +247,7 @@ def test_no_call_shows_what_the_rules_hide(db, seed):
     # Otherwise hiding everything would pass.
     assert shown >= {"group", "role", "member", "public note", "private note", "code", "ban", "tag", "block"}
     assert shown >= {"general", "officers", "direct message"}
-    assert shown >= {"counter-for-members", "counter-for-everyone"}
+    assert shown >= {"property", "counter-for-members", "counter-for-everyone"}
 
 
 @pytest.mark.thorough

@@ -113,6 +113,7 @@ class Attempts(Generic[T]):
         self._require_echo(response)
         error.reason, error.permission = envelope.get("reason"), envelope.get("permission")
         error.counter, error.step = envelope.get("counter"), envelope.get("step")
+        error.property = envelope.get("property")
         error.retry_at = datetime.fromisoformat(envelope["retryAt"]) if "retryAt" in envelope else None
         error.expires_at = datetime.fromisoformat(until) if (until := envelope.get("expiresAt")) else None
         if isinstance(error, TokenExpired | InvalidToken) and isinstance(self.config.api_key, SignIn):

@@ -26,6 +26,8 @@ class JunjoError(Exception):
     # The counter that would be too low or too high, and the step of a transaction that failed, from 0.
     counter: str | None = None
     step: int | None = None
+    # The property that is taken or in conflict, or the requirement that is not met.
+    property: str | None = None
 
     def __init__(
         self,

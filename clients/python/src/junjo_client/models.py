@@ -76,6 +76,8 @@ class Group:
     created_at: datetime
     updated_at: datetime
     soft_deleted_at: datetime | None
+    properties: dict[str, Any] = field(default_factory=dict)
+    requirements: dict[str, float] = field(default_factory=dict)
 
 
 @model
@@ -273,6 +275,17 @@ class ChannelRule:
 
 
 @model
+class PropertyRule:
+    """`max_length` and `choices` are for a text. A player with `junjo.edit` sets what is `editable`."""
+
+    type: Literal["text", "number", "boolean"]
+    max_length: int | None = None
+    choices: list[str] | None = None
+    unique: bool = False
+    editable: bool = False
+
+
+@model
 class Policy:
     kind: str
     owned: bool
@@ -287,6 +300,7 @@ class Policy:
     updated_at: datetime
     clients: ClientAccess | None = None
     channels: dict[str, ChannelRule] | None = None
+    properties: dict[str, PropertyRule] | None = None
 
 
 @model

@@ -26,6 +26,8 @@ class Groups(Resource[Transport]):
         accepts_requests: bool | None = None,
         passcode: str | None = None,
         leave_others: bool = False,
+        properties: dict[str, Any] | None = None,
+        requirements: dict[str, float] | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Group]:
         """A group is invite-only unless told otherwise. Its creator becomes its first member."""
@@ -40,6 +42,8 @@ class Groups(Resource[Transport]):
             accepts_requests=accepts_requests,
             passcode=passcode,
             leave_others=leave_others or None,
+            properties=properties,
+            requirements=requirements,
         )
         return write("POST", "groups", Group, idempotency_key, body)
 
@@ -60,10 +64,15 @@ class Groups(Resource[Transport]):
         max_members: int | Unset | None = UNSET,
         accepts_requests: bool | Unset = UNSET,
         passcode: str | Unset | None = UNSET,
+        properties: dict[str, Any] | Unset = UNSET,
+        requirements: dict[str, float] | Unset | None = UNSET,
         if_version: int | None = None,
         idempotency_key: str | None = None,
     ) -> Call[Group]:
-        """Change the fields that are given. None clears one, and metadata is replaced whole."""
+        """Change the fields that are given. None clears one.
+
+        Metadata and requirements are replaced whole. Properties are merged, and None removes one of them.
+        """
         body = changes(
             name=name,
             visibility=visibility,
@@ -72,6 +81,8 @@ class Groups(Resource[Transport]):
             max_members=max_members,
             accepts_requests=accepts_requests,
             passcode=passcode,
+            properties=properties,
+            requirements=requirements,
         )
         return write(
             "PATCH", path(GROUP, group_id), Group, idempotency_key, body | given(if_version=if_version)
@@ -120,16 +131,28 @@ class Groups(Resource[Transport]):
         kind: str | None = None,
         visibility: Visibility | None = None,
         has_room: bool | None = None,
+        accepts_requests: bool | None = None,
+        where: str | Iterable[str] | None = None,
+        sort: str | None = None,
+        joinable_by: str | None = None,
         viewer: str | None = None,
         limit: int | None = None,
         cursor: str | None = None,
     ) -> Call[Page[Group]]:
-        """Newest first. `q` is part of the name; `viewer` hides secret groups that the player is not in."""
+        """Newest first, unless `sort` is given, such as "-level" or "name".
+
+        `q` is part of the name, and `where` takes conditions such as "lang:de" and "level>=5". `viewer` hides
+        secret groups that the player is not in.
+        """
         query = given(
             q=q or None,
             kind=kind,
             visibility=visibility,
             has_room=has_room,
+            accepts_requests=accepts_requests,
+            where=several(where) or None,
+            sort=sort,
+            joinable_by=joinable_by,
             viewer=viewer,
             limit=limit,
             cursor=cursor,

@@ -2,6 +2,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from datetime import timedelta
 from types import NoneType
+from typing import Any
 
 from junjo_client._binding import Resource, Transport, operation
 from junjo_client._calls import Call, read, write
@@ -13,10 +14,17 @@ from junjo_client.models import (
     OwnerLeaves,
     Policy,
     PolicyPreview,
+    PropertyRule,
     RoleTemplate,
 )
 
 KIND = "kinds/{}"
+
+
+def _rules(by_name: Mapping[str, ChannelRule | PropertyRule] | Unset | None) -> Any:
+    if not isinstance(by_name, Mapping):
+        return by_name
+    return {name: given(**asdict(rule)) for name, rule in by_name.items()}
 
 
 class Kinds(Resource[Transport]):
@@ -38,12 +46,13 @@ class Kinds(Resource[Transport]):
         rights: Mapping[str, str] | None = None,
         clients: ClientAccess | Unset | None = UNSET,
         channels: Mapping[str, ChannelRule] | Unset | None = UNSET,
+        properties: Mapping[str, PropertyRule] | Unset | None = UNSET,
         idempotency_key: str | None = None,
     ) -> Call[Policy]:
         """Replace the whole policy. Groups and members that break it stay.
 
         `clients` opens the kind to players' tokens. It stays as it is unless given, and None removes it.
-        The same goes for `channels`.
+        The same goes for `channels` and `properties`.
         """
         body = given(
             owned=owned,
@@ -56,10 +65,7 @@ class Kinds(Resource[Transport]):
             disband_when_empty=disband_when_empty,
             rights=dict(rights or {}),
         ) | changes(clients=asdict(clients) if isinstance(clients, ClientAccess) else clients)
-        if isinstance(channels, Mapping):
-            body["channels"] = {name: given(**asdict(rule)) for name, rule in channels.items()}
-        elif channels is None:
-            body["channels"] = None
+        body |= changes(channels=_rules(channels), properties=_rules(properties))
         return write("PUT", path(KIND, kind), Policy, idempotency_key, body)
 
     @operation
