@@ -76,6 +76,7 @@ class AdminPolicyViewSet(AdminViewSet, PolicyViewSet):
             kept=(
                 "owned",
                 "ownerLeaves",
+                "ownerInactiveAfter",
                 "maxGroupsPerPlayer",
                 "uniqueNames",
                 "maxMembers",

@@ -33,6 +33,7 @@ from groups.privacy import erasure  # noqa: F401 - it registers a kind of job th
 from groups.services import applying  # noqa: F401 - it registers one too
 from groups.services.deleted_memberships import forget_deleted_memberships
 from groups.services.expiry import has_expired_grants, sweep_expired_agreements, sweep_expired_grants
+from groups.services.inactivity import CHECK_EVERY, replace_inactive_owners
 from groups.services.lifecycle import sweep_deleted_groups
 from groups.services.proposals import forget_old_proposals
 from groups.services.purging import has_gone_groups, purge_gone_groups
@@ -57,6 +58,7 @@ TASKS = [
     scheduled(number_all_events, every=timedelta(minutes=1)),
     scheduled_promptly(sweep_presence, has_lapsed_presence),
     scheduled(sweep_expired_agreements, every=timedelta(seconds=15)),
+    scheduled(replace_inactive_owners, every=CHECK_EVERY),
     scheduled(forget_old_proposals),
     scheduled(tally_groups, every=timedelta(seconds=15)),
     scheduled(tally_messages, every=timedelta(minutes=1)),

@@ -38,6 +38,7 @@ class KindPolicyAdmin(ConsoleAdmin):
         rules = [
             policy.owned and "Owned",
             policy.owner_leaves == OwnerLeaves.REFUSE and "The owner must hand over",
+            policy.owner_inactive_after and f"Owner replaced if unseen for {policy.owner_inactive_after}",
             limit and f"{limit:,} group{pluralize(limit)} a player",
             policy.max_members and f"Up to {policy.max_members:,} members",
             policy.rejoin_cooldown and f"Cooldown of {policy.rejoin_cooldown}",

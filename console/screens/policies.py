@@ -31,6 +31,12 @@ class PolicyForm(ActionForm):
     rules = PolicyBody
     owned = Tick("The creator owns the group")
     owner_leaves = Pick("When the owner leaves", WHEN_THE_OWNER_LEAVES)
+    owner_inactive_after = LineField(
+        "Replace an owner who is unseen for",
+        placeholder="30d",
+        required=False,
+        help_text="The highest in rank of those seen in that time takes over. Empty for never.",
+    )
     max_groups_per_player = forms.IntegerField(
         label="Groups a player can be in", required=False, help_text="Of this kind. Empty for any number."
     )
@@ -75,7 +81,7 @@ class PolicyAction(InGame, ActionView):
 
     def save(self, kind: str, rules: dict[str, Any]) -> Done:
         rules["owner_leaves"] = rules["owner_leaves"] or OwnerLeaves.SUCCEED
-        policies.set_policy(self.game.id, kind, Policy(**rules))
+        policies.set_policy(self.game.id, kind, Policy(**rules), removing=["owner_inactive_after"])
         return Done(f"The policy for {kind} was saved.")
 
 

@@ -67,6 +67,7 @@ PROPOSAL = Allowed(
     *("createdAt", "expiresAt", "decidedAt"),
 )
 POLICY = Allowed(
+    "ownerInactiveAfter",
     *("kind", "owned", "ownerLeaves", "maxGroupsPerPlayer", "uniqueNames", "maxMembers", "roles"),
     *("rejoinCooldown", "disbandWhenEmpty", "rights", "clients", "channels", "properties", "updatedAt"),
 )

@@ -76,6 +76,12 @@ class PolicyBody(Body):
 
     owned = fields.Flag(required=False)
     owner_leaves = fields.Choice(list(map(str, OwnerLeaves)), required=False, blank_is_unset=True)
+    owner_inactive_after = DurationText(
+        required=False,
+        allow_null=True,
+        blank_is_unset=True,
+        help_text="An owner who has not been seen for this long is replaced. Left out, it stays as it is.",
+    )
     max_groups_per_player = fields.Integer(1, required=False, allow_null=True)
     unique_names = fields.Flag(required=False)
     max_members = fields.Integer(1, required=False, allow_null=True)

@@ -150,11 +150,11 @@ def memberships_of(game_id: str, user_id: str) -> Iterator[Member]:
     return read_by_keys(Member.objects.with_role_ids(), [member_id for _, member_id in newest])
 
 
-def next_in_line(group: Group) -> Member | None:
+def next_in_line(group: Group, *conditions: Q) -> Member | None:
     """The active member of highest rank, then of the longest unbroken stay. Those banned come last."""
     if group.member_count == 0:
         return None
     is_banned = Exists(GameBan.objects.unexpired().filter(player=OuterRef("player")))
-    line: Any = group.members.active().with_role_ids().with_top_priority()
+    line: Any = group.members.active().filter(*conditions).with_role_ids().with_top_priority()
     stay = Coalesce("returned_at", "joined_at")
     return line.order_by(is_banned, F("top_priority").desc(nulls_last=True), stay, "id").first()

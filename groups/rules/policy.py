@@ -60,6 +60,7 @@ KEPT_UNLESS_REMOVED = (
     "properties",
     "clients",
     "channels",
+    "owner_inactive_after",
 )
 
 
@@ -69,6 +70,7 @@ class Policy:
 
     owned: bool = False
     owner_leaves: OwnerLeaves = OwnerLeaves.SUCCEED
+    owner_inactive_after: str | None = None
     max_groups_per_player: int | None = None
     unique_names: bool = False
     max_members: int | None = None
@@ -95,6 +97,10 @@ class Policy:
         return Duration.parse(self.rejoin_cooldown) if self.rejoin_cooldown else None
 
     @property
+    def owner_inactivity(self) -> timedelta | None:
+        return Duration.parse(self.owner_inactive_after) if self.owner_inactive_after else None
+
+    @property
     def limits_entry(self) -> bool:
         return self.max_groups_per_player is not None or self.rejoin_cooldown is not None
 
@@ -118,6 +124,7 @@ class PolicyWire(TypedDict):
     kind: str
     owned: bool
     ownerLeaves: OwnerLeaves
+    ownerInactiveAfter: str | None
     maxGroupsPerPlayer: int | None
     uniqueNames: bool
     maxMembers: int | None

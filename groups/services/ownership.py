@@ -35,7 +35,7 @@ def pass_ownership(
     former: Member | None,
     heir: Member | None,
     *,
-    via: Literal["created", "hand-over", "succession"],
+    via: Literal["created", "hand-over", "succession", "inactivity"],
 ) -> None:
     group, after = change.group, heir.user_id if heir else None
     change.audit(AuditAction.GROUP_OWNER_CHANGED, after, before=group.owner_user_id, after=after, via=via)

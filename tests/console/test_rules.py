@@ -28,6 +28,7 @@ def test_a_policy_that_is_opened_and_saved_is_the_same(world, owner):
     policy = {
         "owned": True,
         "ownerLeaves": "refuse",
+        "ownerInactiveAfter": "30d",
         "maxGroupsPerPlayer": 1,
         "uniqueNames": True,
         "maxMembers": 5,
@@ -40,6 +41,8 @@ def test_a_policy_that_is_opened_and_saved_is_the_same(world, owner):
     shown = owner.get(world.url("policy-edit")).context["view"].form.initial
     assert owner.send("policy-edit", world.policy, **shown).status_code == 302
     assert world.api.get("/v1/kinds/raid").ok() | {"updatedAt": 0} == before | {"updatedAt": 0}
+    owner.send("policy-edit", world.policy, **shown | {"owner_inactive_after": ""})
+    assert world.api.get("/v1/kinds/raid").ok()["ownerInactiveAfter"] is None
 
 
 def test_a_bad_policy_is_refused_beside_its_field(world, owner, case):

@@ -301,6 +301,7 @@ class Policy:
     clients: ClientAccess | None = None
     channels: dict[str, ChannelRule] | None = None
     properties: dict[str, PropertyRule] | None = None
+    owner_inactive_after: str | None = None
 
 
 @model

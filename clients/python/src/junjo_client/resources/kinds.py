@@ -47,12 +47,13 @@ class Kinds(Resource[Transport]):
         clients: ClientAccess | Unset | None = UNSET,
         channels: Mapping[str, ChannelRule] | Unset | None = UNSET,
         properties: Mapping[str, PropertyRule] | Unset | None = UNSET,
+        owner_inactive_after: timedelta | str | Unset | None = UNSET,
         idempotency_key: str | None = None,
     ) -> Call[Policy]:
         """Replace the whole policy. Groups and members that break it stay.
 
         `clients` opens the kind to players' tokens. It stays as it is unless given, and None removes it.
-        The same goes for `channels` and `properties`.
+        The same goes for `channels`, `properties` and `owner_inactive_after`.
         """
         body = given(
             owned=owned,
@@ -66,6 +67,8 @@ class Kinds(Resource[Transport]):
             rights=dict(rights or {}),
         ) | changes(clients=asdict(clients) if isinstance(clients, ClientAccess) else clients)
         body |= changes(channels=_rules(channels), properties=_rules(properties))
+        if not isinstance(owner_inactive_after, Unset):
+            body["ownerInactiveAfter"] = duration(owner_inactive_after)
         return write("PUT", path(KIND, kind), Policy, idempotency_key, body)
 
     @operation
