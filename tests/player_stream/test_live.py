@@ -1,7 +1,9 @@
 """A player's stream and long poll, on a real server with two workers."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import islice
+from itertools import count, islice, takewhile
 
 import pytest
 
@@ -117,3 +119,37 @@ def test_a_client_that_falls_behind_misses_nothing(game, guild):
         game.post(f"{guild.path}/bulk-invite", raw="\n".join(names).encode()).ok()
         frames = list(islice(stored(stream), len(names)))
     assert [frame.data["invitation"]["targetUserId"] for frame in frames] == names
+
+
+def test_nothing_that_commits_after_a_kick_reaches_its_target(game, guild):
+    """On PostgreSQL the writers and the kicks really race, on both workers."""
+    start, names, stop = Reader(game, "owner").cursor, [f"p{one}" for one in range(12)], threading.Event()
+
+    def write(writer):
+        for number in takewhile(lambda _: not stop.is_set(), count()):
+            game.post(f"{guild.path}/notices", {"code": f"{writer}-{number}"}).ok()
+
+    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+        streams = {name: stack.enter_context(follow(player_of(game, name), name)) for name in names}
+        for name in names:
+            game.member(guild.id, name)
+        writers = [pool.submit(write, writer) for writer in range(3)]
+        told = {}
+        try:
+            for name, stream in streams.items():
+                told[name] = [next(frame for frame in stream if frame.event == "notice").data]
+                game.post(f"{guild.of(name)}/kick").ok()
+        finally:
+            stop.set()
+        for writer in writers:
+            writer.result()
+        for name, stream in streams.items():
+            game.post(f"/v1/users/{name}/notices", {"code": "end"}).ok()
+            events = (frame.data for frame in stored(stream))
+            told[name] += takewhile(lambda event: event.get("code") != "end", events)
+
+    committed = [event["id"] for event in Reader(game, "owner", start).read()]
+    for name, events in told.items():
+        assert (events[-1]["type"], events[-1]["userId"]) == ("member.left", name)
+        places = [committed.index(event["id"]) for event in events]
+        assert places == sorted(set(places))

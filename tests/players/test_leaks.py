@@ -15,11 +15,13 @@ import pytest
 from games.actors import Actor
 from games.models import Player
 from groups.access import shapes
+from groups.access.crowds import Crowd
 from groups.models import Group
 from groups.services.groups import update_group
 from junjo.db.fields import new_id
 from junjo.http.callers import Callers
 from tests.support.games import new_game
+from tests.support.player_streams import Reader
 from tests.support.routes import all_routes, undone
 from tests.support.tokens import configure, player_of
 
@@ -47,6 +49,8 @@ class World:
     # For each group, the ids that fill a route, and the players for whom the group exists.
     ids: list = field(default_factory=list)
     knowers: dict = field(default_factory=dict)
+    # For a mark, who is told of it by an event although they can no longer read it.
+    witnesses: dict = field(default_factory=dict)
     editors: dict = field(default_factory=dict)
 
     def mark(self, place, readers=(), text=None):
@@ -138,7 +142,11 @@ def add_group(world, rng, settings):
     api.post(f"{path}/members/bystander/permissions/{denied}", {"grant": False}).ok()
     gone = world.mark("former member", holding("ban") | holding("audit"))
     api.member(group, gone)
-    api.post(f"{path}/leave", {"userId": gone}).ok()
+    kick_note = world.mark("kick note", holding("kick") | holding("audit"))
+    api.post(f"{path}/members/{gone}/kick", {"reason": kick_note}).ok()
+    world.witnesses |= {gone: inside, group: {who["left"]} if has_clients else set()}
+    api.post(f"{path}/notices", {"code": world.mark("notice", inside)}).ok()
+    api.post(f"/v1/users/{who['outsider']}/notices", {"code": world.mark("notice", [who["outsider"]])}).ok()
 
     to_high_role = api.invitation(group, targetUserId=who["invited"], roleId=high_role)["code"]
     world.mark("code", inside & {who["owner"]} | knowers & {who["invited"]}, to_high_role)
@@ -236,6 +244,36 @@ def leaks_in(world, players):
                 elif text in told:
                     shown.add(place)
     return leaks, shown
+
+
+def leaks_in_streams(world):
+    leaks, shown = [], set()
+    for user_id in PLAYERS:
+        told = json.dumps(Reader(world.api, user_id, "start").read())
+        for text, (place, readers) in world.marks.items():
+            if text in told and user_id not in readers | world.witnesses.get(text, set()):
+                leaks.append((user_id, place))
+            elif text in told:
+                shown.add(place)
+    return leaks, shown
+
+
+def test_no_event_shows_what_the_rules_hide_and_a_planted_leak_is_found(db, monkeypatch):
+    world = build(4)
+    leaks, shown = leaks_in_streams(world)
+    assert leaks == []
+    assert shown >= {
+        "public note",
+        "private note",
+        "code",
+        "ban",
+        "kick note",
+        "override",
+        "request",
+        "notice",
+    }
+    monkeypatch.setattr(Crowd, "holding", lambda crowd, right: crowd.active)
+    assert {place for _, place in leaks_in_streams(world)[0]} >= {"private note", "code", "ban", "kick note"}
 
 
 @pytest.mark.thorough
