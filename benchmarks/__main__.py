@@ -18,6 +18,7 @@ from benchmarks.chat import MESSAGES, ChatSite, measure_chat
 from benchmarks.contention import measure_contention
 from benchmarks.pages import measure_pages
 from benchmarks.peer import measure_peer
+from benchmarks.players import OTHER_EVENTS, CrowdSite, measure_players
 from benchmarks.screens import ScreenSite, measure_screens
 from benchmarks.shape import SIZES
 from benchmarks.site import Site
@@ -27,7 +28,18 @@ from benchmarks.writes import WriteSite, measure_writes
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import ROOT, Deployment
 
-PARTS = ["screens", "writes", "chat", "pages", "throughput", "contention", "workers", "streams", "applying"]
+PARTS = [
+    "screens",
+    "writes",
+    "chat",
+    "pages",
+    "throughput",
+    "contention",
+    "workers",
+    "streams",
+    "players",
+    "applying",
+]
 COMPARING_PARTS = ["screens", "writes"]
 
 Measurement = Callable[[], None]
@@ -71,6 +83,10 @@ class Benchmark:
 
     def applying(self) -> Measurement:
         return partial(measure_applying, self._sites[-1])
+
+    def players(self) -> Measurement:
+        busy = None if self.options.usual_only else CrowdSite(self._deployment(), other_events=OTHER_EVENTS)
+        return partial(measure_players, CrowdSite(self._deployment()), busy, **self.timing)
 
     def peer(self) -> Measurement:
         return partial(measure_peer, self._usual_site, **self.timing)

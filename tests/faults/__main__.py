@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 
-from tests.faults import abuse, heavy, hosting, outages, overload, webhooks
+from tests.faults import abuse, heavy, hosting, outages, overload, presence, webhooks
 from tests.faults.postgresql import find_binaries, throwaway_postgresql
 from tests.faults.stage import Stage, staged
 from tests.support.pgbouncer import PGBOUNCER
@@ -20,6 +20,7 @@ PROCESS_FAULTS: list[Scenario] = [
     outages.master_killed_alone,
     outages.sigterm_under_load,
     webhooks.receiver_misbehaves,
+    presence.players_reconnect,
 ]
 DATABASE_FAULTS: dict[str, list[Scenario]] = {
     "sqlite": [outages.write_lock_held, outages.out_of_space],
@@ -53,6 +54,7 @@ HEAVY: list[Scenario] = [
     heavy.many_expiries,
     heavy.crowded_topic,
     heavy.applying_killed,
+    presence.crowd_reconnects,
 ]
 
 
