@@ -6,7 +6,7 @@ import secrets
 import subprocess
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -42,8 +42,9 @@ class ChatSite:
     def __init__(self, deployment: Deployment, messages: int) -> None:
         self.deployment, self.messages = deployment, messages
         manifest = deployment.folder / "manifest.json"
-        command = [sys.executable, "-m", "benchmarks.chat_data", str(messages), str(manifest)]
-        subprocess.run(command, cwd=deployment.root, env=deployment.environment(), check=True)
+        if not manifest.exists():
+            command = [sys.executable, "-m", "benchmarks.chat_data", str(messages), str(manifest)]
+            subprocess.run(command, cwd=deployment.root, env=deployment.environment(), check=True)
         self.facts: dict[str, Any] = json.loads(manifest.read_text())
 
     @contextmanager
@@ -119,7 +120,7 @@ def measure_chat(usual: ChatSite, large: ChatSite | None, rounds: int, seconds: 
             _measure_retention(large, rounds, seconds)
 
 
-def _in_rounds(runs: dict[Any, Callable[[], Measured]], rounds: int, title: str) -> dict[Any, list[Measured]]:
+def _in_rounds(runs: Mapping[Any, Callable[[], Measured]], rounds: int, title: str) -> dict[Any, list[Measured]]:
     measured = defaultdict(list)
     for name in tqdm([*runs] * (rounds + 1), desc=title, mininterval=5):
         measured[name].append(runs[name]())

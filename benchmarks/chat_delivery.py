@@ -44,7 +44,8 @@ async def deliver(
 
     `senders` are tokens, and `listeners` has tokens by user id.
     """
-    loop, sent, numbers = asyncio.get_running_loop(), {}, count()
+    loop, numbers = asyncio.get_running_loop(), count()
+    sent: dict[int, float] = {}
     streams = [await loop.create_connection(_Listener, "127.0.0.1", port) for _ in listeners]
     for (transport, _), (user_id, token) in zip(streams, listeners.items(), strict=True):
         target = f"GET /v1/users/{user_id}/events?types=message.created"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import Expression, QuerySet
+from django.db.models import QuerySet, Subquery
 
 from games.actors import Actor
 from games.models import Game
@@ -12,7 +12,7 @@ from junjo.db.prepared import Param, prepared
 
 class TextCheck(NamedTuple):
     # A text that is read with the parameters `game` and `user`. All checks share one statement for these.
-    subject: Expression
+    subject: Subquery
     # It runs unless the subject is null, and may raise. It is given the game's id, the subject, and the
     # texts by their fields' names on the wire.
     run: Callable[[str, str, Mapping[str, str]], None]
@@ -21,7 +21,7 @@ class TextCheck(NamedTuple):
 TEXT_CHECKS: list[TextCheck] = []
 
 
-def text_subjects() -> list[Expression]:
+def text_subjects() -> list[Subquery]:
     return [check.subject for check in TEXT_CHECKS]
 
 
