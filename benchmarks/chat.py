@@ -120,7 +120,9 @@ def measure_chat(usual: ChatSite, large: ChatSite | None, rounds: int, seconds: 
             _measure_retention(large, rounds, seconds)
 
 
-def _in_rounds(runs: Mapping[Any, Callable[[], Measured]], rounds: int, title: str) -> dict[Any, list[Measured]]:
+def _in_rounds(
+    runs: Mapping[Any, Callable[[], Measured]], rounds: int, title: str
+) -> dict[Any, list[Measured]]:
     measured = defaultdict(list)
     for name in tqdm([*runs] * (rounds + 1), desc=title, mininterval=5):
         measured[name].append(runs[name]())

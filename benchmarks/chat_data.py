@@ -12,7 +12,7 @@ import django
 from django.db import connection, transaction
 from tqdm import tqdm
 
-from benchmarks.load import _store as store_rows
+from benchmarks.load import store_rows
 
 GROUPS = 200
 MEMBERS_PER_GROUP = 50

@@ -31,7 +31,7 @@ def load(group_count: int) -> dict[str, Any]:
             with tqdm(total=group_count, desc="Loading", unit=" groups", mininterval=1) as progress:
                 for first in range(0, group_count, GROUPS_AT_A_TIME):
                     for model, rows in generator.groups(range(first, first + GROUPS_AT_A_TIME)).items():
-                        _store(cursor, model, rows)
+                        store_rows(cursor, model, rows)
                     progress.update(GROUPS_AT_A_TIME)
         index_names()
         _catch_up()
@@ -51,7 +51,7 @@ def _catch_up() -> None:
     tally_groups()
 
 
-def _store(cursor: Any, model: type[Model], rows: list[dict[str, Any]]) -> None:
+def store_rows(cursor: Any, model: type[Model], rows: list[dict[str, Any]]) -> None:
     into = f"{model._meta.db_table} ({', '.join(rows[0])})"
     if connection.vendor == "postgresql":
         with cursor.copy(f"COPY {into} FROM STDIN") as copy:
