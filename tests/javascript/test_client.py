@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import shutil
 import subprocess
 import time
@@ -14,6 +15,13 @@ from tests.support.servers import ROOT, wait_for
 
 CLIENT = ROOT / "clients" / "javascript"
 SECRET = "a secret that the studio shares with Junjo"
+MANUAL = (ROOT / "docs" / "javascript.md").read_text()
+AS_IN_A_PAGE = """
+import { url, gameId } from "./support.js";
+let resolve;
+const first = new Promise((given) => (resolve = given));
+const localStorage = { getItem: () => null, setItem: (name) => name === "cursor" && resolve() };
+"""
 
 pytestmark = pytest.mark.one_database
 
@@ -32,7 +40,7 @@ def project(tmp_path_factory):
     return folder
 
 
-def test_its_own_tests_pass_against_a_server(project, deployment):
+def test_its_own_tests_and_the_manuals_examples_pass_against_a_server(project, deployment):
     server = deployment.serve(RATE_LIMIT_PER_MINUTE=0, JUNJO_HEARTBEAT_SECONDS=1)
     game = server.new_game()
     studio = {"issuer": "studio", "audience": None, "secret": SECRET, "userIdPrefix": "studio:"}
@@ -52,6 +60,12 @@ def test_its_own_tests_pass_against_a_server(project, deployment):
 
     assert result.returncode == 0, result.stdout + result.stderr
     assert "# skipped 0" in result.stdout
+
+    examples = "".join(re.findall(r"```js\n(.*?)```", MANUAL, re.DOTALL))
+    (project / "manual.js").write_text(AS_IN_A_PAGE + examples + "await first; subscription.close();")
+    game.put("/v1/kinds/guild", {"owned": True, "clients": {"create": True}}).ok()
+    printed = subprocess.check_output(["node", "manual.js"], cwd=project, env=environment, text=True)
+    assert printed.splitlines() == re.findall(r"console\.log.* // (.*)", examples)
     assert [path.name for path in (project / "node_modules").glob("[!.]*")] == ["junjo-client"]
 
 
@@ -86,3 +100,10 @@ def test_a_subscription_resumes_through_a_crash_of_the_server(project, deploymen
 def test_it_is_under_15_kb_gzipped():
     """Each module by itself, as a browser with no bundler fetches them."""
     assert sum(len(gzip.compress(path.read_bytes())) for path in (CLIENT / "src").glob("*.js")) < 15_000
+
+
+def test_the_manual_names_every_method():
+    table = (CLIENT / "src" / "routes.js").read_text()
+    for resource, methods in re.findall(r"(?ms)^  (\w+): \{\n(.*?)^  \}", table):
+        row = re.search(rf"(?m)^\| `{resource}` \|(.*)", MANUAL)[1]
+        assert re.findall(r"`(\w+)\(", row) == re.findall(r"(?m)^    (\w+):", methods)

@@ -18,7 +18,7 @@ import { backOff, readJson } from "./http.js";
  * @property {(status: Status) => void} [onStatus]
  * @property {(cursor: string) => void} [onCursor] Save it, and give it as `after` on the next visit.
  * @property {(error: JunjoError) => void} [onError] The subscription has ended for good, as by a ban.
- * @property {string} [after] A saved cursor, or `"start"`. Without one the events begin now.
+ * @property {string | null} [after] A saved cursor, or `"start"`. Without one the events begin now.
  * @property {string[]} [types]
  * @property {boolean} [poll] Never try to stream.
  * @property {number} [heartbeat] The server's `JUNJO_HEARTBEAT_SECONDS`, if that is not 30.
