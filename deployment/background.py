@@ -20,6 +20,7 @@ from audit.seals.status import verify_logs
 from audit.seals.waiting import has_unsealed_entries
 from chat.services.retention import expire_messages, forget_deleted_texts
 from counters.services.upkeep import announce_ended_periods, has_due_periods, purge_dropped_periods
+from deployment.clan_hall.trophies import TROPHIES
 from events.models import WebhookEndpoint
 from events.positions import number_all_events
 from events.retention import prune_events
@@ -80,6 +81,7 @@ TASKS = [
     scheduled(announce_checkpoints),
     scheduled(verify_logs, every=timedelta(days=1)),
     scheduled_promptly(index_names, has_unindexed_names),
+    TROPHIES,
 ]
 
 

@@ -2,7 +2,10 @@
 
 import sys
 
+from django.conf import settings
+
 from console.demo import add_demo_games
+from deployment.clan_hall.game import close_clan_hall, open_clan_hall
 from deployment.first_run import create_first_game, create_first_operator
 from deployment.listener import address_of, listen
 from junjo import __version__
@@ -21,6 +24,11 @@ def serve(*, host: str, port: int, workers: int, demo: bool = False) -> None:
         _tell(create_first_operator())
         if demo:
             _tell(add_demo_games())
+            open_clan_hall()
+            _tell([f"The clan hall is at {address}/demo/ (each browser tab is its own player)"])
+        else:
+            close_clan_hall()
+    settings.SERVES_DEMO = demo
     _tell([f"The console is at {address}/console/", f"Junjo {__version__} is listening on {address}"])
 
     if sys.platform == "win32":

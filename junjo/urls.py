@@ -29,6 +29,7 @@ urlpatterns = [
     path("", include("console.urls")),
     path("", include("junjo.openapi.urls")),
     path("", include("deployment.monitoring")),
+    path("", include("deployment.clan_hall.files")),
 ]
 
 

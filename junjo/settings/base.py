@@ -91,3 +91,6 @@ LOGGING = {
         "django": {"handlers": [], "level": "ERROR"},
     },
 }
+
+# `junjo serve --demo` sets it.
+SERVES_DEMO = False

@@ -26,4 +26,4 @@ def test_the_first_start_prints_the_password_once_and_a_later_one_can_add_the_de
     assert signs_in(second, password)
     games = second.admin.get("/v1/admin/games").ok()["items"]
     assert my_game in games
-    assert sum(game["groupCount"] > 0 for game in games) == 3
+    assert sum(game["groupCount"] > 0 for game in games) == 4

@@ -58,7 +58,9 @@ class InstalledServer(Server):
         self.log_path = home.with_suffix(".log")
         with self.log_path.open("wb") as log:
             options = {"cwd": home, "env": {**ENVIRONMENT, "PORT": "0"}, "stdout": log, "stderr": log}
-            self.process = subprocess.Popen([venv / "bin/junjo", "serve"], start_new_session=True, **options)
+            self.process = subprocess.Popen(
+                [venv / "bin/junjo", "serve", "--demo"], start_new_session=True, **options
+            )
 
 
 @pytest.fixture(scope="module")
@@ -75,9 +77,9 @@ def test_the_wheel_has_every_file_of_the_apps_and_nothing_else(wheel):
     layout = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"][
         "wheel"
     ]
-    sources = [*layout["packages"], "templates"]
+    sources = [*layout["packages"], *layout["force-include"]]
     listed = run("git", "ls-files", "--cached", "--others", "--exclude-standard", *sources, cwd=ROOT)
-    expected = {re.sub("^templates/", "junjo/templates/", name) for name in listed.splitlines()}
+    expected = {re.sub("^(?=templates/|examples/|clients/)", "junjo/", name) for name in listed.splitlines()}
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 
@@ -101,6 +103,8 @@ def test_an_installation_serves_a_styled_console_and_is_never_written_to(wheel, 
             sign_in(operator, *first_login(server))
             assert_styled(operator, "/console/")
             assert_styled(operator, "/docs")
+            for path in ("/demo/", "/demo/main.js", "/demo/junjo-client/index.js"):
+                assert operator.get(path).status_code == 200, path
             assert "/v1/groups" in operator.get("/openapi.json").json()["paths"]
         run(venv / "bin/junjo", "backup", tmp_path / "backup.sqlite3", cwd=home)
         assert server.stop() == 0

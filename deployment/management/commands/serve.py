@@ -15,7 +15,9 @@ class Command(BaseCommand):
         parser.add_argument(
             "--workers", default=settings.WEB_CONCURRENCY, type=int, help="processes (WEB_CONCURRENCY)"
         )
-        parser.add_argument("--demo", action="store_true", help="add a few invented games, with history")
+        parser.add_argument(
+            "--demo", action="store_true", help="serve the clan hall at /demo/, and add a few invented games"
+        )
 
     def handle(self, *args: Any, host: str, port: int, workers: int, demo: bool, **options: Any) -> None:
         if not 0 <= port <= 65535:

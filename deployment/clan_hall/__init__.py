@@ -1,0 +1,1 @@
+"""The example in examples/clan-hall, as `junjo serve --demo` runs it."""

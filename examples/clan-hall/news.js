@@ -1,0 +1,46 @@
+// Step 7: events as sentences, including those from while the player was away.
+import { $, element } from "./page.js";
+import { junjo, nameOf, profiles } from "./player.js";
+
+const KEPT = 12;
+const roleNameOf = (roleId) => junjo.roles.get(roleId).then((role) => role.name, () => "another rank");
+
+async function sentenceFor(event) {
+  const userId = event.userId ?? event.invitation?.targetUserId;
+  if (userId && !profiles.get(userId)?.displayName) profiles.set(userId, await junjo.profiles.get(userId));
+  const isMe = userId === junjo.userId;
+  const [who, was] = isMe ? ["You", "were"] : [nameOf(userId), "was"];
+  switch (event.type) {
+    case "member.joined":
+      return `${who} joined the clan.`;
+    case "member.left":
+      return event.reason === "kicked" ? `${who} ${was} kicked from the clan.` : `${who} left the clan.`;
+    case "member.banned":
+      return `${who} ${was} banned from the clan.`;
+    case "member.invited":
+      return `${who} ${was} invited.`;
+    case "join_request.created":
+      return `${who} applied to join.`;
+    case "join_request.rejected":
+      return `${who} ${was} turned down.`;
+    case "role.changed":
+      return event.added.length && `${who} ${isMe ? "are" : "is"} now ${await roleNameOf(event.added[0])}.`;
+    case "permission.override.set":
+      return event.override.permission === "junjo.chat" && `${who} ${was} muted.`;
+    case "permission.override.cleared":
+      return event.override.permission === "junjo.chat" && `${who} can speak again.`;
+    case "group.deleted":
+      return "The clan was disbanded.";
+  }
+}
+
+export async function tellNews(event, wasAway) {
+  // It takes its place at once, since looking up a name must not change the order.
+  const item = element("li", { hidden: true });
+  $("#news").prepend(item);
+  const sentence = await sentenceFor(event);
+  if (!sentence) return item.remove();
+  item.append(element("div", {}, sentence, wasAway && element("small", {}, "While you were away")));
+  item.hidden = false;
+  $("#news").children[KEPT]?.remove();
+}

@@ -1,0 +1,62 @@
+// Small helpers for the page. None uses innerHTML, so whatever a player has typed stays text.
+import { explain } from "./refusals.js";
+
+export const $ = (selector) => document.querySelector(selector);
+
+export function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+export const button = (text, action, className = "") => element("button", { className, onclick: () => attempt(action) }, text);
+
+export const row = (title, detail, ...actions) =>
+  element("li", {}, element("div", {}, element("bdi", {}, title), element("small", {}, detail)), ...actions);
+
+let fading;
+export function toast(text) {
+  $("#toast").textContent = text;
+  clearTimeout(fading);
+  fading = setTimeout(() => ($("#toast").textContent = ""), 6000);
+}
+
+/** Do something, and tell the player why if it is refused. Resolves to whether it worked. */
+export async function attempt(action) {
+  try {
+    await action();
+    return true;
+  } catch (error) {
+    if (error.name !== "JunjoError") throw error;
+    toast(explain(error));
+    return false;
+  }
+}
+
+export function onSubmit(selector, action) {
+  const form = $(selector);
+  let isSending = false;
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    if (isSending) return;
+    isSending = true;
+    const worked = await attempt(() => action(Object.fromEntries(new FormData(form)))).finally(() => (isSending = false));
+    if (worked) form.reset();
+  };
+}
+
+export function menu(title, choices) {
+  const dialog = $("#menu");
+  const choose = (action) => () => (dialog.close(), action());
+  const buttons = Object.entries(choices).map(([text, action]) => button(text, choose(action)));
+  dialog.replaceChildren(element("h2", {}, title), ...buttons, button("Cancel", () => dialog.close(), "quiet"));
+  dialog.showModal();
+}
+
+/** Calls that come while `read` is running share one more run after it. */
+export function oneAtATime(read) {
+  let last = Promise.resolve();
+  let next;
+  const run = () => ((next = undefined), attempt(read));
+  return () => (next ??= last = last.then(run, run));
+}

@@ -1,0 +1,1 @@
+from tests.console.browser.conftest import browser, chromium  # noqa: F401
