@@ -1,5 +1,5 @@
 // Step 7: events as sentences, including those from while the player was away.
-import { $, element } from "./page.js";
+import { $, element, toast } from "./page.js";
 import { junjo, nameOf, profiles } from "./player.js";
 
 const KEPT = 12;
@@ -42,5 +42,6 @@ export async function tellNews(event, wasAway) {
   if (!sentence) return item.remove();
   item.append(element("div", {}, sentence, wasAway && element("small", {}, "While you were away")));
   item.hidden = false;
+  if (wasAway && sentence.startsWith("You ")) toast(`While you were away: ${sentence}`);
   $("#news").children[KEPT]?.remove();
 }
