@@ -36,7 +36,9 @@ def test_the_readme_walkthrough_works(deployment):
     key = deployment.run("createapikey", "--game", "Wyrm").stdout
     assert re.fullmatch(r"jk_\S+\n", key)
     server = deployment.serve()
-    script = re.search(r"## A first guild.*?```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    script = re.search(
+        r"## A first guild from your server.*?```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL
+    )[1]
     script = re.sub(r"(?m)^KEY=.*", f"KEY={key.strip()}", script).replace("http://127.0.0.1:8787", server.url)
     result = subprocess.run(["bash", "-ec", f"export no_proxy='*'\n{script}"], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr

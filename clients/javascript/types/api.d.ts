@@ -12,7 +12,7 @@ export interface CallOptions {
 
 export interface Resources {
   groups: {
-    /** List and search live groups, newest first. `GET /v1/groups` */
+    /** List and search live groups, newest first unless they are sorted. `GET /v1/groups` */
     list(input?: Schemas["GroupListQuery"], options?: CallOptions): Promise<Schemas["GroupPage"]> & AsyncIterable<Schemas["Group"]>;
     /** List the live groups in which a player is active, newest membership first. `GET /v1/users/{userId}/groups` */
     mine(input?: Schemas["InboxGroupsQuery"], options?: CallOptions): Promise<Schemas["MembershipPage"]> & AsyncIterable<Schemas["Membership"]>;
@@ -22,7 +22,7 @@ export interface Resources {
     get(groupId: string, input?: Nothing, options?: CallOptions): Promise<Schemas["Group"]>;
     /** Create a group. `POST /v1/groups` */
     create(input: Schemas["NewGroupBody"], options?: CallOptions): Promise<Schemas["Group"]>;
-    /** Change a group. Metadata is replaced whole. `PATCH /v1/groups/{groupId}` */
+    /** Change a group. Metadata and requirements are replaced whole, and properties are merged. `PATCH /v1/groups/{groupId}` */
     update(groupId: string, input?: Schemas["GroupChangesBody"], options?: CallOptions): Promise<Schemas["Group"]>;
     /** Delete a group. It can be restored for 7 days, unless the delete is hard. `DELETE /v1/groups/{groupId}` */
     delete(groupId: string, input?: Nothing, options?: CallOptions): Promise<Schemas["Group"]>;

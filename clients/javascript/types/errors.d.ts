@@ -33,6 +33,7 @@ export class JunjoError extends Error {
         counter?: string;
         step?: number;
         field?: string;
+        property?: string;
         retryAt?: string;
         expiresAt?: string | null;
     }, "status"> & {

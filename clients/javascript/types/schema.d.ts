@@ -15,6 +15,20 @@ export interface components {
             /** Format: date-time */
             expiresAt?: string | null;
         };
+        /** @description Only for webhooks. */
+        AuditCheckpointEvent: {
+            id: string;
+            gameId: string;
+            /** Format: date-time */
+            occurredAt: string;
+            actor?: components["schemas"]["Actor"] | null;
+            /**
+             * @description discriminator enum property added by openapi-typescript
+             * @enum {string}
+             */
+            type: "audit.checkpoint";
+            checkpoint: components["schemas"]["Checkpoint"];
+        };
         AuditEntry: {
             id: string;
             groupId: string | null;
@@ -106,6 +120,15 @@ export interface components {
             items: components["schemas"]["Block"][];
             nextCursor: string | null;
         };
+        ChainHead: {
+            log: string;
+            gameId: string | null;
+            number: number;
+            size: number;
+            hash: string;
+            /** Format: date-time */
+            sealedAt: string;
+        };
         Channel: {
             name: string;
             canWrite: boolean;
@@ -148,6 +171,14 @@ export interface components {
              * @default false
              */
             inherit?: boolean;
+        };
+        Checkpoint: {
+            format: number;
+            /** Format: date-time */
+            createdAt: string;
+            publicKey: string;
+            chains: components["schemas"]["ChainHead"][];
+            signature: string;
         };
         ClientAccess: {
             create: boolean;
@@ -263,10 +294,10 @@ export interface components {
              *     |---|---|
              *     | 400 | `bad_request`, `parent_cycle`, `role_group_mismatch`, `text_refused` |
              *     | 401 | `invalid_admin_token`, `invalid_api_key`, `invalid_token`, `sign_in_failed`, `token_expired` |
-             *     | 403 | `banned`, `muted`, `passcode_invalid`, `passcode_required`, `permission_denied` |
+             *     | 403 | `banned`, `muted`, `passcode_invalid`, `passcode_required`, `permission_denied`, `requirement_not_met` |
              *     | 404 | `not_found` |
              *     | 408 | `request_timeout` |
-             *     | 409 | `already_member`, `cooldown`, `counter_too_high`, `counter_too_low`, `group_full`, `group_limit_reached`, `idempotency_conflict`, `join_request_closed`, `limit_reached`, `name_locked`, `name_taken`, `owner_must_hand_over`, `proposal_closed`, `report_closed`, `role_has_members`, `role_name_taken`, `version_conflict` |
+             *     | 409 | `already_member`, `cooldown`, `counter_too_high`, `counter_too_low`, `group_full`, `group_limit_reached`, `idempotency_conflict`, `join_request_closed`, `limit_reached`, `name_locked`, `name_taken`, `owner_must_hand_over`, `property_conflict`, `property_taken`, `proposal_closed`, `report_closed`, `role_has_members`, `role_name_taken`, `version_conflict` |
              *     | 410 | `cursor_expired`, `invitation_expired`, `invitation_used`, `restore_window_expired` |
              *     | 413 | `payload_too_large` |
              *     | 429 | `rate_limit_exceeded` |
@@ -282,13 +313,14 @@ export interface components {
             counter?: string;
             step?: number;
             field?: string;
+            property?: string;
             /** Format: date-time */
             retryAt?: string;
             /** Format: date-time */
             expiresAt?: string | null;
         };
         /** @description Later releases may add types, so pass over those that you do not know. */
-        Event: components["schemas"]["MemberEvent"] | components["schemas"]["MemberLeftEvent"] | components["schemas"]["MemberBannedEvent"] | components["schemas"]["MemberUnbannedEvent"] | components["schemas"]["RoleChangedEvent"] | components["schemas"]["OverrideEvent"] | components["schemas"]["InvitationEvent"] | components["schemas"]["JoinRequestEvent"] | components["schemas"]["RoleEvent"] | components["schemas"]["RoleDeletedEvent"] | components["schemas"]["PermissionEvent"] | components["schemas"]["GroupEvent"] | components["schemas"]["GroupDeletedEvent"] | components["schemas"]["RelationshipChangedEvent"] | components["schemas"]["ProposalEvent"] | components["schemas"]["UserBannedEvent"] | components["schemas"]["UserUnbannedEvent"] | components["schemas"]["UserErasedEvent"] | components["schemas"]["CountersChangedEvent"] | components["schemas"]["MemberCountersChangedEvent"] | components["schemas"]["PeriodEndedEvent"] | components["schemas"]["FriendRequestEvent"] | components["schemas"]["FriendRequestAcceptedEvent"] | components["schemas"]["FriendRemovedEvent"] | components["schemas"]["BlockEvent"] | components["schemas"]["MessageCreatedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["ReportCreatedEvent"] | components["schemas"]["ReportResolvedEvent"] | components["schemas"]["NoticeEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["ProfileUpdatedEvent"] | components["schemas"]["WebhookTestEvent"] | components["schemas"]["StreamNoticeEvent"];
+        Event: components["schemas"]["MemberEvent"] | components["schemas"]["MemberLeftEvent"] | components["schemas"]["MemberBannedEvent"] | components["schemas"]["MemberUnbannedEvent"] | components["schemas"]["RoleChangedEvent"] | components["schemas"]["OverrideEvent"] | components["schemas"]["InvitationEvent"] | components["schemas"]["JoinRequestEvent"] | components["schemas"]["RoleEvent"] | components["schemas"]["RoleDeletedEvent"] | components["schemas"]["PermissionEvent"] | components["schemas"]["GroupEvent"] | components["schemas"]["GroupDeletedEvent"] | components["schemas"]["RelationshipChangedEvent"] | components["schemas"]["ProposalEvent"] | components["schemas"]["UserBannedEvent"] | components["schemas"]["UserUnbannedEvent"] | components["schemas"]["UserErasedEvent"] | components["schemas"]["CountersChangedEvent"] | components["schemas"]["MemberCountersChangedEvent"] | components["schemas"]["PeriodEndedEvent"] | components["schemas"]["FriendRequestEvent"] | components["schemas"]["FriendRequestAcceptedEvent"] | components["schemas"]["FriendRemovedEvent"] | components["schemas"]["BlockEvent"] | components["schemas"]["MessageCreatedEvent"] | components["schemas"]["MessageDeletedEvent"] | components["schemas"]["ReportCreatedEvent"] | components["schemas"]["ReportResolvedEvent"] | components["schemas"]["NoticeEvent"] | components["schemas"]["PresenceChangedEvent"] | components["schemas"]["ProfileUpdatedEvent"] | components["schemas"]["AuditCheckpointEvent"] | components["schemas"]["WebhookTestEvent"] | components["schemas"]["StreamNoticeEvent"];
         FeedPage: {
             items: components["schemas"]["Event"][];
             nextCursor: string;
@@ -451,6 +483,12 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             };
+            properties: {
+                [key: string]: unknown;
+            };
+            requirements: {
+                [key: string]: number;
+            };
             defaultRoleId: string | null;
             ownerUserId: string | null;
             parentGroupId: string | null;
@@ -482,6 +520,14 @@ export interface components {
              * @description Change it only if this is still its `version`.
              */
             ifVersion?: number;
+            /** @description Those that the kind's policy declares. They are merged, and null removes one. */
+            properties?: {
+                [key: string]: unknown | null;
+            };
+            /** @description The least value of each of a joiner's profile properties. They are replaced whole. */
+            requirements?: {
+                [key: string]: number | null;
+            } | null;
             name?: string;
             /** @enum {string} */
             visibility?: "public" | "invite-only" | "secret";
@@ -530,6 +576,13 @@ export interface components {
             /** @enum {string} */
             visibility?: "public" | "invite-only" | "secret";
             hasRoom?: boolean;
+            acceptsRequests?: boolean;
+            /** @description A condition on a property or on `memberCount`, such as `lang:de` or `level>=5`. */
+            where?: string[];
+            /** @description `name`, `memberCount`, `createdAt` or a number property. A leading `-` reverses it. */
+            sort?: string;
+            /** @description Only groups that this player could join or ask to join. */
+            joinableBy?: string;
         };
         GroupPage: {
             items: components["schemas"]["Group"][];
@@ -878,6 +931,14 @@ export interface components {
             color?: string;
         };
         NewGroupBody: {
+            /** @description Those that the kind's policy declares. They are merged, and null removes one. */
+            properties?: {
+                [key: string]: unknown | null;
+            };
+            /** @description The least value of each of a joiner's profile properties. They are replaced whole. */
+            requirements?: {
+                [key: string]: number | null;
+            } | null;
             name: string;
             /** @enum {string} */
             visibility?: "public" | "invite-only" | "secret";
@@ -1023,17 +1084,17 @@ export interface components {
             permission: string;
         };
         PlayerEventsListQuery: {
-            /** @description Any of member.joined, member.left, member.invited, member.banned, member.unbanned, role.created, role.changed, role.deleted, permission.granted, permission.revoked, group.updated, group.deleted, group.relationship.changed, join_request.created, join_request.approved, join_request.rejected, join_request.withdrawn, group.created, group.counters.changed, member.counters.changed, role.updated, member.updated, permission.override.set, permission.override.cleared, invitation.revoked, invitation.declined, proposal.created, proposal.accepted, proposal.declined, proposal.withdrawn, message.created, message.deleted, report.created, report.resolved, notice, counter.period.ended, game.user.banned, game.user.unbanned, game.user.erased, friend.request.sent, friend.request.accepted, friend.request.declined, friend.request.cancelled, friend.removed, friend.blocked, friend.unblocked, presence.changed, profile.updated, *, joined by commas. */
+            /** @description Any of member.joined, member.left, member.invited, member.banned, member.unbanned, role.created, role.changed, role.deleted, permission.granted, permission.revoked, group.updated, group.deleted, group.relationship.changed, join_request.created, join_request.approved, join_request.rejected, join_request.withdrawn, group.created, group.counters.changed, member.counters.changed, role.updated, member.updated, permission.override.set, permission.override.cleared, invitation.revoked, invitation.declined, proposal.created, proposal.accepted, proposal.declined, proposal.withdrawn, message.created, message.deleted, report.created, report.resolved, notice, counter.period.ended, game.user.banned, game.user.unbanned, game.user.erased, audit.checkpoint, friend.request.sent, friend.request.accepted, friend.request.declined, friend.request.cancelled, friend.removed, friend.blocked, friend.unblocked, presence.changed, profile.updated, *, joined by commas. */
             types?: string;
             /** @description A `nextCursor`, or `start`. Without it the feed starts now. */
             after?: string;
-            /** @default 50 */
-            limit?: number;
             /**
              * @description Seconds to wait if there is nothing new.
              * @default 0
              */
             wait?: number;
+            /** @default 50 */
+            limit?: number;
             /**
              * @description Open with a `stream.ready` frame, in place of one that has only an id.
              * @default false
@@ -1055,6 +1116,7 @@ export interface components {
             owned: boolean;
             /** @enum {string} */
             ownerLeaves: "succeed" | "refuse";
+            ownerInactiveAfter: string | null;
             maxGroupsPerPlayer: number | null;
             uniqueNames: boolean;
             maxMembers: number | null;
@@ -1067,6 +1129,9 @@ export interface components {
             clients: components["schemas"]["ClientAccess"] | null;
             channels: {
                 [key: string]: components["schemas"]["ChannelRule"];
+            } | null;
+            properties: {
+                [key: string]: components["schemas"]["PropertyRule"];
             } | null;
             /** Format: date-time */
             updatedAt: string;
@@ -1134,6 +1199,14 @@ export interface components {
              */
             type: "profile.updated";
             profile: components["schemas"]["Profile"];
+        };
+        PropertyRule: {
+            /** @enum {string} */
+            type: "text" | "number" | "boolean";
+            maxLength?: number;
+            choices?: string[];
+            unique?: boolean;
+            editable?: boolean;
         };
         Proposal: {
             id: string;
@@ -1280,7 +1353,7 @@ export interface components {
             /** @enum {string} */
             status: "open" | "actioned" | "dismissed";
         };
-        /** @description The reporter's own stream has no `report`. */
+        /** @description In the reporter's own stream, `report` is null. */
         ReportResolvedEvent: {
             id: string;
             gameId: string;
@@ -1295,7 +1368,7 @@ export interface components {
             reportId: string;
             /** @enum {string} */
             outcome: "actioned" | "dismissed";
-            report?: components["schemas"]["ReportSummary"] | null;
+            report: components["schemas"]["ReportSummary"] | null;
         };
         /** @description All but what anyone wrote. `userId` and `groupId` are the target, or a message's author and group. */
         ReportSummary: {
@@ -1318,6 +1391,7 @@ export interface components {
         Role: {
             id: string;
             groupId: string;
+            key: string | null;
             name: string;
             priority: number;
             color: string | null;
@@ -1383,6 +1457,7 @@ export interface components {
             role: components["schemas"]["Role"];
         };
         RoleTemplate: {
+            key?: string;
             name: string;
             priority: number;
             color: string | null;

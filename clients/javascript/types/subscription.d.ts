@@ -42,7 +42,7 @@ export type SubscriptionOptions = {
     /**
      * A saved cursor, or `"start"`. Without one the events begin now.
      */
-    after?: string | undefined;
+    after?: string | null | undefined;
     types?: string[] | undefined;
     /**
      * Never try to stream.
