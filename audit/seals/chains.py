@@ -37,7 +37,6 @@ _BETWEEN = Prepared(
     _LEAVES.filter(chain=Param("chain"), position__gte=Param("first"), position__lte=Param("last"))
 )
 _LOCKED = Prepared(Chain.objects.filter(log=Param("log")), lock="NO KEY UPDATE")
-_HEAD = Prepared(Seal.objects.filter(chain=Param("chain")).order_by("-number")[:1])
 
 
 @contextmanager
@@ -50,7 +49,7 @@ def locked_chain(log: Log) -> Iterator[Chain]:
 
 
 def head_of(chain: Chain) -> Seal | None:
-    return _HEAD.first(chain=chain.id)
+    return chain.seals.order_by("-number").first()
 
 
 def last_trim(chain: Chain) -> Seal | None:

@@ -67,13 +67,14 @@ def seal_logs(job: Job) -> Steps:
 
 
 def _try_to_seal(log: Log) -> bool:
+    """Whatever is wrong with one log, the others go on. The next run tries it again."""
     try:
         return seal_batch(log)
-    except (InterfaceError, OperationalError):
-        raise
+    except (InterfaceError, OperationalError) as error:
+        logger.warning("sealing %s waits for the database: %s", log.name, str(error).partition("\n")[0])
     except Exception:
-        logger.exception("could not seal the log %s", log.name)  # The other logs must go on.
-        return False
+        logger.exception("could not seal the log %s", log.name)
+    return False
 
 
 def sealing_steps(log: Log, before: datetime | None = None) -> Steps:

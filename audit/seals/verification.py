@@ -6,7 +6,7 @@ from typing import Any
 from django.db import DataError, OperationalError
 from django.db.models import Exists, F, OuterRef, QuerySet
 
-from audit.models import AuditEntry, Chain, Leaf, Seal
+from audit.models import AuditEntry, Chain, Leaf
 from audit.seals.chains import is_closed
 from audit.seals.checkpoints import ChainHeadWire, CheckpointWire
 from audit.seals.checks import EntryChecker
@@ -42,8 +42,18 @@ def verification_steps(report: LogReport, checkpoint: CheckpointWire | None = No
     if checkpoint:
         trust.add(checkpoint["publicKey"])
         head = next((head for head in checkpoint["chains"] if head["log"] == chain.log), None)
-    yield from _follow_chain(Walk(chain, report, trust, EntryChecker(chain)), head)
-    yield from _search_for_unsealed(report)
+    walk = Walk(chain, report, trust, EntryChecker(chain))
+    try:
+        yield from _follow_chain(walk, head)
+        yield from _search_for_unsealed(report)
+    except (DataError, OperationalError, OverflowError, TypeError, ValueError) as error:
+        # SQLite lets any column hold anything. A database that is locked or away is another matter.
+        if isinstance(error, OperationalError) and not any(word in str(error) for word in ("BLOB", "UTF-8")):
+            raise
+        report.fail(
+            f"A value of the wrong type ({type(error).__name__}) stopped the verification near seal"
+            f" {walk.number} and entry {walk.size} of the chain."
+        )
 
 
 def _follow_chain(walk: Walk, head: ChainHeadWire | None) -> Iterator[int]:
@@ -60,21 +70,8 @@ def _follow_chain(walk: Walk, head: ChainHeadWire | None) -> Iterator[int]:
                 seals = [seal for seal in seals if seal.number <= head["number"]] or seals
             if not seals:
                 return _check_end(walk, head)
-            _check_readable(walk, seals)
+            walk.check(seals)
         yield max(0, walk.size - size)
-
-
-def _check_readable(walk: Walk, seals: list[Seal]) -> None:
-    """SQLite lets a column hold anything at all."""
-    after = walk.size
-    try:
-        walk.check(seals)
-    except (DataError, OperationalError, OverflowError, TypeError, ValueError) as error:
-        if isinstance(error, OperationalError) and not any(word in str(error) for word in ("BLOB", "UTF-8")):
-            raise
-        span = f"Seals {seals[0].number} to {seals[-1].number}, which follow entry {after} of the chain,"
-        walk.report.fail(f"{span} or their entries hold a value that cannot be read.")
-        walk.skip(seals[-1])
 
 
 def _compare(walk: Walk, head: ChainHeadWire) -> None:

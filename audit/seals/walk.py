@@ -57,11 +57,8 @@ class Walk:
                     leaves |= leaves_between(self.chain, span[0], span[-1])
                 sealing += [(leaf, statement) for leaf in self._check_leaves(statement, leaves)]
                 self._check_amendment(statement)
-            self.skip(seal)
+            self.number, self.hash, self.size = seal.number, hash_of(seal), seal.size
         self._check_entries(sealing)
-
-    def skip(self, seal: Seal) -> None:
-        self.number, self.hash, self.size = seal.number, hash_of(seal), seal.size
 
     def _check_seal(self, seal: Seal) -> Statement | None:
         statement, fail = read_statement(seal), self.report.fail

@@ -46,6 +46,7 @@ def old(tmp_path_factory):
         with Deployment(tmp_path_factory.mktemp("early")) as early:
             too_early = early.run("copytopostgres", JUNJO_DATA_DIR=deployment.data_dir)
         assert server.stop() == 0
+        (checkpoint := deployment.folder / "checkpoint.json").write_text(deployment.run("auditcheckpoint").stdout)
         yield SimpleNamespace(file=deployment.data_dir / "junjo.sqlite3", **locals())
         operator.close()
 
@@ -97,6 +98,9 @@ def test_everything_carries_on(old, deployment, tmp_path):
     (added,) = after["audit_operation"] ^ before["audit_operation"]
     assert ("action", "database.copy") in added
     assert "not empty" in complaint(deployment.run("copytopostgres", **moved))
+
+    verified = deployment.run("verifyaudit", "--checkpoint", old.checkpoint, **moved)
+    assert (verified.returncode, " 1 not yet sealed" in verified.stdout) == (0, True), verified
 
     server = deployment.serve(**moved)
     assert "Created" not in server.output

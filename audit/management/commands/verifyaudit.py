@@ -6,8 +6,7 @@ from django.core.management import BaseCommand, CommandParser
 from django.db import connection
 from tqdm import tqdm
 
-from audit.models import Chain, Seal
-from audit.seals.chains import head_of
+from audit.models import Seal
 from audit.seals.checkpoints import CheckpointWire, read_checkpoint
 from audit.seals.logs import Log
 from audit.seals.reports import LogReport, entries
@@ -99,8 +98,7 @@ def _title(log: Log) -> str:
 
 
 def _count(logs: list[Log]) -> int:
-    chains = Chain.objects.filter(log__in=[log.name for log in logs])
-    return sum(max(0, (head.size if (head := head_of(one)) else 0) - one.pruned_through) for one in chains)
+    return sum(log.entries.count() for log in logs)
 
 
 def _log_of(game: str, checkpoint: CheckpointWire | None) -> Log:
