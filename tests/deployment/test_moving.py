@@ -46,7 +46,9 @@ def old(tmp_path_factory):
         with Deployment(tmp_path_factory.mktemp("early")) as early:
             too_early = early.run("copytopostgres", JUNJO_DATA_DIR=deployment.data_dir)
         assert server.stop() == 0
-        (checkpoint := deployment.folder / "checkpoint.json").write_text(deployment.run("auditcheckpoint").stdout)
+        (checkpoint := deployment.folder / "checkpoint.json").write_text(
+            deployment.run("auditcheckpoint").stdout
+        )
         yield SimpleNamespace(file=deployment.data_dir / "junjo.sqlite3", **locals())
         operator.close()
 
