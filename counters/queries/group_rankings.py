@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery
-from django.db.models.lookups import In
+from django.db.models import F, Func, OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import In, IsNull
 
 from counters.queries.rankings import HOLDER, VALUE, Place, Ranking, beside, count_of, higher_and_tied
 from games.models import Game
@@ -17,6 +17,7 @@ MAX_LOOKED_AT = 500
 
 _RANKED = [Visibility.PUBLIC, Visibility.INVITE_ONLY]
 _COUNTER = Q(name=Param("counter"), period=Param("period"))
+_OPENED = KindPolicy.objects.filter(game_id=Param("game"), has_clients=True)
 
 
 class _Kinds(NamedTuple):
@@ -24,10 +25,11 @@ class _Kinds(NamedTuple):
     with_clients: bool
 
     def condition(self) -> Q:
-        """On groups, or on their counters."""
-        opened = KindPolicy.objects.filter(game_id=Param("game"), has_clients=True).values("kind")
+        """On counters."""
         is_named = Q(kind=Param("kind")) if self.is_one else Q()
-        return is_named & Q(kind__in=opened) if self.with_clients else is_named
+        # A subquery for each row. PostgreSQL would make `IN` a join, and then sort the whole ranking.
+        opened = Subquery(_OPENED.filter(kind=OuterRef("kind")).values("kind"))
+        return is_named & Q(IsNull(opened, False)) if self.with_clients else is_named
 
 
 class GroupRanking(Ranking[Group]):
@@ -94,14 +96,25 @@ def _one_far_ahead(kinds: _Kinds) -> QuerySet[Counter, Any]:
     return ahead[MAX_LOOKED_AT : MAX_LOOKED_AT + 1]
 
 
+def _count_in_index(kinds: _Kinds, condition: Q) -> Any:
+    """One range of an index, or one for each opened kind, so that no row is looked at."""
+    if not kinds.with_clients:
+        return count_of(_counters(kinds).filter(condition))
+    of_kind = Counter.objects.filter(_COUNTER, condition, game_id=Param("game"), kind=OuterRef("kind"))
+    total = Func(count_of(of_kind), template="CAST(COALESCE(SUM(%(expressions)s), 0) AS integer)")
+    opened = _OPENED.filter(kind=Param("kind")) if kinds.is_one else _OPENED
+    return Subquery(opened.values(total=total))
+
+
 @prepared
 def _counts_ahead(kinds: _Kinds, is_deep: bool) -> QuerySet[Game, Any]:
     def count(condition: Q) -> Any:
         if not is_deep:
             return count_of(_ranked(kinds).filter(condition))
-        own = Counter.objects.filter(_COUNTER, group=OuterRef("pk")).values("value")
-        unranked = Group.with_gone.filter(UNRANKED, kinds.condition(), game_id=Param("game"))
-        return count_of(_counters(kinds).filter(condition)) - count_of(
+        # The kind is asked of the counter. Asked of the group, it leads the planner through all of that kind.
+        own = Counter.objects.filter(_COUNTER, kinds.condition(), group=OuterRef("pk")).values("value")
+        unranked = Group.with_gone.filter(UNRANKED, game_id=Param("game"))
+        return _count_in_index(kinds, condition) - count_of(
             unranked.alias(value=Subquery(own), group_id=F("id")).filter(condition)
         )
 
