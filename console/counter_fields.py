@@ -71,5 +71,5 @@ class RankingChoice(FilterForm):
 
 
 def _span(period: Period) -> str:
-    start, end = (timezone.localtime(moment) for moment in (period.started_at, period.ended_at))
-    return f"{start.day} {start:%b} to {end.day} {end:%b %Y, %H:%M}"
+    end = timezone.localtime(period.ended_at)
+    return f"To {end.day} {end:%b %Y, %H:%M}"
