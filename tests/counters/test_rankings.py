@@ -50,7 +50,13 @@ def test_a_ranking_of_groups(api, outsider, monkeypatch, is_deep):
     api.delete(f"/v1/groups/{deleted}").ok()
 
     player, of_a = player_of(api, "ada"), {one: values[one] for one in values if kinds[one] == "a"}
-    for client, query, listed in ((api, "period=", values), (api, "kind=a", of_a), (player, "period=", of_a)):
+    asked = [
+        (api, "period=", values),
+        (api, "kind=a", of_a),
+        (player, "period=", of_a),
+        (player, "kind=a", of_a),
+    ]
+    for client, query, listed in asked:
         check_ranking(client, f"/v1/rankings/xp?{query}", listed, lambda item: item["group"]["id"])
         for unranked in (secret, deleted, foreign, *(values.keys() - listed.keys())):
             assert client.get(f"/v1/rankings/xp?{query}&around={unranked}").status == 404
