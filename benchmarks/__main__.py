@@ -16,6 +16,7 @@ from django.utils.functional import cached_property
 from benchmarks.applying import measure_applying
 from benchmarks.chat import MESSAGES, ChatSite, measure_chat
 from benchmarks.contention import measure_contention
+from benchmarks.counters import measure_counters
 from benchmarks.pages import measure_pages
 from benchmarks.peer import measure_peer
 from benchmarks.players import OTHER_EVENTS, CrowdSite, measure_players
@@ -28,8 +29,10 @@ from benchmarks.writes import WriteSite, measure_writes
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import ROOT, Deployment
 
+# In the order in which they run: `counters` uses up the data of `screens`.
 PARTS = [
     "screens",
+    "counters",
     "writes",
     "chat",
     "pages",
@@ -53,10 +56,12 @@ class Benchmark:
         self.timing = {"rounds": options.rounds, "seconds": options.seconds}
 
     def screens(self) -> Measurement:
-        usual = ScreenSite(self._deployment(), "usual")
-        large = None if self.options.usual_only else ScreenSite(self._deployment(), "large")
+        usual, large = self._screen_sites
         other = self._other_root and ScreenSite(self._deployment(self._other_root), "usual")
         return partial(measure_screens, usual, large, other, **self.timing)
+
+    def counters(self) -> Measurement:
+        return partial(measure_counters, list(filter(None, self._screen_sites)), self.options.rounds)
 
     def writes(self) -> Measurement:
         other = self._other_root and WriteSite(self._deployment(self._other_root), "usual")
@@ -90,6 +95,11 @@ class Benchmark:
 
     def peer(self) -> Measurement:
         return partial(measure_peer, self._usual_site, **self.timing)
+
+    @cached_property
+    def _screen_sites(self) -> tuple[ScreenSite, ScreenSite | None]:
+        large = None if self.options.usual_only else ScreenSite(self._deployment(), "large")
+        return ScreenSite(self._deployment(), "usual"), large
 
     @cached_property
     def _usual_site(self) -> Site:
@@ -141,7 +151,8 @@ def read_options() -> argparse.Namespace:
 
 def main() -> None:
     options = read_options()
-    parts = options.only or (COMPARING_PARTS if options.against else [] if options.peer else PARTS)
+    chosen = options.only or (COMPARING_PARTS if options.against else [] if options.peer else PARTS)
+    parts = [part for part in PARTS if part in chosen]
     with ExitStack() as stack:
         benchmark = Benchmark(options, stack)
         measurements = {part: getattr(benchmark, part)() for part in parts + ["peer"] * options.peer}
