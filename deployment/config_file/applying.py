@@ -56,7 +56,7 @@ def apply_config(
         lock_game(game.id)
         before = _setup_of(game)
         _write(run, document, before)
-        changes = list(differences(before, _setup_of(game)))
+        changes = [document.without_variables(line) for line in differences(before, _setup_of(game))]
         if dry_run or not changes:
             transaction.set_rollback(True)
         else:
@@ -94,6 +94,8 @@ def _write(run: Run, document: Document, before: dict[str, Any]) -> None:
 def _for_yaml(problem: str) -> str:
     if problem.startswith(("must be an array of", "must be a JSON object of")):
         return problem.replace("an array", "a list").replace("a JSON object", "a mapping")
+    if problem.startswith(("must be an integer", "must be true or false")):
+        return f"{problem}, without quotes"
     return _IN_YAML.get(problem, problem)
 
 

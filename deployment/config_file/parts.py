@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
 
 from django.db import transaction
 from rest_framework.serializers import Serializer
@@ -35,8 +34,8 @@ from junjo.errors import Invalid, JunjoError
 from junjo.http import fields
 from junjo.http.inputs import Body
 
-# A long word with a digit in it, as in the addresses of hosted receivers.
-_TOKEN = re.compile(r"(?=[\w-]*\d)[\w-]{20}")
+# A password, a query, or a path that has a long word with a digit, as hosted receivers' addresses do.
+_HOLDS_A_SECRET = re.compile(r"[?@]|//[^/]*/.*(?=[\w-]*\d)[\w-]{20}")
 
 
 @dataclass
@@ -179,9 +178,7 @@ def _read_webhooks(game: Game) -> list[dict[str, Any]]:
 
 def _webhook(endpoint: WebhookEndpoint, number: int = 0) -> dict[str, Any]:
     is_signed = endpoint.format == WebhookFormat.JUNJO
-    is_open = (
-        is_signed and not re.search("[?@]", endpoint.url) and not _TOKEN.search(urlsplit(endpoint.url).path)
-    )
+    is_open = is_signed and not _HOLDS_A_SECRET.search(endpoint.url)
     return {
         "url": endpoint.url if is_open else Secret(f"webhook {number} url", endpoint.url),
         "format": endpoint.format,

@@ -17,6 +17,7 @@ MAX_VALUES = 200_000
 MAX_CHARACTERS = 2 * MAX_BYTES
 MAX_DEPTH = 20
 MAX_PROBLEMS_TOLD = 20
+SHORTEST_SECRET = 8
 
 _ENCODINGS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -25,6 +26,12 @@ _ENCODINGS = {
 _UNTAGGED = {f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map")}
 _VARIABLE = re.compile(r"\$\$\{|\$\{(?:([A-Za-z_][A-Za-z0-9_]*)\})?")
 _GLUED_COMMENT = re.compile(r" +#\S")
+# For these the parser would name another line, or no cause.
+_PASTED = {
+    "^```": "is a Markdown fence; remove the ``` lines",
+    r"^[ -]*\w+:[\xa0\u2000-\u200b\u202f\u3000]": "has a no-break or wide space after the colon",
+    r"^[ -]*[A-Za-z]+\uff1a": "has a full-width colon; use a plain one, and then a space",
+}
 _LAST_STEP = re.compile(r"[.\[][^.\[]*$")
 
 
@@ -49,6 +56,7 @@ class Document:
         self._lines: dict[str, int] = {}
         self._problems: list[tuple[int, str]] = []
         self._values = self._characters = 0
+        self._used: dict[str, str] = {}
         root = _compose(self._text)
         if not isinstance(root, yaml.MappingNode):
             _refuse(1, "the file must have sections, such as `policies:`; `junjo exportconfig` prints one")
@@ -64,6 +72,12 @@ class Document:
             if not is_shorter:
                 return 1
         return line
+
+    def without_variables(self, text: str) -> str:
+        """Any variable may hold a secret, wherever the file puts it."""
+        for name, value in self._used.items():
+            text = text.replace(value, f"${{{name}}}") if len(value) >= SHORTEST_SECRET else text
+        return text
 
     def _read(self, node: yaml.Node, path: str, depth: int) -> Any:
         self._count(node, path, depth)
@@ -136,6 +150,7 @@ class Document:
             raise ValueError("a variable is written ${NAME}; for the characters ${ write $${")
         if not (value := self._variables.get(found[1])):
             raise ValueError(f"the environment variable {found[1]} is not set")
+        self._used[found[1]] = value
         return value
 
 
@@ -153,6 +168,9 @@ def _decoded(content: str | bytes) -> str:
 
 def _compose(text: str) -> yaml.Node | None:
     """The library only parses. It builds no value, so it guesses at no type and expands no alias."""
+    for pattern, problem in _PASTED.items():
+        if found := re.search(pattern, text, re.MULTILINE):
+            _refuse(text.count("\n", 0, found.start()) + 1, problem)
     loader = None
     try:
         return (loader := yaml.BaseLoader(text)).get_single_node()

@@ -109,7 +109,7 @@ def _priority_ranges(group: Group, start: int | None) -> Iterator[tuple[int, int
     The others come in ranges that double in length, so that thousands of roles take few queries.
     """
     holders = RoleAssignment.objects.filter(role=OuterRef("pk"))
-    roles = group.roles.filter(Exists(holders), **({} if start is None else {"priority__lte": start}))
+    roles: Any = group.roles.filter(Exists(holders), **({} if start is None else {"priority__lte": start}))
     roles = roles.annotate(beyond_few=Subquery(holders.values("id")[FEW : FEW + 1])).order_by("-priority")
     pending: list[int] = []
     length = 1

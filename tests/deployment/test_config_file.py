@@ -85,6 +85,14 @@ def test_the_difference_names_each_value(api, game, furnished):
     assert notes == ["Existing groups of the kind on keep their roles until you apply its policy."]
 
 
+def test_a_token_in_a_url_is_shown_neither_in_the_difference_nor_in_an_export(game):
+    hooks = "webhooks:\n- url: https://example.com/${A}\n- url: https://example.com/in/${B}/x"
+    changes, _ = apply_config(game, hooks, variables={"A": "hush-hush", "B": "quiet0" * 4})
+    assert len(changes) == 2
+    assert "hush" not in str(changes)
+    assert "quiet" not in str(changes) + export_config(game)
+
+
 def test_only_pruning_removes_what_the_file_lacks(game, furnished):
     assert apply_config(game, "config: {signIn: {guests: {guests: true}}}").changes == []
     assert apply_config(game, "config: {signIn: {guests: {guests: true}}}", prune=True).changes == [
@@ -143,6 +151,8 @@ SLIPS = [
     ("[chat.post]", "[chat.post\n          bank]", "runs on"),
     ("[chat.post]", "chat.post, bank", "must be a list"),
     ("    owned", "\towned", "tab"),
+    ("owned: true", "owned:\xa0true", "no-break"),
+    ("policies:", "```yaml\npolicies:", "Markdown"),
     ("  trophies", "\xa0\xa0trophies", "no-break"),
     ("Europe/Berlin", "Berlin", "IANA"),
     ("{guests: true}", "{guests: true, issuer: us}", "cannot be given for guests"),
