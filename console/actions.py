@@ -174,10 +174,3 @@ class ActionView(Screen):
         if not htmx.is_htmx(self.request):
             return HttpResponseRedirect(outcome.go_to or self.back())
         return htmx.navigate(outcome.go_to) if outcome.go_to else htmx.refresh()
-
-    def show(self, template: str, **context: Any) -> HttpResponse:
-        if htmx.is_htmx(self.request):
-            return htmx.in_dialog(
-                self.render(template, frame="console/frames/dialog.html", dialog=True, **context)
-            )
-        return self.render(template, frame="console/frames/page.html", **context)

@@ -6,15 +6,36 @@ from django.db.models import BooleanField, ExpressionWrapper, OuterRef, Q, Query
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import GreaterThan
 
-from events.models import Delivery, DeliveryStatus
+from console.markup import is_past, until
+from events.models import Delivery, DeliveryStatus, WebhookEndpoint
+from groups.queries.counts import count_of
 from junjo import clock
+
+FAILED_AT = Coalesce("last_attempt_at", "created_at")
 
 
 def with_health(endpoints: QuerySet[Any]) -> QuerySet[Any]:
-    """Adds `is_failing`. A receiver that refuses every event with 400 is up, so it counts no failures."""
+    """Adds `is_failing`, and `undelivered`: how many deliveries have failed and not been dismissed.
+
+    A receiver that refuses every event with 400 is up, so it counts no failures in a row.
+    """
+    dismissed_at = Coalesce(OuterRef("failures_dismissed_at"), Value(clock.EPOCH))
+    failed = Delivery.objects.filter(endpoint=OuterRef("pk"), status=DeliveryStatus.FAILED)
     is_refusing: Any = GreaterThan(_latest(DeliveryStatus.FAILED), _latest(DeliveryStatus.DELIVERED))
-    is_failing = Q(disabled_at=None) & (Q(failures_in_a_row__gt=0) | Q(is_refusing))
-    return endpoints.annotate(is_failing=ExpressionWrapper(is_failing, BooleanField()))
+    is_failing = Q(disabled_at=None) & (Q(failures_in_a_row__gt=0) | Q(is_refusing, undelivered__gt=0))
+    return endpoints.annotate(
+        undelivered=count_of(failed.alias(failed_at=FAILED_AT).filter(failed_at__gt=dismissed_at)),
+        is_failing=ExpressionWrapper(is_failing, BooleanField()),
+    )
+
+
+def when_sent(endpoint: WebhookEndpoint) -> str:
+    """For what has just been queued."""
+    if endpoint.disabled_at:
+        return "once the endpoint is enabled"
+    if (pause := endpoint.rate_limited_until) and not is_past(pause):
+        return f"after the pause that the receiver has asked for, which lasts {until(pause)}"
+    return "now"
 
 
 def _latest(status: DeliveryStatus) -> Coalesce:

@@ -5,6 +5,7 @@ from typing import Any
 
 import orjson
 from django import forms
+from django.db.models import Q
 from django.urls import reverse_lazy
 from django.utils import timezone
 from django.utils.functional import lazy
@@ -186,6 +187,8 @@ class GroupName(LineField):
         # "Equipe" finds "Équipe", unless a group is called just that.
         spelled_so = alike.filter(name_key=appearance(text))
         found = list(groups.filter(id=text)) or list(spelled_so[:2]) or list(alike[:2])
+        if not found and self.game.groups.filter(Q(id=text) | Q(folded_name=fold(text))).exists():
+            raise forms.ValidationError("That group is deleted. Restore it first.")
         if not found:
             raise forms.ValidationError("This game has no group with that name or id.")
         if len(found) > 1:
@@ -203,7 +206,10 @@ class GameName(LineField):
     def clean(self, value: Any) -> Game | None:
         if (text := super().clean(value)) is None:
             return None
-        found = list(Game.objects.filter(id=text)) or list(Game.objects.filter(name=text)[:2])
+        games = Game.objects.all()
+        found = list(
+            games.filter(id=text) or games.filter(name=text)[:2] or games.filter(name__folded=text)[:2]
+        )
         if not found:
             raise forms.ValidationError("No game has that name or id.")
         if len(found) > 1:

@@ -42,6 +42,8 @@ def chip(role: Role, until: datetime | None = None) -> SafeString:
 def status_tag(member: Member) -> SafeString:
     if member.status == Status.BANNED and is_past(member.banned_until):
         return tag("Ban ended")
+    if member.is_active and member.group.soft_deleted_at:
+        return tag("Group deleted")
     return tag(member.get_status_display(), f"is-{member.status}")
 
 

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.functional import cached_property
 from django.views import View
 
+from console import htmx
 from console.forms import FilterForm
 from console.navigation import NavLink, sidebar
 from console.site import site
@@ -90,6 +91,14 @@ class Screen(View):
     def render(self, template: str, **context: Any) -> HttpResponse:
         return render(self.request, f"console/{template}.html", self.frame_context() | context)
 
+    def show(self, template: str, **context: Any) -> HttpResponse:
+        """In the dialog, or as a page of its own."""
+        if htmx.is_htmx(self.request):
+            return htmx.in_dialog(
+                self.render(template, frame="console/frames/dialog.html", dialog=True, **context)
+            )
+        return self.render(template, frame="console/frames/page.html", **context)
+
 
 class PageView(Screen):
     """A screen that only reads."""
@@ -136,5 +145,6 @@ class ListView(PageView):
         return self.admin.changelist_view(self.request, self.frame_context() | self.context())
 
     def post(self, request: HttpRequest, **ids: Any) -> Any:
-        """A bulk action, which checks its own role."""
-        return self.get(request)
+        """A bulk action, which checks its own role. It runs in the dialog, so Back cannot send it again."""
+        response = self.get(request)
+        return htmx.refresh() if htmx.is_htmx(request) and response.status_code == 302 else response

@@ -12,6 +12,7 @@ from django.db import IntegrityError, transaction
 from games.models import Game
 from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, Invalid, NotFound
+from junjo.names.folding import fold_case
 from junjo.text import validation_error_in
 from operators.lockout import counted_name
 from operators.models import GameRole, Operator, OperatorRole
@@ -46,6 +47,7 @@ def create_operator(
     try:
         operator.clean_fields()
         with transaction.atomic():
+            _check_name_is_free(username)
             operator.save()
             if email:
                 set_email(operator, email)
@@ -56,6 +58,14 @@ def create_operator(
     except IntegrityError:
         raise Invalid({"username": "is taken by another operator"}) from None
     return operator
+
+
+def _check_name_is_free(username: str) -> None:
+    """In any case, or the logs would show two people as one."""
+    _lock_owners()  # Two such names that are added at once must see each other.
+    alike = Operator.objects.filter(username__folded=username).values_list("username", flat=True)
+    if any(fold_case(name) == fold_case(username) for name in alike):
+        raise Invalid({"username": "is taken by another operator"})
 
 
 def set_password(operator: Operator, password_hash: str) -> None:
@@ -111,6 +121,10 @@ def remove_operator(operator: Operator) -> None:
 
 def _check_not_last_owner(operator: Operator) -> None:
     # Locked, or two owners could each step down while counting on the other.
-    owners = Operator.objects.select_for_update().filter(role=OperatorRole.OWNER, is_active=True)
-    if list(owners.order_by("id").values_list("id", flat=True)) == [operator.id]:
+    if _lock_owners() == [operator.id]:
         raise BadRequest("this is the last owner; make someone else an owner first")
+
+
+def _lock_owners() -> list[int]:
+    owners = Operator.objects.select_for_update().filter(role=OperatorRole.OWNER, is_active=True)
+    return list(owners.order_by("id").values_list("id", flat=True))

@@ -93,7 +93,7 @@ def _bind_by_email(email: str, subject: str) -> Operator | None:
 def _create(claims: Claims, email: str, subject: str) -> Operator:
     wanted = str(email or claims.get("preferred_username") or "")
     username = re.sub(r"[^\w.@+-]", "", wanted, flags=re.ASCII)[:120]
-    if not username or Operator.objects.filter(username__iexact=username).exists():
+    if not username or Operator.objects.filter(username__folded=username).exists():
         username = f"{username or 'sso'}-{hashlib.sha256(subject.encode()).hexdigest()[:8]}"
     role = "" if settings.OIDC_ROLE == "none" else settings.OIDC_ROLE
     operator = create_operator(username=username, role=role, password_hash=make_password(None))

@@ -21,6 +21,7 @@ class AuditAction(models.TextChoices):
     PROPOSAL_DECLINED = "proposal.declined"
     PROPOSAL_WITHDRAWN = "proposal.withdrawn"
     MEMBER_INVITED = "member.invited"
+    INVITATION_REVOKED = "invitation.revoked"
     MEMBER_JOINED = "member.joined"
     MEMBER_LEFT = "member.left"
     MEMBER_KICKED = "member.kicked"
@@ -54,7 +55,9 @@ class AuditAction(models.TextChoices):
 ABOUT_A_PLAYER = frozenset(
     action
     for action in AuditAction.values
-    if action.startswith(("member.", "join_request.", "permission.override.", "message.", "game.user."))
+    if action.startswith(
+        ("member.", "invitation.", "join_request.", "permission.override.", "message.", "game.user.")
+    )
     or action in (AuditAction.ROLE_ASSIGNED, AuditAction.ROLE_UNASSIGNED, AuditAction.GROUP_OWNER_CHANGED)
 )
 

@@ -16,12 +16,13 @@ class Difference(NamedTuple):
     after: str | None
 
 
-def differences_in(payload: dict[str, Any]) -> list[Difference]:
+def differences_in(payload: dict[str, Any], single: str = "value") -> list[Difference]:
+    """`single` names the field, where a payload holds just its two values."""
     if "before" not in payload:
         return []
     before = payload["before"]
     if not isinstance(before, dict):
-        return list(_compare("parent", before, payload["after"]))
+        return list(_compare(single, before, payload.get("after")))
     # Some payloads have no `after`: they give the new values beside `before`.
     after = payload.get("after") or {name: payload.get(name) for name in before}
     return list(_compare("", before, after))

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from audit.entries.actions import ABOUT_A_PLAYER
+from audit.entries.actions import ABOUT_A_PLAYER, AuditAction
 from audit.entries.feeds import feed_page
 from audit.entries.wire import audit_entry_wire, shown_entry
 from console.activity import wording
+from console.activity.actors import actor_in_words, key_names
 from console.activity.differences import Difference, differences_in, facts_in
+from console.markup import until
 from console.views import url
-from games.actors import ActorType
-from games.models import ApiKey, Player
+from games.models import Player
 from games.viewer import Viewer
-from groups.models import DeletedGroup, Group, Role
+from groups.models import DeletedGroup, Group, Invitation, Role
 
 
 class Part(NamedTuple):
@@ -34,6 +35,8 @@ class ActivityLine:
     payload: dict[str, Any]
     # In words. Empty for an entry from before actors were recorded.
     done_by: str
+    # The invitation that the entry tells of has been revoked since.
+    is_revoked: bool = False
 
     @property
     def sentence(self) -> str:
@@ -49,7 +52,7 @@ class ActivityLine:
 
     @property
     def differences(self) -> list[Difference]:
-        return differences_in(self.payload)
+        return differences_in(self.payload, wording.field_of(self.entry.action))
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -84,11 +87,17 @@ def read_feed(
             entry,
             list(names.parts_of(entry)),
             shown_entry(viewer, audit_entry_wire(entry))["payload"],
-            names.actor_of(entry),
+            actor_in_words(entry, names.keys),
+            names.is_revoked(entry),
         )
         for entry in page["items"]
     ]
     return ActivityFeed(lines, page["nextCursor"])
+
+
+def _tells_of_invitation(entry: Any) -> bool:
+    is_invitation = entry.action == AuditAction.MEMBER_INVITED and "invitationId" in entry.payload
+    return is_invitation and not entry.group_deleted
 
 
 class _Names:
@@ -99,20 +108,13 @@ class _Names:
         self.roles = dict(Role.objects.filter(id__in=targets).values_list("id", "name"))
         self.groups = dict(Group.objects.filter(id__in=targets).values_list("id", "name"))
         self.gone = dict(DeletedGroup.objects.filter(id__in=targets).values_list("id", "name"))
-        key_ids = {entry.actor_name for entry in entries if entry.actor_type == ActorType.KEY}
-        self.keys = {key.id: key.name or key.prefix for key in ApiKey.objects.filter(id__in=key_ids)}
+        self.keys = key_names(entries)
+        invited = [entry.payload.get("invitationId") for entry in entries if _tells_of_invitation(entry)]
+        self.invitations = set(Invitation.objects.filter(id__in=invited or [""]).values_list("id", flat=True))
 
-    def actor_of(self, entry: Any) -> str:
-        match entry.actor_type:
-            case ActorType.KEY:
-                return f"the key {self.keys[entry.actor_name]}" if entry.actor_name in self.keys else "a key"
-            case ActorType.ADMIN:
-                return "the admin API"
-            case ActorType.SYSTEM:
-                return f"Junjo ({entry.actor_name})" if entry.actor_name else "Junjo"
-            case ActorType.PLAYER | ActorType.OPERATOR:
-                return f"the {entry.actor_type} {entry.actor_name}"
-        return ""
+    def is_revoked(self, entry: Any) -> bool:
+        """Nothing else removes an invitation from a group that is still there."""
+        return _tells_of_invitation(entry) and entry.payload["invitationId"] not in self.invitations
 
     def parts_of(self, entry: Any) -> Iterator[Part]:
         for words, name, _, _ in Formatter().parse(wording.sentence_of(entry)):
@@ -135,6 +137,8 @@ class _Names:
                 return Part(entry.action, "key")
             case "actor":
                 return Part(entry.actor.user_id, "name", url("player", entry.actor_id))
+            case "until":
+                return Part(until(wording.end_of(entry)))
             case "operator":
                 return Part(entry.actor_name, "name")
             case "player":

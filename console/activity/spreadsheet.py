@@ -35,6 +35,7 @@ COLUMNS = [
     "id",
     "actorType",
     "actorName",
+    "doneBy",
 ]
 OPERATION_COLUMNS = [
     "time",
@@ -93,11 +94,12 @@ def _row(line: ActivityLine) -> list[str]:
         entry.action,
         entry.actor.user_id if entry.actor else "",
         entry.target_id or "",
-        line.sentence,
+        f"{line.sentence} (since revoked)" if line.is_revoked else line.sentence,
         orjson.dumps(line.payload).decode(),
         entry.id,
         entry.actor_type or "",
         entry.actor_name or "",
+        line.done_by,
     ]
 
 

@@ -1,8 +1,11 @@
 """A sentence for each action. Names in braces become links or labels; see `lines.py`."""
 
+from datetime import datetime
+
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from games.actors import ActorType
+from junjo.times import read_time
 
 _SENTENCES: dict[str, tuple[str, str]] = {
     AuditAction.GROUP_CREATED: ("add_circle", "{group} was created"),
@@ -23,6 +26,7 @@ _SENTENCES: dict[str, tuple[str, str]] = {
     AuditAction.PROPOSAL_DECLINED: ("handshake", "A proposal between {group} and {other} was declined"),
     AuditAction.PROPOSAL_WITHDRAWN: ("handshake", "A proposal between {group} and {other} was withdrawn"),
     AuditAction.MEMBER_INVITED: ("mail", "{player} was invited to {group}"),
+    AuditAction.INVITATION_REVOKED: ("unsubscribe", "The invitation of {player} to {group} was revoked"),
     AuditAction.MEMBER_JOINED: ("login", "{player} joined {group}"),
     AuditAction.MEMBER_LEFT: ("logout", "{player} left {group}"),
     AuditAction.MEMBER_KICKED: ("person_remove", "{player} was kicked from {group}"),
@@ -55,6 +59,14 @@ _SENTENCES: dict[str, tuple[str, str]] = {
 }
 # The original's database can hold actions that Junjo never writes.
 _IMPORTED = ("history", "{action} was recorded")
+_RUNNING_OUT = (
+    AuditAction.MEMBER_BANNED,
+    AuditAction.ROLE_ASSIGNED,
+    AuditAction.PERMISSION_OVERRIDE_SET,
+    AuditAction.GROUP_RELATIONSHIP_SET,
+    AuditAction.GAME_USER_BANNED,
+    AuditAction.GAME_USER_MUTED,
+)
 _TONES = {
     "good": (
         AuditAction.MEMBER_JOINED,
@@ -85,6 +97,19 @@ def tone_of(action: str) -> str:
     return next((tone for tone, actions in _TONES.items() if action in actions), "")
 
 
+def field_of(action: str) -> str:
+    """What an entry's plain `before` and `after` are the values of."""
+    if action == AuditAction.GROUP_OWNER_CHANGED:
+        return "owner"
+    return "parent" if action in (AuditAction.GROUP_PARENT_SET, AuditAction.GROUP_PARENT_CLEARED) else "value"
+
+
+def end_of(entry: AuditEntry) -> datetime | None:
+    """When the ban, mute, role or whatever else the entry gives runs out."""
+    end = entry.payload.get("expiresAt") or entry.payload.get("bannedUntil")
+    return read_time(end) if isinstance(end, str) and entry.action in _RUNNING_OUT else None
+
+
 def sentence_of(entry: AuditEntry) -> str:
     sentence = _SENTENCES.get(entry.action, _IMPORTED)[1]
     if entry.action == AuditAction.MEMBER_INVITED and entry.target_id is None:
@@ -93,6 +118,8 @@ def sentence_of(entry: AuditEntry) -> str:
         sentence = "A message of the game's server in {group} was deleted"
     elif entry.action == AuditAction.MESSAGE_DELETED and entry.group_id is None:
         sentence = "A direct message of {player} was deleted"
+    elif entry.action == AuditAction.INVITATION_REVOKED and entry.target_id is None:
+        sentence = "An invitation code for {group} was revoked"
     elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.target_id is None:
         sentence = "{group} was left without an owner"
     elif entry.action == AuditAction.GROUP_OWNER_CHANGED and entry.payload.get("via") == "hand-over":
@@ -103,6 +130,8 @@ def sentence_of(entry: AuditEntry) -> str:
         sentence += " for good"
     elif entry.action == AuditAction.PERMISSION_OVERRIDE_SET and not entry.payload.get("grant"):
         sentence = sentence.replace("granted", "denied")
+    if end_of(entry):
+        sentence += " {until}"
     if entry.payload.get("expired"):
         sentence += ", as it ran out"
     elif entry.actor_type == ActorType.OPERATOR:

@@ -46,6 +46,7 @@ class ConsoleChangeList(ChangeList):
         self.paginator = CappedPaginator(request, self.queryset)
         self.page = self.paginator.shown
         self.result_list, self.result_count = list(self.page), self.paginator.count
+        self.model_admin.load_details(self.result_list)
         self.multi_page = self.page.has_other_pages()
         self.full_result_count, self.show_full_result_count = None, False
         self.show_admin_actions, self.can_show_all = True, False
@@ -96,6 +97,9 @@ class ConsoleAdmin(ModelAdmin):
     def with_details(self, rows: Any) -> QuerySet[Any]:
         """Add all that the columns read, so that a page is a fixed number of statements."""
         return rows
+
+    def load_details(self, page: list[Any]) -> None:
+        """Add to the page's rows what would be too costly to read for every row that is sorted."""
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         if validation_error_in(search_term) or len(search_term) > MAX_SEARCH_LENGTH:

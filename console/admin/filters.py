@@ -53,9 +53,11 @@ class ChoiceFilter(InBar, DropdownFilter):
         return queryset.filter(narrowing) if isinstance(narrowing, Q) else narrowing(queryset)
 
 
-def choice_filter(title: str, name: str, options: dict[str, tuple[str, Narrowing]]) -> type[ChoiceFilter]:
+def choice_filter(
+    title: str, name: str, options: dict[str, tuple[str, Narrowing]], base: type[ChoiceFilter] = ChoiceFilter
+) -> type[ChoiceFilter]:
     attributes = {"title": title, "parameter_name": name, "options": options}
-    return type(f"{name.title()}Filter", (ChoiceFilter,), attributes)
+    return type(f"{name.title()}Filter", (base,), attributes)
 
 
 def options_for(field: str, choices: Any) -> dict[str, tuple[str, Narrowing]]:
@@ -79,4 +81,7 @@ class KindFilter(InBar, TextFilter):
         if not self.form.is_valid():
             return queryset.none()
         kind = self.form.cleaned_data["kind"]
-        return queryset.filter(kind=kind) if kind else queryset
+        if not kind:
+            return queryset
+        exact = queryset.filter(kind=kind)
+        return exact if exact.exists() else queryset.filter(kind__folded=kind)

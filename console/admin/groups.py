@@ -1,29 +1,36 @@
 """Groups, their members and their invitations."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import OuterRef, Prefetch, Q, QuerySet, Subquery
+from django.contrib.admin.views.main import SEARCH_VAR
+from django.db.models import OuterRef, Prefetch, Q, QuerySet, Subquery, prefetch_related_objects
 from django.http import HttpRequest
 from django.template.defaultfilters import truncatechars
+from django.utils.text import capfirst
 from unfold.decorators import display
 
 from console import markup
 from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, ChoiceFilter, KindFilter, choice_filter, options_for
-from console.bans import is_game_banned
+from console.bans import is_game_banned, latest_bans
 from console.invite_links import link_to
 from console.markup import cell, game_ban_mark, small, tag
 from console.models import InviteLink
 from console.screens.groups import VISIBILITIES
 from console.views import url
 from games.models import Game
-from groups.models import Group, Invitation, Member, Role, RoleAssignment, Status
+from groups.models import Group, Invitation, Member, Override, Role, RoleAssignment, Status
 from groups.models.invitation_validity import IsValid
+from groups.models.permissions import CHAT_PERMISSION
 from groups.queries.browsing import roles_of
 from junjo import clock
+from junjo.text import validation_error_in
+from moderation.models import Mute
 
+DENIALS_SHOWN = 2
 # What `?sort=` means, in links and old bookmarks. A click on a heading wins over it.
 SORTS = {
     "newest": "-created_at",
@@ -37,6 +44,17 @@ SORTS = {
 
 def group_link(group: Group) -> str:
     return cell(markup.link(group.name, "members", group.id), group.soft_deleted_at and tag("Deleted", "bad"))
+
+
+class DeletedFilter(ChoiceFilter):
+    title, parameter_name = "Show", "show"
+    options = {"live": ("Live", Q(soft_deleted_at=None)), "deleted": ("Deleted", ~Q(soft_deleted_at=None))}
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Any]:
+        """Whoever has a group's id wants that group, live or not."""
+        narrowed, typed = super().queryset(request, queryset), request.GET.get(SEARCH_VAR, "").strip()
+        is_id = typed and not validation_error_in(typed) and queryset.filter(id=typed).exists()
+        return queryset if is_id else narrowed
 
 
 @admin.register(Group)
@@ -64,11 +82,7 @@ class GroupAdmin(ConsoleAdmin):
             "owner",
             ANY | {"none": ("Members but no owner", Q(owner_user_id=None, member_count__gt=0))},
         ),
-        choice_filter(
-            "Show",
-            "show",
-            {"live": ("Live", Q(soft_deleted_at=None)), "deleted": ("Deleted", ~Q(soft_deleted_at=None))},
-        ),
+        DeletedFilter,
     ]
     search_fields, search_help_text = ["folded_name"], "Part of a name, or an id"
     actions = [
@@ -154,6 +168,19 @@ class OfGroupAdmin(ConsoleAdmin):
         return group_link(row.group)
 
 
+class InForceFilter(ChoiceFilter):
+    """Its first choice leaves out the rows of deleted groups, unless the list is one group's own."""
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        self.is_of_one_group = hasattr(model_admin.screen, "group")
+        return super().lookups(request, model_admin)
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> QuerySet[Any]:
+        rows = super().queryset(request, queryset)
+        is_first = self.value() in (None, "", next(iter(self.options)))
+        return rows.filter(group__soft_deleted_at=None) if is_first and not self.is_of_one_group else rows
+
+
 class RoleFilter(ChoiceFilter):
     title, parameter_name = "Role", "role"
 
@@ -163,6 +190,20 @@ class RoleFilter(ChoiceFilter):
             for role_id, name in model_admin.screen.role_choices()
         }
         return super().lookups(request, model_admin)
+
+
+def _restrictions(member: Any) -> Iterator[str]:
+    if member.is_banned_at(clock.now()):
+        by = member.ban and member.ban.done_by and f", by {member.ban.done_by}"
+        why = member.ban and member.ban.reason and f": {truncatechars(member.ban.reason, 60)}"
+        yield small(f"{capfirst(markup.until(member.banned_until))}{by or ''}{why or ''}")
+    if member.mute:
+        yield small(f"Muted in the game {markup.until(member.mute.expires_at)}")
+    for denial in member.denials[:DENIALS_SHOWN]:
+        what = "Muted" if denial.permission == CHAT_PERMISSION else f"Denied {denial.permission}"
+        yield small(f"{what} {markup.until(denial.expires_at)}")
+    if len(member.denials) > DENIALS_SHOWN:
+        yield small("And denied more")
 
 
 def _is_already_banned(member: Member) -> object:
@@ -183,6 +224,7 @@ class MemberAdmin(OfGroupAdmin):
             "status",
             options_for("status", [choice for choice in Status.choices if choice[0] != Status.INVITED])
             | {"all": ("All", None)},
+            InForceFilter,
         )
     ]
     search_fields, search_help_text = ["folded_user_id"], "Part of a user id"
@@ -193,13 +235,15 @@ class MemberAdmin(OfGroupAdmin):
             "member-unban",
             "Lift the group's ban",
             "unbanned",
-            skip=lambda member: member.status != Status.BANNED and "not banned from this group",
+            skip=lambda member: not member.is_banned_at(clock.now()) and "not banned from this group",
         ),
         BulkAction(
             "player-ban",
             "Ban from the game",
             "banned from the game",
             by="player_id",
+            nouns=("player", "players"),
+            describe=lambda member: f"{member.user_id} in {member.group.game.name}",
             skip=lambda member: member.is_game_banned and "already banned from the game",
         ),
     ]
@@ -214,6 +258,18 @@ class MemberAdmin(OfGroupAdmin):
             .annotate(is_game_banned=is_game_banned("player"))
             .prefetch_related(assignments)
         )
+
+    def load_details(self, page: list[Any]) -> None:
+        denials = Override.objects.filter(granted=False).order_by("-set_at")[: DENIALS_SHOWN + 1]
+        prefetch_related_objects(page, Prefetch("overrides", denials, to_attr="denials"))
+        mutes = Mute.objects.unexpired().filter(player__in=[member.player_id for member in page])
+        mute_of = {mute.player_id: mute for mute in mutes}
+        bans = latest_bans((one.player_id, one.group_id) for one in page if one.status == Status.BANNED)
+        for member in page:
+            member.mute, member.ban = (
+                mute_of.get(member.player_id),
+                bans.get((member.player_id, member.group_id)),
+            )
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         return rows.search(text)
@@ -236,8 +292,8 @@ class MemberAdmin(OfGroupAdmin):
         return cell(*(markup.chip(role, ends[role.id]) for role in roles_of(member)))
 
     @display(description="Status", ordering="status")
-    def shown_status(self, member: Member) -> str:
-        return markup.status_tag(member)
+    def shown_status(self, member: Any) -> str:
+        return cell(markup.status_tag(member), *_restrictions(member))
 
     @display(description="Joined", ordering="joined_at")
     def joined(self, member: Member) -> str:
@@ -246,14 +302,14 @@ class MemberAdmin(OfGroupAdmin):
     @display(description="Actions")
     def do(self, member: Member) -> str:
         routes = ["role-assign", "member-kick"] if member.is_active else []
-        routes.append("member-unban" if member.status == Status.BANNED else "member-ban")
+        routes.append("member-unban" if member.is_banned_at(clock.now()) else "member-ban")
         return self.buttons(member, *routes, of=member.user_id, group=member.group)
 
 
 @admin.register(Invitation)
 class InvitationAdmin(OfGroupAdmin):
     title, nouns, newest = "Invitations", ("invitation", "invitations"), "-created_at"
-    when_empty = ("mail", "No open invitations", "Invite by user id, by code or by link, or upload a list.")
+    when_empty = ("mail", "No open invitations", "Invite by user id, by code or by link, or from a list.")
     delete_route = "invitation-revoke"
 
     list_display = ["invited", "group_name", "game_name", "secret", "role", "uses", "expires", "status", "do"]
@@ -265,6 +321,7 @@ class InvitationAdmin(OfGroupAdmin):
                 "open": ("Open", lambda invitations: invitations.unused().unexpired().valid_in_bulk()),
                 "all": ("Closed ones too", None),
             },
+            InForceFilter,
         )
     ]
     # Never the code, which a viewer could spell out by searching.
@@ -326,6 +383,8 @@ class InvitationAdmin(OfGroupAdmin):
     def status(self, invitation: Any) -> str:
         if invitation.used_at:
             return tag("Declined" if invitation.use_count < invitation.max_uses else "Used")
+        if invitation.group.soft_deleted_at:
+            return tag("Group deleted", "warn")
         if not invitation.is_valid:
             return cell(tag("Void", "warn"), small("Its maker could no longer make it"))
         return tag("Expired", "warn") if markup.is_past(invitation.expires_at) else tag("Open", "good")

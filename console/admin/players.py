@@ -12,6 +12,7 @@ from console import markup
 from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, choice_filter
+from console.bans import latest_bans
 from console.markup import cell, small, tag
 from console.screens.players import with_ban_status
 from console.views import url
@@ -93,6 +94,11 @@ class GameBanAdmin(ConsoleAdmin):
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
         return rows.filter(player__folded_user_id__contains=fold(text))
 
+    def load_details(self, page: list[Any]) -> None:
+        records = latest_bans((ban.player_id, None) for ban in page)
+        for ban in page:
+            ban.record = records.get((ban.player_id, None))
+
     def page_of(self, ban: GameBan) -> str:
         return url("player", ban.player_id)
 
@@ -104,8 +110,9 @@ class GameBanAdmin(ConsoleAdmin):
         return markup.link(ban.player.user_id, "player", ban.player_id)
 
     @display(description="Banned", ordering="banned_at")
-    def banned(self, ban: GameBan) -> str:
-        return cell(markup.day(ban.banned_at), ban.banned_by and small(f"by {ban.banned_by.user_id}"))
+    def banned(self, ban: Any) -> str:
+        by = (ban.record and ban.record.done_by) or (ban.banned_by and f"the player {ban.banned_by.user_id}")
+        return cell(markup.day(ban.banned_at), by and small(f"by {by}"))
 
     @display(description="Until", ordering="expires_at")
     def until(self, ban: GameBan) -> str:
@@ -115,4 +122,5 @@ class GameBanAdmin(ConsoleAdmin):
 
     @display(description="Actions")
     def do(self, ban: GameBan) -> str:
-        return self.buttons(ban, "player-unban", to=ban.player_id, of=ban.player.user_id)
+        routes = [] if markup.is_past(ban.expires_at) else ["player-unban"]
+        return self.buttons(ban, *routes, to=ban.player_id, of=ban.player.user_id)

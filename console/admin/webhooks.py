@@ -43,6 +43,7 @@ class WebhookEndpointAdmin(ConsoleAdmin):
             ANY
             | {
                 "failing": ("Failing", Q(is_failing=True)),
+                "undelivered": ("With undelivered events", Q(undelivered__gt=0)),
                 "disabled": ("Disabled", ~Q(disabled_at=None)),
             },
         ),
@@ -51,7 +52,7 @@ class WebhookEndpointAdmin(ConsoleAdmin):
     search_fields, search_help_text = ["url"], "Part of a URL"
     ordering = ["-created_at", "-id"]
     actions = [
-        BulkAction("webhook-test", "Send a test", "sent a test"),
+        BulkAction("webhook-test", "Send a test", "given a test to send"),
         BulkAction("webhook-delete", "Delete", "deleted"),
     ]
 
@@ -70,13 +71,12 @@ class WebhookEndpointAdmin(ConsoleAdmin):
         return with_health(rows).annotate(waiting=count_of(waiting))
 
     def describe(self, endpoint: WebhookEndpoint) -> str:
-        return without_secrets(endpoint.url)
+        """Only its path tells it from another of the same host, and that may be its secret."""
+        return endpoint.url if self.may("webhook-edit", endpoint) else without_secrets(endpoint.url)
 
     @display(description="Endpoint", ordering="created_at")
     def address(self, endpoint: WebhookEndpoint) -> str:
-        shown = (
-            truncatechars(endpoint.url, 56) if self.may("webhook-edit", endpoint) else self.describe(endpoint)
-        )
+        shown = truncatechars(self.describe(endpoint), 56)
         return cell(markup.link(shown, "webhook", endpoint.id), small(markup.day(endpoint.created_at)))
 
     @display(description="Events")

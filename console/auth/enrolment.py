@@ -5,10 +5,13 @@ import re
 from typing import Any
 
 import segno
+from django import forms
 from django.http import HttpRequest
 
+from console.errors import as_sentence
 from console.fields import LineField
 from console.forms import ActionForm
+from junjo.errors import Invalid
 from operators import second_factor
 from operators.models import Operator
 
@@ -21,6 +24,15 @@ class CodeForm(ActionForm):
 
     def prepare(self) -> None:
         self.fields["code"].widget.attrs.update(autocomplete="one-time-code", autocapitalize="none")
+
+
+class ProofForm(CodeForm):
+    def clean_code(self) -> None:
+        # Here, outside the action's transaction, so that a wrong one is counted.
+        try:
+            second_factor.verify(self.view.operator, self.cleaned_data["code"])
+        except Invalid as error:
+            raise forms.ValidationError(as_sentence(error.problems["code"])) from None
 
 
 def offer(request: HttpRequest, operator: Operator) -> dict[str, Any]:

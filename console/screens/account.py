@@ -1,5 +1,6 @@
 """An operator's own account: their password, their second factor and their time zone."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -10,12 +11,12 @@ from django.http import HttpResponse
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done, Shown
 from console.auth import enrolment
-from console.errors import as_sentence
+from console.auth.enrolment import ProofForm
 from console.fields import Password, Pick
 from console.forms import ActionForm
-from console.screens.operators import PasswordForm, roles_in_games
+from console.screens.operators import PasswordForm, access_in_words, roles_in_games
 from console.views import PageView
-from junjo.errors import BadRequest, Invalid
+from junjo.errors import BadRequest
 from junjo.times import zone_names
 from operators import second_factor, services
 from operators.lockout import is_locked_out
@@ -29,6 +30,7 @@ class Account(PageView):
         return {
             "subject": self.operator,
             "game_roles": roles_in_games(self.operator),
+            "access": access_in_words(self.operator),
             "codes_left": second_factor.recovery_codes_left(self.operator),
             "is_required": settings.REQUIRE_SECOND_FACTOR,
         }
@@ -106,15 +108,6 @@ class EnableSecondFactor(OwnAction):
         return Shown("recovery_codes", {"title": "Your recovery codes", "recovery_codes": codes})
 
 
-class ProofForm(enrolment.CodeForm):
-    def clean_code(self) -> None:
-        # Here, outside the action's transaction, so that a wrong one is counted.
-        try:
-            second_factor.verify(self.view.operator, self.cleaned_data["code"])
-        except Invalid as error:
-            raise forms.ValidationError(as_sentence(error.problems["code"])) from None
-
-
 class ReplaceRecoveryCodes(OwnAction):
     op, label, form_class = OperationAction.OPERATOR_SECOND_FACTOR, "New recovery codes", ProofForm
     explanation = "The old ones stop working. Confirm with a code from your app, or a recovery code."
@@ -129,6 +122,9 @@ class DisableSecondFactor(OwnAction):
     op, label, destructive, form_class = OperationAction.OPERATOR_SECOND_FACTOR, "Turn off", True, ProofForm
     title = "Turn off your second factor?"
     explanation = "Confirm with a code from your app, or a recovery code."
+
+    def consequences(self) -> Iterator[str]:
+        yield "Your app and your recovery codes stop working, and your password alone signs you in."
 
     def perform(self, **_: Any) -> Done:
         self.note(change="disabled")

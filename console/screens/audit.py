@@ -8,7 +8,9 @@ from django.http import StreamingHttpResponse
 
 from audit.entries.actions import AuditAction
 from audit.entries.feeds import FeedQuery
+from console.activity.exporting import LogExport
 from console.activity.lines import ActivityFeed, read_feed
+from console.activity.searching import audit_actor, audit_target
 from console.activity.spreadsheet import COLUMNS, audit_batches, download
 from console.fields import Day, LineField, check_range
 from console.forms import FilterForm
@@ -49,27 +51,25 @@ class AuditFilters(FeedPosition):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
-    actor = LineField("Actor", placeholder="User id", required=False, strip=False)
-    target = LineField("Target", placeholder="Any id", required=False, strip=False)
+    # Not trimmed here, since a user id may begin or end with a space.
+    actor = LineField("Actor", placeholder="Player, operator or key", required=False, strip=False)
+    target = LineField("Target", placeholder="Player, group or role", required=False, strip=False)
+
+    def prepare(self) -> None:
+        self.view.suggest(self.fields["actor"], "actors")
+        self.view.suggest(self.fields["target"], "targets")
 
     def clean(self) -> dict[str, Any]:
         check_range(self, "since", "until")
         return super().clean()
 
-    def narrow(self, rows: Any, **chosen: Any) -> Any:
-        lookups = {
-            "since": "created_at__gte",
-            "until": "created_at__lt",
-            "actions": "action__in",
-            "target": "target_id",
-        }
+    def narrow(self, rows: Any, actor: str = "", target: str = "", **chosen: Any) -> Any:
+        lookups = {"since": "created_at__gte", "until": "created_at__lt", "actions": "action__in"}
         rows = rows.filter(**{lookup: chosen[name] for name, lookup in lookups.items() if name in chosen})
-        return self._acted_by(rows, chosen["actor"]) if "actor" in chosen else rows
-
-    def _acted_by(self, rows: Any, user_id: str) -> Any:
-        """The game's own id, or else an internal one. Asking for either at once would scan the game's log."""
-        player = self.view.game.players.filter(user_id=user_id).first()
-        return rows.filter(actor=player) if player else rows.filter(actor_user_id=user_id)
+        for typed, matching in (actor, audit_actor), (target, audit_target):
+            if typed:
+                rows = rows.filter(matching(self.view.game, typed))
+        return rows
 
 
 class OfGameLog(InGame, PageView):
@@ -96,12 +96,13 @@ class GroupAudit(GroupTab, OfGroupLog):
     tab, template = "group-audit", "group/audit"
 
 
-class GameAuditExport(OfGameLog):
-    def respond(self) -> StreamingHttpResponse:
-        self.filters.check_valid()
+class GameAuditExport(OfGameLog, LogExport):
+    section = "audit"
+
+    def export(self, as_workbook: bool) -> StreamingHttpResponse:
         batches = audit_batches(self.filters.apply(self.entries()), viewer=self.viewer)
-        return download("audit", COLUMNS, batches, as_workbook=self.request.GET.get("format") == "xlsx")
+        return download("audit", COLUMNS, batches, as_workbook=as_workbook)
 
 
 class GroupAuditExport(OfGroupLog, GameAuditExport):
-    pass
+    tab = "group-audit"

@@ -1,15 +1,22 @@
 """Bans from a whole game. A ban from one group is among the member's actions."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done
+from console.actions import ActionView, Done, Outcome, Unchanged
+from console.departures import Departure, groups_of, named
 from console.fields import Paragraph, Tick, Until, UserIdField
 from console.forms import ActionForm
+from console.markup import until
+from console.near_matches import unknown_player
+from console.phrases import counted
+from console.questions import Question
 from console.scopes import GameList, InGame, OfPlayer
+from games.bans import game_ban_in_force
 from games.models import GameBan
 from groups.api.bans import GameBanBody
 from groups.api.members import BanBody
@@ -44,19 +51,45 @@ class GameBanByIdForm(BanByIdForm, GameBanForm):
     pass
 
 
+def standing_ban(user_id: str, ends: datetime | None, reason: str | None) -> str:
+    return f"{user_id} is already banned {until(ends)}" + (
+        f", with the reason “{reason}”." if reason else "."
+    )
+
+
 class BanFromGame(InGame, ActionView):
     role, section, op, target_type = OperatorRole.MODERATOR, "bans", OperationAction.PLAYER_BAN, "player"
     label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
     form_class: type[ActionForm] = GameBanByIdForm
     explanation = "They cannot enter any group of the game until the ban ends."
 
+    def consequences(self) -> Iterator[str]:
+        yield "Invitations that they have made are revoked, and lifting the ban does not bring those back."
+
+    def questions(self, user_id: str, remove_from_groups: bool, **terms: Any) -> Iterator[Question]:
+        yield from unknown_player(self.game, user_id)
+        yield from self.replacing(user_id, **terms)
+        if remove_from_groups:
+            yield from map(Question, Departure(user_id, groups_of(self.game, user_id)).foreseen())
+
+    def replacing(self, user_id: str, reason: str | None, expires_at: datetime | None) -> Iterator[Question]:
+        ban = game_ban_in_force(self.game.id, user_id)
+        if ban and (ban.reason, ban.expires_at) != (reason, expires_at):
+            stands = standing_ban(user_id, ban.expires_at, ban.reason)
+            yield Question(f"{stands} A ban {until(expires_at)} would replace that.")
+
     def ban(
         self, user_id: str, reason: str | None, expires_at: datetime | None, remove_from_groups: bool
-    ) -> Done:
+    ) -> Outcome:
         self.note(
             user_id, scope="game", reason=reason, expiresAt=expires_at, removeFromGroups=remove_from_groups
         )
-        bans.ban_from_game(
+        groups, before = groups_of(self.game, user_id), game_ban_in_force(self.game.id, user_id)
+        joined, departure = groups.count(), Departure(user_id, groups)
+        is_repeat = before and (before.reason, before.expires_at) == (reason, expires_at)
+        if is_repeat and not (joined and remove_from_groups):
+            return Unchanged(standing_ban(user_id, expires_at, reason))
+        ban = bans.ban_from_game(
             self.game.id,
             user_id,
             reason=reason,
@@ -64,9 +97,14 @@ class BanFromGame(InGame, ActionView):
             remove_from_groups=remove_from_groups,
             actor=self.actor,
         )
-        return Done(f"{user_id} is banned from {self.game.name}.")
+        told = f"{user_id} is banned from {self.game.name} {until(ban.expires_at)}."
+        if staying := groups.count():
+            told += f" They are still in {counted(staying, 'group')}."
+        elif joined:
+            told += f" They were taken out of {counted(joined, 'group')}."
+        return Done(told + departure.happened())
 
-    def perform(self, **values: Any) -> Done:
+    def perform(self, **values: Any) -> Outcome:
         return self.ban(**values)
 
 
@@ -77,7 +115,19 @@ class BanPlayer(OfPlayer, BanFromGame):
     def title(self) -> str:
         return f"Ban {self.player.user_id} from {self.game.name}?"
 
-    def perform(self, **values: Any) -> Done:
+    def consequences(self) -> Iterator[str]:
+        user_id = self.player.user_id
+        if ban := game_ban_in_force(self.game.id, user_id):
+            yield standing_ban(user_id, ban.expires_at, ban.reason)
+        if names := named(groups := groups_of(self.game, user_id)):
+            yield f"Unless you untick it below, they are taken out of {names}."
+            yield from Departure(user_id, groups).foreseen()
+        yield from super().consequences()
+
+    def questions(self, *_: Any, **values: Any) -> Iterator[Question]:
+        return self.replacing(self.player.user_id, values["reason"], values["expires_at"])
+
+    def perform(self, **values: Any) -> Outcome:
         return self.ban(self.player.user_id, **values)
 
 
@@ -89,7 +139,9 @@ class LiftGameBan(OfPlayer, ActionView):
     def title(self) -> str:
         return f"Lift the ban on {self.player.user_id}?"
 
-    def perform(self) -> Done:
+    def perform(self) -> Outcome:
         self.note(scope="game")
+        if not game_ban_in_force(self.game.id, self.player.user_id):
+            return Unchanged(f"{self.player.user_id} is not banned from {self.game.name}: any ban has ended.")
         bans.unban_from_game(self.game.id, self.player.user_id, actor=self.actor)
         return Done(f"{self.player.user_id} is no longer banned from {self.game.name}.")

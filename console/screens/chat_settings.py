@@ -1,5 +1,6 @@
 """The `chat` section of a game's config, and a tester for its word list."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -13,6 +14,8 @@ from chat.words import MAX_WORDS, problem_with_word
 from console.actions import Done
 from console.fields import LineField, Paragraph, Pick
 from console.forms import ActionForm, FilterForm
+from console.phrases import counted
+from console.questions import Question
 from console.scopes import InGame
 from console.screens.games import GameAction
 from console.views import PageView
@@ -56,6 +59,12 @@ class EditChatSettings(GameAction):
 
     def initial(self) -> dict[str, Any]:
         return model_to_dict(get_chat_settings(self.game.id), fields=ChatSettingsForm.base_fields)
+
+    def questions(self, retention_days: int | None = None, **_: Any) -> Iterator[Question]:
+        kept = get_chat_settings(self.game.id).retention_days
+        if retention_days is not None and retention_days < kept:
+            days = counted(retention_days, "day")
+            yield Question(f"Messages are kept for {kept:,} days. Those older than {days} would go for good.")
 
     def perform(self, **changes: Any) -> Done:
         self.note(**{camel_case(name): value for name, value in changes.items()})

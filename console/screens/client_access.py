@@ -1,13 +1,17 @@
 """Opening a kind of group to players' tokens, and closing it again."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from console.actions import Done
 from console.fields import LineField, Tick
 from console.forms import ActionForm
+from console.near_matches import doubtful_kind
+from console.phrases import counted
+from console.questions import Question
 from console.screens.policies import OfPolicy, PolicyAction
 from groups.api.policies import KindBody
-from groups.rules.policy import Policy
+from groups.rules.policy import Policy, find_policy
 from groups.services.policies import set_client_access
 
 _WHAT_OPENING_SHOWS = (
@@ -37,6 +41,15 @@ class OpenKind(PolicyAction):
     section, form_class, explanation = "providers", OpenKindForm, _WHAT_OPENING_SHOWS
     label, icon, title, submit = "Open a kind", "add", "Open a kind to game clients", "Open"
 
+    def questions(self, kind: str, create: bool) -> Iterator[Question]:
+        yield from doubtful_kind(self.game, kind)
+        policy = find_policy(self.game.id, kind)
+        if policy and policy.clients and policy.clients["create"] != create:
+            may = "may not" if create else "may"
+            yield Question(
+                f"{kind} is already open, and players {may} found its groups. This would change that."
+            )
+
     def perform(self, kind: str, create: bool) -> Done:
         self.note(kind, clients={"create": create})
         set_client_access(self.game.id, kind, {"create": create})
@@ -62,11 +75,15 @@ class EditClientAccess(OfPolicy):
 
 class CloseKind(OfPolicy):
     section, label, submit, destructive = "providers", "Close", "Close to clients", True
-    explanation = "Its groups then no longer exist for players' tokens, even members'. Nothing is deleted."
+    explanation = "Nothing is deleted."
 
     @property
     def title(self) -> str:
         return f"Close {self.policy.kind} to game clients?"
+
+    def consequences(self) -> Iterator[str]:
+        groups = counted(self.game.groups.live().filter(kind=self.policy.kind).count(), "group")
+        yield f"Its {groups} will no longer exist for players' tokens, even members'."
 
     def perform(self) -> Done:
         self.note(clients=None)

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from audit.operations.actions import OperationAction
@@ -7,6 +8,7 @@ from console.activity.lines import read_feed
 from console.fields import LineField
 from console.forms import ActionForm
 from console.navigation import NavLink
+from console.phrases import counted
 from console.scopes import InGame
 from console.views import ListView, PageView, url
 from games import games
@@ -95,14 +97,21 @@ class DeleteGameForm(ActionForm):
 class DeleteGame(GameAction):
     op, form_class, destructive = OperationAction.GAME_DELETE, DeleteGameForm, True
     label, icon, submit = "Delete", "delete_forever", "Delete game"
-    explanation = (
-        "Its keys stop working at once. Its groups, players, webhooks and audit log are then deleted; "
-        "its entries in the operations log stay. This cannot be undone."
-    )
+    explanation = "Only its entries in the operations log stay. This cannot be undone."
 
     @property
     def title(self) -> str:
         return f"Delete {self.game.name}?"
+
+    def consequences(self) -> Iterator[str]:
+        game = self.game
+        yield f"{counted(game.api_keys.usable().count(), 'key')} will stop working at once."
+        held = [
+            counted(game.groups.live().count(), "group"),
+            counted(game.players.count(), "player"),
+            counted(game.webhook_endpoints.count(), "webhook"),
+        ]
+        yield f"Its {', '.join(held)} and its audit log are deleted."
 
     def perform(self, **_: Any) -> Done:
         delete_game(self.game)

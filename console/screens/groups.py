@@ -1,20 +1,28 @@
 """A game's list of groups, and making, editing and deleting one."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
+from console.departures import named
 from console.fields import LineField, Metadata, Pick, Tick, UserIdField, pretty_json
 from console.forms import ActionForm
+from console.near_matches import doubtful_kind, doubtful_newcomer
+from console.phrases import NAMES_SHOWN, counted, listed
+from console.questions import Question
 from console.scopes import GameList, InGame, InGroup
 from console.views import url
 from groups.api.groups import GroupChangesBody, NewGroupBody
-from groups.models import Group, Visibility
+from groups.models import DeletedGroup, Group, Visibility
+from groups.rules.policy import Policy, find_policy
 from groups.services import groups, lifecycle
+from groups.services.limits import beyond_limit
 from junjo.errors import Invalid
 from junjo.http.inputs import Input
+from junjo.text import validation_error_in
 from operators.models import OperatorRole
 
 VISIBILITIES = [(value, value.capitalize()) for value in Visibility.values]
@@ -22,6 +30,12 @@ VISIBILITIES = [(value, value.capitalize()) for value in Visibility.values]
 
 class GroupList(GameList):
     section, model, adds = "groups", Group, "group-create"
+    template = "groups"
+
+    def context(self) -> dict[str, Any]:
+        typed = self.request.GET.get("q", "").strip()
+        gone = DeletedGroup.objects.filter(game_id=self.game.id, id=typed)
+        return {"gone": gone.first() if typed and not validation_error_in(typed) else None}
 
 
 class GroupForm(ActionForm):
@@ -79,6 +93,11 @@ class GroupChangesForm(GroupForm):
 class CreateGroup(InGame, ActionView):
     section, op, target_type, form_class = "groups", OperationAction.GROUP_CREATE, "group", NewGroupForm
     label, icon, submit = "New group", "add", "Create group"
+
+    def questions(self, kind: str, creator_user_id: str | None, **_: Any) -> Iterator[Question]:
+        yield from doubtful_kind(self.game, kind)
+        if creator_user_id:
+            yield from doubtful_newcomer(self.game, creator_user_id, "creator_user_id")
 
     def perform(self, **values: Any) -> Done:
         self.note(values["name"])
@@ -142,6 +161,13 @@ class DeleteGroup(InGroup, ActionView):
     def title(self) -> str:
         return f"Delete {self.group.name}?"
 
+    def consequences(self) -> Iterator[str]:
+        yield f"{counted(self.group.member_count, 'member')} will lose it, with all their permissions there."
+        if children := named(self.group.children.live()):
+            yield f"Its sub-groups will no longer inherit from it: {children}."
+        if invitations := self.group.invitations.unused().unexpired().count():
+            yield f"{counted(invitations, 'open invitation')} will stop working."
+
     def perform(self) -> Done:
         lifecycle.soft_delete_group(self.group, actor=self.actor)
         return Done(f"{self.group.name} was deleted.")
@@ -150,30 +176,54 @@ class DeleteGroup(InGroup, ActionView):
 class RestoreGroup(InGroup, ActionView):
     role = OperatorRole.MODERATOR
     op, label, icon, for_deleted_groups = OperationAction.GROUP_RESTORE, "Restore", "restore_from_trash", True
-    explanation = "A group comes back with its members, roles and invitations."
+    explanation = "A group comes back with its roles and invitations, and the members whom its policy allows."
 
     @property
     def title(self) -> str:
         return f"Restore {self.group.name}?"
 
+    def consequences(self) -> Iterator[str]:
+        group, policy = self.group, find_policy(self.game.id, self.group.kind) or Policy()
+        dropped = beyond_limit(group, policy).order_by("folded_user_id").values_list("user_id", flat=True)
+        if count := dropped.count():
+            names = listed(list(dropped[:NAMES_SHOWN]), count)
+            yield f"{names} will not come back, being in as many groups of this kind as are allowed."
+            if dropped.filter(user_id=group.owner_user_id).exists():
+                yield f"{group.owner_user_id} will then no longer own it."
+        if policy.disband_when_empty and count == group.member_count:
+            yield "It would be empty, so its policy will delete it again."
+
     def perform(self) -> Done:
+        members, owner = self.group.member_count, self.group.owner_user_id
         lifecycle.restore_group(self.group, actor=self.actor)
         if self.group.soft_deleted_at:
             told = f"{self.group.name} has no members left, so its kind's policy has deleted it again."
             return Done(told, is_warning=True)
-        return Done(f"{self.group.name} was restored.")
+        told = f"{self.group.name} was restored."
+        if (dropped := members - self.group.member_count) > 0:
+            told += f" {counted(dropped, 'member')} had joined other groups, and did not come back."
+        if self.group.owner_user_id != owner:
+            told += f" {self.group.owner_user_id or 'Nobody'} owns it now."
+        return Done(told, is_warning=dropped > 0)
 
 
 class PurgeGroup(InGroup, ActionView):
     op, label, icon = OperationAction.GROUP_PURGE, "Delete for good", "delete_forever"
     destructive = for_deleted_groups = True
-    explanation = (
-        "A group's members, roles and invitations go with it; its audit log stays. This cannot be undone."
-    )
+    explanation = "A group's audit log stays. This cannot be undone."
 
     @property
     def title(self) -> str:
         return f"Delete {self.group.name} for good?"
+
+    def consequences(self) -> Iterator[str]:
+        group = self.group
+        held = f"{counted(group.member_count, 'member')} and {counted(group.roles.count(), 'role')}"
+        yield f"Its {held} go with it, as do its invitations, counters and messages."
+        if children := named(group.children.live()):
+            yield f"Its sub-groups will have no parent: {children}."
+        if related := group.incoming_relationships.count():
+            yield f"It ends {counted(related, 'relationship')} that other groups have with it."
 
     def perform(self) -> Done:
         lifecycle.hard_delete_group(self.group, actor=self.actor)

@@ -47,7 +47,9 @@ class Home(PageView):
         visible = self.operator.visible
         games = visible(Game.objects.all())
         endpoints = with_health(visible(WebhookEndpoint.objects.select_related("game")))
-        in_trouble = endpoints.filter(Q(is_failing=True) | Q(disabled_by_failures=True))
+        in_trouble = endpoints.filter(
+            Q(is_failing=True) | Q(disabled_by_failures=True) | Q(undelivered__gt=0)
+        )
         failing = list(in_trouble.order_by("failing_since", "id")[: WARNINGS_SHOWN + 1])
         queues = list(count_open_by_game(visible(Report.objects.all(), OperatorRole.MODERATOR)))
         return {

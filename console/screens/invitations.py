@@ -1,3 +1,5 @@
+import re
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -7,18 +9,25 @@ from django.utils.functional import cached_property
 from audit.operations.actions import OperationAction
 from console import invite_links
 from console.actions import ActionView, Done, Shown
-from console.fields import Pick, Tick, UserIdField
+from console.fields import Paragraph, Pick, Tick, UserIdField
 from console.forms import RoleChoiceForm
+from console.markup import until
 from console.navigation import NavLink
+from console.near_matches import doubtful_newcomer
+from console.phrases import counted
+from console.questions import Question
 from console.scopes import GameList, InGroup
 from console.screens.tabs import GroupListTab
 from console.views import url
+from games.bans import is_banned_from_game
 from groups.api.invitations import NewInvitationBody
 from groups.models import Group, Invitation
+from groups.queries.lookups import find_member
 from groups.roster import Roster, read_roster
 from groups.roster.json_list import MAX_ROWS
 from groups.roster.reading import MAX_BYTES
 from groups.services import invitations
+from junjo import clock
 from junjo.errors import BadRequest, Invalid
 from operators.models import OperatorRole
 
@@ -26,7 +35,7 @@ WAYS = {
     "invite": "By user id",
     "invite-code": "By code",
     "invite-link": "By link",
-    "invite-list": "Upload a list",
+    "invite-list": "From a list",
 }
 LIFETIMES = [("1h", "1 hour"), ("1d", "1 day"), ("7d", "7 days"), ("30d", "30 days"), ("", "Never")]
 ENCODINGS = [
@@ -60,23 +69,59 @@ class DirectForm(InvitationForm):
     target_user_id = UserIdField(help_text="Only this player can accept it.")
     field_order = ["target_user_id"]
 
+    def clean_target_user_id(self) -> str:
+        """The API takes these invitations too, though nobody could accept them."""
+        user_id, group = self.cleaned_data["target_user_id"], self.view.group
+        member = find_member(group, user_id)
+        if is_banned_from_game(group.game_id, user_id):
+            raise forms.ValidationError("They are banned from the game, so they could not accept.")
+        if member and member.is_banned_at(clock.now()):
+            raise forms.ValidationError("They are banned from this group, so they could not accept.")
+        if member and member.is_active:
+            raise forms.ValidationError("They are already a member.")
+        return user_id
+
 
 class OpenForm(InvitationForm):
     max_uses = forms.IntegerField(label="Number of uses", initial=1, help_text="How many players it lets in.")
 
 
-class ListForm(RoleChoiceForm):
+class ListForm(InvitationForm):
+    pasted = Paragraph(
+        "Paste the ids",
+        rows=4,
+        help_text="One on each line, cells of a sheet, or one line with commas between.",
+    )
     file = forms.FileField(
+        label="Or choose a file",
+        required=False,
         help_text=f"One user id a line, or a sheet saved as .xlsx or CSV. Up to {MAX_ROWS:,} ids.",
     )
     encoding = Pick("Encoding", ENCODINGS)
     plain = Tick("Each line is one id", help_text="For ids that hold commas or quotes. No columns are read.")
-    field_order = ["file", "encoding", "plain"]
+    field_order = ["pasted", "file", "encoding", "plain"]
 
     def clean(self) -> dict[str, Any]:
-        if not self.errors:
-            self.cleaned_data["roster"] = self.read(**self.cleaned_data)
-        return self.cleaned_data
+        values = super().clean()
+        if self.errors:
+            return values
+        pasted = (values["pasted"] or "").strip()
+        if bool(pasted) == bool(values["file"]):
+            raise forms.ValidationError({"pasted": "Paste the ids or choose a file, one or the other."})
+        return values | {
+            "roster": self.read_pasted(pasted, values["plain"]) if pasted else self.read(**values)
+        }
+
+    def read_pasted(self, text: str, plain: bool) -> Roster:
+        # In a file, one line would be one row, of which only one cell is an id.
+        if not (plain or "\n" in text or text.startswith(("[", "{"))):
+            text, plain = re.sub(r"[,;\t]", "\n", text), True
+        try:
+            return read_roster(text.encode(errors="replace"), plain=plain)
+        except Invalid as refusal:
+            raise forms.ValidationError(
+                {"pasted": f"This: {next(iter(refusal.problems.values()))}."}
+            ) from None
 
     def read(self, file: UploadedFile, encoding: str | None, plain: bool, **others: Any) -> Roster:
         try:
@@ -122,6 +167,13 @@ class Inviting(InGroup, ActionView):
 class InviteUser(Inviting):
     form_class = DirectForm
 
+    def questions(self, target_user_id: str, **_: Any) -> Iterator[Question]:
+        yield from doubtful_newcomer(self.game, target_user_id, "target_user_id")
+        if waiting := self.group.invitations.filter(target_user_id=target_user_id).usable().first():
+            yield Question(
+                f"{target_user_id} is already invited {until(waiting.expires_at)}. This adds another."
+            )
+
 
 class InviteByCode(Inviting):
     form_class, submit = OpenForm, "Create code"
@@ -147,11 +199,16 @@ class InviteList(Inviting):
 
     def perform(self, **values: Any) -> Shown:
         result = invitations.bulk_invite(
-            self.group, values["roster"], role_id=values["role_id"], actor=self.actor
+            self.group,
+            values["roster"],
+            role_id=values["role_id"],
+            expires_in=values["expires_in"],
+            actor=self.actor,
         )
         self.note(invited=result["invited"], skipped=result["skipped"], errors=len(result["errors"]))
+        lifetime = values["expires_in"] and dict(LIFETIMES)[self.form["expires_in"].data]
         problems = sorted(result["errors"], key=lambda error: error["row"])
-        return Shown("invited_list", {"result": result, "problems": problems})
+        return Shown("invited_list", {"result": result, "problems": problems, "lifetime": lifetime})
 
 
 class RevokeInvitation(InGroup, ActionView):
@@ -172,7 +229,17 @@ class RevokeInvitation(InGroup, ActionView):
     def group(self) -> Group:
         return self.invitation.group
 
+    def consequences(self) -> Iterator[str]:
+        invitation = self.invitation
+        if invitation.target_user_id:
+            yield f"{invitation.target_user_id} can no longer come into {self.group.name} by it."
+        else:
+            left = counted(invitation.max_uses - invitation.use_count, "more player")
+            yield f"The code {invitation.code} could still let {left} into {self.group.name}."
+
     def perform(self) -> Done:
+        if user_id := self.invitation.target_user_id:
+            self.entry.target_type, self.entry.target_name = "player", user_id
         self.note(invitationId=self.invitation.id)
         if self.invitation.used_at:
             raise BadRequest("it has been used up in the meantime")

@@ -1,9 +1,10 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done
+from console.actions import ActionView, Done, Outcome, Unchanged
 from console.bans import is_game_banned
 from console.fields import Paragraph, Pick
 from console.forms import ActionForm, FilterForm, RoleChoiceForm
@@ -57,7 +58,11 @@ class Decision(InGroup, ActionView):
 class Approve(Decision):
     op, label, form_class = OperationAction.JOINREQUEST_APPROVE, "Approve", RoleChoiceForm
 
-    def perform(self, role_id: str | None) -> Done:
+    def perform(self, role_id: str | None) -> Outcome:
+        if self.asked.status == JoinRequestStatus.APPROVED:
+            is_in = self.group.members.active().filter(player=self.asked.player).exists()
+            since = "they are a member" if is_in else "they are no longer a member"
+            return Unchanged(f"The request of {self.target_name()} was approved earlier, and {since}.")
         join_requests.approve_request(self.group, self.asked.id, role_id=role_id, actor=self.actor)
         return Done(f"{self.target_name()} is now a member.")
 
@@ -69,6 +74,9 @@ class RejectForm(ActionForm):
 
 class Reject(Decision):
     op, label, destructive, form_class = OperationAction.JOINREQUEST_REJECT, "Reject", True, RejectForm
+
+    def consequences(self) -> Iterator[str]:
+        yield f"{self.target_name()} stays out of {self.group.name}, and would have to ask again."
 
     def perform(self, reason: str | None) -> Done:
         self.note(reason=reason)

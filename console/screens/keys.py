@@ -1,7 +1,9 @@
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 from django.utils.functional import cached_property
+from django.utils.timesince import timesince
 
 from admin_api.keys import KeyChangesBody
 from audit.operations.actions import OperationAction
@@ -11,6 +13,7 @@ from console.forms import ActionForm
 from console.scopes import GameList, InGame
 from games import keys
 from games.models import ApiKey, Game
+from junjo import clock
 from junjo.http.inputs import Input
 from junjo.text import camel_case
 
@@ -58,13 +61,17 @@ class OfKey(InGame, ActionView):
     def target_name(self) -> str:
         return self.key.prefix
 
+    @property
+    def name(self) -> str:
+        return f"{self.key.name} ({self.key.prefix})" if self.key.name else self.key.prefix
+
 
 class EditKey(OfKey):
     op, label, submit, form_class = OperationAction.APIKEY_UPDATE, "Edit", "Save", KeyChangesForm
 
     @property
     def title(self) -> str:
-        return f"Edit {self.key.prefix}"
+        return f"Edit {self.name}"
 
     def initial(self) -> dict[str, Any]:
         return {"name": self.key.name, "expires_at": self.key.expires_at}
@@ -72,7 +79,7 @@ class EditKey(OfKey):
     def perform(self, **changes: Any) -> Done:
         self.note(**{camel_case(name): value for name, value in changes.items()})
         keys.update_key(self.key, **changes)
-        return Done(f"{self.key.prefix} was saved.")
+        return Done(f"{self.name} was saved.")
 
 
 class RevokeKey(OfKey):
@@ -81,8 +88,18 @@ class RevokeKey(OfKey):
 
     @property
     def title(self) -> str:
-        return f"Revoke {self.key.prefix}?"
+        return f"Revoke {self.name}?"
+
+    def consequences(self) -> Iterator[str]:
+        used = self.key.last_used_at
+        if used:
+            yield f"{self.name} was last used {timesince(used, clock.now(), depth=1)} ago."
+        else:
+            yield f"{self.name} has not been seen in use."
+        writing = self.game.api_keys.usable().filter(read_only=False).values_list("id", flat=True)
+        if list(writing[:2]) == [self.key.id]:
+            yield f"It is the only working key with which a server can write to {self.game.name}."
 
     def perform(self) -> Done:
         keys.revoke_key(self.key)
-        return Done(f"{self.key.prefix} was revoked.")
+        return Done(f"{self.name} was revoked.")

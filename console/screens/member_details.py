@@ -1,5 +1,6 @@
 """A member's roles, notes, metadata and overrides."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +11,9 @@ from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
 from console.fields import LineField, Metadata, Paragraph, Pick, Until, pretty_json
 from console.forms import ActionForm
+from console.markup import until
+from console.near_matches import doubtful_key
+from console.questions import Question
 from console.scopes import OfMember
 from groups.api.fields import PermissionBody
 from groups.api.members import AssignmentBody, MemberChangesBody
@@ -25,12 +29,17 @@ class MemberAction(OfMember, ActionView):
     def title(self) -> str:
         return f"{self.label}: {self.member.user_id}"
 
+    def granted(self, told: str) -> Done:
+        return Done(told if self.member.is_active else f"{told} It counts only while they are a member.")
+
 
 class MemberRoleForm(ActionForm):
     role_id = Pick("Role", required=True)
 
     def prepare(self) -> None:
-        self.choose_from("role_id", self.view.offered)
+        offered = self.view.offered
+        # Otherwise a hasty click would give the highest rank.
+        self.choose_from("role_id", [("", "Choose one"), *offered] if len(offered) > 1 else offered)
 
 
 def _expiry() -> Until:
@@ -56,12 +65,18 @@ class AssignRole(MemberAction):
     def explanation(self) -> str:
         return "" if self.offered else "There is no role to add. An owner can create one in the Roles tab."
 
+    def questions(self, role_id: str, expires_at: datetime | None) -> Iterator[Question]:
+        if self.member.held_roles.get(role_id, expires_at) != expires_at:
+            held = f"{dict(self.role_choices())[role_id]} {until(self.member.held_roles[role_id])}"
+            yield Question(f"{self.member.user_id} holds {held}. They would hold it {until(expires_at)}.")
+
     def perform(self, role_id: str, expires_at: datetime | None) -> Done:
         self.note(roleId=role_id, expiresAt=expires_at)
         assignments.assign_role(
             self.group, self.member.user_id, role_id, expires_at=expires_at, actor=self.actor
         )
-        return Done(f"{self.member.user_id} now has the role {dict(self.role_choices())[role_id]}.")
+        role = dict(self.role_choices())[role_id]
+        return self.granted(f"{self.member.user_id} now has the role {role} {until(expires_at)}.")
 
 
 class UnassignRole(MemberAction):
@@ -130,24 +145,35 @@ class OverrideForm(ActionForm):
         self.view.suggest(self.fields["permission"], "keys")
 
 
+def _in_words(member: Member, override: Override) -> str:
+    effect = "granted" if override.granted else "denied"
+    return f"{member.user_id} is {effect} {override.permission} {until(override.expires_at)}."
+
+
 class SetOverride(MemberAction):
     op, label, icon, form_class = OperationAction.PLAYER_OVERRIDE_SET, "Set override", "add", OverrideForm
     explanation = (
         "It decides one key for this member, whatever their roles say. A mute is a denial that runs out."
     )
 
+    def questions(self, permission: str, effect: str, expires_at: datetime | None) -> Iterator[Question]:
+        yield from doubtful_key(self.game, permission)
+        stands = self.member.overrides.filter(permission=permission).first()
+        if stands and (stands.granted, stands.expires_at) != (effect == "grant", expires_at):
+            replacement = f"A {'grant' if effect == 'grant' else 'denial'} {until(expires_at)}"
+            yield Question(f"{_in_words(self.member, stands)} {replacement} would replace that.")
+
     def perform(self, permission: str, effect: str, expires_at: datetime | None) -> Done:
         grant, user_id = effect == "grant", self.member.user_id
         self.note(permission=permission, grant=grant, expiresAt=expires_at)
-        overrides.set_override(
+        override = overrides.set_override(
             self.group, user_id, permission, grant=grant, expires_at=expires_at, actor=self.actor
         )
-        return Done(f"{user_id} is {'granted' if grant else 'denied'} {permission}.")
+        return self.granted(_in_words(self.member, override))
 
 
 class ClearOverride(MemberAction):
     op, label, submit, destructive = OperationAction.PLAYER_OVERRIDE_CLEAR, "Clear", "Clear override", True
-    explanation = "Their roles will decide this key again."
 
     @cached_property
     def override(self) -> Override:
@@ -160,6 +186,9 @@ class ClearOverride(MemberAction):
     @property
     def title(self) -> str:
         return f"Clear the override of {self.override.permission}?"
+
+    def consequences(self) -> Iterator[str]:
+        yield f"{_in_words(self.member, self.override)} Their roles will decide this key instead."
 
     def perform(self) -> Done:
         self.note(permission=self.override.permission)

@@ -4,6 +4,7 @@ from typing import Any
 
 from audit.entries.actions import AuditAction
 from console.activity.lines import read_feed
+from console.bans import latest_bans
 from console.fields import Tick
 from console.forms import FilterForm
 from console.scopes import GameList, OfMember
@@ -15,6 +16,8 @@ from groups.models import Member
 from groups.privacy.footprint import Footprint
 from groups.queries.checks import effective_permissions
 from groups.queries.history import entries_with_names
+from junjo import clock
+from moderation.queries.mutes import find_mute
 
 WAYS_IN = {
     "creator": "Founded the group",
@@ -54,6 +57,9 @@ class MemberPage(OfMember, PageView):
         return {
             **counter_table(group, member),
             "is_game_banned": self.game.bans.unexpired().filter(player=member.player_id).exists(),
+            "is_banned": member.is_banned_at(clock.now()),
+            "ban": latest_bans([(member.player_id, group.id)]).get((member.player_id, group.id)),
+            "mute": find_mute(self.game.id, member.user_id),
             "roles": [
                 (role, member.held_roles[role.id])
                 for role in group.roles.ranked().filter(id__in=member.role_ids)

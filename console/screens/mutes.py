@@ -8,13 +8,13 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console import markup
-from console.actions import ActionView, Done
+from console.actions import ActionView, Done, Outcome, Unchanged
 from console.fields import Paragraph, Pick, UserIdField
 from console.forms import ActionForm
+from console.near_matches import unknown_player
+from console.questions import Question
 from console.scopes import GameList, InGame, OfPlayer
-from games.models import Player
 from junjo import clock
-from junjo.errors import Invalid
 from moderation.api.mutes import MuteBody
 from moderation.models import Mute
 from moderation.queries.mutes import find_mute
@@ -63,10 +63,19 @@ class MuteInGame(InGame, ActionView):
     def consequences(self) -> Iterator[str]:
         yield CONSEQUENCE
 
+    def questions(self, user_id: str, ends: datetime | None, **_: Any) -> Iterator[Question]:
+        yield from unknown_player(self.game, user_id)
+        yield from self.shortening(user_id, ends)
+
+    def shortening(self, user_id: str, ends: datetime | None) -> Iterator[Question]:
+        mute = find_mute(self.game.id, user_id)
+        if mute and ends and (mute.expires_at is None or ends < mute.expires_at):
+            yield Question(
+                f"{user_id} is already muted {markup.until(mute.expires_at)}. This would end sooner."
+            )
+
     def mute(self, user_id: str, reason: str | None, ends: datetime | None) -> Done:
         self.note(user_id, reason=reason, expiresAt=ends)
-        if not Player.objects.filter(game=self.game, user_id=user_id).exists():
-            raise Invalid({"userId": "names no player of this game"})
         mutes.mute_player(self.game.id, user_id, reason=reason, expires_at=ends, actor=self.actor)
         return Done(f"{user_id} is muted {markup.until(ends)}.")
 
@@ -86,6 +95,9 @@ class MutePlayer(OfPlayer, MuteInGame):
         if mute := find_mute(self.game.id, self.player.user_id):
             yield f"This replaces their present mute, which holds {markup.until(mute.expires_at)}."
 
+    def questions(self, *_: Any, **values: Any) -> Iterator[Question]:
+        return self.shortening(self.player.user_id, values["ends"])
+
     def perform(self, **values: Any) -> Done:
         return self.mute(self.player.user_id, **values)
 
@@ -98,6 +110,8 @@ class LiftMute(OfPlayer, ActionView):
     def title(self) -> str:
         return f"Lift the mute on {self.player.user_id}?"
 
-    def perform(self) -> Done:
+    def perform(self) -> Outcome:
+        if not find_mute(self.game.id, self.player.user_id):
+            return Unchanged(f"{self.player.user_id} is not muted in {self.game.name}: any mute has ended.")
         mutes.unmute_player(self.game.id, self.player.user_id, actor=self.actor)
         return Done(f"{self.player.user_id} is no longer muted in {self.game.name}.")

@@ -1,5 +1,6 @@
 """The operations log. It can be read and, by age, purged; nothing edits it."""
 
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +14,8 @@ from audit.operations import purge
 from audit.operations.actions import OperationAction
 from audit.operations.queries import NEWEST_FIRST, operations_within, stats_of
 from console.actions import ActionView, Done, Outcome, Shown
+from console.activity.exporting import LogExport
+from console.activity.searching import operation_actor, operation_text
 from console.activity.spreadsheet import OPERATION_COLUMNS, download, operation_batches
 from console.fields import Day, LineField, Pick, check_range
 from console.forms import ActionForm, FilterForm
@@ -20,7 +23,8 @@ from console.navigation import NavLink
 from console.paging import numbered_page
 from console.scopes import OfOne
 from console.views import PageView, url
-from games.models import Game
+from games.models import ApiKey, Game
+from operators.models import Operator
 
 LEADERS_SHOWN = 5
 
@@ -28,7 +32,7 @@ LEADERS_SHOWN = 5
 class OperationLogFilters(FilterForm):
     action = Pick("Action", [("", "Any"), *((op.value, op.value) for op in sorted(OperationAction))])
     status = Pick("Status", [("", "Any"), *OperationStatus.choices])
-    actor = LineField("Actor", placeholder="web:admin", required=False, max_length=255)
+    actor = LineField("Actor", placeholder="Operator or key", required=False, max_length=255)
     target_name = LineField("Target", required=False, max_length=255)
     target_type = LineField("Target type", placeholder="player", required=False, max_length=255)
     since = Day("From")
@@ -36,6 +40,10 @@ class OperationLogFilters(FilterForm):
     # Set by following a link, since no drop-down could hold every game.
     game_id = LineField("Game", required=False, max_length=255, widget=forms.HiddenInput)
     live = forms.BooleanField(required=False, widget=forms.HiddenInput)
+
+    def prepare(self) -> None:
+        for name in ("actor", "target_name", "target_type"):
+            self.fields[name].widget.attrs["data-suggest"] = f"{url('suggest-operations')}?column={name}"
 
     @property
     def is_narrowed(self) -> bool:
@@ -47,6 +55,11 @@ class OperationLogFilters(FilterForm):
 
     def narrow(self, rows: Any, live: bool = False, **chosen: Any) -> Any:
         lookups = {"since": "timestamp__gte", "until": "timestamp__lt"}
+        log, keys = rows, self.view.operator.visible(ApiKey.objects.all())
+        if actor := chosen.pop("actor", None):
+            rows = rows.filter(operation_actor(log, keys, actor))
+        for column in chosen.keys() & {"target_name", "target_type"}:
+            rows = rows.filter(operation_text(log, column, chosen.pop(column)))
         return rows.filter(**{lookups.get(name, name): value for name, value in chosen.items()})
 
 
@@ -57,13 +70,27 @@ class OfOperations(PageView):
         return self.filters.apply(operations_within(self.operator.confined_to).order_by(*NEWEST_FIRST))
 
 
-class OperationsExport(OfOperations):
-    def respond(self) -> StreamingHttpResponse:
-        self.filters.check_valid()
-        as_workbook = self.request.GET.get("format") == "xlsx"
-        return download(
-            "operations", OPERATION_COLUMNS, operation_batches(self.found()), as_workbook=as_workbook
-        )
+class OperationsExport(OfOperations, LogExport):
+    def back(self) -> str:
+        return url("operations")
+
+    def export(self, as_workbook: bool) -> StreamingHttpResponse:
+        batches = operation_batches(self.found())
+        return download("operations", OPERATION_COLUMNS, batches, as_workbook=as_workbook)
+
+
+def games_named(game_ids: Collection[str | None], operator: Operator) -> dict[str | None, Game]:
+    """A deleted game is stood in for by its last name, which the entry for its deletion holds."""
+    games: dict[str | None, Game] = dict(operator.visible(Game.objects.all()).in_bulk(game_ids).items())
+    deletions = operations_within(operator.confined_to).filter(
+        game_id__in=[game_id for game_id in game_ids if game_id not in games],
+        action=OperationAction.GAME_DELETE,
+        status=OperationStatus.SUCCESS,
+        reported_by=None,
+    )
+    for entry in deletions:
+        games[entry.game_id] = Game(id=entry.game_id, name=entry.target_name, deleted_at=entry.timestamp)
+    return games
 
 
 class Operations(OfOperations):
@@ -76,9 +103,7 @@ class Operations(OfOperations):
             stats_of(found),
             self.filters.chosen.get("game_id"),
         )
-        games = self.operator.visible(Game.objects.all()).in_bulk(
-            {only_game, *(entry.game_id for entry in page)}
-        )
+        games = games_named({only_game, *(entry.game_id for entry in page)} - {None}, self.operator)
         return {
             "page": page,
             "rows": [(entry, games.get(entry.game_id)) for entry in page],
@@ -108,7 +133,8 @@ class OperationPage(OfOne, PageView):
         return [NavLink("Operations log", url("operations"))]
 
     def context(self) -> dict[str, Any]:
-        return {"entry": self.entry, "its_game": Game.objects.filter(id=self.entry.game_id or "").first()}
+        game_id = self.entry.game_id
+        return {"entry": self.entry, "its_game": games_named([game_id], self.operator).get(game_id)}
 
 
 class PurgeForm(ActionForm):

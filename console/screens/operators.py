@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -7,14 +8,16 @@ from django.db.models import QuerySet
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done
-from console.fields import GameName, LineField, Password, Pick
+from console.actions import ActionView, Done, Outcome, Unchanged
+from console.auth.enrolment import ProofForm
+from console.fields import GameName, LineField, Password, Pick, Tick
 from console.forms import ActionForm
 from console.navigation import NavLink
+from console.phrases import listed
 from console.scopes import OfOne
 from console.views import ListView, PageView, url
 from games.models import Game
-from junjo.errors import Invalid
+from junjo.errors import BadRequest, Invalid
 from operators import second_factor, services
 from operators.models import GameRole, Operator, OperatorRole
 
@@ -23,7 +26,6 @@ ROLES = [
     (OperatorRole.MODERATOR.value, "Moderator: also groups, members, invitations and bans"),
     (OperatorRole.OWNER.value, "Owner: everything"),
 ]
-NO_ROLE = "none"
 
 
 class Operators(ListView):
@@ -35,9 +37,28 @@ class OperatorRoleForm(ActionForm):
     game = GameName("Only in the game", required=False, help_text="Leave it empty for every game.")
 
 
-class RoleChangeForm(OperatorRoleForm):
+def _role_field(label: str, without: str) -> Pick:
+    return Pick(label, [("", without), *ROLES])
+
+
+class RolesForm(ActionForm):
+    """All of one operator's roles."""
+
+    changes_only = True
+    everywhere = _role_field("In every game", "None")
+    game = GameName("Another game", required=False)
+    role = _role_field("Role in that game", "Choose one")
+
     def prepare(self) -> None:
-        self.choose_from("role", [*ROLES, (NO_ROLE, "None: take the role away")])
+        own = {f"in_{held.game_id}": _role_field(f"In {held.game.name}", "None") for held in self.view.held}
+        self.fields.update(own)
+        self.order_fields(["everywhere", *own])
+
+    def clean(self) -> dict[str, Any]:
+        typed = self.cleaned_data
+        if not self.errors and bool(typed["game"]) != bool(typed["role"]):
+            self.add_error("role" if typed["game"] else "game", "Give both the game and the role in it.")
+        return typed
 
 
 class PasswordForm(ActionForm):
@@ -69,6 +90,11 @@ class EmailForm(ActionForm):
 
 class EmailChangeForm(EmailForm):
     changes_only = True
+    untie = Tick("Untie their account", help_text="The next to sign in with this address is tied instead.")
+
+    def prepare(self) -> None:
+        if self.view.subject.sso_subject is None:
+            del self.fields["untie"]
 
 
 class NewOperatorForm(OperatorRoleForm, PasswordForm, EmailForm):
@@ -106,10 +132,10 @@ class AddOperator(OperatorAction):
         **_: Any,
     ) -> Done:
         self.note(username, role=role, **_where(game))
-        services.create_operator(
+        added = services.create_operator(
             username=username, role=role, password_hash=password_hash, game=game, email=email or ""
         )
-        return Done(f"{username} can now sign in.")
+        return Done(f"{added.username} can now sign in, and is {access_in_words(added)}.")
 
 
 def _where(game: Game | None) -> dict[str, str]:
@@ -142,6 +168,7 @@ class OperatorPage(OfOperator, PageView):
         return {
             "subject": self.subject,
             "game_roles": roles_in_games(self.subject),
+            "access": access_in_words(self.subject),
             "has_sso": bool(settings.OIDC_ISSUER),
         }
 
@@ -154,6 +181,17 @@ def roles_in_games(operator: Operator) -> QuerySet[GameRole]:
     )
 
 
+def access_in_words(operator: Operator) -> str:
+    """What their roles come to: one in a single game counts only if it is the higher."""
+    parts = [f"{operator.role} in every game"] if operator.role else []
+    parts += [
+        f"{held.role} in {held.game.name}"
+        for held in roles_in_games(operator)
+        if not OperatorRole(held.role).is_met_by(operator.role)
+    ]
+    return listed(parts) or "without access to any game"
+
+
 class ChangeOperator(OfOperator, OperatorAction):
     def target_name(self) -> str:
         return self.subject.username
@@ -163,22 +201,41 @@ class ChangeOperator(OfOperator, OperatorAction):
         return f"{self.label}: {self.subject.username}"
 
 
-class ChangeOperatorRole(ChangeOperator):
-    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Change role", "Save", RoleChangeForm
-    explanation = "They can have a role in every game, and a higher one in single games."
+class ChangeOperatorRoles(ChangeOperator):
+    op, label, submit, form_class = OperationAction.OPERATOR_UPDATE, "Change roles", "Save", RolesForm
+
+    @cached_property
+    def held(self) -> list[GameRole]:
+        return list(roles_in_games(self.subject))
+
+    @property
+    def explanation(self) -> str:
+        access = f"{self.subject.username} is {access_in_words(self.subject)}."
+        return f"{access} Where two roles apply, the higher one counts."
 
     def initial(self) -> dict[str, Any]:
-        return {"role": self.subject.role or OperatorRole.VIEWER.value}
+        return {"everywhere": self.subject.role} | {f"in_{held.game_id}": held.role for held in self.held}
 
-    def perform(self, role: str, game: Game | None) -> Done:
-        subject, given = self.subject, "" if role == NO_ROLE else role
-        previous = subject.roles_by_game.get(game.id, "") if game else subject.role
-        self.note(role=given, previousRole=previous, **_where(game))
-        if game:
-            services.set_game_role(subject, game, given)
-        else:
-            services.set_role(subject, given)
-        return Done(f"The role of {subject.username} in {game.name if game else 'every game'} is now {role}.")
+    def perform(self, game: Game | None = None, role: str | None = None, **changes: str | None) -> Done:
+        subject = self.subject
+        by_game = {
+            held.game: changes[name] for held in self.held if (name := f"in_{held.game_id}") in changes
+        }
+        by_game |= {game: role} if game else {}
+        if "everywhere" in changes:
+            self.note(role=changes["everywhere"] or "", previousRole=subject.role)
+            services.set_role(subject, changes["everywhere"] or "")
+        if by_game:
+            self.note(
+                rolesInGames={one.id: given or "" for one, given in by_game.items()},
+                previousRolesInGames={one.id: subject.roles_by_game.get(one.id, "") for one in by_game},
+            )
+        for one, given in by_game.items():
+            services.set_game_role(subject, one, given or "")
+        subject.refresh_from_db()
+        is_shut_out = subject == self.operator and subject.role != OperatorRole.OWNER
+        told = f"{subject.username} is now {access_in_words(subject)}."
+        return Done(told, url("account") if is_shut_out else None)
 
 
 class SetOperatorPassword(ChangeOperator):
@@ -186,6 +243,8 @@ class SetOperatorPassword(ChangeOperator):
     explanation = "This signs them out everywhere, and ends any lockout."
 
     def perform(self, password_hash: str, **_: Any) -> Done:
+        if self.subject == self.operator and self.operator.has_usable_password():
+            raise BadRequest("change your own password under Your account, which asks for the present one")
         services.set_password(self.subject, password_hash)
         return Done(f"{self.subject.username} has a new password.")
 
@@ -193,6 +252,13 @@ class SetOperatorPassword(ChangeOperator):
 class RemoveOperator(ChangeOperator):
     op, label, destructive = OperationAction.OPERATOR_DELETE, "Remove", True
     explanation = "They are signed out at once. What they did stays in the operations log."
+
+    def consequences(self) -> Iterator[str]:
+        yield f"{self.subject.username} is {access_in_words(self.subject)}, and will have no account."
+        if self.subject == self.operator:
+            yield "This is your own account."
+        if self.subject.admitted_by_claim:
+            yield "Single sign-on will let them in again, unless the provider takes their claim away."
 
     def perform(self) -> Done:
         services.remove_operator(self.subject)
@@ -206,22 +272,43 @@ class SetOperatorEmail(ChangeOperator):
         "Save",
         EmailChangeForm,
     )
-    explanation = "Saving forgets the account with which they have signed in so far."
+    explanation = "Another address also unties the account with which they have signed in so far."
 
     def initial(self) -> dict[str, Any]:
         return {"email": self.subject.email}
 
-    def perform(self, email: str | None) -> Done:
+    def perform(self, untie: bool = False, **changes: str | None) -> Done:
         self.note(changed=["email"])
-        services.set_email(self.subject, email or "")
-        return Done(f"The email address of {self.subject.username} was saved.")
+        was_tied = self.subject.sso_subject is not None
+        services.set_email(self.subject, changes.get("email", self.subject.email) or "")
+        told = f"{self.subject.username} has {self.subject.email or 'no email address'} for single sign-on."
+        return Done(f"{told} Their account with the provider was untied." if was_tied else told)
+
+
+class ResetForm(ProofForm):
+    def prepare(self) -> None:
+        """For oneself it is turning it off, which an unattended screen must not be enough for."""
+        super().prepare()
+        if self.view.subject != self.view.operator or not self.view.subject.second_factor_since:
+            del self.fields["code"]
 
 
 class ResetSecondFactor(ChangeOperator):
     op, label, destructive = OperationAction.OPERATOR_SECOND_FACTOR, "Reset second factor", True
-    explanation = "For a lost phone. It signs them out, and their password is enough to set up another."
+    form_class = ResetForm
 
-    def perform(self) -> Done:
+    @property
+    def explanation(self) -> str:
+        if self.subject == self.operator:
+            return "Confirm with a code from your app, or a recovery code."
+        return "For a lost phone. Their password is then enough to set up another."
+
+    def consequences(self) -> Iterator[str]:
+        yield f"{self.subject.username} is signed out, and their app and recovery codes stop working."
+
+    def perform(self, **_: Any) -> Outcome:
         self.note(change="reset")
+        if not self.subject.second_factor_since:
+            return Unchanged(f"{self.subject.username} has no second factor.")
         second_factor.reset(self.subject)
         return Done(f"The second factor of {self.subject.username} was reset.")

@@ -1,5 +1,7 @@
 """Handing a group over."""
 
+from collections.abc import Iterator
+
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
 from console.fields import Tick, UserIdField
@@ -25,6 +27,11 @@ class HeirForm(ActionForm):
 class OwnerAction(InGroup, ActionView):
     role, op, icon = OperatorRole.MODERATOR, OperationAction.GROUP_OWNER_SET, "crown"
     explanation = "The owner outranks everyone, and has every permission that no override denies them."
+
+    def consequences(self) -> Iterator[str]:
+        if owner := self.group.owner_user_id:
+            role = " They lose the founder's role." if self.group.founder_role_id else ""
+            yield f"{owner} owns it now, and will stay a member.{role}"
 
     def hand_to(self, user_id: str | None) -> Done:
         self.note(userId=user_id)

@@ -1,5 +1,6 @@
 """The matrix of a group's roles by the game's permission keys."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpResponse
@@ -9,7 +10,9 @@ from console.actions import ActionView, Done, Outcome
 from console.fields import LineField, Pick, Search
 from console.forms import ActionForm, FilterForm
 from console.htmx import is_htmx
+from console.near_matches import doubtful_key
 from console.paging import numbered_page
+from console.questions import Question
 from console.scopes import InGroup
 from console.screens.roles import OfRole
 from console.screens.tabs import GroupTab
@@ -88,6 +91,9 @@ class AddKey(InGroup, ActionView):
 
     def target_name(self) -> str:
         return ""
+
+    def questions(self, permission: str, **_: Any) -> Iterator[Question]:
+        return doubtful_key(self.game, permission)
 
     def perform(self, permission: str, role_id: str) -> Done:
         role = access_role(self.viewer, role_id)

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import OuterRef, Q
@@ -6,13 +7,15 @@ from django.http import HttpResponse
 from audit.operations.actions import OperationAction
 from chat.wire import without_text
 from console.actions import ActionView, Done, Outcome
-from console.bans import is_game_banned
+from console.bans import is_game_banned, with_authors
+from console.departures import Departure, groups_of, named
 from console.fields import LineField
 from console.forms import ActionForm
 from console.paging import PAGE_SIZE, numbered_page
 from console.scopes import OfPlayer
 from console.screens.audit import FeedPosition
 from console.views import ListView, PageView, url
+from games.bans import is_banned_from_game
 from games.models import Player
 from games.privacy import running_erasure
 from groups.models import Member
@@ -52,6 +55,7 @@ class PlayerPage(OfPlayer, PageView):
         alike = Player.objects.filter(Q(junjo_user_id=player.junjo_user_id) | Q(user_id=player.user_id))
         # As a list of ids, so that each half is found through its own index.
         involved = held.entries_about.values("id").union(held.entries_by.values("id"))
+        records = held.ban_records.select_related("group").order_by("-event_at", "-id")
         return {
             "games": with_ban_status(self.within_reach(alike))
             .select_related("game")
@@ -64,7 +68,7 @@ class PlayerPage(OfPlayer, PageView):
             ),
             "ban": self.game.bans.unexpired().filter(player=player).first(),
             "mute": find_mute(self.game.id, player.user_id),
-            "ban_records": held.ban_records.select_related("group").order_by("-event_at", "-id")[:BANS_SHOWN],
+            "ban_records": with_authors(records, limit=BANS_SHOWN),
             "feed": self.filters.feed(entries_with_names().filter(id__in=involved), limit=20),
         }
 
@@ -97,10 +101,7 @@ class ErasePlayer(OfPlayer, ActionView):
         True,
     )
     form_class = EraseForm
-    explanation = (
-        "They leave every group of this game, and an alias replaces their id in all history. Their notes "
-        "and metadata are deleted. Bans stay with the alias, so the id can return. This cannot be undone."
-    )
+    explanation = "An alias replaces their id in this game's history. This cannot be undone."
 
     @property
     def title(self) -> str:
@@ -109,6 +110,19 @@ class ErasePlayer(OfPlayer, ActionView):
     def target_name(self) -> str:
         """The entry is written after the erasure, and must not bring the id back."""
         return ""
+
+    def consequences(self) -> Iterator[str]:
+        user_id = self.player.user_id
+        if names := named(groups := groups_of(self.game, user_id)):
+            yield f"They leave {names}."
+            yield from Departure(user_id, groups).foreseen()
+        yield "Their notes, metadata, messages, friends and blocks are deleted."
+        if is_banned_from_game(self.game.id, user_id):
+            yield "Their ban stays with the alias, so this id can come back as a new player."
+        yield (
+            "Mentions of them remain in what others wrote, such as a group's name or metadata, "
+            "a note on another member, or someone else's message."
+        )
 
     def perform(self, **_: Any) -> Done:
         alias = begin_erasure(self.game.id, self.player.user_id, actor=self.actor)

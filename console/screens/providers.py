@@ -1,6 +1,7 @@
 """Who may vouch for a game's players, the rate limits on each, and signing one out."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import orjson
@@ -10,7 +11,7 @@ from django.forms.models import model_to_dict
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done, Shown
+from console.actions import ActionView, Done, Outcome, Shown, Unchanged
 from console.errors import as_sentence
 from console.fields import LineField, Paragraph, Password
 from console.forms import ActionForm
@@ -257,11 +258,18 @@ class EditProvider(OfProvider):
 
 class RemoveProvider(OfProvider):
     label, submit, destructive = "Remove", "Remove provider", True
-    explanation = "Every token that it issued stops working at once. Its players and their data stay."
+    explanation = "Its players and their data stay."
 
     @property
     def title(self) -> str:
         return f"Remove {self.provider.name}?"
+
+    def consequences(self) -> Iterator[str]:
+        yield f"Everyone who signed in through {self.provider.name} is signed out at once."
+        if self.provider.secret:
+            yield "Its shared secret is deleted, and cannot be shown first."
+        if self.game.sign_in_providers.count() == 1:
+            yield "It is the only provider, so no player can then sign in by themselves."
 
     def perform(self) -> Done:
         self.save_provider(self.provider.name, None)
@@ -306,7 +314,7 @@ class SignPlayerOut(OfPlayer, ActionView):
     def title(self) -> str:
         return f"Sign {self.player.user_id} out everywhere?"
 
-    def perform(self) -> Done:
+    def perform(self) -> Outcome:
         if end_tokens(self.game.id, self.player.user_id):
             return Done(f"{self.player.user_id} was signed out everywhere.")
-        return Done(f"{self.player.user_id} has never had a token, so nothing was changed.")
+        return Unchanged(f"{self.player.user_id} has never had a token, so nothing was changed.")

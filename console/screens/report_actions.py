@@ -11,6 +11,7 @@ from chat.queries.lookups import messages_with_text
 from chat.services.deleting import delete_message
 from console import markup
 from console.actions import ActionView, Done
+from console.departures import Departure, groups_of
 from console.fields import Paragraph, Tick
 from console.forms import ActionForm
 from console.screens import mutes
@@ -168,6 +169,19 @@ class BanForm(SanctionForm):
 class BanAccused(Sanction):
     op, label, icon, participle = OperationAction.PLAYER_BAN, "Ban", "block", "banned from the game"
     form_class, explanation = BanForm, "They cannot sign in, write or enter a group until the ban ends."
+
+    def departure(self) -> Departure:
+        return Departure(self.accused.user_id, groups_of(self.game, self.accused.user_id))
+
+    def consequences(self) -> Iterator[str]:
+        yield from super().consequences()
+        for line in self.departure().foreseen() if self.report.accused else ():
+            yield f"If you take them out of their groups: {line}"
+
+    def act(self, *args: Any, **values: Any) -> list[str]:
+        departure = self.departure()
+        banned, *rest = super().act(*args, **values)
+        return [banned + departure.happened(), *rest]
 
     def in_force(self) -> GameBan | None:
         return GameBan.objects.unexpired().filter(player=self.accused).first()

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -9,6 +10,7 @@ from console.actions import ActionView, Done
 from console.fields import LineField, Tick
 from console.forms import ActionForm
 from console.paging import numbered_page
+from console.phrases import NAMES_SHOWN, counted, listed
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
 from groups.api.roles import NewRoleBody, RoleChangesBody
@@ -99,11 +101,25 @@ class EditRole(OfRole):
 
 class DeleteRole(OfRole):
     op, label, submit, destructive = OperationAction.ROLE_DELETE, "Delete", "Delete role", True
-    explanation = "Its permissions go with it. A role that anyone holds cannot be deleted."
 
     @property
     def title(self) -> str:
         return f"Delete the role {self.subject.name}?"
+
+    def consequences(self) -> Iterator[str]:
+        role, group = self.subject, self.group
+        if holders := role.assignments.count():
+            held_by = counted(holders, "member or former member", "members and former members")
+            yield f"It cannot be deleted while it is held by {held_by}."
+        keys = role.grants.order_by("permission").values_list("permission", flat=True)
+        names = listed(list(keys[:NAMES_SHOWN]), keys.count())
+        yield f"Its permissions go with it: {names}." if names else "It has no permissions."
+        if role.id == group.default_role_id:
+            yield "Newcomers are given it. They will get no role until you choose another default."
+        if role.id == group.founder_role_id:
+            yield "It is the founder's role. A new owner will no longer be given one."
+        if promised := group.invitations.filter(role_id=role.id).unused().unexpired().count():
+            yield f"It is promised by {counted(promised, 'open invitation')}, which nobody could then accept."
 
     def perform(self) -> Done:
         roles.delete_role(self.subject, actor=self.actor)

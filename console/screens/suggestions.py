@@ -2,17 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain, islice
 
+from django.db.models import Q
 from django.http import JsonResponse
 
+from audit.operations.queries import NEWEST_FIRST, operations_within
+from console.activity.searching import operators_in
 from console.bans import is_game_banned
-from console.fields import Search
+from console.fields import Pick, Search
 from console.forms import FilterForm
 from console.scopes import InGame, InGroup
 from console.views import PageView
 from games.models import Game
+from groups.models import Group, KindPolicy
+from junjo.names.folding import fold
 
 MOST = 12
+OPERATIONS_READ = 5000
 
 
 class Typed(FilterForm):
@@ -70,7 +77,54 @@ class KeySuggestions(InGame, Suggestions):
 
 class KindSuggestions(InGame, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
-        kinds = (
-            self.game.groups.filter(kind__folded__contains=typed).order_by("kind__folded", "kind").distinct()
+        """Those with a policy come first, whether or not a group has them yet."""
+        ruled, used = (
+            rows.filter(game=self.game, kind__folded__contains=typed)
+            .order_by("kind__folded", "kind")
+            .values_list("kind", flat=True)
+            .distinct()[:MOST]
+            for rows in (KindPolicy.objects, Group.objects)
         )
-        return ((kind, "") for kind in kinds.values_list("kind", flat=True)[:MOST])
+        notes = dict.fromkeys(ruled, "Has a policy")
+        return [(kind, notes.get(kind, "")) for kind in dict.fromkeys([*notes, *used])][:MOST]
+
+
+def _players(game: Game, typed: str) -> Iterable[tuple[str, str]]:
+    found = game.players.filter(folded_user_id__contains=fold(typed)).values_list("user_id", flat=True)
+    return ((user_id, "Player") for user_id in sorted(found[:MOST], key=len))
+
+
+class ActorSuggestions(InGame, Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        keys = self.game.api_keys.filter(Q(name__folded__contains=typed) | Q(prefix__folded__contains=typed))
+        named = [(name, "Operator") for name in operators_in(self.game)] + [
+            ("the admin API", ""),
+            ("Junjo", ""),
+        ]
+        found = chain(
+            (option for option in named if fold(typed) in fold(option[0])),
+            ((key.name or key.prefix, "Key") for key in keys.order_by("-created_at")[:MOST]),
+            _players(self.game, typed),
+        )
+        return islice(found, MOST)
+
+
+class TargetSuggestions(InGame, Suggestions):
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        names = self.game.groups.search(typed).values_list("name", flat=True)[: MOST // 2]
+        return islice(chain(((name, "Group") for name in names), _players(self.game, typed)), MOST)
+
+
+class TypedInColumn(Typed):
+    column = Pick("Column", [(name, name) for name in ("actor", "target_name", "target_type")])
+
+
+class OperationSuggestions(Suggestions):
+    """From the latest entries, so that a keystroke does not read the whole log."""
+
+    filter_form = TypedInColumn
+
+    def matches(self, typed: str) -> Iterable[tuple[str, str]]:
+        latest = operations_within(self.operator.confined_to).order_by(*NEWEST_FIRST)[:OPERATIONS_READ]
+        texts = dict.fromkeys(latest.values_list(self.filters.chosen.get("column", "actor"), flat=True))
+        return [(text, "") for text in texts if text and fold(typed) in fold(text)][:MOST]

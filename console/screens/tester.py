@@ -2,6 +2,7 @@ from typing import Any
 
 from console.fields import GroupName, LineField, Tick, UserIdField
 from console.forms import FilterForm
+from console.near_matches import near_keys, near_user_ids
 from console.scopes import InGame
 from console.verdicts import with_ends, with_names
 from console.views import PageView
@@ -21,6 +22,15 @@ class QuestionForm(FilterForm):
         self.view.offer_groups(self.fields["group"])
         self.view.suggest(self.fields["permission"], "keys")
 
+    def clean_user(self) -> str:
+        """Trimmed, unless the game really has an id with those spaces."""
+        typed = self.cleaned_data["user"]
+        return typed if self.view.game.players.filter(user_id=typed).exists() else typed.strip() or typed
+
+    def clean_permission(self) -> str:
+        typed = self.cleaned_data["permission"]
+        return typed if self.view.game.permission_keys.filter(key=typed).exists() else typed.strip() or typed
+
 
 class Tester(InGame, PageView):
     section, template, title, filter_form = "tester", "tester", "Permission tester", QuestionForm
@@ -35,9 +45,13 @@ class Tester(InGame, PageView):
         question = checks.Question(asked["user"], asked["group"].id, asked["permission"])
         verdicts = checks.check(self.game.id, [question], inherit=asked["inherit"])
         named = with_names([{**verdicts[0], "permission": asked["permission"]}], asked["group"])
+        is_unknown = not self.game.players.filter(user_id=asked["user"]).exists()
         return {
             "form": self.filters,
             "asked": asked,
             "verdict": with_ends(named, asked["group"], asked["user"], inherit=asked["inherit"])[0],
+            "is_unknown": is_unknown,
+            "near_users": near_user_ids(self.game, asked["user"]) if is_unknown else [],
+            "near_keys": near_keys(self.game, asked["permission"]),
             "member": find_member(asked["group"], asked["user"]),
         }

@@ -1,25 +1,27 @@
-from datetime import datetime
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
-from console.actions import ActionView, Done, Outcome, Shown, Unchanged
+from console.actions import ActionView, Done, Shown
 from console.endpoint_health import with_health
-from console.fields import Day, LineField, Pick, Tick
+from console.fields import LineField, Pick, Tick
 from console.forms import ActionForm
 from console.navigation import NavLink
+from console.phrases import counted
 from console.scopes import GameList, InGame
-from console.views import ListView, PageView, url
-from events.models import Delivery, WebhookEndpoint, WebhookFormat
+from console.views import ListView, url
+from events.models import Delivery, DeliveryStatus, WebhookEndpoint, WebhookFormat
 from events.types import BY_NAME_ONLY, EVERY_TYPE, ON_REQUEST_ONLY, EventType
 from events.webhooks import services
 from events.webhooks.addresses import without_secrets
 from events.webhooks.api import EndpointChangesBody, NewEndpointBody
 from games.models import Game
-from junjo import clock
 from junjo.http.inputs import Input
+
+UNDELIVERED = (DeliveryStatus.PENDING, DeliveryStatus.FAILED)
 
 
 def events_in_words(endpoint: WebhookEndpoint) -> str:
@@ -69,34 +71,12 @@ class Webhook(OfEndpoint, ListView):
         return rows.filter(endpoint=self.endpoint)
 
     def context(self) -> dict[str, Any]:
-        return {"endpoint": self.endpoint, "events_in_words": events_in_words(self.endpoint)}
-
-
-class OfDelivery(OfEndpoint):
-    @cached_property
-    def delivery(self) -> Delivery:
-        return self.find(
-            Delivery.objects.filter(endpoint__deleted_at=None).select_related("endpoint__game"), "delivery"
-        )
-
-    @cached_property
-    def endpoint(self) -> WebhookEndpoint:
-        return self.delivery.endpoint
-
-
-class DeliveryPage(OfDelivery, PageView):
-    template = "delivery"
-
-    @property
-    def title(self) -> str:
-        return self.delivery.event["type"]
-
-    def trail(self) -> list[NavLink]:
-        return [*super().trail(), NavLink(self.target_name(), self.back())]
-
-    def context(self) -> dict[str, Any]:
-        """A payload can hold an invitation's code."""
-        return {"delivery": self.delivery, "sees_payload": self.viewer.sees_secrets}
+        waiting = self.endpoint.deliveries.filter(next_attempt_at__isnull=False).count()
+        return {
+            "endpoint": self.endpoint,
+            "waiting": waiting,
+            "events_in_words": events_in_words(self.endpoint),
+        }
 
 
 class EndpointForm(ActionForm):
@@ -149,14 +129,20 @@ class EditWebhook(OfEndpoint, ActionView):
 
     def perform(self, **changes: Any) -> Done:
         self.note(changed=list(changes))
-        services.update_endpoint(self.endpoint, **changes)
+        saved = services.update_endpoint(self.endpoint, **changes)
+        if saved.disabled_at:
+            return Done("The endpoint was saved. It is disabled, so nothing is sent to it.")
+        if "format" in changes and saved.format == WebhookFormat.JUNJO:
+            return Done("The endpoint was saved. To check its signatures, make a new secret.")
         return Done("The endpoint was saved.")
 
 
 class ReplaceSecret(OfEndpoint, ActionView):
     op, destructive = OperationAction.WEBHOOK_UPDATE, True
     label, icon, submit, title = "New secret", "key", "Replace secret", "Replace the signing secret?"
-    explanation = "A receiver refuses events until it has the new one. Send those again afterwards."
+
+    def consequences(self) -> Iterator[str]:
+        yield f"{self.endpoint.url} will refuse events until it has the new one. Send those again afterwards."
 
     def perform(self) -> Shown:
         self.note(changed=["secret"])
@@ -167,62 +153,13 @@ class ReplaceSecret(OfEndpoint, ActionView):
 class DeleteWebhook(OfEndpoint, ActionView):
     op, destructive = OperationAction.WEBHOOK_DELETE, True
     label, icon, submit, title = "Delete", "delete", "Delete endpoint", "Delete this endpoint?"
-    explanation = "An endpoint's delivery log goes with it, and so does whatever is still waiting to be sent."
+    explanation = "An endpoint's delivery log and secret go with it."
+
+    def consequences(self) -> Iterator[str]:
+        yield f"Nothing more is sent to {self.endpoint.url}."
+        if undelivered := self.endpoint.deliveries.filter(status__in=UNDELIVERED).count():
+            yield f"{counted(undelivered, 'event')} that it has not received will be lost."
 
     def perform(self) -> Done:
         services.delete_endpoint(self.endpoint)
         return Done("The endpoint was deleted.", url("webhooks", self.game.id))
-
-
-class SendTest(OfEndpoint, ActionView):
-    op, label, icon = OperationAction.WEBHOOK_TEST, "Send test", "send"
-    explanation = "This sends a webhook.test event to the endpoint. The delivery log shows its reply."
-
-    def perform(self) -> Done:
-        services.send_test(self.endpoint)
-        return Done("A test event is on its way.", self.back())
-
-
-class RecoveryForm(ActionForm):
-    since = Day("From", help_text="Leave it empty for all that are still in the log.")
-    enable = Tick("Enable the endpoint too", initial=True)
-
-    def prepare(self) -> None:
-        if not self.view.endpoint.disabled_at:
-            del self.fields["enable"]
-
-
-class RecoverDeliveries(OfEndpoint, ActionView):
-    op, form_class = OperationAction.WEBHOOK_RECOVER, RecoveryForm
-    label, icon, submit, title = (
-        "Send failed again",
-        "replay",
-        "Send them",
-        "Send the failed deliveries again?",
-    )
-    explanation = "Each event keeps its id, so a receiver that has already had it can tell."
-
-    def perform(self, since: datetime | None, enable: bool = False) -> Outcome:
-        if enable:
-            services.update_endpoint(self.endpoint, disabled=False)
-        queued, has_more = services.recover_deliveries(self.endpoint, since=since or clock.EPOCH)
-        self.note(since=since, queued=queued, enabled=enable)
-        if not (queued or has_more or enable):
-            return Unchanged("No delivery of that time has failed, so none was queued.")
-        count = f"{queued:,} {'delivery was' if queued == 1 else 'deliveries were'}"
-        return Done(f"{count} queued again{', and the rest follow' if has_more else ''}.")
-
-
-class RetryDelivery(OfDelivery, ActionView):
-    op, label, submit, title = OperationAction.WEBHOOK_RETRY, "Retry", "Send again", "Send this event again?"
-    explanation = "An event keeps its id, so a receiver that has already had it can tell."
-
-    def perform(self) -> Outcome:
-        self.note(deliveryId=self.delivery.id)
-        due_at = services.retry_delivery(self.endpoint, self.delivery.id).next_attempt_at
-        if due_at == self.delivery.next_attempt_at and not self.endpoint.paused_until:
-            return Unchanged("It was already waiting to be sent.")
-        disabled = self.endpoint.disabled_at
-        return Done(
-            "It will be sent once the endpoint is enabled." if disabled else "It is being sent again."
-        )

@@ -54,6 +54,9 @@ class WebhookEndpoint(Identified):
     recover_from = models.DateTimeField(null=True, editable=False)
     recover_asked_at = models.DateTimeField(null=True, editable=False)
 
+    # The console no longer warns of the deliveries that had failed by then.
+    failures_dismissed_at = models.DateTimeField(null=True, editable=False)
+
     # The process that is sending its deliveries.
     leased_by = ExactTextField(null=True, editable=False)
     leased_until = models.DateTimeField(null=True, editable=False)

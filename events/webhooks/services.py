@@ -136,6 +136,13 @@ def recover_deliveries(endpoint: WebhookEndpoint, *, since: datetime) -> Recover
         return Recovery(recover_batch(endpoint), has_more=endpoint.recover_from is not None)
 
 
+def dismiss_failures(endpoint: WebhookEndpoint, *, until: datetime) -> None:
+    """The deliveries stay in the log, and can still be sent again."""
+    with transaction.atomic():
+        endpoint = _locked(endpoint)
+        save_fields(endpoint, failures_dismissed_at=max(until, endpoint.failures_dismissed_at or until))
+
+
 def _end_pause(endpoint: WebhookEndpoint) -> None:
     health.end_pause(endpoint)
     endpoint.save(update_fields=health.FIELDS)

@@ -73,7 +73,14 @@ def create_invitation(
     return invitation
 
 
-def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, actor: Actor) -> BulkInviteWire:
+def bulk_invite(
+    group: Group,
+    roster: Roster,
+    *,
+    role_id: str | None = None,
+    expires_in: timedelta | None = None,
+    actor: Actor,
+) -> BulkInviteWire:
     errors = [RowErrorWire(row=row, reason=reason) for row, reason in roster.errors]
     first_rows: dict[str, int] = {}
     for row, user_id in roster.entries:
@@ -104,7 +111,13 @@ def bulk_invite(group: Group, roster: Roster, *, role_id: str | None = None, act
                 errors.append({"row": row, "reason": BANNED_FROM_GROUP})
             elif user_id not in already_invited and user_id not in blocked:
                 invitations.append(
-                    Invitation(group=group, target_user_id=user_id, role_id=role_id, created_at=change.now)
+                    Invitation(
+                        group=group,
+                        target_user_id=user_id,
+                        role_id=role_id,
+                        created_at=change.now,
+                        expires_at=change.now + expires_in if expires_in else None,
+                    )
                 )
         _issue(change, invitations, source="bulk-invite")
     skipped = len(roster.entries) + len(roster.errors) - len(invitations) - len(errors)
@@ -150,7 +163,12 @@ def decline_invitation(invitation: Invitation, user_id: str | None = None, *, ac
 def revoke_invitation(invitation: Invitation, *, actor: Actor) -> None:
     """A spent code stays, as a record. A void one goes too, so that it cannot become good again."""
     with changing(invitation.group, actor, Attempt(Write.INVITE), deleted_too=not actor.is_acting) as change:
-        revoke(change, Invitation.objects.filter(id=invitation.id))
+        unused = Invitation.objects.filter(id=invitation.id).unused()
+        # The protocol gives a game's own revocation no entry.
+        if actor.is_operator and unused.exists():
+            told: dict[str, Any] = {"invitationId": invitation.id, "roleId": invitation.role_id}
+            change.audit(AuditAction.INVITATION_REVOKED, invitation.target_user_id, **told)
+        revoke(change, unused)
 
 
 def _still_usable(change: GroupChange, invitation: Invitation, user_id: str | None) -> Invitation:

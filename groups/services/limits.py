@@ -1,6 +1,7 @@
 """A policy's limits across groups. Each is read under a lock, since a count read without one is no limit."""
 
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Count, Max, Q, QuerySet
 
@@ -35,18 +36,23 @@ def check_entry_limits(change: GroupChange, player: Player, *, ignore_cooldown: 
 
 def members_beyond_limit(change: GroupChange) -> list[Member]:
     """Who would be in too many groups, were this deleted one live again. It locks the members' players."""
-    group, most = change.group, change.policy.max_groups_per_player
-    members = group.members.active()
-    players = Player.objects.filter(id__in=members.values("player_id"))
     if change.policy.limits_entry:
+        players = Player.objects.filter(id__in=change.group.members.active().values("player_id"))
         list(players.select_for_update(no_key=True).order_by("user_id").values_list("id"))
+    return list(beyond_limit(change.group, change.policy).with_role_ids().order_by("id"))
+
+
+def beyond_limit(group: Group, policy: Policy) -> Any:
+    """The same members, read without locks."""
+    members, most = group.members.active(), policy.max_groups_per_player
     if most is None:
-        return []
+        return members.none()
+    players = members.values("player_id")
     counts = (
         memberships_of_kind(group).filter(player__in=players).values("player_id").annotate(count=Count("*"))
     )
     full = counts.filter(count__gte=most).values("player_id")
-    return list(members.filter(player_id__in=full).with_role_ids().order_by("id"))
+    return members.filter(player_id__in=full)
 
 
 def check_restore_keeps_policy(change: GroupChange, leaving: list[Member]) -> None:

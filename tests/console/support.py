@@ -17,6 +17,7 @@ from audit.models import AuditEntry, Operation
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.invite_links import set_template
+from console.questions import Question
 from console.views import url
 from counters.models import Description
 from games.actors import COMMAND_LINE
@@ -46,7 +47,8 @@ COUNTER_FORM = {"resets": "week", "time_zone": "Asia/Tokyo", "visible_to": "ever
 LIMITS_FORM = dict.fromkeys(
     ["requests_per_minute", "writes_per_day", "sign_ins_per_minute", "new_guests_per_hour"], 5
 )
-CHAT_FORM = {"direct_messages": "off", "messages_per_ten_seconds": 5, "retention_days": 7}
+CHAT_FORM = {"direct_messages": "off", "messages_per_ten_seconds": 5, "retention_days": 90}
+MOVING_PUPS = {"answered": Question("Pups is under Otters, and would be taken from there.").token}
 HTMX = {"HX-Request": "true"}
 HOOK_SECRET = "hush-hush-token"
 
@@ -104,7 +106,7 @@ def stored():
         )
         for model in apps.get_app_config(label).get_models()
     ]
-    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry]]
+    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry, Job]]
 
 
 @contextmanager
@@ -241,6 +243,8 @@ PAGES = {
     ),
     **dict.fromkeys(["player", "player-export"], (V, "player")),
     **dict.fromkeys(["game-config", "providers"], (V, "game")),
+    **dict.fromkeys(["suggest-actors", "suggest-targets"], (V, "game")),
+    "suggest-operations": (V, None),
     "player-friends": (V, "player"),
     **dict.fromkeys(["rankings", "policies"], (V, "game")),
     **dict.fromkeys(["counters", "suggest-members"], (V, "group")),
@@ -291,11 +295,12 @@ ACTIONS = {
     "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),
     "key-edit": (O, "key", "apikey.update", {"name": "EU", "expires_at": "2999-01-01T10:00"}),
     "key-revoke": (O, "key", "apikey.revoke", {}),
-    "ban-create": (M, "game", "player.ban", {"user_id": "eve"}),
+    "ban-create": (M, "game", "player.ban", {"user_id": "cy"}),
     "webhook-create": (O, "game", "webhook.create", {"url": "https://example.com/b", "format": "junjo"}),
     "webhook-edit": (O, "endpoint", "webhook.update", {"url": "https://example.com/b", "format": "slack"}),
     "webhook-delete": (O, "endpoint", "webhook.delete", {}),
     "webhook-recover": (O, "endpoint", "webhook.recover", {}),
+    "webhook-dismiss": (O, "endpoint", "webhook.update", {}),
     "webhook-test": (O, "endpoint", "webhook.test", {}),
     "webhook-secret": (O, "endpoint", "webhook.update", {}),
     "delivery-retry": (O, "delivery", "webhook.retry", {}),
@@ -323,11 +328,11 @@ ACTIONS = {
     "relationship-set": (O, "group", "relationship.set", lambda w: {"other": w.child, "type": "rival"}),
     "relationship-edit": (O, "relationship", "relationship.set", {"type": "rival"}),
     "relationship-clear": (O, "relationship", "relationship.clear", {}),
-    "subgroup-add": (O, "parent", "group.parent.set", lambda w: {"other": w.child}),
+    "subgroup-add": (O, "parent", "group.parent.set", lambda w: {"other": w.child, **MOVING_PUPS}),
     "parent-set": (O, "child", "group.parent.set", lambda w: {"other": w.parent}),
     "parent-clear": (O, "child", "group.parent.set", {}),
     "member-add": (M, "group", "player.add", {"user_id": "eve"}),
-    "group-ban": (M, "group", "player.ban", {"user_id": "eve"}),
+    "group-ban": (M, "group", "player.ban", {"user_id": "cy"}),
     "member-kick": (M, "member", "player.kick", {"reason": "Idle"}),
     "member-ban": (M, "member", "player.ban", {"expires_at": "2999-01-01T10:00"}),
     "member-unban": (M, "banned_member", "player.unban", {}),
@@ -366,7 +371,7 @@ ACTIONS = {
     "player-unban": (M, "banned_player", "player.unban", {}),
     "operations-purge": (O, None, "audit.purge", {"before": "2001-01-01", "confirmed": "true"}),
     "operator-create": (O, None, "operator.create", {"username": "new", "role": V, **NEW_PASSWORD}),
-    "operator-role": (O, "operator", "operator.update", {"role": M}),
+    "operator-role": (O, "operator", "operator.update", {"everywhere": M}),
     "operator-password": (O, "operator", "operator.password", NEW_PASSWORD),
     "operator-email": (O, "operator", "operator.update", {"email": "colleague@example.com"}),
     "operator-second-factor": (O, "operator", "operator.secondfactor", {}),

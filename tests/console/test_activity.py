@@ -56,7 +56,7 @@ def test_entries_read_as_sentences_with_names_for_ids(world, viewer):
             },
             [("m.gone", "null", None), ("m.n", "1", "true"), ("m.new", None, "[]")],
         ),
-        ({"before": None, "after": "g1"}, [("parent", "null", '"g1"')]),
+        ({"before": None, "after": "g1"}, [("value", "null", '"g1"')]),
         ({"before": {"grant": True}, "grant": False}, [("grant", "true", "false")]),
         ({"reason": "none"}, []),
     ],
@@ -137,4 +137,7 @@ def test_filters_narrow_the_page_and_the_export_alike(api, group, viewer, outsid
     assert found(actor=api.audit(group)[-1]["actorUserId"]) == found(actor="ada")
     assert found(target="bob", actions=["member.joined", "member.left"]) == ["bob joined"]
     assert "Must not be before" in viewer.read("audit", api.game_id, since="2130-01-02", until="2130-01-01")
-    assert viewer.get(url("audit-export", api.game_id), {"since": "soon"}).status_code == 400
+    for route, *ids in ("audit-export", api.game_id), ("group-audit-export", group), ("operations-export",):
+        page = viewer.get(url(route, *ids), {"since": "2130-01-02", "until": "2130-01-01"}, follow=True)
+        assert "Must not be before" in body(page)
+        assert page.request["PATH_INFO"] == url(route.removesuffix("-export"), *ids)

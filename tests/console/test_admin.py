@@ -228,8 +228,8 @@ def test_a_banned_player_is_marked_wherever_they_are_listed(world, viewer, trave
 
 def test_times_and_typed_dates_are_in_the_operators_zone(world, owner):
     owner.cookies["junjo_zone"] = "Asia/Tokyo"
-    owner.send("ban-create", world.game, user_id="eve", expires_at="2999-01-02T03:04")
-    assert world.api.get("/v1/bans/eve").ok()["expiresAt"] == "2999-01-01T18:04:00.000Z"
+    owner.send("ban-create", world.game, user_id="cy", expires_at="2999-01-02T03:04")
+    assert world.api.get("/v1/bans/cy").ok()["expiresAt"] == "2999-01-01T18:04:00.000Z"
     world.api.post("/v1/bans", {"userId": "fay", "expiresAt": "9999-12-31T23:59:59Z"}).ok()
     assert 'title="2999-01-01 18:04:00 UTC">2 Jan 2999, 03:04<' in body(owner.get(world.url("bans")))
     owner.cookies["junjo_zone"] = "../no/such"

@@ -135,5 +135,5 @@ def test_an_owner_gives_and_takes_a_role_in_one_game(world, owner):
     assert "No game has that name" in words(
         owner.send("operator-role", guest.id, role="owner", game="Nowhere")
     )
-    owner.send("operator-role", guest.id, role="none", game=world.game)
+    owner.send("operator-role", guest.id, **{f"in_{world.game}": ""})
     assert Operator.objects.get(id=guest.id).confined_to == frozenset()

@@ -43,7 +43,7 @@ def test_a_refusal_is_shown_and_logged(world, owner, case):
         ("member-edit", "member", {"metadata": "{oops"}, "Must be valid JSON"),
         ("member-edit", "member", {"metadata": "[1]"}, "Must be a JSON object"),
         ("parent-set", "parent", {"other": "pups"}, "already below this one"),
-        ("parent-set", "group", {"other": "Voles"}, "no group with that name or id"),
+        ("parent-set", "group", {"other": "Voles"}, "That group is deleted"),
         ("relationship-set", "group", {"other": "Otters", "type": "a"}, "relationship with itself"),
         ("webhook-create", "game", {"url": "ftp://example.com/", "format": "junjo"}, "valid http://"),
         ("player-erase", "player", {"confirmation": "yes"}, "That is not the word"),

@@ -80,14 +80,14 @@ def test_an_operator_changes_their_own_password_and_stays_signed_in_only_there(v
 
 def test_a_new_role_or_a_removal_holds_at_once(owner):
     other = Visitor.signed_in("owner", "other")
-    owner.send("operator-role", other.operator.id, role="viewer")
+    owner.send("operator-role", other.operator.id, everywhere="viewer")
     assert other.get(url("operators")).status_code == 403
     owner.send("operator-remove", other.operator.id)
     assert not is_signed_in(other)
 
 
 def test_the_last_owner_stays(owner):
-    assert "last owner" in words(owner.send("operator-role", owner.operator.id, role="moderator"))
+    assert "last owner" in words(owner.send("operator-role", owner.operator.id, everywhere="moderator"))
     assert "last owner" in words(owner.send("operator-remove", owner.operator.id))
     assert Operator.objects.get().role == "owner"
 
@@ -104,7 +104,9 @@ def test_two_owners_cannot_both_step_down(transactional_db):
     assert sorted(race(step_down, owners)) == ["done", "refused"]
 
 
-@pytest.mark.parametrize(("username", "reason"), [("owner", "Is taken"), ("two words", "valid username")])
+@pytest.mark.parametrize(
+    ("username", "reason"), [("owner", "Is taken"), ("OWNER", "Is taken"), ("two words", "valid username")]
+)
 def test_a_username_is_checked(owner, username, reason):
     assert reason in words(owner.send("operator-create", username=username, role="viewer", **NEW_PASSWORD))
 

@@ -119,7 +119,7 @@ def test_an_owner_edits_the_words_and_tries_a_sentence(clan, owner):
 
 def test_a_mute_needs_a_player_and_shows_on_their_page(clan):
     moderator, game = Visitor.signed_in("moderator"), clan.api.game_id
-    assert "no player of this game" in words(moderator.send("mute-create", game, user_id="recrut", ends="1"))
+    assert "Did you meanrecruit" in words(moderator.send("mute-create", game, user_id="recrut", ends="1"))
     moderator.send("mute-create", game, user_id="recruit", ends="always", reason="Spam")
     assert "Muted in the game for good: Spam" in moderator.read(
         "player", Player.objects.get(user_id="recruit").id

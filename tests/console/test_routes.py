@@ -130,7 +130,13 @@ def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_ti
             assert (entry.action, entry.actor, entry.error_message) == (action, f"web:{least}", None)
             assert entry.target_name
             assert (entry.game_id == world.game) == (thing not in (None, "operator"))
-            changes_nothing = ("operations-purge", "delivery-retry", "webhook-recover", "provider-test")
+            changes_nothing = (
+                "operations-purge",
+                "delivery-retry",
+                "webhook-dismiss",
+                "webhook-recover",
+                "provider-test",
+            )
             assert stored() != before or name in changes_nothing
 
 
@@ -176,8 +182,8 @@ def test_an_absurd_value_in_any_query_is_never_a_fault(world, moderator):
         for field in fields:
             for value in ABSURD[: 5 if field in ("since", "until", "before") else 2]:
                 response = moderator.get(world.url(name), {"permission": "a", field: value})
-                assert response.status_code in (200, 400), (name, field, value)
-                assert body(response)
+                assert response.status_code in (200, 302, 400), (name, field, value)
+                assert response.status_code == 302 or body(response)
 
 
 def test_an_absurd_value_in_any_form_is_never_a_fault(world, owner):

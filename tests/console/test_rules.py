@@ -2,6 +2,7 @@
 
 import csv
 
+from tests.console.opened import OpenedForm
 from tests.console.support import body, stored, words
 
 
@@ -70,7 +71,8 @@ def test_the_tester_shows_when_a_grant_really_ends(world, moderator):
 
     assert "Until" not in tested("map.read")
     second = world.api.role(world.group, "Guide", "map.read")
-    moderator.send("role-assign", world.member, role_id=world.role, expires_at="2998-01-01T10:00")
+    shortening = {"role_id": world.role, "expires_at": "2998-01-01T10:00"}
+    OpenedForm(moderator, world.url("role-assign")).send_and_reopen(**shortening).send()
     moderator.send("role-assign", world.member, role_id=second, expires_at="2999-01-01T10:00")
     assert (
         world.api.get(f"{world.path}/members/ada").ok()["roleExpiries"][second] == "2999-01-01T10:00:00.000Z"

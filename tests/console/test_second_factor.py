@@ -53,6 +53,15 @@ def test_once_it_is_on_a_password_alone_opens_nothing(viewer):
     assert (is_signed_in(halfway), last_operation().details["secondFactor"]) == (True, True)
 
 
+def test_an_owner_needs_a_code_to_reset_their_own_and_their_password_to_set_another(owner):
+    key, _ = enrol(owner)
+    owner.send("operator-second-factor", owner.operator.id)
+    assert "under Your account" in words(owner.send("operator-password", owner.operator.id, **NEW_PASSWORD))
+    assert Operator.objects.get().second_factor_since
+    owner.send("operator-second-factor", owner.operator.id, code=app_code(key, 1))
+    assert not Operator.objects.get().second_factor_since
+
+
 def test_each_code_works_once_and_recovery_codes_are_not_stored(viewer):
     key, recovery = enrol(viewer)
     for code in (app_code(key, 1), recovery[0].upper()):

@@ -48,7 +48,7 @@ def test_an_operator_whom_an_owner_added_is_found_by_address_once_and_then_by_ac
 
     assert is_signed_in(sign_on(provider, "1", email="renamed@example.com").client)
     assert "Another account has that email address" in words(sign_on(provider, "2", **ADA))
-    owner.send("operator-email", Operator.objects.get(username="ada").id, email="ada@example.com")
+    owner.send("operator-email", Operator.objects.get(username="ada").id, untie="on", email=ADA["email"])
     assert [is_signed_in(sign_on(provider, subject, **ADA).client) for subject in "21"] == [True, False]
 
 

@@ -9,38 +9,13 @@ from tests.console.support import ACTIONS, last_operation, stored, told, words
 
 VIEWS = {name: ROUTES[name][1] for name in ACTIONS}
 SAVING = [name for name, view in VIEWS.items() if view.submit == "Save" and view.form_class.base_fields]
-NOT_YET = {"policy-edit", "operator-role", "relationship-edit"}
+NOT_YET = {"policy-edit"}
 SAVING = [name for name in SAVING if name not in NOT_YET]
 # These add to what is there, so they have no present state to open on.
 ADDING = {"policy-create", "relationship-set", "counter-correct", "member-counter-correct", "group-owner"}
 EDITING = [name for name in SAVING if name not in ADDING]
 # Each destructive action is to leave this list.
-VAGUE = {
-    "second-factor-disable",
-    "webhook-delete",
-    "key-revoke",
-    "group-ban",
-    "relationship-clear",
-    "group-delete",
-    "game-delete",
-    "kind-close",
-    "override-clear",
-    "member-kick",
-    "request-reject",
-    "policy-delete",
-    "member-ban",
-    "player-erase",
-    "role-delete",
-    "webhook-secret",
-    "operator-remove",
-    "invitation-revoke",
-    "provider-remove",
-    "operator-second-factor",
-    "group-purge",
-    "player-ban",
-    "parent-clear",
-    "ban-create",
-}
+VAGUE = {"policy-delete"}
 
 
 @pytest.mark.one_database

@@ -87,18 +87,28 @@ class Console:
         expect(self.dialog.locator(f"[data-secret={what}]")).to_have_text(copied)
         return copied
 
+    def refused(self, fields, told):
+        """The form comes back, with an error or a question."""
+        self.fill(self.dialog, fields)
+        self.submit()
+        expect(self.dialog).to_contain_text(told)
+
     def done(self):
         self.press("Done", self.dialog)
 
-    def choose_action(self, name):
+    def choose_action(self, name, in_dialog=True):
         """For every row of the page. It stops at the confirmation."""
         self.main.get_by_label("Select all objects on this page").check()
         self.main.get_by_label("Select action to run").select_option(label=name)
-        self.press("Run", self.main)
+        if not in_dialog:
+            return self.press("Run", self.main)
+        self.main.get_by_role("button", name="Run", exact=True).click()
+        return expect(self.dialog).to_be_visible()
 
     def bulk(self, name, fields=None):
         self.choose_action(name)
-        self.filter(fields or {}, name)
+        self.fill(self.dialog, fields or {})
+        self.finish()
 
     def download(self, name):
         with self.page.expect_download() as started:

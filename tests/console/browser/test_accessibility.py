@@ -143,12 +143,11 @@ def test_empty_screens_bulk_actions_errors_and_a_phone(console, game):
     for step in (
         lambda: console.main.get_by_label("Select record").check(),
         lambda: console.choose_action("Ban from the group"),
-        lambda: console.filter({"Until (UTC)": "2001-01-01T00:00"}, "Ban from the group"),
-        lambda: console.filter({"Until (UTC)": ""}, "Ban from the group"),
+        lambda: console.refused({"Until (UTC)": "2001-01-01T00:00"}, "Must be in the future"),
+        lambda: console.refused({"Until (UTC)": ""}, "Skipped"),
     ):
         step()
         auditor.audit()
-    expect(console.main).to_contain_text("Skipped")
     assert auditor.faults == []
 
 

@@ -28,7 +28,13 @@ def test_a_game_is_created_renamed_and_given_keys(console, server):
 
 def test_a_player_is_banned_from_the_game_and_let_back(console, game):
     console.visit(f"games/{game.game_id}/bans/")
-    console.do("Ban a player", {"User id": "eve", "Reason": "Bots", "Until (UTC)": "2999-01-02T03:04"})
+    game.member(game.group(), "eve")
+    console.open("Ban a player")
+    console.refused({"User id": "Eve", "Reason": "Bots", "Until (UTC)": "2999-01-02T03:04"}, "never seen")
+    console.page.keyboard.press("Escape")
+    expect(console.dialog).to_contain_text("Choose Cancel to discard")
+    console.dialog.get_by_role("button", name="eve", exact=True).click()
+    console.finish()
     ban = game.get("/v1/bans/eve").ok()
     assert (ban["reason"], ban["expiresAt"]) == ("Bots", "2999-01-02T03:04:00.000Z")
     console.do("Lift ban eve")
@@ -68,10 +74,9 @@ def test_a_new_operator_signs_in_with_their_role(console, stranger, game):
     expect(stranger.row("ada")).to_be_visible()
     expect(stranger.page.get_by_role("link", name="Kick ada")).to_have_count(0)
 
-    console.do(
-        "Change role mo",
-        {"Moderator: also groups, members, invitations and bans": True, "Only in the game": game.game_id},
-    )
+    console.open("Change roles mo")
+    console.dialog.get_by_role("combobox").nth(1).select_option("moderator")
+    console.finish()
     stranger.page.reload()
     stranger.do("Kick ada")
     assert game.get(f"/v1/groups/{group}/members/ada").ok()["status"] == "kicked"

@@ -95,9 +95,9 @@ def test_players_are_invited_by_id_code_link_and_list(console, game):
     console.do(f"Revoke {code}")
     assert game.get(f"/v1/invitations/{code}").status == 404
 
-    console.open("Upload a list")
+    console.open("From a list")
     sheet = {"name": "ids.csv", "mimeType": "text/csv", "buffer": "zoë\r\nada\r\n".encode("cp1252")}
-    console.dialog.get_by_label("File").set_input_files(sheet)
+    console.dialog.get_by_label("Or choose a file").set_input_files(sheet)
     console.submit()
     expect(console.dialog.get_by_role("alert")).to_contain_text("choose its encoding below")
     console.fill(console.dialog, {"Encoding": "Western European (Windows-1252)"})
@@ -151,9 +151,9 @@ def test_relationships_and_sub_groups_are_set_by_name(console, game):
     console.finish()
     console.do("Edit Badgers", {"Type": "rival"})
     assert game.get(f"/v1/groups/{group}/relationships/{other}").ok()["type"] == "rival"
-    console.do("Clear Badgers")
+    console.do("Clear Badgers", {"Both ways": False})
     assert game.get(f"/v1/groups/{group}/relationships").ok() == []
-    assert game.get(f"/v1/groups/{other}/relationships/{group}").ok()["type"] == "ally"
+    assert game.get(f"/v1/groups/{other}/relationships/{group}").ok()["type"] == "rival"
 
     console.follow("Sub-groups")
     console.do("Add sub-group", {"Group": "Badgers"})
@@ -165,11 +165,11 @@ def test_relationships_and_sub_groups_are_set_by_name(console, game):
 
 def test_an_oversize_upload_is_refused_beside_the_form(console, game):
     console.visit(f"groups/{game.group()}/invitations/")
-    console.open("Upload a list")
+    console.open("From a list")
     sheet = {"name": "ids.csv", "mimeType": "text/csv", "buffer": b"x" * 1_100_000}
-    console.dialog.get_by_label("File").set_input_files(sheet)
+    console.dialog.get_by_label("Or choose a file").set_input_files(sheet)
     console.submit()
     expect(console.dialog.get_by_role("alert")).to_contain_text("must be at most")
-    expect(console.dialog.get_by_label("File")).to_be_visible()
+    expect(console.dialog.get_by_label("Or choose a file")).to_be_visible()
     # The browser notes every refused request.
     console.complaints[:] = [line for line in console.complaints if "413" not in line]

@@ -19,7 +19,7 @@ def test_a_moderator_clears_spam_guilds_with_one_action(moderator, game):
     moderator.main.get_by_label("Select all objects on this page").check()
     moderator.main.get_by_role("link", name="Select all 55").click()
     moderator.choose_action("Delete")
-    moderator.press("Delete", moderator.main)
+    moderator.finish()
     expect(moderator.page.locator(".toast")).to_contain_text("55 groups deleted")
     assert [group["id"] for group in game.get("/v1/groups").ok()["items"]] == [kept]
 
@@ -41,9 +41,10 @@ def test_bulk_kicks_bans_and_revocations_report_what_they_skipped(moderator, gam
         ("invitations/?show=all", "Revoke", "1 invitation revoked", "For ada", "Already used up"),
     ]:
         moderator.visit(f"groups/{group}/{path}")
-        moderator.bulk(action)
-        expect(moderator.main.get_by_role("heading", level=1)).to_have_text(done)
-        expect(moderator.row(skipped)).to_contain_text(why)
+        moderator.choose_action(action)
+        moderator.submit()
+        expect(moderator.dialog.get_by_role("heading")).to_have_text(done)
+        expect(moderator.dialog.get_by_role("row").filter(has_text=skipped)).to_contain_text(why)
     assert game.get(f"/v1/groups/{group}/members/ada").ok()["status"] == "banned"
     assert game.get(f"/v1/groups/{group}/invitations").ok()["items"] == []
 

@@ -16,7 +16,7 @@ def test_a_plainly_registered_model_is_added_listed_and_deleted_by_an_owner(cons
     for path in ("studio/season/", "studio/season/add/"):
         assert moderator.page.request.get(f"{server.url}/console/{path}").status == 403
 
-    console.choose_action("Delete selected seasons")
+    console.choose_action("Delete selected seasons", in_dialog=False)
     with console.page.expect_navigation():
         console.main.get_by_role("button", name="Yes").click()
     expect(console.main).to_contain_text("Nothing here yet")

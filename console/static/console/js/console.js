@@ -16,6 +16,15 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
   detail.headers["X-CSRFToken"] = document.querySelector("[data-csrf]").dataset.csrf;
 });
 
+// A double click must not send a form twice: the first would spend a code, and the browser follow the second.
+const sent = new Set();
+document.addEventListener("submit", (event) => {
+  if (!event.target.matches("form.stack[method=post]:not([hx-post])")) return;
+  if (sent.has(event.target)) event.preventDefault();
+  sent.add(event.target);
+});
+addEventListener("pageshow", () => sent.clear());
+
 document.addEventListener("click", async ({ target }) => {
   const button = target.closest("[data-copy]");
   if (!button) return;

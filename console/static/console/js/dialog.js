@@ -16,13 +16,31 @@ dialog?.addEventListener("htmx:afterSwap", ({ target }) => {
   dialog.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
 });
 
-dialog?.addEventListener("click", ({ target }) => {
-  if (target.closest("[data-close]")) dialog.close();
+// Escape must not lose what was typed, nor a secret that is shown once. The buttons still close it.
+let hasTyping = false;
+dialog?.addEventListener("input", () => (hasTyping = true));
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape" || !dialog?.open) return;
+  const hasForm = dialog.querySelector("form");
+  if (!(hasForm ? hasTyping : dialog.querySelector("[data-secret]"))) return;
+  event.preventDefault();
+  if (dialog.querySelector("[data-kept]")) return;
+  const textContent = hasForm ? "Choose Cancel to discard what you have typed." : "Choose Done once you have copied it.";
+  const hint = Object.assign(document.createElement("p"), { className: "hint", role: "status", textContent });
+  hint.dataset.kept = "";
+  dialog.querySelector(".form-end").prepend(hint);
+});
+
+dialog?.addEventListener("click", (event) => {
+  if (event.target.closest("[data-close]")) dialog.close();
+  // The second half of a double click must not answer the question that the first has brought.
+  if (event.detail > 1 && event.target.closest("form button.primary")) event.preventDefault();
 });
 
 dialog?.addEventListener("close", () => {
   if (dialog.open) return;
   const pageIsStale = dialog.querySelector("[data-stale]");
+  hasTyping = false;
   dialog.replaceChildren();
   if (pageIsStale) location.reload();
 });

@@ -12,7 +12,9 @@ function offerSuggestions(input) {
 
   async function suggest() {
     const typed = input.value;
-    const answer = await fetch(`${input.dataset.suggest}?${new URLSearchParams({ q: typed })}`).catch(() => null);
+    const address = new URL(input.dataset.suggest, location);
+    address.searchParams.set("q", typed);
+    const answer = await fetch(address).catch(() => null);
     if (!answer?.ok || answer.redirected) return;
     const { options } = await answer.json();
     if (input.value === typed) list.replaceChildren(...options.map(([value, note]) => new Option(note, value)));

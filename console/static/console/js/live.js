@@ -3,11 +3,15 @@ const POLL_MS = 3000;
 const TAIL_PAUSE_MS = 1000;
 const drawn = new WeakMap();
 
-async function redraw(part, url) {
+async function redraw(parts, url) {
   const answer = await fetch(url, { headers: { "HX-Request": "true" } }).catch(() => null);
   if (answer?.headers.has("HX-Refresh")) return location.reload();
   if (!answer?.ok) return;
   const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+  for (const part of parts) replace(part, page);
+}
+
+function replace(part, page) {
   const fresh = page.getElementById(part.id) ?? page.body;
   if (drawn.get(part) === fresh.innerHTML || part.querySelector(".action-select:checked, select:focus")) return;
   drawn.set(part, fresh.innerHTML);
@@ -21,11 +25,12 @@ async function redraw(part, url) {
 
 const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
 
-async function poll(part) {
-  drawn.set(part, part.innerHTML);
+// The parts of one page come from one request.
+async function poll(parts, url) {
+  for (const part of parts) drawn.set(part, part.innerHTML);
   for (;;) {
     await sleep(POLL_MS);
-    if (!document.hidden && !document.querySelector("dialog[open]")) await redraw(part, part.dataset.poll);
+    if (!document.hidden && !document.querySelector("dialog[open]")) await redraw(parts, url);
   }
 }
 
@@ -42,7 +47,7 @@ function tail(part) {
     while (stale) {
       stale = false;
       const started = performance.now();
-      await redraw(part, location.href);
+      await redraw([part], location.href);
       // The longer a big log takes to total, the longer the server is left in peace.
       await sleep(Math.max(TAIL_PAUSE_MS, 4 * (performance.now() - started)));
     }
@@ -59,5 +64,8 @@ function tail(part) {
   for (const event of ["open", "error"]) stream.addEventListener(event, showState);
 }
 
-document.querySelectorAll("[data-poll]").forEach(poll);
+const polled = [...document.querySelectorAll("[data-poll]")];
+for (const url of new Set(polled.map((part) => part.dataset.poll))) {
+  poll(polled.filter((part) => part.dataset.poll === url), url);
+}
 document.querySelectorAll("[data-tail]").forEach(tail);
