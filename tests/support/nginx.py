@@ -15,7 +15,7 @@ daemon off;
 master_process off;
 pid {folder}/nginx.pid;
 error_log {folder}/error.log;
-events {{}}
+events {{ worker_connections {connections}; }}
 http {{
     access_log off;
     client_body_temp_path {folder}/body;
@@ -39,7 +39,7 @@ def is_listening(port):
 
 
 @contextmanager
-def nginx(folder, http):
+def nginx(folder, http, connections=512):
     """Run nginx with `http` inside its http block, and give the port that stands for PORT in it.
 
     `with nginx(tmp_path, "server { listen 127.0.0.1:PORT ssl; ... }") as port:`
@@ -51,7 +51,9 @@ def nginx(folder, http):
     folder = folder / f"nginx-{port}"
     folder.mkdir()
     config, log = folder / "nginx.conf", folder / "error.log"
-    config.write_text(_CONFIG.format(folder=folder, http=http.replace(":PORT", f":{port}")))
+    config.write_text(
+        _CONFIG.format(folder=folder, connections=connections, http=http.replace(":PORT", f":{port}"))
+    )
     with log.open("ab") as output:
         process = subprocess.Popen([program, "-p", folder, "-c", config], stdout=output, stderr=output)
 

@@ -1,0 +1,1 @@
+"""A whole game, played through players' tokens. docs/performance.md states the mix."""
