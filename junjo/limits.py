@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
@@ -82,21 +82,25 @@ def count_use(name: str, *windows: Window) -> None:
 
 
 def _next_use(key: str, windows: list[Window], unstored: list[Use]) -> Use:
-    now = clock.now()
-    longest, most = max(window.length for window in windows), max(window.limit for window in windows)
-    stored = Use.objects.filter(key=key, at__gt=now - longest).order_by("-at").values_list("at", flat=True)
-    latest = sorted([*stored[:most], *(use.at for use in unstored if use.key == key)], reverse=True)
+    now, recent = clock.now(), [use.at for use in unstored if use.key == key]
     # A full window has room again once its limit-th latest use has left it.
     waits = [
         ((at + window.length - now).total_seconds(), window.refusal)
         for window in windows
-        for at in latest[window.limit - 1 : window.limit]
-        if at > now - window.length
+        for at in _nth_latest(key, window.limit, recent, since=now - window.length)
     ]
     if waits:
         wait, refusal = max(waits)
         raise RateLimited(refusal, wait=wait)
-    return Use(key=key, at=now, forget_at=now + longest)
+    return Use(key=key, at=now, forget_at=now + max(window.length for window in windows))
+
+
+def _nth_latest(key: str, nth: int, unstored: list[datetime], *, since: datetime) -> list[datetime]:
+    """That time, or nothing. The stored uses that must be later than it are skipped, and not read."""
+    skipped = max(0, nth - 1 - len(unstored))
+    stored = Use.objects.filter(key=key, at__gt=since).order_by("-at").values_list("at", flat=True)
+    times = sorted([*stored[skipped:nth], *(at for at in unstored if at > since)], reverse=True)
+    return times[nth - 1 - skipped : nth - skipped]
 
 
 @contextmanager
