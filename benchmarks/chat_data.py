@@ -73,10 +73,12 @@ def _messages(
 
 
 def load(count: int) -> dict[str, Any]:
+    from analytics.tallies.store import tallying
     from chat.models import Message, Thread
     from games.games import create_game
     from games.keys import issue_key
     from junjo import clock
+    from junjo.db.saving import save_fields
     from junjo.db.setup import migrated_database
 
     with migrated_database(), connection.cursor() as cursor:
@@ -95,6 +97,9 @@ def load(count: int) -> dict[str, Any]:
             while batch := list(islice(rows, ROWS_AT_A_TIME)):
                 store_rows(cursor, Message, batch)
                 progress.update(len(batch))
+        # Or the server would spend the whole run counting what a real one counts as it comes in.
+        with tallying(game.id) as marks:
+            save_fields(marks, messages_counted_until=clock.now())
         if connection.vendor == "postgresql":
             cursor.execute("VACUUM ANALYZE")
             cursor.execute("CHECKPOINT")
