@@ -20,7 +20,7 @@ from games.actors import Actor
 from games.bans import BANNED_FROM_GAME, check_acts_for_self
 from games.texts import check_texts
 from junjo import clock
-from junjo.db.prepared import run
+from junjo.db.prepared import run, submit
 from junjo.db.saving import insert
 from junjo.errors import Banned, DenialReason, Invalid, PlayerDenied, RateLimited
 
@@ -42,7 +42,7 @@ def post_to_channel(
     user_id = actor.user_id if actor.is_acting else None
     with transaction.atomic():
         if user_id is not None and connection.vendor == "postgresql":
-            run(_LOCK_AUTHOR, [group_id, user_id, game_id])
+            submit(_LOCK_AUTHOR, [group_id, user_id, game_id])
         access = ChannelAccess(game_id, group_id, user_id, is_client=actor.is_client)
         author = None if user_id is None else _unbanned_author(game_id, user_id)
         message = Message(

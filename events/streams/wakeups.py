@@ -2,12 +2,11 @@
 
 import threading
 from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, Error, connection, connections, transaction
+import orjson
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 
 from events.streams.feed import Feed
 from events.streams.pages import RETRY_SECONDS, log_failure
@@ -20,8 +19,7 @@ REMOTE_POLL_SECONDS = 0.05
 # Listening takes a connection for good, which a worker with fewer than this cannot spare.
 CONNECTIONS_TO_LISTEN = 4
 
-_unsent: set[str] = set()
-_sending = threading.Lock()
+_NOTIFY = "SELECT pg_notify(%s, json_array_elements_text(%s))"
 
 
 def announce(feed_name: str, topic: str = "") -> None:
@@ -30,22 +28,11 @@ def announce(feed_name: str, topic: str = "") -> None:
 
 
 def announce_all(topics: Collection[tuple[str, str]]) -> None:
-    # After the commit, because PostgreSQL commits the transactions that notify one at a time.
-    if connection.vendor == "postgresql":
-        transaction.on_commit(partial(_notify, [f"{feed_name} {topic}" for feed_name, topic in topics]))
-
-
-def _notify(announced: list[str]) -> None:
-    # A thread that finds another one sending leaves its payloads for that one to take along.
-    _unsent.update(announced)
-    while _unsent and _sending.acquire(blocking=False):
-        try:
-            payloads = [_unsent.pop() for _ in range(len(_unsent))]
-            # The write has committed, so its caller must not hear of a failure here.
-            with suppress(Error):
-                run("SELECT pg_notify(%s, unnest(%s::text[]))", [CHANNEL, payloads])
-        finally:
-            _sending.release()
+    wrapper: Any = connections[DEFAULT_DB_ALIAS]
+    if wrapper.vendor == "postgresql":
+        # After the commit, because PostgreSQL commits the transactions that notify one at a time.
+        payloads = [f"{feed_name} {topic}" for feed_name, topic in topics]
+        wrapper.submit_after_commit(_NOTIFY, [CHANNEL, orjson.dumps(payloads).decode()])
 
 
 @dataclass

@@ -58,13 +58,13 @@ class GroupChange(Change):
             if group.last_audit_at is not None:
                 entry.created_at = max(entry.created_at, group.last_audit_at + clock.MILLISECOND)
             entry.group_id, group.last_audit_at = group.id, entry.created_at
-        super().store()
         save_fields(
             group,
             member_count=group.member_count,
             last_event_number=group.last_event_number,
             last_audit_at=group.last_audit_at,
         )
+        super().store()
 
     def _wait_for_clock(self) -> timedelta:
         lead = (self.group.last_audit_at or self.now) - self.now

@@ -14,6 +14,8 @@ LOCK_TIMEOUT_SECONDS = 5
 SQLITE_OPTIONS = {
     "transaction_mode": "IMMEDIATE",
     "timeout": LOCK_TIMEOUT_SECONDS,
+    # Python's sqlite3 keeps so many recent statements prepared.
+    "cached_statements": 256,
     # FULL, because an acknowledged write must survive a power cut too.
     "init_command": "PRAGMA synchronous=FULL; PRAGMA secure_delete=ON; PRAGMA cache_size=-4000",
 }
@@ -24,8 +26,6 @@ POSTGRESQL_OPTIONS = {
     "keepalives_idle": 10,
     "keepalives_interval": 2,
     "tcp_user_timeout": 10_000,
-    # Only the statements of junjo.db.prepared are bound on the server, and so prepared.
-    "prepare_threshold": 0,
 }
 
 

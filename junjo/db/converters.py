@@ -7,6 +7,7 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
 from junjo import clock
+from junjo.db.fields import JsonTextField
 
 Converter = Callable[[Any], Any]
 
@@ -40,6 +41,8 @@ def writer_of(field: Any) -> Converter:
         return clock.for_sql
     if isinstance(getattr(field, "target_field", field), models.TextField):
         return _write_text
+    if isinstance(field, models.IntegerField | models.BooleanField | JsonTextField):
+        return field.get_prep_value
     return lambda value: field.get_db_prep_save(value, connections[DEFAULT_DB_ALIAS])
 
 

@@ -5,7 +5,6 @@ queryset is still the definition, but it is built once with `Param` where the va
 """
 
 import re
-import threading
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import lru_cache, wraps
@@ -18,14 +17,13 @@ from django.db.models.base import ModelState
 
 from junjo import clock
 from junjo.db.converters import Converter, reader_of
-from junjo.db.event_loop import Rows, loop_database, require_thread
+from junjo.db.event_loop import Rows, loop_database
+from junjo.db.statements import Pending
 
 M = TypeVar("M", bound=models.Model)
 Shape = ParamSpec("Shape")
 
-MAX_KEPT_CURSORS = 100
 MAX_KEPT_SHAPES = 256
-_kept = threading.local()
 # As Django gives a time to SQLite.
 _TIME_AS_TEXT = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?")
 
@@ -34,9 +32,13 @@ def run(sql: str, params: Sequence[Any]) -> Rows:
     """Run a query whose text is fixed, so that the database plans it once."""
     if (database := loop_database.get()) is not None:
         return database.fetch(sql, params)
-    cursor = cursor_for(sql, connections[DEFAULT_DB_ALIAS])
-    cursor.execute(sql, params)
-    return cursor.fetchall()
+    return submit(sql, params).result.rows
+
+
+def submit(sql: str, params: Sequence[Any]) -> Pending:
+    """Like `run`, but it may wait to share a round trip: see `PreparedStatements.submit`."""
+    connection: Any = connections[DEFAULT_DB_ALIAS]
+    return connection.submit(sql, params)
 
 
 def packed(sql: str, columns: int) -> str:
@@ -53,22 +55,6 @@ def packed(sql: str, columns: int) -> str:
 def run_packed(sql: str, params: Sequence[Any]) -> list[Any]:
     rows = run(sql, params)
     return orjson.loads(rows[0][0]) if sql.startswith("WITH found") else rows
-
-
-def cursor_for(sql: str, connection: Any) -> Any:
-    """Each thread keeps a cursor for each statement, with all that the driver has worked out about it."""
-    require_thread()
-    cursors: dict[Any, Any] = vars(_kept)
-    key = sql, connection.queries_logged
-    if connection.connection is None:
-        connection.ensure_connection()
-    raw_connection, cursor = cursors.get(key, (None, None))
-    if raw_connection is None or raw_connection is not connection.connection:
-        if len(cursors) >= MAX_KEPT_CURSORS:
-            cursors.clear()
-        cursor = connection.prepared_cursor()
-        cursors[key] = connection.connection, cursor
-    return cursor
 
 
 class Param(models.Expression):

@@ -1,13 +1,17 @@
-"""Writing rows with statements that are built once for each model."""
+"""Writing rows with statements that are built once for each model.
+
+On PostgreSQL they travel with the transaction's next read or its commit, and a failure is raised there.
+"""
 
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, models
 
 from junjo.db.converters import Converter, writer_of
-from junjo.db.prepared import cursor_for
+from junjo.db.prepared import submit
+from junjo.db.statements import Pending
 
 Writers = list[tuple[str, Converter]]
 
@@ -21,7 +25,8 @@ def insert(*rows: models.Model, ignore_conflicts: bool = False) -> int:
         return 0
     for row in rows:
         row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
-    return _write(*_insert_sql(type(rows[0]), ignore_conflicts), rows)
+    written = _write(*_insert_sql(type(rows[0]), ignore_conflicts), rows)
+    return sum(one.result.rows_changed for one in written) if ignore_conflicts else len(rows)
 
 
 def upsert(*rows: models.Model, unique: tuple[str, ...], update: tuple[str, ...]) -> None:
@@ -40,14 +45,8 @@ def save_fields(row: models.Model, **values: Any) -> None:
         _write(sql, writers, [row])
 
 
-def _write(sql: str, writers: Writers, rows: Sequence[models.Model]) -> int:
-    params = [[write(getattr(row, name)) for name, write in writers] for row in rows]
-    cursor = cursor_for(sql, connections[DEFAULT_DB_ALIAS])
-    if len(params) == 1:
-        cursor.execute(sql, params[0])
-    else:
-        cursor.executemany(sql, params)
-    return cursor.rowcount
+def _write(sql: str, writers: Writers, rows: Sequence[models.Model]) -> list[Pending]:
+    return [submit(sql, [write(getattr(row, name)) for name, write in writers]) for row in rows]
 
 
 @cache

@@ -53,7 +53,7 @@ def _postgresql_lock() -> Iterator[None]:
                 f"cannot use JUNJO_DIRECT_DATABASE_URL; correct or unset it: {reason}"
             ) from None
         with wrapper.wrap_database_errors:
-            holder = psycopg.connect(**wrapper.get_connection_params() | {"prepare_threshold": None})
+            holder = psycopg.connect(**wrapper.get_connection_params())
         with closing(holder):
             with wrapper.wrap_database_errors:
                 # Another node's migration takes as long as it takes.

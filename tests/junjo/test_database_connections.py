@@ -36,7 +36,7 @@ def test_providers_urls_are_read_as_pasted(query, expected):
     found = database_settings(f"postgresql://postgres.ref:p%40ss@pooler.example:6543/db?{query}", Path())
     assert {name: (found | found["OPTIONS"])[name] for name in expected} == expected
     known = {option.keyword.decode() for option in psycopg.pq.Conninfo.get_defaults()}
-    assert set(found["OPTIONS"]) - known == {"prepare_threshold"}
+    assert set(found["OPTIONS"]) <= known
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_threads_share_a_bounded_pool_that_shrinks_when_idle(monkeypatch):
         return fresh
 
     def work(_):
-        taken = shared.take(connect, preferred=None)
+        taken = shared.take(connect)
         taken.execute("SELECT pg_sleep(0.01)")
         assert sum(not one.closed for one in made) <= 2
         shared.give_back(taken)
@@ -88,11 +88,11 @@ def test_threads_share_a_bounded_pool_that_shrinks_when_idle(monkeypatch):
     wait_for(lambda: all(one.closed for one in made))
     monkeypatch.setattr(pool, "WAIT_SECONDS", 0)
     with (
-        shared.take(connect, preferred=None),
-        shared.take(connect, preferred=None),
+        shared.take(connect),
+        shared.take(connect),
         pytest.raises(psycopg.OperationalError, match="JUNJO_DATABASE_CONNECTIONS"),
     ):
-        shared.take(connect, preferred=None)
+        shared.take(connect)
 
 
 @on_postgresql

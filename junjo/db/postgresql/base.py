@@ -2,28 +2,33 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, ClassVar, Self
 
+from django.db import Error
 from django.db.backends.postgresql import base
-from django.db.backends.utils import CursorWrapper
+from django.db.backends.utils import CursorWrapper, debug_transaction  # type: ignore[attr-defined]
 from psycopg import sql
 from psycopg.pq import TransactionStatus
-from psycopg.types.datetime import TimestamptzLoader
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.db.event_loop import ThreadsOnly
 from junjo.db.postgresql.event_loop import PostgresqlOnLoop
 from junjo.db.postgresql.pool import Connection, ConnectionPool
+from junjo.db.postgresql.queue import StatementQueue
 from junjo.db.postgresql.server import ServerFacts, examine
 from junjo.db.postgresql.watchdog import watch
+from junjo.db.statements import Pending, PreparedStatements
 from junjo.environment import SettingError
 
 # Compiling a query to machine code takes longer than any of ours runs.
-_SETTINGS = [f"lock_timeout = '{LOCK_TIMEOUT_SECONDS}s'", "jit = off"]
-_FOR_SESSION = "".join(f"SET {setting};" for setting in _SETTINGS)
-_FOR_TRANSACTION = "".join(f"SET LOCAL {setting};" for setting in _SETTINGS)
+_SETTINGS = {"lock_timeout": f"{LOCK_TIMEOUT_SECONDS}s", "jit": "off"}
+_FOR_SESSION = "".join(f"SET {name} = '{value}';" for name, value in _SETTINGS.items())
+_FOR_TRANSACTION = "".join(f"SET LOCAL {name} = '{value}';" for name, value in _SETTINGS.items())
+_FOR_BATCH = "SELECT " + ", ".join(
+    f"set_config('{name}', '{value}', true)" for name, value in _SETTINGS.items()
+)
 _ORDINARY_STATEMENT = re.compile(r"[\s(]*(SELECT|WITH|INSERT|UPDATE|DELETE)\b", re.IGNORECASE)
 
 
@@ -47,13 +52,11 @@ class Destination:
         self.server: ServerFacts | None = None
 
 
-class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
+class DatabaseWrapper(ThreadsOnly, PreparedStatements, base.DatabaseWrapper):
     on_event_loop = PostgresqlOnLoop
     # Among how many the database's connections are divided.
     processes = 1
     _destinations: ClassVar[dict[tuple[Any, ...], Destination]] = defaultdict(Destination)
-    # Taken again if it is free, since this thread has cursors for it.
-    _last_connection: Connection | None = None
 
     @property
     def destination(self) -> Destination:
@@ -74,10 +77,7 @@ class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
         return parameters
 
     def connect(self) -> None:
-        pool = self.destination.pool
-        self.connection = self._last_connection = pool.take(
-            self._connect_anew, preferred=self._last_connection
-        )
+        self.connection = self.destination.pool.take(self._connect_anew)
         self.autocommit, self.closed_in_transaction, self.errors_occurred = True, False, False
         self.in_atomic_block = self.needs_rollback = False
         self.savepoint_ids, self.atomic_blocks, self.run_on_commit = [], [], []
@@ -102,7 +102,7 @@ class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
         destination.server = server = examine(self.connection)
         destination.pool.limit = self.settings_dict.get("MAX_CONNECTIONS") or server.share_of(self.processes)
         if self.is_behind_pooler:
-            self.connection.cursor_factory, self.connection.prepare_threshold = PoolerCursor, None
+            self.connection.cursor_factory = PoolerCursor
             if schema and schema != server.schema:
                 raise SettingError(
                     f"?schema={schema} cannot be chosen through a pooler; run CREATE SCHEMA {schema};"
@@ -113,6 +113,8 @@ class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
             if schema:
                 self.connection.execute(sql.SQL("SET search_path = {}").format(sql.Identifier(schema)))
         super().init_connection_state()
+        preamble = _FOR_BATCH if self.is_behind_pooler else None
+        self.connection.statement_queue = StatementQueue(self.connection, preamble=preamble)
 
     def prepare_database(self) -> None:
         """Before migrating."""
@@ -152,15 +154,55 @@ class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
             self.close()
             self.settings_dict = usual
 
-    def prepared_cursor(self) -> CursorWrapper:
-        """A cursor whose statements the server plans once for each connection, if the session is ours."""
-        self.ensure_connection()
-        if self.connection.cursor_factory is PoolerCursor:
-            return self.cursor()
-        cursor = base.ServerBindingCursor(self.connection)  # type: ignore[attr-defined]
-        # Django's subclass of it cannot be the one in C. The session is in UTC, so they read alike.
-        cursor.adapters.register_loader("timestamptz", TimestamptzLoader)
-        return self._prepare_cursor(cursor)  # type: ignore[attr-defined]
+    def submit_after_commit(self, sql: str, params: Sequence[Any]) -> None:
+        """Run it in the commit's round trip, but outside its transaction. Nobody hears if it fails."""
+        if self.in_atomic_block:
+            self._queue.add_after_commit(sql, params)
+        else:
+            with suppress(Error):
+                self.submit(sql, params)
+
+    @property
+    def _queue(self) -> StatementQueue:
+        return self.connection.statement_queue
+
+    def _submit(self, sql: str, params: Sequence[Any]) -> Pending:
+        pending = self._queue.add(sql, params, self._flush)
+        if not self.in_atomic_block:
+            self._queue.flush()
+        return pending
+
+    def _flush(self) -> None:
+        if self.connection is not None:
+            with self.wrap_database_errors:
+                self._queue.flush()
+
+    def _commit(self) -> None:
+        if self.connection is not None:
+            with debug_transaction(self, "COMMIT"), self.wrap_database_errors:
+                self._queue.commit()
+
+    def _rollback(self) -> None:
+        if self.connection is not None:
+            self._queue.clear()
+        super()._rollback()  # type: ignore[misc]
+
+    def _savepoint(self, sid: str) -> None:
+        self._pass_boundary(self.ops.savepoint_create_sql(sid))
+
+    def _savepoint_commit(self, sid: str) -> None:
+        self._pass_boundary(self.ops.savepoint_commit_sql(sid))
+
+    def _savepoint_rollback(self, sid: str) -> None:
+        self._queue.drop_statements()
+        super()._savepoint_rollback(sid)  # type: ignore[misc]
+
+    def _pass_boundary(self, command: str) -> None:
+        """No statement is held beyond its own atomic block, so its error undoes the right one."""
+        self._queue.add_command(command)
+        is_aborted = self.connection.pgconn.transaction_status == TransactionStatus.INERROR
+        if is_aborted or self._queue.holds_statements:
+            self._flush()
 
     def chunked_cursor(self) -> CursorWrapper:
         """The server's cursors last only as long as a pooler's transaction."""

@@ -35,12 +35,17 @@ MAX_PREPARED = 200
 
 _UNNAMED = b""
 _TIMED_OUT = str(QueryCanceled.sqlstate).encode()
-_SUCCEEDED = (ExecStatus.TUPLES_OK, ExecStatus.COMMAND_OK)
+SUCCEEDED = (ExecStatus.TUPLES_OK, ExecStatus.COMMAND_OK)
 
 # A statement's text, and the types of its parameters.
 Signature = tuple[str, Sequence[int]]
 # Is given the rows, or None if a thread must read them.
 Reader = Callable[[Rows | None], object]
+
+
+def numbered(sql: str, count: int) -> bytes:
+    """With $1, $2 and so on for its placeholders."""
+    return (sql % tuple(f"${number + 1}" for number in range(count))).encode()
 
 
 @dataclass(slots=True)
@@ -125,8 +130,7 @@ class Pipeline:
                 unnamed = signature
             else:
                 name = self._names[signature] = b"junjo_%x" % hash(signature)
-            numbered = statement.sql % tuple(f"${number + 1}" for number in range(count))
-            self._link.send_prepare(name, numbered.encode(), adapter.types)
+            self._link.send_prepare(name, numbered(statement.sql, count), adapter.types)
             self._commands.append((statement, signature))
         self._link.send_query_prepared(name, values, adapter.formats)
         self._commands.append((statement, None))
@@ -163,12 +167,12 @@ class Pipeline:
         statement, prepared = self._commands.popleft() if self._commands else (None, None)
         status = result.status
         if statement is None:
-            if status not in _SUCCEEDED:
+            if status not in SUCCEEDED:
                 raise psycopg.OperationalError("the connection is of no more use")
         elif status == ExecStatus.TUPLES_OK:
             self._transformer.set_pgresult(result)
             statement.rows = self._transformer.load_rows(0, result.ntuples, tuple)
-        elif status not in _SUCCEEDED:
+        elif status not in SUCCEEDED:
             if prepared is not None:
                 self._names.pop(prepared, None)
             if status != ExecStatus.PIPELINE_ABORTED:

@@ -41,11 +41,11 @@ class ConnectionPool:
         self._full_until = 0.0
         self._is_reaping = False
 
-    def take(self, connect: Callable[[], Connection], *, preferred: Connection | None) -> Connection:
+    def take(self, connect: Callable[[], Connection]) -> Connection:
         """An idle connection, or a new one, or else the next that is given back, in order of asking."""
         deadline = time.monotonic() + WAIT_SECONDS
         while True:
-            if idle := self._idle_or_place(preferred, deadline):
+            if idle := self._idle_or_place(deadline):
                 if not _was_hung_up_on(idle):
                     return idle
                 idle.close()
@@ -74,13 +74,10 @@ class ConnectionPool:
                     del self._idle_since[connection]
                     connection.close()
 
-    def _idle_or_place(self, preferred: Connection | None, deadline: float) -> Connection | None:
+    def _idle_or_place(self, deadline: float) -> Connection | None:
         with self._changed:
             if self._queue or not (self._idle_since or self._has_room()):
                 self._wait_in_line(deadline)
-            if preferred is not None and preferred in self._idle_since:
-                del self._idle_since[preferred]
-                return preferred
             if self._idle_since:
                 return self._idle_since.popitem()[0]  # The latest, so that the others can go.
             self._opening += 1

@@ -3,16 +3,17 @@
 import sqlite3
 import threading
 import time
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import OperationalError
 from django.db.backends.sqlite3 import base
-from django.db.backends.utils import CursorWrapper
 
 from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.db.event_loop import ThreadsOnly
 from junjo.db.sqlite3 import checkpoints
-from junjo.db.sqlite3.event_loop import SqliteOnLoop
+from junjo.db.sqlite3.event_loop import SqliteOnLoop, with_question_marks
+from junjo.db.statements import Pending, PreparedStatements, Result
 from junjo.environment import SettingError
 
 OLDEST_VERSION = (3, 34)
@@ -26,18 +27,7 @@ _STILL_HELD_SECONDS = 2
 _BRIEF_WAIT_SECONDS = 0.1
 
 
-class _RepeatingCursor(base.SQLiteCursorWrapper):
-    """Rewrites a statement's placeholders once, since doing so takes as long as running it."""
-
-    last = ("", "")
-
-    def convert_query(self, query: str, **options: Any) -> str:
-        if query is not self.last[0]:
-            self.last = query, super().convert_query(query, **options)  # type: ignore[misc]
-        return self.last[1]
-
-
-class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
+class DatabaseWrapper(ThreadsOnly, PreparedStatements, base.DatabaseWrapper):
     on_event_loop = SqliteOnLoop
     holds_turn = False
     # For a write that can be put off.
@@ -60,10 +50,10 @@ class DatabaseWrapper(ThreadsOnly, base.DatabaseWrapper):
                 connection.execute(pragma)
         return connection
 
-    def prepared_cursor(self) -> CursorWrapper:
-        """Python's sqlite3 keeps recent statements prepared by itself."""
-        self.ensure_connection()
-        return self._prepare_cursor(self.connection.cursor(factory=_RepeatingCursor))  # type: ignore[attr-defined]
+    def _submit(self, sql: str, params: Sequence[Any]) -> Pending:
+        """With no round trip to save, nothing is held back."""
+        cursor = self.connection.execute(with_question_marks(sql, len(params)), params)
+        return Pending(Result(cursor.fetchall(), cursor.rowcount))
 
     def _start_transaction_under_autocommit(self) -> None:
         now = time.monotonic()

@@ -51,7 +51,7 @@ class SqliteOnLoop(LoopDatabase):
                 asyncio.get_running_loop().call_soon(self._end_turn)
                 self._cursor.execute("BEGIN")
             if (rows := self._rows_of_turn.get(key := (sql, *params))) is None:
-                self._cursor.execute(_with_question_marks(sql, len(params)), params)
+                self._cursor.execute(with_question_marks(sql, len(params)), params)
                 rows = self._rows_of_turn[key] = self._cursor.fetchall()
             return rows.copy()
         except sqlite3.Error as error:
@@ -93,5 +93,5 @@ class SqliteOnLoop(LoopDatabase):
 
 
 @lru_cache(maxsize=512)
-def _with_question_marks(sql: str, count: int) -> str:
+def with_question_marks(sql: str, count: int) -> str:
     return sql % (("?",) * count)
