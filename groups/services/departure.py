@@ -28,7 +28,7 @@ def leave(change: GroupChange, member: Member) -> None:
     if is_owner and change.policy.owner_leaves == OwnerLeaves.REFUSE and change.group.member_count > 1:
         raise OwnerMustHandOver("the owner must hand the group over before leaving it")
     with departing(change, member, Status.LEFT):
-        record_leaving(change, member, by=change.unless_actor_is_named(member.player))
+        record_leaving(change, member, by=None if change.actor.user_id else member.player)
 
 
 def kick(change: GroupChange, member: Member, reason: str | None) -> None:
