@@ -21,8 +21,14 @@ from players.token_format import IssuerType, TokenClaims, decode_token
 from players.tracker import TRACKER
 from players.write_quota import DailyWriteQuota
 
-# It finds no row for a token that has been ended. Its parameters are `token_parameters`.
-TOKEN_STATEMENT = f"""
+_ISSUER_STANDS: dict[str, str] = {
+    IssuerType.KEY: f"""EXISTS (
+        SELECT 1 FROM games_apikey WHERE id = %s AND revoked_at IS NULL AND {in_force_sql("expires_at", "%s")}
+    )""",
+    IssuerType.PROVIDER: "EXISTS (SELECT 1 FROM players_signinprovider WHERE id = %s)",
+    IssuerType.ADMIN: "TRUE",
+}
+_TOKEN = f"""
     SELECT player.user_id, ban.id, ban.expires_at, config.requests_per_minute, config.writes_per_day,
         state.write_day, state.write_count
     FROM players_tokenstate state
@@ -30,15 +36,10 @@ TOKEN_STATEMENT = f"""
     JOIN games_game game ON game.id = player.game_id AND game.deleted_at IS NULL
     LEFT JOIN groups_gameban ban ON ban.player_id = player.id AND {in_force_sql("ban.expires_at", "%s")}
     LEFT JOIN players_playersettings config ON config.game_id = game.id
-    WHERE state.player_id = %s AND state.generation = %s AND CASE %s
-        WHEN '{IssuerType.KEY}' THEN EXISTS (
-            SELECT 1 FROM games_apikey
-            WHERE id = %s AND revoked_at IS NULL AND {in_force_sql("expires_at", "%s")}
-        )
-        WHEN '{IssuerType.PROVIDER}' THEN EXISTS (SELECT 1 FROM players_signinprovider WHERE id = %s)
-        WHEN '{IssuerType.ADMIN}' THEN TRUE
-    END
+    WHERE state.player_id = %s AND state.generation = %s
 """
+# By issuer. Each finds no row for a token that has been ended.
+_STATEMENTS = {issuer: f"{_TOKEN} AND {stands}" for issuer, stands in _ISSUER_STANDS.items()}
 
 _PLAYERS, _ISSUERS = JsonTexts(Param("players")), JsonTexts(Param("issuers"))
 _GENERATIONS = Prepared(TokenState.objects.filter(player__in=_PLAYERS).values_list("player", "generation"))
@@ -55,7 +56,7 @@ _STILL_GOOD = [
 
 def verify_token(token: str, *, even_if_banned: bool = False) -> Credential:
     claims = unexpired_claims(token)
-    rows = run(TOKEN_STATEMENT, token_parameters(claims))
+    rows = run(_STATEMENTS[claims.issuer_type], _parameters(claims))
     return token_credential(claims, rows[0] if rows else None, even_if_banned=even_if_banned)
 
 
@@ -91,9 +92,10 @@ def unexpired_claims(token: str) -> TokenClaims:
     return claims
 
 
-def token_parameters(claims: TokenClaims) -> list[Any]:
-    now, issuer_id = clock.for_sql(clock.now()), claims.issuer_id
-    return [now, claims.player_id, claims.generation, claims.issuer_type, issuer_id, now, issuer_id]
+def _parameters(claims: TokenClaims) -> list[Any]:
+    now, issuer = clock.for_sql(clock.now()), claims.issuer_id
+    of_issuer: dict[str, list[Any]] = {IssuerType.KEY: [issuer, now], IssuerType.PROVIDER: [issuer]}
+    return [now, claims.player_id, claims.generation, *of_issuer.get(claims.issuer_type, [])]
 
 
 def token_credential(
