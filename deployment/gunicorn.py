@@ -68,6 +68,7 @@ class Gunicorn(BaseApplication):
 def serve_with_workers(listener: socket.socket, workers: int) -> None:
     _allow_many_connections()
     log_stray_output()
+    gc.collect()  # The views can then take the room of what migrating has left behind.
     # Load every view now and keep the collector off it, so that the workers share that memory.
     get_resolver().url_patterns  # noqa: B018
     connections.close_all()
