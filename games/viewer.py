@@ -1,7 +1,7 @@
 """Who is looking. Every lookup behind a route asks for one, and so does every shape of a response."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
 from functools import cache
 from typing import Any, Self, cast
@@ -29,6 +29,18 @@ class Viewer:
     user_id: str | None = None
     read_only: bool = False
 
+    # These follow from the rest. They are stored, since a shape asks for them at every item of a page.
+    is_player: bool = field(init=False)
+    # Invitations' codes and webhooks' addresses. Each lets its holder act, which a reader must not.
+    sees_secrets: bool = field(init=False)
+    # Games show their audit log to players, who have no business with operators' names.
+    sees_operators: bool = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "is_player", self.kind is ViewerKind.PLAYER)
+        object.__setattr__(self, "sees_secrets", not self.read_only and not self.is_player)
+        object.__setattr__(self, "sees_operators", self.kind is ViewerKind.OPERATOR)
+
     @classmethod
     def server(cls, game_id: str, *, read_only: bool = False) -> Self:
         return cls(ViewerKind.SERVER, game_id, read_only=read_only)
@@ -40,20 +52,6 @@ class Viewer:
     @classmethod
     def player(cls, game_id: str, user_id: str) -> Self:
         return cls(ViewerKind.PLAYER, game_id, user_id)
-
-    @property
-    def is_player(self) -> bool:
-        return self.kind is ViewerKind.PLAYER
-
-    @property
-    def sees_secrets(self) -> bool:
-        """Invitations' codes and webhooks' addresses. Each lets its holder act, which a reader must not."""
-        return not self.read_only and not self.is_player
-
-    @property
-    def sees_operators(self) -> bool:
-        """Games show their audit log to players, who have no business with operators' names."""
-        return self.kind is ViewerKind.OPERATOR
 
     @property
     def outline(self) -> "Viewer":
@@ -116,17 +114,27 @@ def each_item(data: Any, show: Callable[[Any], Any]) -> Any:
     return show(data)
 
 
+def _items_of(data: Any) -> list[Any]:
+    return data if isinstance(data, list) else data.get("items", [data])
+
+
 def nested(plain: Allowed, **parts: Shape) -> Shape:
     """The shape of a wire whose `parts` have shapes of their own."""
 
     def shape(viewer: Viewer, data: Any) -> Any:
-        def show(wire: Any) -> Any:
-            shown = plain.of(wire) if viewer.is_player else {**wire}
-            for name, part in parts.items():
-                if name in wire:
-                    shown[name] = wire[name] and part(viewer, wire[name])
-            return shown
-
-        return each_item(data, show)
+        shown = each_item(data, plain.of if viewer.is_player else dict)
+        pairs = list(zip(_items_of(data), _items_of(shown), strict=True))
+        for name, part in parts.items():
+            together = []
+            for wire, item in pairs:
+                if type(value := wire.get(name)) is dict and value and "items" not in value:
+                    together.append((item, value))
+                elif name in wire:
+                    item[name] = value and part(viewer, value)
+            # As one list, so that the part's shape looks up the viewer's rights once for a whole page.
+            values = part(viewer, [value for _, value in together])
+            for (item, _), value in zip(together, values, strict=True):
+                item[name] = value
+        return shown
 
     return shape

@@ -85,7 +85,8 @@ class _Part(NamedTuple):
     model: Any
     columns: slice
     attributes: list[str]
-    converters: list[tuple[str, Converter]]
+    # Each with whether it makes something of a null.
+    converters: list[tuple[str, Converter, bool]]
     # For the relations of `select_related`, by name.
     related: list[tuple[str, "_Part"]]
 
@@ -97,12 +98,17 @@ class _Part(NamedTuple):
             instance = new(model)
             instance.__dict__ = values = dict(zip(attributes, row[columns]))  # noqa: B905 - it costs a quarter
             values["_state"] = _Loaded()
-            for name, convert in converters:
-                values[name] = convert(values[name])
+            for name, convert, reads_null in converters:
+                if (value := values[name]) is not None or reads_null:
+                    values[name] = convert(value)
             instances.append(instance)
+        if related:
+            for instance in instances:
+                instance._state.fields_cache = {}
         for name, part in related:
+            key = part.model._meta.pk.attname
             for instance, other in zip(instances, part.instances(rows), strict=True):
-                instance._state.fields_cache[name] = None if other.pk is None else other
+                instance._state.fields_cache[name] = None if other.__dict__[key] is None else other
         return instances
 
 
@@ -135,7 +141,7 @@ class Prepared(Generic[M]):
         return compiled.part.instances(_rows(compiled, values))
 
     def first(self, **values: Any) -> M | None:
-        return next(iter(self.all(**values)), None)
+        return found[0] if (found := self.all(**values)) else None
 
     def rows(self, **values: Any) -> list[Any]:
         """For a `values_list` of texts and whole numbers."""
@@ -193,7 +199,11 @@ def _part(described: dict[str, Any], select: list[Any]) -> _Part:
         model=described["model"],
         columns=columns,
         attributes=list(selected),
-        converters=[(name, read) for name, column in selected.items() if (read := reader_of(column))],
+        converters=[
+            (name, read, read(None) is not None)
+            for name, column in selected.items()
+            if (read := reader_of(column))
+        ],
         related=[(_name_of_relation(each), _part(each, select)) for each in related],
     )
 

@@ -35,7 +35,7 @@ def _sized(rows: Any, field: str, count: int, label: str) -> Any:
 
 def filled_with(rows: list[Any], relation: str) -> list[Any]:
     """`filled`, for the related rows of `lean_with`."""
-    others = [getattr(row, relation) for row in rows]
+    others = [row._state.fields_cache[relation] for row in rows]
     for row, other in zip(rows, others, strict=True):
         other.bulky_size, other.bulky_text = row.related_size, row.related_text
     return rows[: len(filled(others))]
