@@ -54,7 +54,7 @@ class ReportQuerySet(models.QuerySet["Report"]):
         return self.filter(status=ReportStatus.OPEN)
 
     def with_players(self) -> Self:
-        return self.select_related("reporter", "accused")
+        return self.select_related("reporter__profile", "accused__profile")
 
     def with_evidence(self) -> Self:
         copies = EvidenceMessage.objects.select_related("author", "recipient").order_by("id")

@@ -14,6 +14,7 @@ from console.activity import wording
 from console.activity.actors import actor_in_words, key_names
 from console.activity.differences import Difference, differences_in, facts_in
 from console.markup import until
+from console.names import display_name_of
 from console.views import url
 from games.models import Player
 from games.viewer import Viewer
@@ -26,6 +27,8 @@ class Part(NamedTuple):
     text: str
     kind: str = "words"
     url: str = ""
+    # A player's display name.
+    known_as: str | None = None
 
 
 @dataclass
@@ -74,7 +77,7 @@ def read_feed(
 ) -> ActivityFeed:
     """`entries` are some of `entries_with_names()`."""
     page = feed_page(
-        entries.select_related("actor"),
+        entries.select_related("actor").annotate(actor_known_as=display_name_of("actor")),
         lambda row: row,
         scope=entries,
         limit=limit,
@@ -104,7 +107,8 @@ class _Names:
     def __init__(self, entries: Sequence[Any]) -> None:
         targets = {entry.target_id for entry in entries} | {entry.payload.get("roleId") for entry in entries}
         players = Player.objects.filter(user_id__in=targets, game_id__in={entry.game_id for entry in entries})
-        self.players = {(player.game_id, player.user_id): player.id for player in players}
+        found = players.values_list("game_id", "user_id", "id", "profile__display_name")
+        self.players = {(game_id, user_id): (id_, name) for game_id, user_id, id_, name in found}
         self.roles = dict(Role.objects.filter(id__in=targets).values_list("id", "name"))
         self.groups = dict(Group.objects.filter(id__in=targets).values_list("id", "name"))
         self.gone = dict(DeletedGroup.objects.filter(id__in=targets).values_list("id", "name"))
@@ -136,14 +140,16 @@ class _Names:
             case "action":
                 return Part(entry.action, "key")
             case "actor":
-                return Part(entry.actor.user_id, "name", url("player", entry.actor_id))
+                return Part(entry.actor.user_id, "name", url("player", entry.actor_id), entry.actor_known_as)
             case "until":
                 return Part(until(wording.end_of(entry)))
             case "operator":
                 return Part(entry.actor_name, "name")
             case "player":
-                player_id = self.players.get((entry.game_id, target))
-                return Part(target or "A player", "name", url("player", player_id) if player_id else "")
+                player_id, known_as = self.players.get((entry.game_id, target), (None, None))
+                return Part(
+                    target or "A player", "name", url("player", player_id) if player_id else "", known_as
+                )
             case "role":
                 role_id = payload.get("roleId") if entry.action in ABOUT_A_PLAYER else target
                 return Part(payload.get("name") or self.roles.get(role_id, "(since deleted)"), "name")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from unfold.decorators import display
@@ -13,6 +13,7 @@ from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, choice_filter, options_for
 from console.markup import cell, small, tag
+from console.names import display_name_of, is_named, known_as
 from console.report_cases import cases_of
 from console.views import url
 from junjo.names.folding import fold
@@ -105,13 +106,16 @@ class MuteAdmin(ConsoleAdmin):
             "Show", "expired", {"": ("In force", lambda rows: rows.unexpired()), "on": ("Expired too", None)}
         )
     ]
-    search_fields, search_help_text = ["player__folded_user_id"], "Part of a user id"
+    search_fields, search_help_text = ["player__folded_user_id"], "Part of a user id or name"
     ordering = ["-muted_at", "-id"]
     empty_value_display = "—"
     actions = [BulkAction("player-unmute", "Lift", "lifted", by="player_id")]
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
-        return rows.filter(player__folded_user_id__contains=fold(text))
+        return rows.filter(Q(player__folded_user_id__contains=fold(text)) | is_named(text, "player"))
+
+    def with_details(self, rows: Any) -> QuerySet[Any]:
+        return rows.annotate(display_name=display_name_of("player"))
 
     def page_of(self, mute: Mute) -> str:
         return url("player", mute.player_id)
@@ -120,8 +124,10 @@ class MuteAdmin(ConsoleAdmin):
         return f"{mute.player.user_id} in {mute.game.name}"
 
     @display(description="Player", ordering="player__folded_user_id")
-    def who(self, mute: Mute) -> str:
-        return markup.link(mute.player.user_id, "player", mute.player_id)
+    def who(self, mute: Any) -> str:
+        return markup.cell(
+            markup.link(mute.player.user_id, "player", mute.player_id), known_as(mute.display_name)
+        )
 
     @display(description="Muted", ordering="muted_at")
     def muted(self, mute: Mute) -> str:

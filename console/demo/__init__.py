@@ -7,6 +7,7 @@ from console.demo.chat import plan_chat
 from console.demo.friends import add_friends
 from console.demo.guilds import plan_guilds
 from console.demo.operations import add_webhook_log, plan_operations
+from console.demo.profiles import add_profiles
 from console.demo.sign_in import add_providers
 from console.demo.timeline import Timeline
 from console.demo.world import World
@@ -31,6 +32,7 @@ def add_demo_games() -> list[str]:
         timeline.play()
         for world in worlds:
             add_friends(world)
+            add_profiles(world)
             add_providers(world)
             add_webhook_log(world)
         _link_some_players(worlds[0].game, worlds[1].game)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django import forms
+from django.db.models import prefetch_related_objects
 from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
@@ -55,6 +56,7 @@ class CountersTab(GroupTab):
         if filters.is_rankable:
             ranking = MemberRanking(self.group, filters.name, filters.number)
             context["ranked"], context["has_more"] = ranking.page(limit=RANKS_SHOWN)
+            prefetch_related_objects([place.holder for place in context["ranked"]], "player__profile")
         return context
 
 

@@ -68,7 +68,7 @@ class PlayerFriends(OfPlayer, PageView):
 
     def _rows(self, model: type[Pair], own: str, other: str) -> QuerySet[Any]:
         """`own` is the side that this player is on."""
-        rows = model._default_manager.filter(**{own: self.player}).select_related(other)
+        rows = model._default_manager.filter(**{own: self.player}).select_related(f"{other}__profile")
         return rows.annotate(is_game_banned=is_game_banned(other)).order_by("-created_at", "-id")
 
 

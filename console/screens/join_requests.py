@@ -28,7 +28,7 @@ class RequestsTab(GroupTab):
     tab, template, filter_form = "requests", "group/requests", RequestFilters
 
     def context(self) -> dict[str, Any]:
-        newest = self.group.join_requests.select_related("player").order_by("-created_at", "-id")
+        newest = self.group.join_requests.select_related("player__profile").order_by("-created_at", "-id")
         marked = newest.annotate(is_game_banned=is_game_banned("player"))
         return {"page": numbered_page(self.request, self.filters.apply(marked))}
 

@@ -28,6 +28,7 @@ from junjo.http.streaming import json_response
 from junjo.server.awaited_jobs import finish_before_responding
 from moderation.queries.mutes import find_mute
 from operators.models import OperatorRole
+from players.queries.profiles import find_profiles
 
 BANS_SHOWN = 20
 
@@ -56,7 +57,10 @@ class PlayerPage(OfPlayer, PageView):
         # As a list of ids, so that each half is found through its own index.
         involved = held.entries_about.values("id").union(held.entries_by.values("id"))
         records = held.ban_records.select_related("group").order_by("-event_at", "-id")
+        profile = find_profiles(self.game.id, [player.user_id]).get(player.user_id)
         return {
+            "profile": profile,
+            "properties": profile.properties.items() if profile else (),
             "games": with_ban_status(self.within_reach(alike))
             .select_related("game")
             .order_by("game__name__folded", "id")[:PAGE_SIZE],

@@ -15,6 +15,7 @@ from console.departures import Departure, groups_of
 from console.fields import Paragraph, Tick
 from console.forms import ActionForm
 from console.screens import mutes
+from console.screens.profiles import ResetProfileForm, reset_profile
 from console.screens.reports import OfReport
 from games.models import GameBan, Player
 from groups.api.members import BanBody
@@ -29,8 +30,6 @@ from moderation.queries.mutes import find_mute
 from moderation.queries.reports import closed_together_with
 from moderation.services.mutes import mute_player
 from moderation.services.reports import resolve_report
-from players.queries.profiles import find_profiles
-from players.services.profiles import update_profile
 
 
 class NoteForm(ActionForm):
@@ -191,9 +190,7 @@ class BanAccused(Sanction):
         ban_from_game(self.game.id, self.accused.user_id, **values, actor=self.actor)
 
 
-class ResetNameForm(ActionForm):
-    clear_profile = Tick("Clear a player's status and avatar too")
-
+class ResetNameForm(ResetProfileForm):
     def prepare(self) -> None:
         if isinstance(self.view, ResetName) and self.view.report.target_type == TargetType.GROUP:
             del self.fields["clear_profile"]
@@ -214,7 +211,7 @@ class ResetName(Resolution):
         if self.report.target_type == TargetType.GROUP:
             return self._reset_group()
         if self.report.target_type == TargetType.USER:
-            return self._reset_player(self.target_name(), clear_profile)
+            return [reset_profile(self, self.game.id, self.target_name(), clear_profile=clear_profile)]
         raise BadRequest("this report is about a message, and not about a name")
 
     def _reset_group(self) -> list[str]:
@@ -224,13 +221,3 @@ class ResetName(Resolution):
         self.note(group.name, groupId=group.id, changed=["name"], newName=name)
         update_group(group, name=name, actor=self.actor)
         return [f"The group is now called {name}."]
-
-    def _reset_player(self, user_id: str, clear_profile: bool) -> list[str]:
-        profile = find_profiles(self.game.id, [user_id]).get(user_id)
-        names = {"display_name": "name"} | ({"status": "status", "avatar": "avatar"} if clear_profile else {})
-        cleared: Any = {field: None for field in names if getattr(profile, field, None)}
-        if not cleared:
-            raise BadRequest("this player has no display name to reset")
-        self.note(changed=list(cleared))
-        update_profile(self.game.id, user_id, **cleared, actor=self.actor)
-        return [f"Cleared for {user_id}: {', '.join(names[field] for field in cleared)}."]

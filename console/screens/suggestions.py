@@ -12,6 +12,7 @@ from console.activity.searching import operators_in
 from console.bans import is_game_banned
 from console.fields import Pick, Search
 from console.forms import FilterForm
+from console.names import display_name_of, is_named
 from console.scopes import InGame, InGroup
 from console.views import PageView
 from games.models import Game
@@ -64,9 +65,13 @@ class GroupSuggestions(InGame, Suggestions):
 class MemberSuggestions(InGroup, Suggestions):
     def matches(self, typed: str) -> Iterable[tuple[str, str]]:
         """Those who have been there longest come first, and those banned from the game last."""
-        found = self.group.members.active().search(typed).annotate(is_banned=is_game_banned("player"))
-        rows = found.order_by("is_banned", "joined_at").values_list("user_id", "is_banned")[:MOST]
-        return ((user_id, "Banned from game" if is_banned else "") for user_id, is_banned in rows)
+        active = self.group.members.active()
+        found = (active.search(typed) | active.filter(is_named(typed, "player"))).annotate(
+            is_banned=is_game_banned("player"), name=display_name_of("player")
+        )
+        rows = found.order_by("is_banned", "joined_at").values_list("user_id", "name", "is_banned")[:MOST]
+        for user_id, name, is_banned in rows:
+            yield user_id, ", ".join(filter(None, [name, is_banned and "Banned from game"]))
 
 
 class KeySuggestions(InGame, Suggestions):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from console.bans import is_game_banned
+from console.names import display_name_of
 from console.navigation import NavLink
 from console.scopes import InGroup
 from console.views import ListView, PageView, url
@@ -32,7 +33,9 @@ class GroupTab(InGroup, PageView):
 
     def scope(self) -> dict[str, Any]:
         group = self.group
-        owners = group.members.annotate(is_game_banned=is_game_banned("player"))
+        owners = group.members.annotate(
+            is_game_banned=is_game_banned("player"), display_name=display_name_of("player")
+        )
         return super().scope() | {
             "tabs": [
                 NavLink(text, url(name, group.id), current=name == self.tab)

@@ -7,9 +7,11 @@ from django.template import Context
 from console import markup
 from console.buttons import action_button, is_offered
 from console.fields import pretty_json
+from console.names import known_as
 from events.webhooks.addresses import without_secrets
 
 register = template.Library()
+register.filter(known_as)
 register.filter(pretty_json)
 register.filter(without_secrets)
 register.filter(markup.ago)

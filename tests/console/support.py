@@ -168,6 +168,8 @@ class World:
         self.member = api.post(f"/v1/invitations/{self.code}/accept", {"userId": self.user}).ok()["id"]
         ada = f"{self.path}/members/{segment(self.user)}"
         api.patch(ada, {"notesPublic": text, "notesPrivate": text, "metadata": {"note": text}}).ok()
+        profile = {"displayName": f"Ada{text}"[:64], "status": text[:140], "properties": {"rank": text[:200]}}
+        api.patch(f"/v1/users/{segment(self.user)}/profile", profile).ok()
         api.post(f"{ada}/permissions/{segment(f'chat.post{text}')}", {"grant": False}).ok()
         self.override = Override.objects.get(member_id=self.member).id
         self.banned_member = api.post(f"{self.path}/members/bob/ban", {"reason": text}).ok()["id"]
@@ -290,6 +292,7 @@ ACTIONS = {
     "kind-open": (O, "game", "policy.set", {"kind": "guild", "create": "on"}),
     "kind-clients": (O, "policy", "policy.set", {"create": "on"}),
     "kind-close": (O, "policy", "policy.set", {}),
+    "player-reset-name": (M, "player", "player.profile.update", {}),
     "player-sign-out": (M, "player", "player.token.end", {}),
     "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
     "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),
