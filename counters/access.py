@@ -30,7 +30,7 @@ Wire = dict[str, Any]
 COUNTERS = Allowed("counters")
 PERIOD = Allowed("id", "startedAt", "endedAt")
 RANKED_GROUP = nested(Allowed("rank", "value"), group=shapes.group)
-RANKED_MEMBER = nested(Allowed("rank", "value"), member=shapes.member)
+RANKED_MEMBER = nested(Allowed("rank", "value", "profile"), member=shapes.member)
 _CHANGE = Allowed("memberId", "memo", "transactionId")
 _CHANGED = event_fields("userId", "memberId", "memo", "transactionId")
 _ENDED = event_fields("counter")

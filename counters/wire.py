@@ -1,11 +1,12 @@
 """Counters as the API shows them."""
 
-from typing import Literal, TypedDict, cast
+from typing import Literal, NotRequired, TypedDict, cast
 
 from counters.models import Description, Period
 from groups.wire import GroupWire, MemberWire
 from junjo.clock import iso
 from junjo.http.wire import Time
+from players.wire import ProfileWire
 
 
 class CountersWire(TypedDict):
@@ -42,6 +43,7 @@ class RankedMemberWire(TypedDict):
     rank: int
     value: int
     member: MemberWire
+    profile: NotRequired[ProfileWire | None]
 
 
 class ExportedCounterWire(TypedDict):

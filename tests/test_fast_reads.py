@@ -105,6 +105,7 @@ class World:
             "where": ["level>=1", "memberCount<4"],
             "joinableBy": users,
             "acceptsRequests": ["true", "false"],
+            "include": ["profile"],
             "roleId": [role],
             "gameId": [api.game_id, outsider.game_id],
             "after": ["start", "start", said.ok()["id"]],
@@ -188,6 +189,19 @@ def test_every_fast_read_is_alike_on_the_loop_and_on_a_thread(api, outsider, set
     assert len(fast_statuses) >= 11
     assert all(200 in statuses for statuses in fast_statuses.values())
     assert set().union(*fast_statuses.values()) == {200, 400, 401, 403, 404}
+
+
+def test_a_page_of_members_with_their_profiles_is_a_fast_read(api, outsider, settings):
+    settings.RATE_LIMIT_PER_MINUTE = 0
+    world = World(api, outsider)
+    api.patch("/v1/users/owner/profile", {"displayName": "Olive"}).ok()
+
+    async def scenario():
+        both, target = BothWays(), f"/v1/groups/{world.guild}/members?include=profile"
+        await ready(both.with_fast_path)
+        return [await is_ever_fast(both, target, token) for token in (api.token, world.tokens["officer"])]
+
+    assert run(scenario()) == [True, True]
 
 
 async def is_ever_fast(both, target, token):

@@ -21,6 +21,7 @@ from junjo.errors import Invalid
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.paging import Page, PageQuery
+from players.api.including import includes_profiles
 
 _CURSOR = re.compile(r"([0-9]{1,16})_(.+)")
 _NOT_A_CURSOR = {"cursor": "must be a nextCursor of this game's rankings"}
@@ -60,6 +61,7 @@ class CounterRankingViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=access.RANKED_MEMBER)
     @extend_schema(parameters=[MemberRankingQuery], responses=Page[RankedMemberWire])
+    @includes_profiles(items="member.userId")
     def of_members(self, request: Request, group_id: str, counter: str) -> Response:
         """List a group's active members by a counter of theirs, highest first."""
         query, group = MemberRankingQuery.read(request), access.access_own_group(self.viewer, group_id)

@@ -1,7 +1,8 @@
 """`include=profile`, on any list whose items are about players."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import reduce, wraps
+from operator import getitem
 from typing import Any, TypeVar
 
 from drf_spectacular.utils import extend_schema
@@ -33,7 +34,8 @@ class IncludeQuery(Query):
 def includes_profiles(**id_fields: str) -> Callable[[F], F]:
     """`@includes_profiles(items="userId")` names each list in the response, and its items' player.
 
-    Put it below `@open_to`, and allow `profile` in the action's shape: it has been shaped already.
+    A dot leads into a part of the item, as in `member.userId`. Put it below `@open_to`, and allow
+    `profile` in the action's shape: it has been shaped already.
     """
 
     def decorate(action: F) -> F:
@@ -43,8 +45,11 @@ def includes_profiles(**id_fields: str) -> Callable[[F], F]:
             response = action(view, request, *args, **kwargs)
             if is_wanted:
                 data = response.data if isinstance(response, Response) else response
-                lists = [(data[name], field) for name, field in id_fields.items()]
-                _add_profiles(view.viewer, [(item, item[field]) for items, field in lists for item in items])
+                lists = [(data[name], field.split(".")) for name, field in id_fields.items()]
+                _add_profiles(
+                    view.viewer,
+                    [(item, reduce(getitem, path, item)) for items, path in lists for item in items],
+                )
             return response
 
         return extend_schema(parameters=[IncludeQuery])(with_profiles)  # type: ignore[return-value]
@@ -52,7 +57,7 @@ def includes_profiles(**id_fields: str) -> Callable[[F], F]:
     return decorate
 
 
-def _add_profiles(viewer: Any, items: list[tuple[dict[str, Any], str | None]]) -> None:
+def _add_profiles(viewer: Any, items: list[tuple[dict[str, Any], Any]]) -> None:
     user_ids = {user_id for _, user_id in items if user_id is not None}
     found = find_profiles(viewer.game_id, user_ids) if user_ids else {}
     wires = [profile_wire(found[one]) if one in found else empty_profile_wire(one) for one in user_ids]

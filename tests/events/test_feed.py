@@ -29,6 +29,12 @@ def types(events):
     return [event["type"] for event in events]
 
 
+SILENT = {
+    *("group.created", "group.counters.changed", "role.updated", "member.updated", "notice"),
+    *("permission.override.set", "permission.override.cleared", "invitation.revoked", "invitation.declined"),
+}
+
+
 def make_every_silent_write(api):
     group = api.group()
     member, role = f"/v1/groups/{group}/members/{api.member(group, 'ada')['userId']}", api.role(group)
@@ -39,6 +45,7 @@ def make_every_silent_write(api):
     api.delete(f"{member}/permissions/chat").ok()
     api.delete(f"/v1/invitations/{api.invitation(group)['code']}").ok()
     api.post(f"/v1/invitations/{api.invitation(group)['code']}/decline").ok()
+    api.post(f"/v1/groups/{group}/notices", {"code": "raid"}).ok()
     return group
 
 
@@ -48,8 +55,8 @@ def test_the_feed_has_every_event_of_one_game_once(api, outsider):
     api.post("/v1/bans", {"userId": "bo"}).ok()
     events, end = drain(api, now["nextCursor"], "limit=3")
     assert now["items"] == [] and events == drain(api)[0]
-    assert len(events) == len({event["id"] for event in events}) == 13
-    assert set(types(events)) > ON_REQUEST_ONLY | {"game.user.banned"}
+    assert len(events) == len({event["id"] for event in events}) == 14
+    assert set(types(events)) > SILENT | {"game.user.banned"}
     assert api.get("/v1/events").ok() == {"items": [], "nextCursor": end}
     filtered, filtered_end = drain(api, query="limit=1&types=member.invited,role.updated")
     assert (types(filtered), filtered_end) == (["role.updated", "member.invited", "member.invited"], end)
@@ -65,7 +72,7 @@ def test_a_webhook_gets_a_new_type_only_by_name_or_by_star(api):
     ]
     make_every_silent_write(api)
     queued = [{row.event["type"] for row in Delivery.objects.filter(endpoint=one)} for one in endpoints]
-    assert [one & ON_REQUEST_ONLY for one in queued] == [set(), {"role.updated"}, ON_REQUEST_ONLY]
+    assert [one & ON_REQUEST_ONLY for one in queued] == [set(), {"role.updated"}, SILENT]
 
 
 def test_bad_arguments_are_named(api, outsider, group):

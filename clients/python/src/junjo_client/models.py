@@ -316,6 +316,7 @@ class RankedMember:
     rank: int
     value: int
     member: Member
+    profile: Profile | None = None  # With `include_profile`.
 
 
 @model

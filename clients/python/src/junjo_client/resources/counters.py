@@ -86,9 +86,11 @@ class Counters(Resource[Transport]):
         period: str | None = None,
         limit: int | None = None,
         cursor: str | None = None,
+        include_profile: bool = False,
     ) -> Call[Page[RankedMember]]:
         """A group's active members by this counter. `around` is a player to have mid-page."""
         query = given(around=around, period=period, limit=limit, cursor=cursor)
+        query |= given(include="profile" if include_profile else None)
         return read_page(path("groups/{}/rankings/{}", group_id, counter), RankedMember, query)
 
     iterate_member_ranking = walking(member_ranking)

@@ -36,9 +36,18 @@ class Friends(Resource[Transport]):
         tag_id: str | None = None,
         limit: int | None = None,
         cursor: str | None = None,
+        online: bool | None = None,
+        include_profile: bool = False,
     ) -> Call[Page[Friendship]]:
         """Raises NotFound if the player's setting hides the list from `viewer`."""
-        query = given(viewer=viewer, tag_id=tag_id, limit=limit, cursor=cursor)
+        query = given(
+            online=online,
+            include="profile" if include_profile else None,
+            viewer=viewer,
+            tag_id=tag_id,
+            limit=limit,
+            cursor=cursor,
+        )
         return read_page(path("users/{}/friends", user_id), Friendship, query)
 
     @operation
@@ -50,10 +59,21 @@ class Friends(Resource[Transport]):
         return read(path("users/{}/friends/{}/relationship", user_id, other_id), FriendStanding)
 
     @operation
-    def suggestions(self, user_id: str, *, count: int | None = None) -> Call[Suggestions]:
+    def suggestions(
+        self,
+        user_id: str,
+        *,
+        count: int | None = None,
+        include_profile: bool = False,
+    ) -> Call[Suggestions]:
         """Friends of the player's friends, those with the most in common first: 20, or `count` up to 50."""
         where = path("users/{}/friends/suggestions", user_id)
-        return Call("GET", where, lambda data: decode(Suggestions, data["items"]), given(limit=count))
+        return Call(
+            "GET",
+            where,
+            lambda data: decode(Suggestions, data["items"]),
+            given(include="profile" if include_profile else None, limit=count),
+        )
 
     @operation
     def visibility(self, user_id: str) -> Call[FriendsVisibility]:
@@ -86,6 +106,7 @@ class FriendRequests(Resource[Transport]):
         direction: Literal["in", "out", "both"] | None = None,
         limit: int | None = None,
         cursor: str | None = None,
+        include_profile: bool = False,
     ) -> Call[Page[FriendRequest]]:
         """Pending requests, those received before those sent. Without `limit`, all of them."""
         return Call(
@@ -95,7 +116,12 @@ class FriendRequests(Resource[Transport]):
                 items=[decode(FriendRequest, item) for item in data["inbound"] + data["outbound"]],
                 next_cursor=data.get("nextCursor"),
             ),
-            given(direction=direction, limit=limit, cursor=cursor),
+            given(
+                include="profile" if include_profile else None,
+                direction=direction,
+                limit=limit,
+                cursor=cursor,
+            ),
         )
 
     @operation
@@ -126,7 +152,14 @@ class Blocks(Resource[Transport]):
         return write("DELETE", path("users/{}/blocks/{}", user_id, target_id), NoneType, idempotency_key)
 
     @operation
-    def list(self, user_id: str, *, limit: int | None = None, cursor: str | None = None) -> Call[Page[Block]]:
+    def list(
+        self,
+        user_id: str,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        include_profile: bool = False,
+    ) -> Call[Page[Block]]:
         return Call(
             "GET",
             path("users/{}/blocks", user_id),
@@ -134,7 +167,7 @@ class Blocks(Resource[Transport]):
             lambda data: Page(
                 items=[decode(Block, item) for item in data["items"]], next_cursor=data.get("nextCursor")
             ),
-            given(limit=limit, cursor=cursor),
+            given(include="profile" if include_profile else None, limit=limit, cursor=cursor),
         )
 
     iterate = walking(list)

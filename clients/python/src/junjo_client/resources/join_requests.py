@@ -72,9 +72,16 @@ class JoinRequests(Resource[Transport]):
         user_id: str | None = None,
         limit: int | None = None,
         cursor: str | None = None,
+        include_profile: bool = False,
     ) -> Call[Page[JoinRequest]]:
         """An empty `status` lists them all."""
-        query = given(status=",".join(several(status)), user_id=user_id, limit=limit, cursor=cursor)
+        query = given(
+            include="profile" if include_profile else None,
+            status=",".join(several(status)),
+            user_id=user_id,
+            limit=limit,
+            cursor=cursor,
+        )
         return read_page(path(REQUESTS, group_id), JoinRequest, query)
 
     iterate = walking(list)

@@ -160,9 +160,13 @@ class Members(Resource[Transport]):
         sort: Literal["rank"] | None = None,
         limit: int | None = None,
         cursor: str | None = None,
+        online: bool | None = None,
+        include_profile: bool = False,
     ) -> Call[Page[Member]]:
         """Newest first. With no `status`, role, permission or `sort`, former members are listed too."""
         query = given(
+            online=online,
+            include="profile" if include_profile else None,
             status=",".join(several(status)) or None,
             role_id=role_id,
             permission=permission,
