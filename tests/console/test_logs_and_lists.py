@@ -51,7 +51,7 @@ def test_the_operations_log_is_filtered_by_what_it_shows_and_names_a_deleted_gam
         {"target_type": "Group"},
     ):
         assert found(**query) == ["group.update"], query
-    assert offered(owner, "suggest-operations", column="actor", q="mi") == ["web:Mia"]
+    assert offered(owner, "suggest-operations", column="actor", q="mia") == ["web:Mia"]
     owner.send("game-delete", world.game, confirmation="Riverlands")
     assert "Riverlands Deleted" in owner.read("operations", actor="mia")
 

@@ -5,6 +5,14 @@ from playwright.sync_api import expect
 from tests.console.browser.driver import PASSWORD
 from tests.console.support import app_code
 
+SUBMIT_TWICE = """form => {
+    const sent = [];
+    addEventListener("submit", event => sent.push(!event.defaultPrevented));
+    form.requestSubmit();
+    form.requestSubmit();
+    return sent;
+}"""
+
 
 def test_a_second_factor_is_set_up_asked_for_and_reset(console, stranger):
     console.add_operator("careful")
@@ -23,7 +31,9 @@ def test_a_second_factor_is_set_up_asked_for_and_reset(console, stranger):
     for code in (app_code(key, 1), recovery[3]):
         stranger.press("Sign out", stranger.page)
         stranger.sign_in("careful", PASSWORD)
-        stranger.filter({"Code": code}, "Continue")
+        stranger.fill(stranger.main, {"Code": code})
+        # Twice, as a double click does. The second must not follow the first, which has spent the code.
+        assert stranger.main.locator("form").evaluate(SUBMIT_TWICE) == [True, False]
         expect(stranger.main).to_contain_text("at a glance")
 
     console.visit("operators/")
