@@ -11,6 +11,7 @@ from games.actors import ActorType
 from games.models import ApiKey, Game
 from groups.models import DeletedGroup, Role
 from junjo.names.folding import fold
+from players.models import Profile
 
 MOST_MATCHES = 50
 
@@ -33,7 +34,9 @@ def _players_called(game: Game, typed: str) -> QuerySet[Any]:
     for user_id in dict.fromkeys([typed, typed.strip()]):
         if (exact := game.players.filter(user_id=user_id)).exists():
             return exact
-    return game.players.filter(folded_user_id=fold(typed.strip()))[:MOST_MATCHES]
+    folded = fold(typed.strip())
+    named = Profile.objects.filter(game=game, folded_name=folded).values("player")
+    return game.players.filter(Q(folded_user_id=folded) | Q(id__in=named))[:MOST_MATCHES]
 
 
 def _either(matches: list[Q]) -> Q:

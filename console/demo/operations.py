@@ -116,6 +116,7 @@ def add_webhook_log(world: World) -> None:
         update_endpoint(endpoint, disabled=True),
         failures_in_a_row=_FAILED_DELIVERIES,
         disabled_by_failures=gave_up,
+        failures_dismissed_at=None if gave_up else clock.now(),
     )
     for age, event in enumerate(latest):
         failed = age < _FAILED_DELIVERIES

@@ -1,5 +1,6 @@
 """Taking an offensive name, status or avatar off a player's profile."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from audit.operations.actions import OperationAction
@@ -15,6 +16,13 @@ from players.services.profiles import NAME_LOCK, update_profile
 
 class ResetProfileForm(ActionForm):
     clear_profile = Tick("Clear the player's status and avatar too")
+
+
+def name_lost(game_id: str, user_id: str) -> str:
+    profile = find_profiles(game_id, [user_id]).get(user_id)
+    if profile and profile.display_name:
+        return f"{user_id} loses the name “{profile.display_name}”."
+    return f"{user_id} has no display name now."
 
 
 def reset_profile(view: ActionView, game_id: str, user_id: str, *, clear_profile: bool) -> str:
@@ -37,6 +45,9 @@ class ResetPlayerName(OfPlayer, ActionView):
     @property
     def title(self) -> str:
         return f"Reset the name of {self.player.user_id}?"
+
+    def consequences(self) -> Iterator[str]:
+        yield name_lost(self.game.id, self.player.user_id)
 
     def perform(self, clear_profile: bool) -> Done:
         return Done(reset_profile(self, self.game.id, self.player.user_id, clear_profile=clear_profile))

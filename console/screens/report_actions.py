@@ -15,7 +15,7 @@ from console.departures import Departure, groups_of
 from console.fields import Paragraph, Tick
 from console.forms import ActionForm
 from console.screens import mutes
-from console.screens.profiles import ResetProfileForm, reset_profile
+from console.screens.profiles import ResetProfileForm, name_lost, reset_profile
 from console.screens.reports import OfReport
 from games.models import GameBan, Player
 from groups.api.members import BanBody
@@ -206,6 +206,13 @@ class ResetName(Resolution):
 
     def target_name(self) -> str:
         return self.report.accused.user_id if self.report.accused else ""
+
+    def consequences(self) -> Iterator[str]:
+        yield from super().consequences()
+        if self.report.target_type == TargetType.USER:
+            yield name_lost(self.game.id, self.target_name())
+        elif group := self.game.groups.filter(id=self.report.target_id).first():
+            yield f"The group loses the name “{group.name}”."
 
     def act(self, clear_profile: bool = False) -> list[str]:
         if self.report.target_type == TargetType.GROUP:

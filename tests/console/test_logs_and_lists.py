@@ -4,8 +4,10 @@ from datetime import timedelta
 
 from console.views import url
 from events.models import Delivery, WebhookEndpoint
+from games.actors import COMMAND_LINE
 from games.models import ApiKey
 from junjo import clock
+from players.services.profiles import update_profile
 from tests.console.opened import OpenedForm
 from tests.console.support import Visitor, told, words
 from tests.console.test_activity import exported
@@ -29,7 +31,8 @@ def test_the_audit_log_is_filtered_by_what_it_shows(world, viewer):
         assert found(actor=typed) == [("member.kicked", "the operator Mia")], typed
     for typed in ("eu servers", "the key EU servers", ApiKey.objects.get().prefix):
         assert {by for _, by in found(actor=typed)} == {"the key EU servers"}, typed
-    assert found(actor=" ADA ") == found(actor="ada") != []
+    update_profile(world.game, "ada", display_name="Little Heron", actor=COMMAND_LINE)
+    assert found(actor=" ADA ") == found(actor="little heron") == found(actor="ada") != []
     assert found(target="Bob ") == [("member.banned", "the key EU servers")]
     assert [action for action, _ in found(target="cook")] == ["role.created"]
     assert [action for action, _ in found(target="voles")] == ["group.deleted", "group.created"]
