@@ -10,7 +10,7 @@ from groups.api.groups import GroupChangesBody, GroupSearchFilters, GroupViewSet
 from groups.api.policies import PolicyViewSet
 from groups.api.relationships import MutualQuery, RelationshipViewSet
 from groups.queries.criteria import read_criteria
-from groups.queries.matching import browse_groups
+from groups.queries.matching import groups_matching, in_order
 from groups.wire import GroupWire, group_wire
 from junjo.http import fields
 from junjo.http.callers import Callers, open_to
@@ -52,7 +52,7 @@ class AdminGroupViewSet(AdminViewSet, GroupViewSet):
         asked, kind = GroupSortQuery.read(request), GroupSearchFilters.choose(request)[1].get("kind")
         sort = "-" + asked["sort"].removeprefix("-") if asked["order"] == "desc" else asked["sort"]
         criteria = read_criteria(self.viewer, where=asked.get("where", ()), sort=sort, kind=kind)
-        ordered = browse_groups(found, self.game_id, criteria, asked.get("joinable_by"))
+        ordered = in_order(groups_matching(found, self.game_id, criteria, asked.get("joinable_by")), criteria)
         return offset_page(ordered, group_wire, **OffsetQuery.read(request))
 
 

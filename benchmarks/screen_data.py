@@ -25,6 +25,7 @@ ENTRIES_PER_GROUP = 60
 EVENTS_PER_GROUP = 5
 # So many names share a word, at any size.
 NAMES_PER_WORD = 10
+LANGUAGES = ["de", "en", "fr", "ja"]
 _GRANTED = ["chat", "junjo.audit"]
 _SYLLABLES = [start + vowel for start in "bdfghklmnprstvz" for vowel in "aeiou"]
 _EPITHETS = ["Iron", "Crimson", "Silent", "Northern", "Lost", "Golden", "Wild", "Last", "Hollow", "Bright"]
@@ -177,6 +178,24 @@ def _index_names(game_id: str) -> None:
             pass
 
 
+def _give_properties(game_id: str) -> None:
+    """A language and a level for every group, in a release that has the finder."""
+    with suppress(ImportError):
+        from groups.models import Group, PropertyEntry
+        from groups.services.policies import change_policy
+        from groups.services.properties import entry_for
+
+        change_policy(game_id, "guild", properties={"lang": {"type": "text"}, "level": {"type": "number"}})
+        chance, entries, stored = random.Random(2027), [], []
+        for group in Group.objects.only("game").order_by("created_at"):
+            values: dict[str, Any] = {"lang": chance.choice(LANGUAGES), "level": chance.randint(1, 20)}
+            entries += [entry_for(group, name, value) for name, value in values.items()]
+            stored.append((json.dumps(values), group.id))
+        with transaction.atomic(), connection.cursor() as cursor:
+            PropertyEntry.objects.bulk_create(entries, batch_size=5000)
+            cursor.executemany("UPDATE groups_group SET stored_properties = %s WHERE id = %s", stored)
+
+
 def load(groups: int, full: int) -> dict[str, Any]:
     from events.positions import number_events
     from games.games import create_game
@@ -191,6 +210,7 @@ def load(groups: int, full: int) -> dict[str, Any]:
             data.fill()
         number_events(game.id)
         _index_names(game.id)
+        _give_properties(game.id)
         if connection.vendor == "postgresql":
             cursor.execute("VACUUM ANALYZE")
             cursor.execute("CHECKPOINT")

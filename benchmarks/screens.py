@@ -39,6 +39,7 @@ class Read(NamedTuple):
 
 
 _USER, _GROUP, _EACH = "/v1/users/{player}", "/v1/groups/{group}", shape.GROUPS_PER_PLAYER
+_FINDER = "/v1/groups?where=lang:{language}&where=level%3E%3D5&limit=20"
 READS = {
     "members": Read(
         "A group's 30 active members", f"{_GROUP}/members?status=active", "joinedAt", shape.MEMBERS_PER_GROUP
@@ -48,6 +49,13 @@ READS = {
     "my-join-requests": Read("Their 3 join requests", f"{_USER}/join-requests", "decidedAt", _EACH),
     "search": Read(
         "10 groups by name", "/v1/groups?q={word}&viewer={player}", "memberCount", shape.NAMES_PER_WORD
+    ),
+    "finder": Read("20 groups by two conditions, by level", f"{_FINDER}&sort=-level", "memberCount", 20),
+    "joinable": Read(
+        "The same, joinable and by size",
+        f"{_FINDER}&sort=-memberCount&joinableBy={{player}}",
+        "memberCount",
+        20,
     ),
     "friends": Read("20 friends", f"{_USER}/friends", "since", shape.FRIENDS),
     "ranking": Read("Top 50 of a ranking", "/v1/rankings/xp?limit=50", "memberCount", 50),
@@ -113,6 +121,7 @@ class ScreenSite:
                 player=f"player-{player}",
                 group=facts["groups"][player * len(facts["groups"]) // facts["players"]],  # One of theirs.
                 word=chance.choice(facts["words"]),
+                language=chance.choice(shape.LANGUAGES),
                 place=chance.choice(facts["midfield"]),
             )
             yield f"{path}\t{self.tokens[player] if as_players else facts['key']}"

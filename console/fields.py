@@ -72,6 +72,8 @@ def pretty_json(value: Any) -> str:
 
 def in_words(field: forms.Field, value: Any) -> str:
     """A field's value, as its form would show it."""
+    if hasattr(field, "in_words"):
+        return field.in_words(value) or "None"
     if isinstance(value, bool):
         return "On" if value else "Off"
     if isinstance(value, int):

@@ -34,6 +34,7 @@ from console.screens import (
     players,
     policies,
     profiles,
+    properties,
     proposals,
     providers,
     rankings,
@@ -161,6 +162,7 @@ ROUTES: dict[str, tuple[str, type[Screen]]] = {
     # Groups
     "groups": ("games/<row:id>/groups/", groups.GroupList),
     "group-create": ("games/<row:id>/groups/new/", groups.CreateGroup),
+    "group-properties": ("groups/<row:id>/properties/", properties.EditProperties),
     "group-edit": ("groups/<row:id>/edit/", groups.EditGroup),
     "group-rename": ("groups/<row:id>/rename/", groups.RenameGroup),
     "group-owner": ("groups/<row:id>/owner/", ownership.HandOver),

@@ -14,7 +14,7 @@ from unfold.decorators import display
 from console import markup
 from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
-from console.admin.filters import ANY, ChoiceFilter, KindFilter, choice_filter, options_for
+from console.admin.filters import ANY, ChoiceFilter, KindFilter, PropertyFilter, choice_filter, options_for
 from console.bans import is_game_banned, latest_bans
 from console.invite_links import link_to
 from console.markup import cell, game_ban_mark, small, tag
@@ -67,6 +67,7 @@ class GroupAdmin(ConsoleAdmin):
     list_select_related = ["game"]
     list_filter = [
         KindFilter,
+        PropertyFilter,
         choice_filter("Visibility", "visibility", ANY | options_for("visibility", VISIBILITIES)),
         choice_filter(
             "Room",
@@ -123,7 +124,8 @@ class GroupAdmin(ConsoleAdmin):
 
     @display(description="Name", ordering="folded_name")
     def linked_name(self, group: Group) -> str:
-        return group_link(group)
+        shown = ", ".join(f"{name}: {value}" for name, value in group.properties.items())
+        return cell(group_link(group), shown and small(truncatechars(shown, 60)))
 
     @display(description="Owner", ordering="owner_user_id__folded")
     def owner(self, group: Any) -> str:

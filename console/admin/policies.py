@@ -40,7 +40,7 @@ class KindPolicyAdmin(ConsoleAdmin):
             policy.owner_leaves == OwnerLeaves.REFUSE and "The owner must hand over",
             policy.owner_inactive_after and f"Owner replaced if unseen for {policy.owner_inactive_after}",
             limit and f"{limit:,} group{pluralize(limit)} a player",
-            policy.max_members and f"Up to {policy.max_members:,} members",
+            policy.max_members and f"{policy.max_members:,} members by default",
             policy.rejoin_cooldown and f"Cooldown of {policy.rejoin_cooldown}",
             policy.unique_names and "Unique names",
             policy.disband_when_empty and "Deleted when empty",

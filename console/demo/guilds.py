@@ -7,6 +7,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.cast import BAN_REASONS, HANDLES, REQUEST_MESSAGES, Founding
 from console.demo.counters import plan_seasons
+from console.demo.finder import finder_fields
 from console.demo.members import DemoGuild, plan_short_visit, plan_stay
 from console.demo.rules import plan_life_under_rules, set_policies
 from console.demo.world import World
@@ -50,6 +51,7 @@ def _found(world: World, guilds: list[DemoGuild], founding: Founding) -> None:
         max_members=size + 10 if position % 2 else None,
         accepts_requests=visibility == Visibility.INVITE_ONLY,
         creator_user_id=founder,
+        **({} if kind else finder_fields(name, size, position)),
         actor=actor,
     )
     guild = DemoGuild(world, group, founder, role_ids=[])

@@ -7,6 +7,7 @@ from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.demo.chat import CHANNELS
 from console.demo.counters import earn
+from console.demo.finder import PROPERTIES
 from console.demo.members import DemoGuild
 from console.demo.world import World
 from games.actors import ADMIN_API
@@ -28,7 +29,9 @@ _RAID_ROLES = [
 def set_policies(world: World) -> None:
     """Parties get none, which leaves some groups without an owner."""
     for kind, policy in {
-        world.cast.kind: Policy(owned=True, unique_names=True, clients={"create": True}, channels=CHANNELS),
+        world.cast.kind: Policy(
+            owned=True, unique_names=True, clients={"create": True}, channels=CHANNELS, properties=PROPERTIES
+        ),
         "raid": Policy(
             owned=True, max_groups_per_player=1, max_members=24, disband_when_empty=True, roles=_RAID_ROLES
         ),

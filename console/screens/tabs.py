@@ -42,6 +42,8 @@ class GroupTab(InGroup, PageView):
                 for name, text in TABS.items()
                 if name != "chat" or self.operator.has_role(OperatorRole.MODERATOR, group.game_id)
             ],
+            "properties": list(group.properties.items()),
+            "requirements": list((group.requirements or {}).items()),
             "owner": group.owner_user_id and owners.filter(user_id=group.owner_user_id).first(),
             "pending_requests": group.join_requests.filter(status=JoinRequestStatus.PENDING).count(),
             "restorable_until": group.soft_deleted_at and group.soft_deleted_at + RESTORE_WINDOW,

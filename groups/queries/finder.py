@@ -20,12 +20,12 @@ from django.db.models.lookups import IsNull
 from games.models import Game
 from games.viewer import Viewer
 from groups.access.visibility import exists_for, secret_groups_inviting
-from groups.models import Group
+from groups.models import Group, PropertyEntry
 from groups.models.groups import IS_FULL, UNSHOWN_OF_GROUP
 from groups.models.properties import PropertyType
 from groups.queries.browsing import GROUP_SORTS
 from groups.queries.criteria import MEMBER_COUNT, NEWEST_FIRST, Criteria, Order, Range
-from groups.queries.matching import Match, entries_in_range, match_of, sort_key
+from groups.queries.matching import Match, is_in_range, match_of, sort_key
 from groups.queries.search import NameSearch, newest_named
 from groups.rules.properties import keys_of_type
 from junjo import clock
@@ -226,7 +226,9 @@ def _sources(criteria: Criteria) -> Iterator[int | str]:
 def _ids_meeting(source: int | str) -> QuerySet[Any, Any]:
     """In the order of an index, or PostgreSQL would read the table in the hope of an early end."""
     if isinstance(source, int):
-        entries = entries_in_range(source, Param).filter(game_id=Param("game"))
+        entries = PropertyEntry.objects.filter(
+            is_in_range(source, Param), game_id=Param("game"), name=Param(f"name{source}")
+        )
         return entries.order_by("key", "group_id").values_list("group_id")
     groups = Group.with_gone.filter(game_id=Param("game")).values_list("id")
     if source == "kind":

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.lookups import IsNull
 
 from games.bans import is_banned_from_game
@@ -44,7 +44,7 @@ class Match(NamedTuple):
             is_open = Q(visibility=Visibility.PUBLIC) | Q(is_not_secret(), accepts_requests=True)
             parts += [is_open, ~IS_FULL]
         for number in range(self.properties):
-            parts.append(_has_row(entries_in_range(number, value).filter(group=OuterRef("pk"))))
+            parts.append(_of_entry(value(f"name{number}"), is_in_range(number, value)))
         if self.is_joinable:
             parts.append(Q(requirements=None) | Q(MeetsRequirements(value("numbers"))))
             is_kept_out = Q(status=Status.ACTIVE) | Q(
@@ -57,8 +57,7 @@ class Match(NamedTuple):
 
 def match_of(game_id: str, criteria: Criteria, joinable_by: str | None) -> tuple[Match, dict[str, Any]]:
     """The match, and its values by name."""
-    values: dict[str, Any] = {"sorted_by": criteria.order.by, "sorted_kinds": as_list(criteria.sorted_kinds)}
-    kinds = criteria.kinds
+    values, kinds = _values_of_order(criteria), criteria.kinds
     for number, (name, keys) in enumerate(criteria.ranges.items()):
         values |= {f"name{number}": name, f"low{number}": keys.low, f"high{number}": keys.high}
     if criteria.member_count:
@@ -74,33 +73,45 @@ def match_of(game_id: str, criteria: Criteria, joinable_by: str | None) -> tuple
     return match, values
 
 
-def entries_in_range(number: int, value: Values) -> QuerySet[PropertyEntry]:
-    """Those that meet the condition on one of the properties."""
-    return PropertyEntry.objects.filter(
-        name=value(f"name{number}"), key__gte=value(f"low{number}"), key__lte=value(f"high{number}")
-    )
+def is_in_range(number: int, value: Values) -> Q:
+    """Of an entry of the property that has this number in the match."""
+    return Q(key__gte=value(f"low{number}"), key__lte=value(f"high{number}"))
 
 
 def sort_key(value: Values) -> Subquery:
     """The key of a group's value for the property of the order, or null if it shows none."""
-    entries = PropertyEntry.objects.filter(
-        group=OuterRef("pk"),
-        name=value("sorted_by"),
-        key__range=keys_of_type(PropertyType.NUMBER),
-        group__kind__in=JsonTexts(value("sorted_kinds")),
+    is_shown = Q(
+        key__range=keys_of_type(PropertyType.NUMBER), group__kind__in=JsonTexts(value("sorted_kinds"))
     )
-    return Subquery(entries.values("key"))
+    return _of_entry(value("sorted_by"), Case(When(is_shown, then=F("key"))))
 
 
-def browse_groups(groups: Groups, game_id: str, criteria: Criteria, joinable_by: str | None = None) -> Groups:
-    """Filtered and sorted for an operator's table, which counts its rows and so reads them all anyway."""
+def _of_entry(name: Any, selected: Any) -> Subquery:
+    """Conditions on the key are selected, since as filters they tempt PostgreSQL to scan the wrong index."""
+    entry = PropertyEntry.objects.filter(group=OuterRef("pk"), name=name)
+    return Subquery(entry.annotate(selected=selected).values("selected"))
+
+
+def groups_matching(
+    groups: Groups, game_id: str, criteria: Criteria, joinable_by: str | None = None
+) -> Groups:
+    """For an operator's table, which counts its rows and so reads them all anyway."""
     match, values = match_of(game_id, criteria, joinable_by)
-    value, (by, is_descending) = _literals(values), criteria.order
-    groups = groups.filter(match.condition(value))
+    return groups.filter(match.condition(_literals(values)))
+
+
+def in_order(groups: Groups, criteria: Criteria) -> Groups:
+    """For the same tables."""
+    by, is_descending = criteria.order
     if by in GROUP_SORTS:
         return sort_groups(groups, sort=by, order="desc" if is_descending else "asc")
     direction = F("sort_key").desc if is_descending else F("sort_key").asc
-    return groups.alias(sort_key=sort_key(value)).order_by(direction(nulls_last=True), "id")
+    key = sort_key(_literals(_values_of_order(criteria)))
+    return groups.alias(sort_key=key).order_by(direction(nulls_last=True), "id")
+
+
+def _values_of_order(criteria: Criteria) -> dict[str, Any]:
+    return {"sorted_by": criteria.order.by, "sorted_kinds": as_list(criteria.sorted_kinds)}
 
 
 def _literals(values: Mapping[str, Any]) -> Values:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 from django.db import transaction
 
@@ -35,11 +36,15 @@ def set_policy(game_id: str, kind: str, policy: Policy, *, removing: Collection[
     return row
 
 
-def set_client_access(game_id: str, kind: str, access: ClientAccess | None) -> KindPolicy:
-    """Open the kind to players' tokens, or with None close it. Its other rules stay."""
+def change_policy(game_id: str, kind: str, **changes: Any) -> KindPolicy:
+    """Set these fields of `Policy`, where None removes one. Its other rules stay."""
     with transaction.atomic():
-        policy = replace(_locked_policy(game_id, kind), clients=access)
-        return set_policy(game_id, kind, policy, removing=["clients"])
+        return set_policy(game_id, kind, replace(_locked_policy(game_id, kind), **changes), removing=changes)
+
+
+def set_client_access(game_id: str, kind: str, access: ClientAccess | None) -> KindPolicy:
+    """Open the kind to players' tokens, or with None close it."""
+    return change_policy(game_id, kind, clients=access)
 
 
 def delete_policy(game_id: str, kind: str) -> None:

@@ -308,6 +308,7 @@ ACTIONS = {
     "webhook-secret": (O, "endpoint", "webhook.update", {}),
     "delivery-retry": (O, "delivery", "webhook.retry", {}),
     "group-create": (O, "game", "group.create", {"name": "Minks", "kind": "guild", "visibility": "public"}),
+    "group-properties": (O, "group", "group.update", {"requirements": "trophies: 1200"}),
     "group-edit": (O, "group", "group.update", {"name": "Minks", "visibility": "secret"}),
     "group-rename": (M, "group", "group.update", {"name": "Minks"}),
     "group-owner": (M, "group", "group.owner.set", {"user_id": "ada"}),

@@ -39,10 +39,9 @@ def test_a_policy_that_is_opened_and_saved_is_the_same(world, owner):
         "rights": {"kick": "boot"},
     }
     before = world.api.put("/v1/kinds/raid", policy).ok()
-    shown = owner.get(world.url("policy-edit")).context["view"].form.initial
-    assert owner.send("policy-edit", world.policy, **shown).status_code == 302
+    OpenedForm(owner, world.url("policy-edit")).send()
     assert world.api.get("/v1/kinds/raid").ok() | {"updatedAt": 0} == before | {"updatedAt": 0}
-    owner.send("policy-edit", world.policy, **shown | {"owner_inactive_after": ""})
+    OpenedForm(owner, world.url("policy-edit")).send(owner_inactive_after="")
     assert world.api.get("/v1/kinds/raid").ok()["ownerInactiveAfter"] is None
 
 
@@ -54,7 +53,7 @@ def test_a_bad_policy_is_refused_beside_its_field(world, owner, case):
         ({"rejoin_cooldown": "soon"}, "rejoin_cooldown", ""),
         ({"rights": '{"fly": "a"}'}, "rights", ""),
         ({"roles": "5"}, "roles", ""),
-        ({"roles": '[{"name": "A", "priority": 1}, {"name": "A", "priority": 2}]'}, "roles", "[1].name"),
+        ({"roles": '[{"name": "A", "priority": 1}, {"name": "A", "priority": 2}]'}, "roles", "called A"),
     ]:
         with case(form):
             errors = (

@@ -9,13 +9,9 @@ from tests.console.support import ACTIONS, last_operation, stored, told, words
 
 VIEWS = {name: ROUTES[name][1] for name in ACTIONS}
 SAVING = [name for name, view in VIEWS.items() if view.submit == "Save" and view.form_class.base_fields]
-NOT_YET = {"policy-edit"}
-SAVING = [name for name in SAVING if name not in NOT_YET]
 # These add to what is there, so they have no present state to open on.
 ADDING = {"policy-create", "relationship-set", "counter-correct", "member-counter-correct", "group-owner"}
 EDITING = [name for name in SAVING if name not in ADDING]
-# Each destructive action is to leave this list.
-VAGUE = {"policy-delete"}
 
 
 @pytest.mark.one_database
@@ -43,7 +39,7 @@ def test_a_form_opens_on_what_was_saved_and_one_left_open_does_not_undo_it(world
 
 
 def test_a_repeat_claims_success_only_if_it_changed_something(world, owner, case):
-    for name in sorted(ACTIONS.keys() - {"password_change", "operations-purge", *NOT_YET}):
+    for name in sorted(ACTIONS.keys() - {"password_change", "operations-purge"}):
         with case(name):
             told(owner, owner.post(world.url(name), world.form(name)))
             before = stored()
@@ -54,7 +50,7 @@ def test_a_repeat_claims_success_only_if_it_changed_something(world, owner, case
 @pytest.mark.one_database
 def test_a_confirmation_names_what_will_be_lost(world, owner, case):
     for name, view in VIEWS.items():
-        if view.destructive and name not in VAGUE:
+        if view.destructive:
             with case(name):
                 opened = OpenedForm(owner, world.url(name))
                 lost = opened.view.list_consequences()

@@ -160,9 +160,8 @@ def test_a_test_game_is_retired(console, server):
 
 def test_a_policy_a_mute_and_a_counter_are_set(console, game):
     console.visit(f"games/{game.game_id}/policies/")
-    roles = '[{"name": "Lead", "priority": 9, "founder": true}]'
-    console.do("New policy", {"Kind": "raid", "The creator owns the group": True, "Roles": roles})
-    console.do("Edit raid", {"Member cap": "5"})
+    console.do("New policy", {"Kind": "raid", "The creator owns the group": True})
+    console.do("Edit raid", {"Default member cap": "5"})
     group = game.group(kind="raid", creatorUserId="ada")
     assert game.get(f"/v1/groups/{group}").ok().items() >= {"ownerUserId": "ada", "maxMembers": 5}.items()
 

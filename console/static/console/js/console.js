@@ -2,6 +2,7 @@
 import "./dialog.js";
 import "./fields.js";
 import "./live.js";
+import "./policy.js";
 
 // The server shows times in this zone, unless the operator has chosen another.
 document.cookie = `junjo_zone=${Intl.DateTimeFormat().resolvedOptions().timeZone}; path=/console; max-age=31536000; samesite=lax`;
