@@ -61,7 +61,7 @@ def test_a_roster_by_rank_and_by_role(api):
     assert listed(f"roleId={guild.roles['Officer']}") == ["officer"]
     assert listed(f"roleId={guild.roles['Officer']}&status=active,kicked") == ["peer", "officer"]
     assert listed("roleId=nothing") == []
-    assert count_queries(lambda: api.get(f"{guild.path}/members?sort=rank&permission=chat").ok()) == 5
+    assert count_queries(lambda: api.get(f"{guild.path}/members?sort=rank&permission=chat").ok()) == 4
     for bad in ("sort=name", "permission=", "roleId=", "sort=rank&cursor=x"):
         assert api.get(f"{guild.path}/members?{bad}").status == 400
 

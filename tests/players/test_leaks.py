@@ -144,7 +144,11 @@ def add_group(world, rng, settings):
     api.member(group, gone)
     kick_note = world.mark("kick note", holding("kick") | holding("audit"))
     api.post(f"{path}/members/{gone}/kick", {"reason": kick_note}).ok()
-    world.witnesses |= {gone: inside, group: {who["left"]} if has_clients else set()}
+    world.witnesses |= {
+        properties["dropped"]: inside,
+        gone: inside,
+        group: {who["left"]} if has_clients else set(),
+    }
     api.post(f"{path}/notices", {"code": world.mark("notice", inside)}).ok()
     api.post(f"/v1/users/{who['outsider']}/notices", {"code": world.mark("notice", [who["outsider"]])}).ok()
 

@@ -157,7 +157,7 @@ class Route:
         """`ids` may be a `defaultdict`, which then makes up those that it lacks."""
         values = ChainMap(instead, dict(ids), SAMPLES, ids)
         target = re.sub(r"\{(\w+)\}", lambda name: segment(values[name[1]]), self.path)
-        chosen = {*instead} if self.fields & instead.keys() - {"gameId"} else {CHOSEN.get(self.path)}
+        chosen = {*instead} if self.fields & instead.keys() - {"gameId", "limit"} else {CHOSEN.get(self.path)}
         query = {
             each["name"]: values[each["name"]]
             for each in self._parameters
@@ -165,7 +165,8 @@ class Route:
         }
         if str(self) == REPORTING:
             # It needs a player, and one of three targets that the schema calls optional.
-            client = client if is_player_token(client.token) else client.acting_as(dict(ids)["userId"])
+            is_a_player = is_player_token(client.token) or "x-junjo-act-as" in client.headers
+            client = client if is_a_player else client.acting_as(dict(ids)["userId"])
             named = next((name for name in ("messageId", "groupId", "userId") if name in instead), "groupId")
             instead = {name: value for name, value in instead.items() if not name.endswith("Id")} | {
                 named: None
@@ -176,7 +177,8 @@ class Route:
     def _sample(self, schema, values, instead):
         properties = schema["properties"]
         for name in LISTS & properties.keys():
-            return {name: [self._sample(_resolved(properties[name]["items"]), values, instead)]}
+            beside = {field: value for field, value in instead.items() if field in properties}
+            return beside | {name: [self._sample(_resolved(properties[name]["items"]), values, instead)]}
         names = [*schema.get("required", []), *(name for name in instead if name in properties)]
         if self.path.endswith("/proposals"):
             names.append("type")
@@ -190,8 +192,8 @@ class Route:
 def _walk(patterns, prefix=""):
     for pattern in patterns:
         path = prefix + str(pattern.pattern)
-        # The console has sessions and permissions of its own, which tests/console walks.
-        if re.match(r"\^?console\b", path):
+        # The console has sessions and permissions of its own, which tests/console walks. The demo is files.
+        if re.match(r"\^?(console|demo)\b", path):
             continue
         if isinstance(pattern, URLResolver):
             yield from _walk(pattern.url_patterns, path)

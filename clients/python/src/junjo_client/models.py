@@ -696,6 +696,7 @@ class PlayerExport:
     read_markers: list[ReadMarker] = field(default_factory=list)
     mute: Mute | None = None
     reports: list[ExportedReport] = field(default_factory=list)
+    active_days: list[str] = field(default_factory=list)
     profile: Profile | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.
     proposals: list[Proposal] = field(default_factory=list)
