@@ -21,6 +21,7 @@ from benchmarks.pages import measure_pages
 from benchmarks.peer import measure_peer
 from benchmarks.players import OTHER_EVENTS, CrowdSite, measure_players
 from benchmarks.screens import ScreenSite, measure_screens
+from benchmarks.seals import measure_seals, without_seals
 from benchmarks.shape import SIZES
 from benchmarks.site import Site
 from benchmarks.streams import measure_streams
@@ -41,6 +42,7 @@ PARTS = [
     "workers",
     "streams",
     "players",
+    "seals",
     "applying",
 ]
 COMPARING_PARTS = ["screens", "writes"]
@@ -85,6 +87,10 @@ class Benchmark:
 
     def streams(self) -> Measurement:
         return partial(measure_streams, self._usual_site)
+
+    def seals(self) -> Measurement:
+        sealed, unsealed = (Site(self._deployment(), "usual") for _ in range(2))
+        return partial(measure_seals, sealed, without_seals(unsealed), self._sites[-1], self.options.rounds)
 
     def applying(self) -> Measurement:
         return partial(measure_applying, self._sites[-1])

@@ -57,6 +57,7 @@ _JOBS = {
         ("analytics", "Analytics", "monitoring"),
         ("rankings", "Rankings", "leaderboard"),
         ("audit", "Audit", "history"),
+        ("seals", "Seals", "verified"),
     ],
     "Integrate": [
         ("keys", "API keys", "key"),

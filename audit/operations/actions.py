@@ -20,6 +20,7 @@ class OperationAction(StrEnum):
 
     # Only Junjo records these.
     AUDIT_PURGE = "audit.purge"
+    AUDIT_VERIFY = "audit.verify"
     GAME_CREATE = "game.create"
     GAME_UPDATE = "game.update"
     GAME_CONFIGURE = "game.configure"

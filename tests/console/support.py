@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 
-from audit.models import AuditEntry, Operation
+from audit.models import AuditEntry, AuditSettings, Operation
 from audit.operations.actions import OperationAction
 from audit.operations.recording import recorded
 from console.invite_links import set_template
@@ -106,7 +106,7 @@ def stored():
         )
         for model in apps.get_app_config(label).get_models()
     ]
-    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry, Job]]
+    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry, AuditSettings, Job]]
 
 
 @contextmanager
@@ -247,6 +247,9 @@ PAGES = {
     **dict.fromkeys(["game-config", "providers"], (V, "game")),
     **dict.fromkeys(["suggest-actors", "suggest-targets"], (V, "game")),
     "suggest-operations": (V, None),
+    **dict.fromkeys(["seals", "checkpoint"], (V, "game")),
+    "operations-seals": (V, None),
+    "operations-checkpoint": (O, None),
     "player-friends": (V, "player"),
     **dict.fromkeys(["rankings", "policies"], (V, "game")),
     **dict.fromkeys(["counters", "suggest-members"], (V, "group")),
@@ -373,6 +376,9 @@ ACTIONS = {
     "player-erase": (O, "player", "player.erase", {"confirmation": "erase"}),
     "player-ban": (M, "player", "player.ban", {}),
     "player-unban": (M, "banned_player", "player.unban", {}),
+    "seals-verify": (O, "game", "audit.verify", {}),
+    "operations-verify": (O, None, "audit.verify", {}),
+    "retention-edit": (O, "game", "game.update", {"retention_days": 30}),
     "operations-purge": (O, None, "audit.purge", {"before": "2001-01-01", "confirmed": "true"}),
     "operator-create": (O, None, "operator.create", {"username": "new", "role": V, **NEW_PASSWORD}),
     "operator-role": (O, "operator", "operator.update", {"everywhere": M}),
