@@ -1,4 +1,4 @@
-"""The proof of the logs. docs/audit-seals.md gives the format."""
+"""The proof of the logs. docs/seal-format.md gives the format."""
 
 from django.db import models
 

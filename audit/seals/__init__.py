@@ -1,1 +1,1 @@
-"""Proving that the logs are as they were written, and pruning them. docs/audit-seals.md has the format."""
+"""Proving that the logs are as they were written, and pruning them. docs/seal-format.md has the format."""
