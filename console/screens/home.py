@@ -7,6 +7,7 @@ from django.shortcuts import render
 
 from console.activity.lines import read_feed
 from console.endpoint_health import with_health
+from console.screens.seals import failures_for
 from console.views import PageView
 from events.models import WebhookEndpoint
 from games.models import ApiKey, Game
@@ -53,6 +54,7 @@ class Home(PageView):
         failing = list(in_trouble.order_by("failing_since", "id")[: WARNINGS_SHOWN + 1])
         queues = list(count_open_by_game(visible(Report.objects.all(), OperatorRole.MODERATOR)))
         return {
+            "unverified_logs": failures_for(self.operator),
             "report_queues": queues[:GAMES_SHOWN],
             "reports_waiting": sum(queue["count"] for queue in queues),
             "feed": _recent(self),

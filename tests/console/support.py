@@ -106,7 +106,10 @@ def stored():
         )
         for model in apps.get_app_config(label).get_models()
     ]
-    return [list(model.objects.order_by("pk").values_list()) for model in [*models, AuditEntry, AuditSettings, Job]]
+    return [
+        list(model.objects.order_by("pk").values_list())
+        for model in [*models, AuditEntry, AuditSettings, Job]
+    ]
 
 
 @contextmanager
