@@ -119,6 +119,7 @@ def test_entries_from_before_the_triggers_are_sealed_first_and_once(api, outside
 
     assert list(Chain.objects.values_list("log", flat=True)) == [f"game:{api.game_id}"]
     assert oldest_unsealed_age() >= timedelta(days=30)
+    assert (report_of(api).unsealed, problems()) == (9, [])
     seal_batch(Log.of_game(api.game_id))
     halfway = report_of(api)
     assert (halfway.verified, halfway.unsealed, halfway.problems) == (3, 6, [])
