@@ -23,6 +23,7 @@ from admin_api.groups import (
 )
 from admin_api.keys import AdminKeyViewSet
 from admin_api.members import AdminInvitationViewSet, AdminJoinRequestViewSet, AdminMemberViewSet
+from admin_api.notices import AdminNoticeViewSet
 from admin_api.permissions import (
     AdminCatalogViewSet,
     AdminCheckViewSet,
@@ -62,6 +63,8 @@ urlpatterns = [
     route(f"{GAME}/users/<user_id>/tokens", AdminTokenViewSet, post="create", delete="destroy"),
     route(f"{GAME}/users/<user_id>/profile", AdminProfileViewSet, get="retrieve", patch="partial_update"),
     route(f"{GAME}/profiles", AdminProfileViewSet, get="list"),
+    route(f"{GAME}/users/<user_id>/notices", AdminNoticeViewSet, post="to_player"),
+    route(f"{GROUP}/notices", AdminNoticeViewSet, post="to_group"),
     route(f"{GAME}/users/<user_id>/groups", AdminInboxViewSet, get="groups"),
     route(f"{GAME}/users/<user_id>/invitations", AdminInboxViewSet, get="invitations"),
     route(f"{GAME}/users/<user_id>/join-requests", AdminInboxViewSet, get="join_requests"),

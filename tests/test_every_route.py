@@ -23,6 +23,8 @@ NOT_REFUSED = {
     # A notice's code is the game's own word, not an invitation's.
     ("POST /v1/users/{userId}/notices", "code"),
     ("POST /v1/groups/{groupId}/notices", "code"),
+    ("POST /v1/admin/games/{gameId}/users/{userId}/notices", "code"),
+    ("POST /v1/admin/games/{gameId}/groups/{groupId}/notices", "code"),
 }
 # A game names its own players, so no such name belongs to another game.
 PLAYER_NAMES = {"userId", "externalUserId", "otherUserId", "targetJunjoUserId"}

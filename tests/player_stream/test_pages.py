@@ -215,6 +215,12 @@ def test_a_notice_is_the_servers_and_is_checked(api, guild, outsider):
             assert api.post(f"{path}/notices", body).status == 400
 
 
+def test_the_admin_api_sends_notices_too(api, admin, guild):
+    for path in "users/veteran", f"groups/{guild.id}":
+        admin.post(f"/v1/admin/games/{api.game_id}/{path}/notices", {"code": "downtime"}).ok()
+    assert [event["actor"]["type"] for event in inbox_of(api, "veteran")] == ["admin"] * 2
+
+
 def test_a_type_that_has_no_rule_reaches_nobody(api, guild, monkeypatch):
     veteran = Reader(api, "veteran")
     api.patch(guild.path, {"name": "New"}).ok()
