@@ -32,6 +32,15 @@ def profile(viewer: Viewer, data: Any) -> Any:
     return each_item(data, lambda wire: PROFILE.of(wire) | hidden.get(wire["userId"], {}))
 
 
+def profiles_by_id(viewer: Viewer, wires: dict[str, Any]) -> dict[str, Any]:
+    """The same for profiles by user id, which all have the same fields. It copies only those that change."""
+    if not viewer.is_player:
+        return wires
+    if not PROFILE.names.issuperset(next(iter(wires.values()), ())):
+        wires = {user_id: PROFILE.of(wire) for user_id, wire in wires.items()}
+    return wires | {one: wires[one] | fields for one, fields in _hidden_presence(viewer, set(wires)).items()}
+
+
 def filter_online(viewer: Viewer, rows: Rows, wanted: bool, *, player: str) -> Rows:
     """The rows whose `player` the viewer sees as online, or else the others."""
     # By person, since a friend's row may be a sibling game's.

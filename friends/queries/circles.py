@@ -3,16 +3,26 @@
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from friends.models import Block, Friendship, Pair
 from friends.queries.scope import Scope
 from games.models import Player
 from junjo.db.json_lists import JsonTexts, as_json_list, json_texts
-from junjo.db.prepared import Param, prepared
+from junjo.db.prepared import Param, Prepared, prepared
 
 Pairs = set[tuple[str, str]]
 _FORWARDS, _BACKWARDS = ("player", "other"), ("other", "player")
+
+# Most players have no part in any block, in any of their games, and one statement finds that out.
+_PERSON = Player.objects.filter(game_id=Param("game"), user_id=Param("user")).values("junjo_user_id")
+_IN_ANY_BLOCK = Prepared(
+    Player.objects.filter(
+        Exists(Block.objects.filter(player=OuterRef("pk")))
+        | Exists(Block.objects.filter(other=OuterRef("pk"))),
+        junjo_user_id__in=_PERSON,
+    ).values_list("id")
+)
 
 
 def friend_pairs(scope: Scope, user_ids: Collection[str], others: Collection[str] | None = None) -> Pairs:
@@ -34,6 +44,8 @@ def friends_among(game_id: str, user_id: str, others: Collection[str]) -> set[st
 
 
 def blocked_among(game_id: str, user_id: str, others: Collection[str]) -> set[str]:
+    if not _IN_ANY_BLOCK.rows(game=game_id, user=user_id):
+        return set()
     return {other for _, other in blocked_pairs(Scope(game_id), [user_id], others)}
 
 

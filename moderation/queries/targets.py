@@ -13,7 +13,7 @@ from groups.wire import group_wire
 from junjo.errors import NotFound
 from moderation.models import TargetType
 from players.queries.profiles import find_profiles
-from players.wire import empty_profile_wire, profile_wire
+from players.wire import profile_wire, wire_of_columns
 
 EARLIER_MESSAGES = 10
 _OF_A_PROFILE = ("displayName", "avatar", "status", "properties")
@@ -42,7 +42,7 @@ def user_target(game_id: str, user_id: str, actor: Actor) -> Target:
     if player is None:
         raise NotFound("user not found")
     profile = find_profiles(game_id, [user_id]).get(user_id)
-    wire: Any = profile_wire(profile) if profile else empty_profile_wire(user_id)
+    wire: Any = profile_wire(profile) if profile else wire_of_columns(user_id)
     return Target(TargetType.USER, player.id, user_id, snapshot={name: wire[name] for name in _OF_A_PROFILE})
 
 

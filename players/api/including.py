@@ -12,8 +12,7 @@ from rest_framework.response import Response
 from junjo.http import fields
 from junjo.http.inputs import Query
 from players import access
-from players.queries.profiles import find_profiles
-from players.wire import empty_profile_wire, profile_wire
+from players.queries.profiles import profile_wires
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -59,8 +58,6 @@ def includes_profiles(**id_fields: str) -> Callable[[F], F]:
 
 def _add_profiles(viewer: Any, items: list[tuple[dict[str, Any], Any]]) -> None:
     user_ids = {user_id for _, user_id in items if user_id is not None}
-    found = find_profiles(viewer.game_id, user_ids) if user_ids else {}
-    wires = [profile_wire(found[one]) if one in found else empty_profile_wire(one) for one in user_ids]
-    shown = {wire["userId"]: wire for wire in access.profile(viewer, wires)}
+    shown = access.profiles_by_id(viewer, profile_wires(viewer.game_id, user_ids)) if user_ids else {}
     for item, user_id in items:
         item["profile"] = shown.get(user_id)

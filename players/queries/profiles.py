@@ -2,26 +2,46 @@
 
 from collections.abc import Collection
 
+import orjson
 from django.db.models import Q
 
 from games.models import Player
+from junjo.db.converters import reader_of
 from junjo.db.json_lists import JsonTexts, as_json_list, json_texts
 from junjo.db.prepared import NOW, Param, Prepared
 from junjo.names.folding import fold
 from players.models import Profile
 from players.models.profiles import ProfileQuerySet
+from players.wire import ProfileWire, wire_of_columns
 
 _LAST_CHARACTER = "\U0010ffff"
 
-_PROFILES = Prepared(
-    Profile.objects.filter(game_id=Param("game"), user_id__in=JsonTexts(Param("users"))).with_presence(NOW)
+_OF_PLAYERS = Profile.objects.filter(game_id=Param("game"), user_id__in=JsonTexts(Param("users")))
+_PROFILES = Prepared(_OF_PLAYERS.with_presence(NOW))
+_COLUMNS = Prepared(
+    _OF_PLAYERS.with_presence(NOW).values_list(
+        "user_id", "display_name", "avatar", "status", "properties", "is_online", "last_seen_at"
+    )
 )
+_read_time = reader_of(Profile._meta.get_field("last_seen_at").cached_col) or (lambda moment: moment)
 
 
 def find_profiles(game_id: str, user_ids: Collection[str]) -> dict[str, Profile]:
     """The stored ones, by user id."""
     found = _PROFILES.all(game=game_id, users=as_json_list(user_ids))
     return {profile.user_id: profile for profile in found}
+
+
+def profile_wires(game_id: str, user_ids: Collection[str]) -> dict[str, ProfileWire]:
+    """One for each id, as the server sees it. It makes no instances, since a page has many."""
+    rows = _COLUMNS.rows(game=game_id, users=as_json_list(user_ids))
+    wires = {
+        user_id: wire_of_columns(
+            user_id, name, avatar, status, orjson.loads(properties), bool(is_online), _read_time(seen_at)
+        )
+        for user_id, name, avatar, status, properties, is_online, seen_at in rows
+    }
+    return wires | {user_id: wire_of_columns(user_id) for user_id in user_ids if user_id not in wires}
 
 
 def profiles_of_players(game_id: str, user_ids: Collection[str]) -> list[Profile]:
