@@ -19,6 +19,7 @@ from console.bans import is_game_banned, latest_bans
 from console.invite_links import link_to
 from console.markup import cell, game_ban_mark, small, tag
 from console.models import InviteLink
+from console.names import display_name_of, is_named, known_as
 from console.screens.groups import VISIBILITIES
 from console.views import url
 from games.models import Game
@@ -113,7 +114,8 @@ class GroupAdmin(ConsoleAdmin):
 
     def with_details(self, rows: Any) -> QuerySet[Any]:
         return rows.defer("metadata").annotate(
-            is_owner_banned=is_game_banned(user_id="owner_user_id", game="game")
+            is_owner_banned=is_game_banned(user_id="owner_user_id", game="game"),
+            owner_name=display_name_of(user_id="owner_user_id", game="game"),
         )
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
@@ -129,7 +131,7 @@ class GroupAdmin(ConsoleAdmin):
 
     @display(description="Owner", ordering="owner_user_id__folded")
     def owner(self, group: Any) -> str:
-        return cell(group.owner_user_id, game_ban_mark(group.is_owner_banned))
+        return cell(group.owner_user_id, known_as(group.owner_name), game_ban_mark(group.is_owner_banned))
 
     @display(description="Visibility", ordering="visibility")
     def seen_by(self, group: Group) -> str:
@@ -229,7 +231,7 @@ class MemberAdmin(OfGroupAdmin):
             InForceFilter,
         )
     ]
-    search_fields, search_help_text = ["folded_user_id"], "Part of a user id"
+    search_fields, search_help_text = ["folded_user_id"], "Part of a user id or name"
     actions = [
         BulkAction("member-kick", "Kick", "kicked"),
         BulkAction("member-ban", "Ban from the group", "banned", skip=_is_already_banned),
@@ -257,7 +259,7 @@ class MemberAdmin(OfGroupAdmin):
         assignments = Prefetch("assignments", RoleAssignment.objects.select_related("role"))
         return (
             rows.defer("metadata")
-            .annotate(is_game_banned=is_game_banned("player"))
+            .annotate(is_game_banned=is_game_banned("player"), display_name=display_name_of("player"))
             .prefetch_related(assignments)
         )
 
@@ -274,7 +276,7 @@ class MemberAdmin(OfGroupAdmin):
             )
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
-        return rows.search(text)
+        return rows.search(text) | rows.filter(is_named(text, "player"))
 
     def describe(self, member: Member) -> str:
         return f"{member.user_id} in {member.group.name}"
@@ -283,6 +285,7 @@ class MemberAdmin(OfGroupAdmin):
     def who(self, member: Any) -> str:
         return cell(
             markup.link(member.user_id, "member", member.id),
+            known_as(member.display_name),
             member.user_id == member.group.owner_user_id and tag("Owner", "accent"),
             game_ban_mark(member.is_game_banned),
             member.notes_public and small(truncatechars(member.notes_public, 60)),
@@ -342,6 +345,7 @@ class InvitationAdmin(OfGroupAdmin):
                 InviteLink.objects.filter(game=OuterRef("group__game")).values("template")
             ),
             is_game_banned=is_game_banned(user_id="target_user_id", game="group__game"),
+            display_name=display_name_of(user_id="target_user_id", game="group__game"),
             is_valid=IsValid(clock.now()),
         )
 
@@ -355,6 +359,7 @@ class InvitationAdmin(OfGroupAdmin):
     def invited(self, row: Any) -> str:
         return cell(
             row.target_user_id or "Anyone",
+            known_as(row.display_name),
             game_ban_mark(row.is_game_banned),
             small(markup.day(row.created_at)),
         )

@@ -26,6 +26,8 @@ def test_a_name_is_beside_its_id_wherever_a_player_is_listed(api, world, ada, vi
         ("member", Member.objects.get(player=ada, group=world.group).id),
         ("members", world.group),
         ("roles", world.group),
+        ("groups", world.game),
+        ("invitations", other),
         ("requests", other),
         ("player-friends", Player.objects.get(user_id="pal").id),
         ("bans", world.game),
@@ -35,7 +37,7 @@ def test_a_name_is_beside_its_id_wherever_a_player_is_listed(api, world, ada, vi
 
 
 def test_a_player_is_found_by_part_of_their_name(world, ada, viewer):
-    for page in [("players",)]:
+    for page in ("players",), ("members", world.group):
         assert "Ädel" in viewer.read(*page, q="ADEL")
         assert "Ädel" not in viewer.read(*page, q="bert")
 
