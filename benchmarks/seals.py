@@ -123,7 +123,8 @@ def _cpu_seconds(server: Any) -> float:
 
 def _run_sql(site: Site, *statements: str) -> list[Any]:
     """Returns the rows of the last."""
-    deployment, rows = site.deployment, []
+    deployment = site.deployment
+    rows: list[Any] = []
     url = deployment.database_url
     database: Any = psycopg.connect(url) if url else sqlite3.connect(deployment.data_dir / "junjo.sqlite3")
     with closing(database):
