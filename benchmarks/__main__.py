@@ -59,14 +59,14 @@ class Benchmark:
 
     def screens(self) -> Measurement:
         usual, large = self._screen_sites
-        other = self._other_root and ScreenSite(self._deployment(self._other_root), "usual")
+        other = ScreenSite(self._deployment(self._other_root), "usual") if self._other_root else None
         return partial(measure_screens, usual, large, other, **self.timing)
 
     def counters(self) -> Measurement:
         return partial(measure_counters, list(filter(None, self._screen_sites)), self.options.rounds)
 
     def writes(self) -> Measurement:
-        other = self._other_root and WriteSite(self._deployment(self._other_root), "usual")
+        other = WriteSite(self._deployment(self._other_root), "usual") if self._other_root else None
         return partial(measure_writes, WriteSite(self._deployment(), "usual"), other, **self.timing)
 
     def chat(self) -> Measurement:

@@ -65,7 +65,7 @@ class CurrentTallies:
 
     def _correction(self, metric: Metric, low: str, high: str | None) -> dict[str, int]:
         if metric not in self._corrections:
-            self._corrections[metric] = correction = Counter()
+            correction = self._corrections.setdefault(metric, Counter())
             correction.subtract(self._outdated[metric.value])
             for _, key, count in GroupCounter(self._changed).count(metric) if self._changed else ():
                 correction[key] += count

@@ -9,9 +9,10 @@ from console.fields import Tick
 from console.forms import ActionForm
 from console.scopes import OfPlayer
 from junjo.errors import BadRequest
+from junjo.names.validation import NAME_LOCK
 from operators.models import OperatorRole
 from players.queries.profiles import find_profiles
-from players.services.profiles import NAME_LOCK, update_profile
+from players.services.profiles import update_profile
 
 
 class ResetProfileForm(ActionForm):

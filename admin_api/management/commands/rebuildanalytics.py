@@ -1,9 +1,9 @@
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management import BaseCommand, CommandParser
 
-from admin_api.commands import find_game
 from analytics.tallies.rebuilding import rebuild_tallies
+from games.games import get_named_game
 from games.models import Game
 from junjo.db.setup import migrated_database
 from junjo.jobs.runs import finish_job
@@ -17,8 +17,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, game: str | None, **options: Any) -> None:
         with migrated_database():
-            for found in list(Game.objects.order_by("id")) if game is None else [find_game(game)]:
-                if found is None:
-                    raise CommandError("no game has that name or id")
+            for found in list(Game.objects.order_by("id")) if game is None else [get_named_game(game)]:
                 finish_job(rebuild_tallies.start(found.id).id)
                 self.stdout.write(f"Rebuilt the tallies of the game {found.id}")
