@@ -30,11 +30,21 @@ class Mirror:
             | {one["targetJunjoUserId"] for one in requests["outbound"]},
             "friends": {one["junjoUserId"] for one in self._list(f"{self.own}/friends")},
             "blocks": {one["junjoUserId"] for one in self._list(f"{self.own}/blocks")},
+            "direct": {
+                id_: text
+                for one in self._list(f"{self.own}/conversations")
+                for id_, text in self.read_messages(f"{self.own}/conversations/{one['otherUserId']}").items()
+            },
         }
 
     def apply(self, event):
-        if event["type"].startswith("friend."):
+        if event["type"] in ("friend.blocked", "friend.unblocked"):
             self._apply_between_players(event)
+            self._read_messages_again()
+        elif event["type"].startswith("friend."):
+            self._apply_between_players(event)
+        elif event["type"].startswith("message."):
+            self._apply_to_messages(event)
         elif self._changes_own_standing(event):
             self.state["groups"].pop(event["groupId"], None)
             if group := self._read_group(event["groupId"]):
@@ -50,6 +60,27 @@ class Mirror:
         """None if the player may not read it."""
         response = self.client.get(f"{path}?limit=100")
         return None if response.status in (403, 404) else response.ok()["items"]
+
+    def read_messages(self, path):
+        return {one["id"]: one["text"] for one in self._list(f"{path}/messages") or ()}
+
+    def _read_channels(self, group_id):
+        channels = f"/v1/groups/{group_id}/channels"
+        names = [one["name"] for one in self._list(channels) or ()]
+        return {id_: text for name in names for id_, text in self.read_messages(f"{channels}/{name}").items()}
+
+    def _read_messages_again(self):
+        self.state["direct"] = self.read()["direct"]
+        for group_id, group in self.state["groups"].items():
+            group["messages"] = self._read_channels(group_id)
+
+    def _apply_to_messages(self, event):
+        group = self.state["groups"].get(event.get("groupId"), {"messages": {}})
+        texts = group["messages"] if "groupId" in event else self.state["direct"]
+        if event["type"] == "message.deleted":
+            texts.pop(event["messageId"], None)
+        elif event["message"]["text"] is not None:
+            texts[event["message"]["id"]] = event["message"]["text"]
 
     def _read_invitations(self):
         return {one["invitation"]["id"] for one in self._list(f"{self.own}/invitations")}
@@ -67,6 +98,7 @@ class Mirror:
                 for one in self.client.get(f"{path}/roles").ok()
             },
             "applicants": {one["userId"] for one in self._list(f"{path}/join-requests") or ()},
+            "messages": self._read_channels(group_id),
         }
 
     def _changes_own_standing(self, event):
@@ -121,6 +153,13 @@ def hidden_in(event, mirror, secret_id):
     if kind.startswith("friend."):
         return ["a block"] if event.get("byJunjoUserId", user_id) != user_id else []
 
+    if kind.startswith("message."):
+        return (
+            []
+            if _may_read_message(event.get("message", event), event.get("groupId"), mirror)
+            else ["a message"]
+        )
+
     def holds(right):
         return client.check(user_id, event["groupId"], f"junjo.{right}")["allowed"]
 
@@ -145,3 +184,14 @@ def hidden_in(event, mirror, secret_id):
     if names_secret and client.get(f"/v1/groups/{secret_id}").status != 200:
         hidden.append("a secret group")
     return hidden
+
+
+def _may_read_message(message, group_id, mirror):
+    pair = {message["userId"], message["toUserId"]}
+    if group_id:
+        path = f"/v1/groups/{group_id}/channels/{message['channel']}"
+    else:
+        path = f"{mirror.own}/conversations/{min(pair - {mirror.user_id})}"
+    if message.get("text") is not None:
+        return message["id"] in mirror.read_messages(path)
+    return mirror.client.get(f"{path}/messages").status == 200 if group_id else mirror.user_id in pair

@@ -9,12 +9,13 @@ from events.player_rules import PLAYER_RULES
 from events.types import EventType
 from tests.player_stream.mirror import Mirror, hidden_in
 from tests.support.player_streams import Reader, follow, stored
-from tests.support.tokens import open_kind
+from tests.support.tokens import configure, open_kind
 
 pytestmark = pytest.mark.thorough
 
 PLAYERS = ["ada", "bo", "cy", "di", "ed"]
 RIGHTS = [f"junjo.{right}" for right in ("invite", "kick", "ban", "assign")]
+CHANNELS = {"general": {}, "officers": {"read": "junjo.kick"}}
 
 
 class Play:
@@ -22,7 +23,9 @@ class Play:
 
     def __init__(self, api, rng):
         self.api, self.rng = api, rng
-        open_kind(api, owned=True)
+        open_kind(api, owned=True, channels=CHANNELS)
+        configure(api, chat={"directMessages": "anyone", "messagesPerTenSeconds": 1000}).ok()
+        self.message_ids = []
         self.groups = [
             api.group(visibility=visibility, acceptsRequests=True) for visibility in ("public", "secret")
         ]
@@ -50,7 +53,15 @@ class Play:
             if (made := api.post(f"{path}/roles", {"name": text, "priority": 1})).status == 201:
                 self.roles[group].append(made.body["id"])
 
+        def say(author, where):
+            if (said := author.post(f"{where}/messages", {"text": text})).status == 201:
+                self.message_ids.append(said.body["id"])
+
         writes = [
+            *[lambda: say(api.acting_as(user_id), f"{path}/channels/general")] * 2,
+            *[lambda: say(api, f"{path}/channels/officers")] * 2,
+            *[lambda: say(api, f"{own}/conversations/{other}")] * 2,
+            *[lambda: self.message_ids and api.delete(f"/v1/messages/{rng.choice(self.message_ids)}")] * 2,
             *[lambda: api.post(f"{path}/members", {"userId": user_id})] * 4,
             *[lambda: api.post(f"{member}/roles/{role}")] * 2,
             *[lambda: api.patch(member, {"notesPublic": text, "notesPrivate": text})] * 2,
@@ -169,7 +180,7 @@ def differences(copy, read, path):
 def test_pages_keep_a_copy_true(api, seed):
     wrong, leaks, types = play(api, seed, 200, Poller)
     assert not wrong + leaks, str(wrong + leaks)
-    assert len(types) >= 18
+    assert len(types) >= 18 and types["message.created"] and types["message.deleted"]
 
 
 @pytest.mark.parametrize("seed", [2])
@@ -183,3 +194,9 @@ def test_streams_that_are_cut_at_random_keep_a_copy_true(server, seed):
 def test_a_type_that_goes_missing_is_noticed(api, monkeypatch):
     monkeypatch.delitem(PLAYER_RULES, EventType.MEMBER_LEFT)
     assert play(api, 1, 30, Poller)[0]
+
+
+@pytest.mark.one_database
+def test_a_closed_channel_that_leaks_is_noticed(api, monkeypatch):
+    monkeypatch.setattr("chat.events._readers_of", lambda channel, readers: readers.members)
+    assert "a message" in {what for _, what in play(api, 1, 80, Poller)[1]}
