@@ -25,7 +25,8 @@ def insert(*rows: models.Model, ignore_conflicts: bool = False) -> int:
         return 0
     for row in rows:
         row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
-    written = _write(*_insert_sql(type(rows[0]), ignore_conflicts), rows)
+    sql, writers = _insert_sql(type(rows[0]), ignore_conflicts)
+    written = _write(sql, writers, rows)
     return sum(one.result.rows_changed for one in written) if ignore_conflicts else len(rows)
 
 
