@@ -196,6 +196,16 @@ def _give_properties(game_id: str) -> None:
             cursor.executemany("UPDATE groups_group SET stored_properties = %s WHERE id = %s", stored)
 
 
+def _seal_and_tally() -> None:
+    """Or the server would do it while it is being measured, in a release that has seals and tallies."""
+    with suppress(ImportError):
+        from analytics.tallies.groups import tally_groups
+        from audit.seals.sealing import seal_all_waiting
+
+        seal_all_waiting()
+        tally_groups()
+
+
 def load(groups: int, full: int) -> dict[str, Any]:
     from events.positions import number_events
     from games.games import create_game
@@ -211,6 +221,7 @@ def load(groups: int, full: int) -> dict[str, Any]:
         number_events(game.id)
         _index_names(game.id)
         _give_properties(game.id)
+        _seal_and_tally()
         if connection.vendor == "postgresql":
             cursor.execute("VACUUM ANALYZE")
             cursor.execute("CHECKPOINT")
