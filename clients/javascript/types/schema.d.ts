@@ -218,6 +218,8 @@ export interface components {
             period?: string;
         };
         CounterRankingOfMembersQuery: {
+            /** @description Any of profile, joined by commas. */
+            include?: string;
             /** @default 50 */
             limit?: number;
             cursor?: string;
@@ -509,7 +511,7 @@ export interface components {
             limit?: number;
             /** @description The previous page's nextCursor, any time, or an entry's id. */
             before?: string;
-            actions?: ("group.created" | "group.updated" | "group.passcode.set" | "group.passcode.cleared" | "group.deleted" | "group.restored" | "group.owner.changed" | "group.counters.changed" | "group.parent.set" | "group.parent.cleared" | "group.relationship.set" | "group.relationship.cleared" | "proposal.created" | "proposal.accepted" | "proposal.declined" | "proposal.withdrawn" | "member.invited" | "member.joined" | "member.left" | "member.kicked" | "member.banned" | "member.unbanned" | "member.metadata.updated" | "member.counters.changed" | "member.notes.updated" | "join_request.created" | "join_request.approved" | "join_request.rejected" | "join_request.withdrawn" | "role.created" | "role.updated" | "role.deleted" | "role.assigned" | "role.unassigned" | "permission.granted" | "permission.revoked" | "permission.override.set" | "permission.override.cleared" | "message.deleted" | "game.user.banned" | "game.user.unbanned" | "game.user.muted" | "game.user.unmuted" | "game.user.erased")[];
+            actions?: ("group.created" | "group.updated" | "group.passcode.set" | "group.passcode.cleared" | "group.deleted" | "group.restored" | "group.owner.changed" | "group.counters.changed" | "group.parent.set" | "group.parent.cleared" | "group.relationship.set" | "group.relationship.cleared" | "proposal.created" | "proposal.accepted" | "proposal.declined" | "proposal.withdrawn" | "member.invited" | "invitation.revoked" | "member.joined" | "member.left" | "member.kicked" | "member.banned" | "member.unbanned" | "member.metadata.updated" | "member.counters.changed" | "member.notes.updated" | "join_request.created" | "join_request.approved" | "join_request.rejected" | "join_request.withdrawn" | "role.created" | "role.updated" | "role.deleted" | "role.assigned" | "role.unassigned" | "permission.granted" | "permission.revoked" | "permission.override.set" | "permission.override.cleared" | "message.deleted" | "game.user.banned" | "game.user.unbanned" | "game.user.muted" | "game.user.unmuted" | "game.user.erased")[];
             /** Format: date-time */
             since?: string;
             targetId?: string;
@@ -1271,6 +1273,7 @@ export interface components {
             rank: number;
             value: number;
             member: components["schemas"]["Member"];
+            profile?: components["schemas"]["Profile"] | null;
         };
         RankedMemberPage: {
             items: components["schemas"]["RankedMember"][];
