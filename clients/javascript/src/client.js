@@ -20,7 +20,9 @@ export class Junjo {
     const { url, timeout = 10, maxRetries = 3, maxRetryAfter = 30, fetch = globalThis.fetch } = options;
     const settings = { url: String(url).replace(/\/+(v1\/*)?$/, ""), timeout, maxRetries, maxRetryAfter, fetch };
     const session = new Session(settings, options);
-    if (!/^https?:\/\//.test(url)) throw new TypeError("url must be the server's address, such as https://junjo.example");
+    if (!/^https?:\/\//.test(url)) {
+      throw new TypeError("url must be the server's address, such as https://junjo.example");
+    }
     await retrying(settings, () => session.token());
     return Object.assign(new Junjo(session), resourcesFor(settings, session));
   }

@@ -45,9 +45,10 @@ function methodFor(route, settings, session) {
   }
 
   return (/** @type {any[]} */ ...given) => {
-    const [input = {}, options = {}] = given.slice(parameters.length);
+    const [input, options] = [given[parameters.length] ?? {}, given[parameters.length + 1] ?? {}];
     const first = call(given, input, options);
-    if (method !== "GET") return first;
+    // The inbox always has a next cursor, so a loop over its pages would never end.
+    if (method !== "GET" || pattern.endsWith("/events")) return first;
     const cursorName = pattern.endsWith("/audit") ? "before" : input.after ? "after" : "cursor";
     /** @param {string} cursor */
     const pageAt = (cursor) => call(given, { ...input, around: undefined, [cursorName]: cursor }, options);

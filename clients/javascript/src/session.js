@@ -89,7 +89,11 @@ export class Session {
     const issued = await this.#obtain();
     const { token, expiresAt = "", ...rest } = typeof issued === "string" ? { token: issued } : { ...issued };
     checkIsNoApiKey(token);
-    if (!/^jp_[\w-]+$/.test(token)) throw new TypeError("that is not a player's token, which begins with jp_");
+    if (!/^jp_[\w-]+$/.test(token)) {
+      const message = "that is not a player's token, which begins with jp_";
+      // A function that has worked before has more likely passed on its server's error page.
+      throw this.userId ? new JunjoError({ code: "invalid_response", message }) : new TypeError(message);
+    }
     const whoami = { method: "GET", path: "/whoami", headers: { Authorization: `Bearer ${token}` } };
     const userId = rest.userId ?? (await attempt(this.#settings, whoami, readJson)).userId;
     if (this.userId && userId !== this.userId) {
@@ -107,8 +111,10 @@ export class Session {
   /** @returns {Promise<Token>} */
   async #obtain() {
     const { gameId, guestSecret, idToken, token } = this.#credentials;
-    if (token) return valueOf(token);
-    const proof = guestSecret ? { guestSecret } : { idToken: await valueOf(idToken) };
+    // The first call may be waiting for the player to type a password. Every request waits for a later one.
+    const seconds = this.userId ? this.#settings.timeout : undefined;
+    if (token) return within(seconds, valueOf(token));
+    const proof = guestSecret ? { guestSecret } : { idToken: await within(seconds, valueOf(idToken)) };
     checkIsNoApiKey(proof.idToken);
     const path = `/games/${encodeURIComponent(String(gameId))}/sign-in`;
     return attempt(this.#settings, { method: "POST", path, body: JSON.stringify(proof) }, readJson);
@@ -124,6 +130,19 @@ async function valueOf(given) {
     const message = `the function that fetches the token failed: ${cause}`;
     throw cause instanceof JunjoError ? cause : new JunjoError({ code: "connection_failed", message }, { cause });
   }
+}
+
+/**
+ * @param {number | undefined} seconds
+ * @param {Promise<any>} value
+ */
+function within(seconds, value) {
+  if (seconds === undefined) return value;
+  return new Promise((resolve, reject) => {
+    const message = "the function that fetches the token took too long";
+    const timer = setTimeout(() => reject(new JunjoError({ code: "timeout", message })), seconds * 1000);
+    value.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }
 
 /** @param {unknown} value */

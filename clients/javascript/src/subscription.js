@@ -87,11 +87,13 @@ export class Subscription {
   async #recover(error, failures) {
     if (this.status === "closed") return;
     this.#disconnected();
+    // A proxy's own 404 during a deployment, or a captive portal's 403, says nothing about the player.
+    const isJunjos = error.code !== "unknown";
     // A cursor of another game, or of a database that has been replaced, is a 400.
-    if (this.cursor && (error.code === "cursor_expired" || error.status === 400)) {
+    if (isJunjos && this.cursor && (error.code === "cursor_expired" || error.status === 400)) {
       this.cursor = undefined;
       this.#staleOnConnecting = "everything";
-    } else if (error.isTemporary) {
+    } else if (error.isTemporary || !isJunjos) {
       await backOff(failures, error.retryAfter, this.#closer.signal);
     } else {
       this.#tell(this.#options.onError ?? rethrow, error);
@@ -158,7 +160,8 @@ export class Subscription {
   #request(query, headers) {
     const path = `/users/${encodeURIComponent(this.#session.userId)}/events`;
     const types = this.#options.types?.join(",");
-    return { method: "GET", path, query: { ...query, types, after: this.cursor }, headers, signal: this.#closer.signal };
+    const { signal } = this.#closer;
+    return { method: "GET", path, query: { ...query, types, after: this.cursor }, headers, signal };
   }
 
   /**

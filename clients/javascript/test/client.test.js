@@ -69,6 +69,15 @@ describe("the client", { concurrency: true }, () => {
     await assert.rejects(player.profiles.mine(), { code: "signed_out" });
   });
 
+  it("renews though the studio's server once hangs, and once sends an error page", async () => {
+    const sound = () => mint("patient");
+    const ways = [sound, () => new Promise(() => {}), () => "<h1>Bad gateway</h1>"];
+    const player = await Junjo.signIn({ url, token: () => (ways.shift() ?? sound)(), timeout: 3 });
+    await player.tokens.endAll();
+    assert.equal((await player.profiles.mine(null, {})).userId, "patient");
+    assert.equal(ways.length, 0);
+  });
+
   it("makes a write once though its response is lost", async (test) => {
     let losses = 2;
     const front = await proxy(test, (request, response, pass) =>
@@ -207,6 +216,26 @@ describe("the client", { concurrency: true }, () => {
       assert.ok(front.requests.length < 10);
     });
   }
+
+  it("keeps its place through refusals that are a proxy's own", async (test) => {
+    const refusals = [];
+    const front = await proxy(test, (request, response, pass) =>
+      refusals.length ? response.writeHead(refusals.shift()).end("No such backend") : pass(),
+    );
+    const player = await guest({ url: front.url });
+    const { nextCursor: after } = await player.inbox.read();
+    await notify(player, "meanwhile");
+    refusals.push(404, 400);
+    const heard = follow(test, player, { after, poll: true });
+    await until(() => heard.stale.length || heard.errors.length);
+    assert.deepEqual([heard.codes(), heard.errors], [["meanwhile"], []]);
+  });
+
+  it("does not loop over the inbox, whose pages never end", async () => {
+    const page = (await guest()).inbox.read({ after: "start" });
+    assert.ok((await page).nextCursor);
+    assert.equal(page[Symbol.asyncIterator], undefined);
+  });
 
   it("goes on from a saved cursor, and starts afresh from one that is no good", async (test) => {
     const player = await guest();
