@@ -1,6 +1,6 @@
 // Step 5: chat. The history is read once, and then events bring each new message.
-import { $, button, element, menu, onSubmit, toast } from "./page.js";
-import { junjo, nameOf, remember } from "./player.js";
+import { $, button, element, menu, onSubmit, paced } from "./page.js";
+import { junjo, nameOf, remember, report } from "./player.js";
 
 const KEPT = 100;
 let clan, mayDelete, current;
@@ -24,7 +24,7 @@ async function open(name) {
   const arrived = messages.filter((message) => !shown.has(message) && !history.some(({ id }) => id === message.id));
   messages = [...history, ...arrived];
   const channel = channels.find((each) => each.name === name);
-  if (channel.unread && messages.length) await junjo.channels.markRead(clan.id, name, { messageId: messages.at(-1).id });
+  if (channel.unread && messages.length) await junjo.channels.markRead(...readMarker());
   channel.unread = 0;
   const { text } = $("#say").elements;
   text.disabled = $("#say button").disabled = !channel.canWrite;
@@ -41,18 +41,17 @@ export function hearMessage({ groupId, message, messageId }) {
     if (channel) channel.unread += 1;
   } else if (message.text && !messages.some(({ id }) => id === message.id)) {
     messages = [...messages, message].slice(-KEPT);
+    marker = readMarker();
     markReadSoon();
   }
   showMessages();
 }
 
-let marking;
-/** Not for each message, since a player's requests are limited. */
-function markReadSoon() {
-  const marker = [clan.id, current, { messageId: messages.at(-1).id }];
-  clearTimeout(marking);
-  marking = setTimeout(() => junjo.channels.markRead(...marker).catch(() => {}), 2000);
-}
+const readMarker = () => [clan.id, current, { messageId: messages.at(-1).id }];
+
+// Not for each message, since a player's requests are limited.
+let marker;
+const markReadSoon = paced(2, () => junjo.channels.markRead(...marker).catch(() => {}));
 
 export function showMessages() {
   const tabs = channels.map(({ name, unread }) => {
@@ -70,11 +69,12 @@ function messageRow({ id, userId, text, createdAt }) {
   const isMine = userId === junjo.userId;
   const choices = {};
   if (isMine || mayDelete(userId)) choices["Delete the message"] = () => junjo.messages.delete(id);
-  if (!isMine) choices["Report the message"] = () => junjo.reports.create({ messageId: id, category: "abuse" }).then(() => toast("Reported to the moderators."));
+  if (!isMine) choices["Report the message"] = () => report({ messageId: id, category: "abuse" });
   const time = new Date(createdAt).toLocaleTimeString([], { timeStyle: "short" });
   const more = Object.assign(button("⋯", () => menu(text, choices), "quiet"), { ariaLabel: "More" });
   const heading = element("small", {}, element("bdi", {}, nameOf(userId)), ` · ${time}`);
-  return element("li", { className: isMine ? "mine" : "" }, element("div", {}, heading, element("bdi", {}, text)), more);
+  const bubble = element("div", {}, heading, element("bdi", {}, text));
+  return element("li", { className: isMine ? "mine" : "" }, bubble, more);
 }
 
 onSubmit("#say", ({ text }) => junjo.channels.post(clan.id, current, { text }));

@@ -1,14 +1,15 @@
 // Step 4: the clan's members, and what the player may do to each. The server enforces the same rules, so
 // hiding a button is a courtesy and not a defence.
 import { readChat } from "./chat.js";
-import { $, button, element, menu, oneAtATime, row, toast } from "./page.js";
-import { junjo, nameOf, profiles, remember } from "./player.js";
+import { $, button, element, menu, paced, row, toast } from "./page.js";
+import { junjo, nameOf, profiles, remember, report } from "./player.js";
 
 const MUTE_MINUTES = 10;
 let clan, roles, rights;
 let members = [];
 
-const may = (permission) => rights.permissions.some((held) => held.permission === permission && held.allowed) || rights.isOwner;
+const may = (permission) =>
+  rights.isOwner || rights.permissions.some((held) => held.permission === permission && held.allowed);
 const roleOf = (member) => roles.find((role) => member.roles.includes(role.id)); // They come highest first.
 
 function rankOf(userId) {
@@ -25,10 +26,11 @@ export async function readHall(group) {
     junjo.permissions.mine(group.id),
   ]);
   [clan, members, roles, rights] = [group, remember(page.items), itsRoles, myRights];
-  const applicants = may("junjo.invite") && (await junjo.joinRequests.list(clan.id, { status: "pending", include: "profile" }));
+  const pending = { status: "pending", include: "profile" };
+  const applicants = may("junjo.invite") ? (await junjo.joinRequests.list(clan.id, pending)).items : [];
 
   $("#clan").replaceChildren(element("bdi", {}, clan.name), element("small", {}, clan.properties.motto));
-  $("#applicants").replaceChildren(...remember(applicants.items ?? []).map(applicantRow));
+  $("#applicants").replaceChildren(...remember(applicants).map(applicantRow));
   $("#invite").hidden = $("#invitees").hidden = !may("junjo.invite");
   showMembers();
   await readChat(clan, (userId) => may("junjo.moderate") && outranks(userId));
@@ -39,7 +41,8 @@ export function showMembers() {
     const isMe = member.userId === junjo.userId;
     const isOnline = isMe || profiles.get(member.userId)?.online;
     const more = isMe ? "You" : button("More", () => openMenu(member), "quiet");
-    const item = row(nameOf(member.userId), `${roleOf(member)?.name ?? "No rank"} · ${isOnline ? "online" : "away"}`, more);
+    const detail = `${roleOf(member)?.name ?? "No rank"} · ${isOnline ? "online" : "away"}`;
+    const item = row(nameOf(member.userId), detail, more);
     item.className = isOnline ? "member online" : "member";
     return item;
   });
@@ -65,17 +68,21 @@ async function openMenu(member) {
     }
     // A mute is a denial of `junjo.chat` that runs out by itself.
     const overrides = await junjo.permissions.overrides(clan.id, userId);
-    if (overrides.some((override) => override.permission === "junjo.chat")) {
+    if (overrides.some((override) => override.permission === "junjo.chat" && !override.grant)) {
       choices.Unmute = () => junjo.permissions.clearOverride(clan.id, userId, "junjo.chat");
     } else {
-      const denial = { grant: false, expiresAt: new Date(Date.now() + MUTE_MINUTES * 60_000) };
-      choices[`Mute for ${MUTE_MINUTES} minutes`] = () => junjo.permissions.setOverride(clan.id, userId, "junjo.chat", denial);
+      choices[`Mute for ${MUTE_MINUTES} minutes`] = () => mute(userId);
     }
   }
   if (rights.isOwner) choices["Hand the clan over"] = () => junjo.groups.setOwner(clan.id, { userId });
   if (may("junjo.kick") && outranks(userId)) choices.Kick = () => junjo.members.kick(clan.id, userId);
-  choices["Report this name"] = () => junjo.reports.create({ userId, category: "name" }).then(() => toast("Reported to the moderators."));
+  choices["Report this name"] = () => report({ userId, category: "name" });
   menu(nameOf(userId), choices);
+}
+
+function mute(userId) {
+  const expiresAt = new Date(Date.now() + MUTE_MINUTES * 60_000);
+  return junjo.permissions.setOverride(clan.id, userId, "junjo.chat", { grant: false, expiresAt });
 }
 
 async function setRank({ userId, roles: held }, role) {
@@ -83,11 +90,12 @@ async function setRank({ userId, roles: held }, role) {
   for (const roleId of held.filter((id) => id !== role.id)) await junjo.members.unassignRole(clan.id, userId, roleId);
 }
 
-const findInvitees = oneAtATime(async () => {
+const findInvitees = paced(0.3, async () => {
   const q = $("#invite").value.trim();
   const found = q ? (await junjo.profiles.list({ q, limit: 5 })).items : [];
   const outsiders = found.filter(({ userId }) => !members.some((member) => member.userId === userId));
-  $("#invitees").replaceChildren(...outsiders.map((each) => row(each.displayName, "", button("Invite", () => invite(each)))));
+  const rows = outsiders.map((each) => row(each.displayName, "", button("Invite", () => invite(each))));
+  $("#invitees").replaceChildren(...rows);
 });
 
 async function invite({ userId, displayName }) {

@@ -1,8 +1,8 @@
 // Step 3: find a clan, and join it, apply to it, accept its invitation, or found another.
-import { $, button, element, oneAtATime, onSubmit, row } from "./page.js";
+import { $, button, element, onSubmit, paced, row } from "./page.js";
 import { junjo } from "./player.js";
 
-export const readLobby = oneAtATime(async () => {
+export const readLobby = paced(0.6, async () => {
   const [clans, invitations, applications] = await Promise.all([
     junjo.groups.list({ kind: "clan", q: $("#search").value.trim() || undefined, limit: 12 }),
     junjo.invitations.mine(),
@@ -19,7 +19,9 @@ export const readLobby = oneAtATime(async () => {
 
 /** Offer only the way in that this clan has. A player who gets in hears of it as an event. */
 function wayInto(clan, application) {
-  if (application) return button("Withdraw", () => junjo.joinRequests.withdraw(clan.id, application.id).then(readLobby), "quiet");
+  if (application) {
+    return button("Withdraw", () => junjo.joinRequests.withdraw(clan.id, application.id).then(readLobby), "quiet");
+  }
   if (clan.memberCount >= clan.maxMembers) return "Full";
   if (clan.visibility === "public") return button("Join", () => junjo.groups.join(clan.id));
   if (clan.acceptsRequests) return button("Apply", () => junjo.joinRequests.create(clan.id).then(readLobby));

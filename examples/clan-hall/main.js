@@ -3,20 +3,22 @@ import { hearMessage, showMessages } from "./chat.js";
 import { readHall, showMembers } from "./hall.js";
 import { readLobby } from "./lobby.js";
 import { tellNews } from "./news.js";
-import { $, attempt, onSubmit, oneAtATime, toast } from "./page.js";
+import { $, attempt, halt, onSubmit, paced } from "./page.js";
 import { junjo, profiles } from "./player.js";
 import { readRanking } from "./season.js";
-import { explain } from "./refusals.js";
 
 let clan;
 
 /** Read the whole screen afresh. That is a few requests, so the page does it for any rare event. */
-const refresh = oneAtATime(async () => {
+const refresh = paced(1, async () => {
   clan = (await junjo.groups.mine({ kind: "clan" })).items[0]?.group;
   await Promise.all([clan ? readHall(clan) : readLobby(), readRanking(clan)]);
   $("#hall").hidden = !clan;
   $("#lobby").hidden = Boolean(clan);
 });
+
+// A player who has been away hears of hundreds of trophies at once.
+const refreshRanking = paced(2, () => readRanking(clan));
 
 function onEvent(event, wasAway) {
   if (event.type === "presence.changed") {
@@ -29,7 +31,7 @@ function onEvent(event, wasAway) {
   } else if (event.type.startsWith("message.")) {
     hearMessage(event);
   } else if (event.type.includes("counter")) {
-    attempt(() => readRanking(clan));
+    refreshRanking();
   } else {
     attempt(() => tellNews(event, wasAway));
     refresh();
@@ -51,15 +53,16 @@ function enter(profile) {
     onStale: refresh,
     onStatus(status) {
       connectedAt = status === "connecting" ? Infinity : Date.now();
-      $("#status").textContent = $("#status").dataset.status = { streaming: "live", polling: "live" }[status] ?? status;
+      const isLive = status === "streaming" || status === "polling";
+      $("#status").textContent = $("#status").dataset.status = isLive ? "live" : status;
     },
-    onError: (error) => toast(explain(error)),
+    onError: halt,
   });
   // Other clans' trophies and comings and goings are not among this player's events.
   setInterval(() => document.hidden || clan || refresh(), 10_000);
 }
 
-const profile = await junjo.profiles.mine();
+const profile = await junjo.profiles.mine().catch(halt);
 $("#welcome").hidden = Boolean(profile.displayName);
 onSubmit("#welcome", async ({ displayName }) => enter(await junjo.profiles.update({ displayName })));
 if (profile.displayName) enter(profile);

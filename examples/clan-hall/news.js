@@ -3,11 +3,22 @@ import { $, element, toast } from "./page.js";
 import { junjo, nameOf, profiles } from "./player.js";
 
 const KEPT = 12;
-const roleNameOf = (roleId) => junjo.roles.get(roleId).then((role) => role.name, () => "another rank");
+
+// A replay names the same few players and ranks many times, so each is fetched once.
+const lookups = new Map();
+function lookUp(resource, id) {
+  if (!lookups.has(id)) lookups.set(id, resource.get(id).catch(() => void lookups.delete(id)));
+  return lookups.get(id);
+}
+
+const roleNameOf = async (roleId) => (await lookUp(junjo.roles, roleId))?.name ?? "another rank";
 
 async function sentenceFor(event) {
   const userId = event.userId ?? event.invitation?.targetUserId;
-  if (userId && !profiles.get(userId)?.displayName) profiles.set(userId, await junjo.profiles.get(userId));
+  if (userId && !profiles.get(userId)?.displayName) {
+    const profile = await lookUp(junjo.profiles, userId);
+    profiles.set(userId, { ...profile, ...profiles.get(userId), displayName: profile?.displayName });
+  }
   const isMe = userId === junjo.userId;
   const [who, was] = isMe ? ["You", "were"] : [nameOf(userId), "was"];
   switch (event.type) {
@@ -43,5 +54,5 @@ export async function tellNews(event, wasAway) {
   item.append(element("div", {}, sentence, wasAway && element("small", {}, "While you were away")));
   item.hidden = false;
   if (wasAway && sentence.startsWith("You ")) toast(`While you were away: ${sentence}`);
-  $("#news").children[KEPT]?.remove();
+  for (const old of [...$("#news").children].filter(({ hidden }) => !hidden).slice(KEPT)) old.remove();
 }

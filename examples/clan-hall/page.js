@@ -9,7 +9,8 @@ export function element(tag, properties, ...children) {
   return made;
 }
 
-export const button = (text, action, className = "") => element("button", { className, onclick: () => attempt(action) }, text);
+export const button = (text, action, className = "") =>
+  element("button", { className, onclick: () => attempt(action) }, text);
 
 export const row = (title, detail, ...actions) =>
   element("li", {}, element("div", {}, element("bdi", {}, title), element("small", {}, detail)), ...actions);
@@ -19,6 +20,15 @@ export function toast(text) {
   $("#toast").textContent = text;
   clearTimeout(fading);
   fading = setTimeout(() => ($("#toast").textContent = ""), 6000);
+}
+
+/** For an error after which the page cannot go on, such as a failed sign-in or a ban. */
+export function halt(error) {
+  $("main").hidden = true;
+  $("#status").textContent = $("#status").dataset.status = "closed";
+  $("#halted p").textContent = explain(error);
+  $("#halted").hidden = false;
+  throw error;
 }
 
 /** Do something, and tell the player why if it is refused. Resolves to whether it worked. */
@@ -40,7 +50,8 @@ export function onSubmit(selector, action) {
     event.preventDefault();
     if (isSending) return;
     isSending = true;
-    const worked = await attempt(() => action(Object.fromEntries(new FormData(form)))).finally(() => (isSending = false));
+    const values = Object.fromEntries(new FormData(form));
+    const worked = await attempt(() => action(values)).finally(() => (isSending = false));
     if (worked) form.reset();
   };
 }
@@ -53,10 +64,22 @@ export function menu(title, choices) {
   dialog.showModal();
 }
 
-/** Calls that come while `read` is running share one more run after it. */
-export function oneAtATime(read) {
-  let last = Promise.resolve();
+/**
+ * A player's requests are limited, so `action` rests for `seconds` after each run.
+ * All the calls that come meanwhile share the next run.
+ */
+export function paced(seconds, action) {
+  const rest = () => new Promise((resolve) => setTimeout(resolve, seconds * 1000));
+  let rested = Promise.resolve();
   let next;
-  const run = () => ((next = undefined), attempt(read));
-  return () => (next ??= last = last.then(run, run));
+  return () => {
+    if (!next) {
+      next = rested.then(() => {
+        next = undefined;
+        return attempt(action);
+      });
+      rested = next.then(rest, rest);
+    }
+    return next;
+  };
 }

@@ -9,12 +9,15 @@ const SENTENCES = {
   banned: "You are banned.",
   muted: "You are muted, so you cannot write for now.",
   missing_permission: "Your rank does not allow that.",
-  rank_too_low: "You can do that only to someone of a lower rank.",
+  rank_too_low: "That takes a higher rank than yours.",
+  server_only: "Only the game's moderators can do that.",
   owner_only: "Only the clan's leader can do that.",
   not_a_member: "You are no longer in that clan.",
   not_found: "That is not there any more.",
   rate_limit_exceeded: "That was too fast. Wait a moment.",
+  guests_off: "This game does not let guests in at the moment.",
   connection_failed: "The server cannot be reached.",
+  timeout: "The server is taking too long.",
 };
 
 export const explain = (error) => SENTENCES[error.reason] ?? SENTENCES[error.code] ?? error.message;

@@ -120,6 +120,14 @@ def test_guests_run_a_clan_and_only_with_the_flag(deployment, tabs, phone):
     ada.sees("Back again", "#messages")
     assert [ada.complaints, bo.complaints, cy.complaints] == [[], [], []]
 
+    ban = {"userId": report["evidence"]["message"]["userId"]}
+    key = server.admin.post(f"/v1/admin/games/{GAME_ID}/api-keys").ok()["key"]
+    server.api(key).post("/v1/bans", ban).ok()
+    bo.sees("You are banned.", "#halted")
+    with bo.page.expect_response("**/sign-in"):
+        bo.press("Try again")
+    bo.sees("You are banned.", "#halted")
+
     server.stop()
     server = deployment.serve()
     anonymous = server.api()
