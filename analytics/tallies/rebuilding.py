@@ -10,7 +10,7 @@ from analytics.models import GroupTally, Tally
 from analytics.tallies.entries import ENTRY_METRICS, count_entries
 from analytics.tallies.group_counts import GROUP_METRICS
 from analytics.tallies.groups import tally_groups
-from analytics.tallies.store import add_counts, tallying
+from analytics.tallies.store import add_counts, tallying, unless_game_is_deleted
 from audit.models import AuditEntry, Chain
 from audit.seals.logs import Log
 from audit.seals.retention import pruned_before
@@ -18,11 +18,13 @@ from audit.seals.waiting import is_waiting
 from junjo import clock
 from junjo.db.batches import delete_in_steps
 from junjo.db.saving import save_fields
-from junjo.jobs import Steps, job_kind
+from junjo.db.snapshots import snapshot
+from junjo.jobs import Steps, job_kind, save_progress
 from junjo.models import Job
 
 
 @job_kind("analytics-rebuild")
+@unless_game_is_deleted
 def rebuild_tallies(job: Job) -> Steps:
     game_id = job.game_id
     with tallying(game_id) as marks:
@@ -35,7 +37,7 @@ def rebuild_tallies(job: Job) -> Steps:
 
     start = clock.EPOCH
     while hour := _next_hour(game_id, start):
-        _recount_hour(game_id, hour)
+        _recount_hour(job, hour)
         start = hour + HOUR
         yield None
 
@@ -49,14 +51,20 @@ def _next_hour(game_id: str, start: datetime) -> datetime | None:
     return min((floor_hour(time) for time in times if time), default=None)
 
 
-def _recount_hour(game_id: str, hour: datetime) -> None:
-    """A sealer that is at work either holds this lock already, or adds its entries afterwards."""
-    with tallying(game_id) as marks:
+def _recount_hour(job: Job, hour: datetime) -> None:
+    """Entries are tallied as they are sealed, so an error that one snapshot shows is still the error later.
+
+    The lock is therefore held only to correct it, and not while an hour's entries are read.
+    """
+    game_id, name = job.game_id, Log.of_game(job.game_id).name
+    with snapshot():
+        if hour < (pruned_before(game_id) or hour):
+            return
         entries = AuditEntry.objects.filter(game_id=game_id, created_at__gte=hour, created_at__lt=hour + HOUR)
-        name = Log.of_game(game_id).name
         sealed = entries.exclude(is_waiting(Chain.objects.filter(log=name).first() or Chain(log=name)))
-        counts = count_entries(sealed.values_list("id", "group_id", "action", "created_at").iterator())
-        # Asked last, since pruning may have begun meanwhile.
-        if hour >= (pruned_before(game_id) or hour):
-            Tally.objects.filter(game=game_id, metric__in=ENTRY_METRICS, key=hour_key(hour)).delete()
-            add_counts(marks, counts)
+        missing = count_entries(sealed.values_list("id", "group_id", "action", "created_at").iterator())
+        for tally in Tally.objects.filter(game=game_id, metric__in=ENTRY_METRICS, key=hour_key(hour)):
+            missing[tally.metric][tally.key] -= tally.count
+    with tallying(game_id) as marks:
+        add_counts(marks, missing)
+        save_progress(job)  # A runner that has lost the job must not correct it a second time.

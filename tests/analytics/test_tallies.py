@@ -1,7 +1,7 @@
 """The daily figures, and what the tallies are for: not reading the rows, and outliving them."""
 
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.core.management import call_command
@@ -10,16 +10,22 @@ from django.test.utils import CaptureQueriesContext
 
 from analytics.activity import member_activity
 from analytics.churn import group_churn
-from analytics.models import ActiveDay, Tally
+from analytics.growth import group_growth
+from analytics.models import ActiveDay, Tally, TallyMarks
 from analytics.tallies import messages
 from analytics.tallies.active_players import tally_presence
 from analytics.tallies.current import current_tallies
 from analytics.tallies.group_counts import GROUP_METRICS
 from analytics.tallies.groups import tally_groups
+from analytics.tallies.rebuilding import rebuild_tallies
 from audit.models import AuditEntry
 from audit.seals.retention import prune_old_entries
 from audit.seals.sealing import seal_all_waiting
+from games.deletion import delete_game, purge_deleted_games
+from games.models import Game
 from groups.services.lifecycle import sweep_deleted_groups
+from junjo.jobs import finish_job
+from junjo.models import Job
 from players.tracker import TRACKER
 from tests.support.client import Api
 from tests.support.games import new_game
@@ -164,3 +170,27 @@ def test_the_page_reads_one_snapshot_while_a_writer_goes_on(transactional_db):
             == 1
         )
     assert group_churn(api.game_id)["totalGroupsInWindow"] == 2
+
+
+def test_jobs_that_outlive_their_game_end(api):
+    kinds = tally_groups, messages.tally_messages, tally_presence, rebuild_tallies
+    jobs = [kind.start(api.game_id) for kind in kinds]
+    delete_game(Game.objects.get(id=api.game_id))
+    purge_deleted_games()
+
+    for job in jobs:
+        finish_job(job.id)
+
+    assert not Job.objects.exists() and not TallyMarks.objects.exists()
+
+
+def test_the_consoles_growth_counts_the_days_after_the_last_whole_step(api, catch_up):
+    for group in [api.group() for _ in range(3)]:
+        api.member(group, "ada")
+    catch_up()
+    end = datetime(2031, 3, 4, tzinfo=UTC)
+
+    growth = group_growth(api.game_id, start=end - timedelta(days=365), end=end, top=1, to_the_end=True)
+
+    assert [series["data"][-2:] for series in growth["series"]] == [[0, 1], [0, 2]]
+    assert growth["buckets"][-1] == "2031-03-04T00:00:00.000Z"
