@@ -8,10 +8,9 @@ from django.db.models.lookups import GreaterThan
 
 from console.markup import is_past, until
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
+from events.webhooks.failures import undismissed_failures
 from groups.queries.counts import count_of
 from junjo import clock
-
-FAILED_AT = Coalesce("last_attempt_at", "created_at")
 
 
 def with_health(endpoints: QuerySet[Any]) -> QuerySet[Any]:
@@ -19,12 +18,10 @@ def with_health(endpoints: QuerySet[Any]) -> QuerySet[Any]:
 
     A receiver that refuses every event with 400 is up, so it counts no failures in a row.
     """
-    dismissed_at = Coalesce(OuterRef("failures_dismissed_at"), Value(clock.EPOCH))
-    failed = Delivery.objects.filter(endpoint=OuterRef("pk"), status=DeliveryStatus.FAILED)
     is_refusing: Any = GreaterThan(_latest(DeliveryStatus.FAILED), _latest(DeliveryStatus.DELIVERED))
     is_failing = Q(disabled_at=None) & (Q(failures_in_a_row__gt=0) | Q(is_refusing, undelivered__gt=0))
     return endpoints.annotate(
-        undelivered=count_of(failed.alias(failed_at=FAILED_AT).filter(failed_at__gt=dismissed_at)),
+        undelivered=count_of(undismissed_failures()),
         is_failing=ExpressionWrapper(is_failing, BooleanField()),
     )
 

@@ -91,14 +91,13 @@ groups:
             a second factor if you do not yet.
 
       - alert: JunjoWebhookDeliveriesFailed
-        expr: >-
-          max(junjo_webhook_failed_deliveries) > max(min_over_time(junjo_webhook_failed_deliveries[1h]))
+        expr: max(junjo_webhook_failed_deliveries) > 0
         labels: {severity: ticket}
         annotations:
-          summary: Webhook deliveries have failed for good in the last hour.
+          summary: Webhook deliveries have failed for good.
           action: >-
             Open the game's webhooks in the console, where each failure shows the receiver's response. Mend
-            the receiver, and send the failed deliveries again.
+            the receiver and send the failed deliveries again, or dismiss them. Either ends this alert.
 
       - alert: JunjoWebhookDisabled
         expr: max(junjo_webhook_disabled_endpoints) > 0

@@ -1,4 +1,4 @@
-"""What the database says of the whole deployment, for /metrics. Each figure is read from an index."""
+"""What the database says of the whole deployment, for /metrics. Each figure is found through an index."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -9,7 +9,8 @@ from django.db.models import Count, Min, OuterRef, Q, Subquery, Sum
 from prometheus_client.core import GaugeMetricFamily
 
 from audit.seals.waiting import oldest_unsealed_age
-from events.models import Delivery, DeliveryStatus, WebhookEndpoint
+from events.models import Delivery, WebhookEndpoint
+from events.webhooks.failures import undismissed_failures
 from games.models import Game
 from groups.queries.counts import count_of
 from junjo import clock
@@ -25,13 +26,12 @@ def deployment_gauges() -> list[GaugeMetricFamily]:
 
 
 def _webhooks() -> Gauges:
-    # Endpoint by endpoint, so that only the indexes are read: a join would visit every delivery.
-    deliveries = Delivery.objects.filter(endpoint=OuterRef("id"))
-    queue = deliveries.filter(next_attempt_at__isnull=False)
+    # Endpoint by endpoint, so that the indexes are used: a join would visit every delivery.
+    queue = Delivery.objects.filter(endpoint=OuterRef("id"), next_attempt_at__isnull=False)
     endpoints = WebhookEndpoint.objects.filter(game__deleted_at=None).annotate(
         length=count_of(queue),
         due_since=Subquery(queue.order_by("next_attempt_at").values("next_attempt_at")[:1]),
-        failures=count_of(deliveries.filter(status=DeliveryStatus.FAILED)),
+        failures=count_of(undismissed_failures()),
     )
     found = endpoints.aggregate(
         pending=Sum("length", default=0),
@@ -44,7 +44,7 @@ def _webhooks() -> Gauges:
         "junjo_webhook_overdue_seconds", "The longest that one has been due.", _age(found["first"])
     )
     yield GaugeMetricFamily(
-        "junjo_webhook_failed_deliveries", "Deliveries that have failed for good.", found["failed"]
+        "junjo_webhook_failed_deliveries", "Failed deliveries that are not dismissed.", found["failed"]
     )
     yield GaugeMetricFamily(
         "junjo_webhook_disabled_endpoints", "Endpoints that their failures have disabled.", found["disabled"]

@@ -13,6 +13,7 @@ from model_bakery import baker
 from prometheus_client.parser import text_string_to_metric_families
 
 from events.models import Delivery, DeliveryStatus, WebhookEndpoint
+from events.webhooks.services import dismiss_failures
 from games.models import Player
 from junjo import clock
 from junjo.models import Job
@@ -150,3 +151,9 @@ def test_the_gauges_show_what_waits_for_someone(admin, api):
     assert [total(admin, name) for name in names] == [3, 1, 1, 1, 2, 1]
     assert total(admin, "junjo_job_overdue_seconds") >= 300
     assert total(admin, "junjo_database_size_bytes") > 100_000
+
+    dismiss_failures(endpoint, until=clock.now())
+    assert total(admin, "junjo_webhook_failed_deliveries") == 0
+    failed_again = Delivery.objects.filter(id=endpoint.deliveries.first().id)
+    failed_again.update(last_attempt_at=clock.now() + timedelta(seconds=1))
+    assert total(admin, "junjo_webhook_failed_deliveries") == 1
