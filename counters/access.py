@@ -21,8 +21,7 @@ from groups.access.events import Readers, Views, event_fields, to_all
 from groups.access.lookups import access_group, access_members
 from groups.access.rights import ReadRights
 from groups.models import Group
-from groups.rules.needs import server_only
-from junjo.errors import DenialReason, PlayerDenied
+from groups.rules.needs import not_a_member, server_only
 
 Wire = dict[str, Any]
 
@@ -73,7 +72,7 @@ def access_periods(viewer: Viewer, name: str) -> list[Period]:
 def access_own_group(viewer: Viewer, group_id: str) -> Group:
     group = access_group(viewer, group_id)
     if not ReadRights(viewer, group).is_insider:
-        raise PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
+        raise not_a_member()
     return group
 
 

@@ -9,17 +9,14 @@ class FriendsConfig(AppConfig):
         from friends import events, privacy
         from friends.api.config import SECTION
         from friends.queries.circles import blocked_among, friends_among
-        from friends.queries.pairs import blocked_user_ids
         from games.config import CONFIG_SECTIONS
         from games.privacy import PRIVACY_HANDLERS, PrivacyHandler
-        from groups.rules.blocks import BLOCK_LOOKUPS
         from players.access import ACQUAINTANCE_LOOKUPS, BLOCKED_LOOKUPS
 
         PRIVACY_HANDLERS.append(
             PrivacyHandler(privacy.FriendsExportWire, privacy.export, privacy.erase, privacy.erase_rest)
         )
         CONFIG_SECTIONS.append(SECTION)
-        BLOCK_LOOKUPS.append(blocked_user_ids)
         BLOCKED_LOOKUPS.append(blocked_among)
         ACQUAINTANCE_LOOKUPS.append(friends_among)
         PLAYER_RULES.update(events.RULES)

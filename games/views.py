@@ -81,7 +81,8 @@ class GameViewSet(ApiViewSet):
         in_query = ActorQuery.read(self.request)["actor_user_id"] if self.takes_actor else None
         named = {self.acting_user_id, self.named_actor, in_query} - {None}
         if len(named) > 1:
-            elsewhere = ACT_AS if self.acting_user_id else "the query"
+            acting_by = "the token" if self.viewer.is_player else ACT_AS
+            elsewhere = acting_by if self.acting_user_id else "the query"
             raise Invalid({"actorUserId": f"names another player than {elsewhere} does"})
         if self.acting_user_id is not None:
             return actor.acting_as(self.acting_user_id)

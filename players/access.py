@@ -55,6 +55,11 @@ def filter_online(viewer: Viewer, rows: Rows, wanted: bool, *, player: str) -> R
     return rows.filter(Exists(online) if wanted else ~Exists(online))
 
 
+def blocked_among(game_id: str, user_id: str, others: Collection[str]) -> set[str]:
+    """Those of the others who have blocked the player, or whom the player has blocked."""
+    return {other for lookup in BLOCKED_LOOKUPS for other in lookup(game_id, user_id, others)}
+
+
 def _hidden_presence(viewer: Viewer, user_ids: set[str]) -> dict[str, Any]:
     """For each whose presence the player may not see, the fields that are shown in its place."""
     game_id, reader = viewer.game_id, str(viewer.user_id)
@@ -64,5 +69,5 @@ def _hidden_presence(viewer: Viewer, user_ids: set[str]) -> dict[str, Any]:
         if strangers:
             strangers.difference_update(lookup(game_id, reader, strangers))
     known = others - strangers
-    blocked = [user_id for lookup in BLOCKED_LOOKUPS if known for user_id in lookup(game_id, reader, known)]
+    blocked = blocked_among(game_id, reader, known) if known else ()
     return dict.fromkeys(strangers, _TO_A_STRANGER) | dict.fromkeys(blocked, ACROSS_A_BLOCK)

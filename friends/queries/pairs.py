@@ -4,7 +4,7 @@ Within one game the services keep the rows consistent. Linking can bring togethe
 here a pair is shown once, by its oldest row; a block hides a friendship, and either hides a request.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -89,17 +89,6 @@ def requests_of(scope: Scope, person: Person, direction: str = "both") -> QueryS
 def blocks_of(scope: Scope, person: Person) -> QuerySet[Block]:
     rows = Block.objects.filter(player_id__in=person.ids)
     return rows.filter(~_pair_has(Block, scope, _SAME_WAY & _OLDER)) if person.plays_several else rows
-
-
-def blocked_user_ids(player: Player, user_ids: Collection[str]) -> Iterable[str]:
-    """Those of the game's user ids that have a block with the player, either way, anywhere in the scope."""
-    ids = Scope(player.game_id).person_of(player).ids
-    return Player.objects.filter(
-        Q(junjo_user_id__in=Block.objects.filter(player_id__in=ids).values("other__junjo_user_id"))
-        | Q(junjo_user_id__in=Block.objects.filter(other_id__in=ids).values("player__junjo_user_id")),
-        game_id=player.game_id,
-        user_id__in=user_ids,
-    ).values_list("user_id", flat=True)
 
 
 def players_blocked_by(game_id: Any, user_id: Any) -> QuerySet[Any]:

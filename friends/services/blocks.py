@@ -13,12 +13,14 @@ from friends.services.requests import about_request
 from games.actors import Actor
 from games.bans import check_acts_for_self
 from groups.models import Group
+from groups.services.client_limits import ClientLimit
 from groups.services.locks import lock_all
 from groups.services.revocation import groups_to_revoke_in, revoke_made_by
 from junjo import clock
 from junjo.errors import Invalid, NotFound
 
 NOT_BLOCKED = "that player is not blocked"
+BLOCKS = ClientLimit("blocksPerPlayer", 1000, "blocks made by a player")
 
 
 def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) -> tuple[Block, bool]:
@@ -36,6 +38,7 @@ def block_player(scope: Scope, user_id: str, target_id: str, *, actor: Actor) ->
         between(FriendRequest, person, target).delete()
         if block := towards(Block, person, target).order_by("created_at", "id").first():
             return block, False
+        BLOCKS.check_for(actor, Block.objects.filter(player_id__in=person.ids))
         player, other = in_one_game(scope, person, target)
         block = Block.objects.create(player=player, other=other, created_at=clock.now())
         record_block(block, EventType.FRIEND_BLOCKED, actor, **ended)

@@ -12,9 +12,10 @@ from groups.access.rights import ReadRights
 from groups.access.visibility import groups_seen_by, has_clients, shows_members_to
 from groups.models import Group, Invitation, JoinRequest, KindPolicy, Member, Role
 from groups.queries import lookups
+from groups.rules.needs import not_a_member
 from groups.rules.policy import Right
 from junjo.db.prepared import Param, prepared
-from junjo.errors import DenialReason, NotFound, PlayerDenied
+from junjo.errors import NotFound
 
 
 def access_group(
@@ -35,7 +36,7 @@ def access_members(viewer: Viewer, group_id: str) -> ReadRights:
     """For a read of a group's members or roles."""
     group: Any = access_group(viewer, group_id)
     if viewer.is_player and not group.shows_members:
-        raise PlayerDenied(DenialReason.NOT_A_MEMBER, "the player is not an active member of the group")
+        raise not_a_member()
     return ReadRights(viewer, group)
 
 

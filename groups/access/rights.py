@@ -14,7 +14,6 @@ from groups.rules.table import denials_of
 class ReadRights:
     def __init__(self, viewer: Viewer, group: Group) -> None:
         self.viewer, self.group = viewer, group
-        self._held: dict[Right, bool] = {}
         self._may_invite: dict[str | None, bool] = {}
 
     @cached_property
@@ -27,9 +26,7 @@ class ReadRights:
         return not self.viewer.is_player or self._authority.is_active
 
     def holds(self, right: Right) -> bool:
-        if right not in self._held:
-            self._held[right] = next(self._denials(right), None) is None
-        return self._held[right]
+        return next(self._denials(right), None) is None
 
     def require(self, right: Right) -> None:
         for denial in self._denials(right):

@@ -34,6 +34,7 @@ class Authority:
     def __init__(self, group: Group, policy: Policy, user_id: str) -> None:
         self.group, self.policy, self.user_id = group, policy, user_id
         self._others: dict[str, Authority] = {}
+        self._verdicts: dict[str, bool] = {}
 
     def of(self, user_id: str) -> "Authority":
         return self._others.setdefault(user_id, Authority(self.group, self.policy, user_id))
@@ -74,6 +75,8 @@ class Authority:
         """Those of the keys that a check denies them: now, and if `for_good` once all has run out too."""
         if for_good:
             return sorted(not_held_permanently(self.member, keys, is_owner=self.is_owner))
-        questions = [Question(self.user_id, self.group.id, key) for key in keys]
-        verdicts = check(self.group.game_id, questions, inherit=False)
-        return sorted(key for key, verdict in zip(keys, verdicts, strict=True) if not verdict["allowed"])
+        if unknown := [key for key in keys if key not in self._verdicts]:
+            questions = [Question(self.user_id, self.group.id, key) for key in unknown]
+            verdicts = check(self.group.game_id, questions, inherit=False)
+            self._verdicts.update(zip(unknown, (verdict["allowed"] for verdict in verdicts), strict=True))
+        return sorted(key for key in keys if not self._verdicts[key])

@@ -76,6 +76,7 @@ def authorize(
     if attempt.write != Write.LEAVE:
         check_not_banned_from_game(group.game_id, user_id)
     if is_client:
+        clients.check_may_know_target(actor, attempt)
         clients.check_spares_servers_links(group, attempt)
     for denial in denials_of(actor, attempt):
         raise denial

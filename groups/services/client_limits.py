@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
+from games.actors import Actor
 from games.players import PlayerLock
 from groups.models import JoinRequestStatus, Status
 from groups.services.change import GroupChange
@@ -21,8 +22,11 @@ class ClientLimit(NamedTuple):
     what: str
 
     def check(self, change: GroupChange, rows: QuerySet[Any]) -> None:
+        self.check_for(change.actor, rows)
+
+    def check_for(self, actor: Actor, rows: QuerySet[Any]) -> None:
         """Before one more is added to `rows`, under the lock that keeps others from adding to them."""
-        if change.actor.is_client and rows[: self.most].count() >= self.most:
+        if actor.is_client and rows[: self.most].count() >= self.most:
             raise LimitReached(self.name, f"the limit is {self.most:,} {self.what}")
 
 

@@ -97,6 +97,7 @@ def create_group(
             Attempt(
                 Write.CREATE_GROUP,
                 creator_user_id,
+                role_id=default_role_id,
                 sets_max_members=max_members is not None,
                 max_members=max_members,
                 properties=tuple(properties or ()),

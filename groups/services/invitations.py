@@ -15,7 +15,6 @@ from groups.models import Group, Invitation, Member
 from groups.queries.lookups import BANNED_FROM_GROUP, get_invitation
 from groups.roster import Roster
 from groups.rules.attempts import Attempt, Write
-from groups.rules.blocks import blocked_among
 from groups.services import client_limits
 from groups.services.change import GroupChange, changing
 from groups.services.entry import admit, entering
@@ -32,6 +31,7 @@ from junjo.errors import (
     PermissionDenied,
     PlayerDenied,
 )
+from players.access import blocked_among
 
 
 class RowErrorWire(TypedDict):
@@ -59,7 +59,11 @@ def create_invitation(
     """Membership, bans and the role are not checked until someone accepts."""
     with changing(group, actor, Attempt(Write.INVITE, target_user_id, role_id=role_id)) as change:
         maker = _lock_maker(change)
-        if maker and target_user_id is not None and blocked_among(maker, [target_user_id]):
+        if (
+            maker
+            and target_user_id is not None
+            and blocked_among(group.game_id, maker.user_id, [target_user_id])
+        ):
             raise NotFound("user not found")  # As for a friend request: a blocked player is not told so.
         invitation = Invitation(
             group=group,
@@ -87,7 +91,7 @@ def bulk_invite(
         first_rows.setdefault(user_id, row)
     with changing(group, actor, Attempt(Write.INVITE, role_id=role_id)) as change:
         maker = _lock_maker(change)
-        blocked = blocked_among(maker, first_rows.keys()) if maker else set()
+        blocked = blocked_among(group.game_id, maker.user_id, first_rows.keys()) if maker else set()
         members = {member.user_id: member for member in group.members.filter(user_id__in=first_rows)}
         game_bans = GameBan.objects.unexpired().filter(
             player__game=group.game_id, player__user_id__in=first_rows

@@ -76,7 +76,7 @@ def propose(
 
 def accept_proposal(proposal: Proposal, *, actor: Actor) -> Proposal:
     """Sets both relationships, or the parent. A like proposal in the other direction lapses."""
-    with transaction.atomic():
+    with _remembering_lapse(proposal), transaction.atomic():
         if proposal.link:
             lock_game(proposal.to_group.game_id)  # As for every change to the tree.
         with _deciding(proposal, ProposalStatus.ACCEPTED, actor) as changes:
@@ -89,18 +89,29 @@ def accept_proposal(proposal: Proposal, *, actor: Actor) -> Proposal:
 
 
 def decline_proposal(proposal: Proposal, *, actor: Actor) -> Proposal:
-    with _deciding(proposal, ProposalStatus.DECLINED, actor):
+    with _remembering_lapse(proposal), _deciding(proposal, ProposalStatus.DECLINED, actor):
         return proposal
 
 
 def withdraw_proposal(proposal: Proposal, *, actor: Actor) -> Proposal:
-    with _deciding(proposal, ProposalStatus.WITHDRAWN, actor):
+    with _remembering_lapse(proposal), _deciding(proposal, ProposalStatus.WITHDRAWN, actor):
         return proposal
 
 
 @job_kind("proposal-retention")
 def forget_old_proposals(job: Job) -> Steps:
     return delete_in_steps(Proposal.objects.filter(expires_at__lt=clock.now() - KEPT_FOR), job)
+
+
+@contextmanager
+def _remembering_lapse(proposal: Proposal) -> Iterator[None]:
+    """Whoever is told that it is closed must not see it come back, should its maker regain their rights."""
+    try:
+        yield
+    except ProposalClosed:
+        pending = Proposal.objects.filter(id=proposal.id, status=ProposalStatus.PENDING)
+        pending.update(status=ProposalStatus.LAPSED)
+        raise
 
 
 @contextmanager

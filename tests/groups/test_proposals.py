@@ -121,6 +121,24 @@ def test_a_proposal_lapses(api, sides, travel, cause):
     assert denial(accepted) == ("not_found" if cause == "erasure" else "proposal_closed")
 
 
+def test_a_proposal_that_was_found_closed_stays_so(api, sides):
+    ours, theirs = sides
+    proposal = ours.propose(theirs).ok()
+    for owner in (None, "ada"):
+        api.put(f"{ours.path}/owner", {"userId": owner}).ok()
+        assert denial(theirs.decide("accept", proposal)) == "proposal_closed"
+    assert ours.statuses() == ["lapsed"]
+
+
+def test_a_token_cannot_end_the_servers_half_of_an_agreement(api, sides):
+    ours, theirs = sides
+    theirs.decide("accept", ours.propose(theirs).ok()).ok()
+    api.put(f"{theirs.path}/relationships/{ours.id}", {"type": "ally"}).ok()
+    half = f"{ours.path}/relationships/{theirs.id}"
+    assert denial(ours.player.delete(half)) == denial(ours.player.put(half, {"type": "war"})) == "server_only"
+    assert theirs.relationships() == [("ally", True)]
+
+
 def test_players_wait_a_day_after_a_refusal_and_have_twenty_pending(api, sides, travel):
     ours, theirs = sides
     theirs.decide("decline", ours.propose(theirs).ok()).ok()

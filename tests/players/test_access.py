@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 
+from friends.services import blocks
 from groups.services import client_limits
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.races import race
@@ -113,6 +114,60 @@ def test_members_are_the_active_ones_on_every_page(api, bo, group, path):
     api.post(f"{path}/members/di/kick").ok()
     assert [member["userId"] for member in bo.every(f"{path}/members", limit=1)] == ["ed", "cy", "ada"]
     assert bo.get(f"{path}/members/di").body == bo.get(f"{path}/members/nobody").body
+
+
+def test_a_write_tells_of_a_former_member_only_those_who_may_list_them(api, bo, group, path):
+    bo.post(f"{path}/join").ok()
+    api.member(group, "bo", api.role(group, "Officer", "junjo.kick", "junjo.assign", priority=5))
+    low = api.role(group, "Low", priority=1)
+    api.member(group, "cy")
+    api.member(group, "di", api.role(group, "High", priority=9))
+    api.post(f"{path}/members/cy/ban").ok()
+    api.post(f"{path}/leave", {"userId": "di"}).ok()
+
+    def answers(user_id):
+        member = f"{path}/members/{user_id}"
+        sent = [
+            bo.post(f"{member}/kick"),
+            bo.patch(member, {"notesPublic": "Hello"}),
+            bo.post(f"{member}/roles/{low}"),
+            bo.delete(f"{member}/roles/{low}"),
+            bo.post(f"{member}/permissions/chat", {"grant": False}),
+            bo.delete(f"{member}/permissions/chat"),
+        ]
+        return [answer.body if answer.status >= 300 else None for answer in sent]
+
+    assert answers("cy") == answers("di") == answers("nobody") == [bo.get(f"{path}/members/cy").body] * 6
+    grant(api, path, "bo", "ban")
+    assert answers("cy") == [None] * 6
+
+
+def test_a_refusal_does_not_tell_whom_the_server_has_banned_or_muted(api, ada, bo, group, path):
+    api.post(f"{path}/members/cy/ban").ok()
+    api.member(group, "di")
+    api.post(f"{path}/members/di/permissions/chat", {"grant": False}).ok()
+
+    def reasons(client):
+        sent = [client.delete(f"{path}/members/{tail}") for tail in ("cy/ban", "di/permissions/chat")]
+        return list(map(why, sent))
+
+    assert reasons(bo) == ["not_a_member"] * 2
+    bo.post(f"{path}/join").ok()
+    assert reasons(bo) == ["missing_permission"] * 2
+    assert reasons(ada) == reasons(api.acting_as("bo")) == ["server_only"] * 2
+
+
+def test_a_token_cannot_pass_off_text_as_a_roles_id(api, ada, bo, group, path):
+    def answers(client, role_id):
+        return [
+            why(client.post(f"{path}/invitations", {"targetUserId": "bo", "roleId": role_id})),
+            why(client.patch(path, {"defaultRoleId": role_id})),
+            why(client.post("/v1/groups", {"kind": "guild", "name": "Voles", "defaultRoleId": role_id})),
+        ]
+
+    assert answers(ada, "Buy cheap gold") == answers(ada, api.role(api.group(), "Theirs")) == [404] * 3
+    assert answers(ada, ada.role(group)) == [None, None, 404]
+    assert answers(api.acting_as("ada"), "Anything") == [None] * 3
 
 
 def test_a_player_asks_only_about_themselves(ada, bo, group):
@@ -251,6 +306,14 @@ def test_what_a_token_adds_has_a_limit_that_the_server_has_not(api, ada, group, 
     assert list(map(why, answers)) == [None, None, limit.name]
     assert answers[2].error == (409, "limit_reached")
     ADDITIONS[name](api, api.acting_as("ada"), path, 2).ok()
+
+
+def test_a_players_blocks_have_a_limit(api, ada, bo, monkeypatch):
+    monkeypatch.setattr(blocks, "BLOCKS", blocks.BLOCKS._replace(most=1))
+    player_of(api, "cy")
+    asked = [(ada, "bo"), (ada, "bo"), (ada, "cy"), (api, "cy")]
+    answers = [client.post("/v1/users/ada/blocks", {"targetJunjoUserId": other}) for client, other in asked]
+    assert list(map(why, answers)) == [None, None, "blocksPerPlayer", None]
 
 
 def test_a_role_takes_a_hundred_permissions(api, ada):
