@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from games.viewer import Viewer
 from groups.models import Group, Invitation, KindPolicy, Visibility
-from groups.models.groups import GroupQuerySet, has_active_member, is_not_secret
+from groups.models.groups import GroupQuerySet, has_active_member, is_not_secret, is_open_to_outsiders
 from junjo.db.json_lists import JsonTexts
 from junjo.db.prepared import NOW, Param, Prepared, prepared
 
@@ -49,11 +49,10 @@ def secret_groups_inviting(viewer: Viewer) -> str:
 
 
 def shows_members_to(viewer: Viewer) -> Q:
-    """Of the groups that exist for them. A secret group takes no requests, whatever its flag says."""
+    """Of the groups that exist for them."""
     if not viewer.is_player:
         return Q()
-    is_open = Q(visibility=Visibility.PUBLIC) | Q(is_not_secret(), accepts_requests=True)
-    return is_open | Q(has_active_member(viewer.user_id))
+    return is_open_to_outsiders() | Q(has_active_member(viewer.user_id))
 
 
 def groups_seen_by(viewer: Viewer) -> GroupQuerySet:

@@ -36,6 +36,11 @@ def is_not_secret() -> Q:
     return ~Q(visibility=Visibility.SECRET)
 
 
+def is_open_to_outsiders() -> Q:
+    """They may join it, or ask to. A secret group takes no requests, whatever its flag says."""
+    return Q(visibility=Visibility.PUBLIC) | Q(is_not_secret(), accepts_requests=True)
+
+
 def has_active_member(user_id: Any) -> Exists:
     return Exists(Member.objects.filter(group=OuterRef("pk"), user_id=user_id, status=Status.ACTIVE))
 

@@ -8,8 +8,8 @@ from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, Value, Wh
 from django.db.models.lookups import IsNull
 
 from games.bans import is_banned_from_game
-from groups.models import Group, Member, PropertyEntry, Status, Visibility
-from groups.models.groups import IS_FULL, is_not_secret
+from groups.models import Group, Member, PropertyEntry, Status
+from groups.models.groups import IS_FULL, is_open_to_outsiders
 from groups.models.properties import PropertyType
 from groups.queries.browsing import GROUP_SORTS, sort_groups
 from groups.queries.criteria import Criteria
@@ -41,8 +41,7 @@ class Match(NamedTuple):
         if self.has_member_count:
             parts.append(Q(member_count__gte=value("fewest"), member_count__lte=value("most")))
         if self.is_joinable:
-            is_open = Q(visibility=Visibility.PUBLIC) | Q(is_not_secret(), accepts_requests=True)
-            parts += [is_open, ~IS_FULL]
+            parts += [is_open_to_outsiders(), ~IS_FULL]
         for number in range(self.properties):
             parts.append(_of_entry(value(f"name{number}"), is_in_range(number, value)))
         if self.is_joinable:

@@ -38,6 +38,7 @@ ROLE_PERMISSIONS = ClientLimit("permissionsPerRole", 100, "permissions in a role
 OVERRIDES = ClientLimit("overridesPerMember", 100, "overrides on a member")
 BANS = ClientLimit("bansPerGroup", 1000, "bans made by players in a group")
 RELATIONSHIPS = ClientLimit("relationshipsPerGroup", 100, "relationships for a group")
+CHILDREN = ClientLimit("childrenPerGroup", 1000, "children of a group")
 
 
 def check_may_found(change: GroupChange) -> None:

@@ -8,6 +8,7 @@ from games.actors import Actor
 from groups.models import Group
 from groups.queries.lookups import get_group
 from groups.rules.attempts import Attempt, Write
+from groups.services import client_limits
 from groups.services.change import GroupChange, changing
 from groups.services.locks import lock_all, lock_game
 from groups.wire import group_wire
@@ -46,6 +47,8 @@ def set_parent(group: Group, parent_group_id: str | None, *, actor: Actor) -> Gr
 
 def place_under(change: GroupChange, parent_id: str | None, *, by_player: bool) -> None:
     """A repeat by the server makes the parent its own. One by a player does not make it theirs."""
+    if parent_id not in (None, change.group.parent_id):
+        client_limits.CHILDREN.check(change, Group.objects.live().filter(parent_id=parent_id))
     if parent_id != change.group.parent_id or (change.group.parent_set_by_player and not by_player):
         save_fields(change.group, parent_set_by_player=by_player)
     move_under(change, parent_id)

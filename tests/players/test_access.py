@@ -132,8 +132,8 @@ def test_a_write_tells_of_a_former_member_only_those_who_may_list_them(api, bo, 
             bo.patch(member, {"notesPublic": "Hello"}),
             bo.post(f"{member}/roles/{low}"),
             bo.delete(f"{member}/roles/{low}"),
-            bo.post(f"{member}/permissions/chat", {"grant": False}),
-            bo.delete(f"{member}/permissions/chat"),
+            bo.post(f"{member}/permissions/junjo.chat", {"grant": False}),
+            bo.delete(f"{member}/permissions/junjo.chat"),
         ]
         return [answer.body if answer.status >= 300 else None for answer in sent]
 
@@ -145,10 +145,10 @@ def test_a_write_tells_of_a_former_member_only_those_who_may_list_them(api, bo, 
 def test_a_refusal_does_not_tell_whom_the_server_has_banned_or_muted(api, ada, bo, group, path):
     api.post(f"{path}/members/cy/ban").ok()
     api.member(group, "di")
-    api.post(f"{path}/members/di/permissions/chat", {"grant": False}).ok()
+    api.post(f"{path}/members/di/permissions/junjo.chat", {"grant": False}).ok()
 
     def reasons(client):
-        sent = [client.delete(f"{path}/members/{tail}") for tail in ("cy/ban", "di/permissions/chat")]
+        sent = [client.delete(f"{path}/members/{tail}") for tail in ("cy/ban", "di/permissions/junjo.chat")]
         return list(map(why, sent))
 
     assert reasons(bo) == ["not_a_member"] * 2
@@ -290,6 +290,9 @@ ADDITIONS = {
         f"{path}/members/m0/permissions/junjo.{['kick', 'ban', 'edit'][n]}", {"grant": True}
     ),
     "BANS": lambda api, ada, path, n: ada.post(f"{path}/members/m{n}/ban"),
+    "CHILDREN": lambda api, ada, path, n: ada.put(
+        f"/v1/groups/{ada.group()}/parent", {"parentGroupId": path.rpartition("/")[2]}
+    ),
     "RELATIONSHIPS": lambda api, ada, path, n: ada.put(
         f"{path}/relationships/{api.group()}", {"type": "ally"}
     ),
