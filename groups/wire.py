@@ -119,7 +119,8 @@ class RoleWire(TypedDict):
     createdAt: Time
 
 
-def role_wire(role: Role) -> RoleWire:
+def role_wire(role: Role, *, permissions: list[str] | None = None) -> RoleWire:
+    """A caller who knows its `permissions` saves a read."""
     return {
         "id": role.id,
         "groupId": role.group_id,
@@ -128,7 +129,7 @@ def role_wire(role: Role) -> RoleWire:
         "priority": role.priority,
         "color": role.color,
         "isDefault": role.is_default,
-        "permissions": role.permissions,
+        "permissions": role.permissions if permissions is None else sorted(permissions),
         "createdAt": iso(role.created_at),
     }
 

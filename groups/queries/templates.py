@@ -26,10 +26,15 @@ _FIRST_ENTRIES = Prepared(
 )
 
 
+def templates_reached(groups: Sequence[Group]) -> dict[str, list[Remembered]]:
+    """By group id, without those that no policy has reached."""
+    stored = _REACHED.rows(ids=_listed(group.id for group in groups))
+    return {group_id: orjson.loads(text) for group_id, text in stored}
+
+
 def groups_behind(groups: Sequence[Group], templates: Sequence[Any]) -> Iterator[tuple[Group, GroupRoles]]:
     """Those that were last reached by other templates than these, or by none."""
-    stored = _REACHED.rows(ids=_listed(group.id for group in groups))
-    reached = {group_id: orjson.loads(text) for group_id, text in stored}
+    reached = templates_reached(groups)
     behind = [group for group in groups if reached.get(group.id) != templates]
     roles = _roles_by_group(behind) if behind else {}
     for group in behind:

@@ -56,6 +56,11 @@ class Plan:
     # A role of the group's own has a name that is wanted. The next application tries again.
     has_conflict: bool = False
 
+    @property
+    def granted(self) -> set[str]:
+        of_new_roles = {key for template in self.added for key in template["permissions"]}
+        return of_new_roles | {key for update in self.updates for key in update.granted}
+
     def counts(self) -> Counter[str]:
         """By kind of change, without those of which there are none."""
         return +Counter(

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -11,7 +10,7 @@ from django.db.models import Q, QuerySet
 from games.actors import Actor
 from groups.models import AppliedPolicy, Group, Role
 from groups.queries.lookups import find_member
-from groups.queries.templates import groups_behind
+from groups.queries.templates import groups_behind, templates_reached
 from groups.rules.policy import Policy, find_policy, get_policy_row
 from groups.rules.templates import GroupRoles, Plan, plan_changes
 from groups.services import roles
@@ -84,11 +83,14 @@ def kind_applied_by(job: Job) -> str:
 def apply_policy(job: Job) -> Steps:
     """Each group gets the policy as it is when its turn comes, so an old job never undoes a newer policy."""
     kind, actor = job.state["kind"], Actor(**job.state["actor"])
+    registered: set[str] = set()
     for groups in _batches(job.game_id, kind, after=job.state.get("after")):
-        policy = find_policy(job.game_id, kind)
-        behind = {group.id for group, _ in groups_behind(groups, policy.templates)} if policy else set()
+        policy, reached = find_policy(job.game_id, kind), templates_reached(groups)
+        templates = policy.templates if policy else None
         for group in groups:
-            is_whole = _catch_up(group, actor) if group.id in behind else policy is not None
+            is_whole = policy is not None and (
+                reached.get(group.id) == templates or _catch_up(group, actor, registered)
+            )
             job.done, job.skipped = job.done + 1, job.skipped + (not is_whole)
             job.total = max(job.total, job.done)
             job.state["after"] = [group.created_at.isoformat(), group.id]
@@ -112,17 +114,22 @@ def _batches(game_id: str, kind: str, after: list[str] | None = None) -> Iterato
         yield [group for group in found if group.kind == kind and not group.soft_deleted_at]
 
 
-def _catch_up(group: Group, actor: Actor) -> bool:
-    """Says whether all of the policy reached the group."""
-    with suppress(NotFound), changing(group, actor) as change:
-        templates = change.policy.templates
-        for _, found in groups_behind([group], templates):
-            plan = plan_changes(found, templates)
-            _remember(group, found, plan)
-            _carry_out(change, plan)
-            return not plan.has_conflict
-        return True
-    return False
+def _catch_up(group: Group, actor: Actor, registered: set[str]) -> bool:
+    """Says whether all of the policy reached the group. `registered` are keys known to be in the catalog."""
+    plan = Plan()
+    try:
+        with changing(group, actor) as change:
+            templates = change.policy.templates
+            for _, found in groups_behind([group], templates):
+                plan = plan_changes(found, templates)
+                _remember(group, found, plan)
+                _carry_out(change, plan)
+                if keys := plan.granted - registered:
+                    register_key(change, *keys)
+    except NotFound:
+        return False
+    registered |= plan.granted
+    return not plan.has_conflict
 
 
 def _carry_out(change: GroupChange, plan: Plan) -> None:
@@ -148,9 +155,6 @@ def _carry_out(change: GroupChange, plan: Plan) -> None:
         roles.set_default_role(change, ids.get(plan.moved["default"] or ""))
     if "founder" in plan.moved:
         _set_founder_role(change, ids.get(plan.moved["founder"] or ""))
-    granted = [key for update in plan.updates for key in update.granted]
-    if granted := granted + [key for template in plan.added for key in template["permissions"]]:
-        register_key(change, *granted)
 
 
 def _set_founder_role(change: GroupChange, role_id: str | None) -> None:

@@ -63,8 +63,9 @@ def add_template_roles(change: GroupChange, role_ids: list[str]) -> None:
 
 def add_template_role(change: GroupChange, role_id: str, template: RoleTemplate) -> None:
     """The caller registers its permissions."""
-    role = change.group.roles.create(
+    role = Role(
         id=role_id,
+        group_id=change.group.id,
         key=template["key"],
         name=template["name"],
         priority=template["priority"],
@@ -72,9 +73,10 @@ def add_template_role(change: GroupChange, role_id: str, template: RoleTemplate)
         is_default=template["default"],
         created_at=change.now,
     )
-    insert(*(Grant(role=role, permission=key) for key in template["permissions"]))
+    insert(role)
+    insert(*(Grant(role_id=role_id, permission=key) for key in template["permissions"]))
     change.audit(AuditAction.ROLE_CREATED, role.id, **_snapshot(role), permissions=template["permissions"])
-    change.emit(EventType.ROLE_CREATED, role=role_wire(role))
+    change.emit(EventType.ROLE_CREATED, role=role_wire(role, permissions=template["permissions"]))
 
 
 def update_role(role: Role, *, actor: Actor, **wanted: Unpack[RoleChanges]) -> Role:

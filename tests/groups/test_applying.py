@@ -3,9 +3,11 @@
 import random
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from audit.models import AuditEntry, Operation
-from groups.models import AppliedPolicy, Role
+from groups.models import AppliedPolicy, PermissionKey, Role
 from groups.rules.templates import GroupRole, GroupRoles, plan_changes
 from groups.services import applying
 from junjo.jobs import JobRun, finish_job, runs
@@ -193,6 +195,18 @@ def test_a_job_resumes_where_it_stopped_and_passes_over_what_has_gone(api, group
 
     assert apply(api) == job | {"status": "done", "done": 5, "skipped": 1}
     assert Role.objects.filter(name="Veteran").count() == 4
+
+
+def test_a_job_reads_each_groups_past_once_and_registers_each_key_once(api):
+    for _ in range(3):
+        api.group(kind="guild")
+    set_roles(api, OFFICER)
+    job = api.post(f"{KIND}/apply").ok()
+    with CaptureQueriesContext(connection) as queries:
+        finish_job(job["id"])
+    parts = 'FROM "audit_auditentry"', 'FROM "groups_grant"', 'INTO "groups_permissionkey"'
+    assert [sum(part in query["sql"] for query in queries) for part in parts] == [3, 3, 1]
+    assert sorted(PermissionKey.objects.values_list("key", flat=True)) == OFFICER["permissions"]
 
 
 def test_a_policy_saved_meanwhile_gets_a_job_of_its_own(api, group):
