@@ -12,6 +12,7 @@ import pytest
 from django_otp.oath import totp
 
 from events.types import is_wanted
+from tests.audit.seals.support import assert_verifies, seal_deployment
 from tests.deployment.signing_in import browser, is_signed_in, sign_in
 from tests.support.receivers import Receiver
 from tests.support.recordings import comparable
@@ -233,3 +234,9 @@ def test_grants_that_ran_out_are_swept_and_the_others_stay(upgraded, game, recor
     worker.stop()
     allowed = {key: game.check("kin", clan, key)["allowed"] for key in ("map", "chat", "vault.open")}
     assert allowed == {"map": True, "chat": False, "vault.open": False}
+
+
+def test_its_logs_are_sealed_as_found_and_verify_after_an_erasure(upgraded, game):
+    checkpoint = seal_deployment(upgraded)
+    game.delete("/v1/users/ada").ok()
+    assert " 0 rewritten" not in assert_verifies(upgraded, checkpoint)

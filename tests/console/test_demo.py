@@ -31,6 +31,7 @@ from groups.models import (
 from groups.queries.counts import deployment_stats
 from junjo import clock
 from moderation.models import Mute, Report
+from tests.audit.seals.support import problems, seal
 
 
 @pytest.fixture(autouse=True)
@@ -66,6 +67,8 @@ def test_the_demo_fills_every_screen_once_and_leaves_other_games_alone(api, grou
     renamed = all_rows()
     assert demo.add_demo_games() == ["The demo games are already there."]
     assert all_rows() == renamed
+    seal()
+    assert problems() == []
 
 
 def assert_charts_have_data(game_id):

@@ -11,6 +11,7 @@ import pytest
 
 from deployment.backup import back_up
 from junjo.errors import BadRequest
+from tests.audit.seals.support import assert_verifies, seal_deployment
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import Deployment, wait_for
 
@@ -104,6 +105,7 @@ def test_a_backup_of_a_busy_server_restores_as_documented(tmp_path, target):
         writer = threads.submit(keep_adding)
         try:
             before = wait_for(lambda: len(added))
+            checkpoint = seal_deployment(deployment)
             first, second = deployment.run("backup", target), deployment.run("backup", target)
         finally:
             done.set()
@@ -125,6 +127,7 @@ def test_a_backup_of_a_busy_server_restores_as_documented(tmp_path, target):
             (members,)
         ]
         restored.member(group, "newcomer")
+        assert_verifies(deployment, checkpoint)
 
 
 @pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL")

@@ -1,3 +1,4 @@
+import json
 from contextlib import suppress
 from io import StringIO
 from typing import NamedTuple
@@ -55,6 +56,24 @@ def verifyaudit(*arguments):
         call_command("verifyaudit", *map(str, arguments), stdout=output)
         return Verdict(0, output.getvalue())
     return Verdict(1, output.getvalue())
+
+
+def seal_deployment(deployment):
+    """Seal a real deployment's logs. Returns the file of a checkpoint."""
+    sealed = deployment.run("auditcheckpoint")
+    assert sealed.returncode == 0, sealed.stderr
+    (file := deployment.root / "checkpoint.json").write_text(sealed.stdout)
+    return file
+
+
+def assert_verifies(deployment, checkpoint):
+    """Every entry that the checkpoint covers, and there are some. Returns the report's last line."""
+    result = deployment.run("verifyaudit", "--checkpoint", checkpoint)
+    assert result.returncode == 0, result.stdout + result.stderr
+    verdict = result.stdout.splitlines()[-1]
+    covered = sum(head["size"] for head in json.loads(checkpoint.read_text())["chains"])
+    assert int(verdict.split()[1]) >= covered > 0
+    return verdict
 
 
 def sql(statement, *params):

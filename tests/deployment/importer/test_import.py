@@ -9,6 +9,7 @@ import pytest
 
 from audit.models import AuditEntry
 from deployment.importer.report import Finding
+from tests.audit.seals.support import assert_verifies, seal_deployment
 from tests.deployment.importer import studio
 from tests.deployment.signing_in import browser, first_login, sign_in
 from tests.support.environment import POSTGRESQL_URL
@@ -163,7 +164,8 @@ def test_keys_passcodes_and_codes_go_on_working(game, imported):
     assert game.post("/v1/invitations/inv_used/accept", {"userId": "late"}).error == (410, "invitation_used")
 
 
-def test_export_and_erasure_find_what_was_imported(game):
+def test_export_and_erasure_find_what_was_imported_and_the_log_verifies(game, target):
+    checkpoint = seal_deployment(target)
     export = game.get("/v1/users/ada/export").ok()
     assert [[each["id"] for each in export[part]] for part in ("auditEntries", "invitations")] == [
         ["cj"],
@@ -171,3 +173,4 @@ def test_export_and_erasure_find_what_was_imported(game):
     ]
     game.delete("/v1/users/ada").ok()
     assert not re.search(r'"c?ada"', json.dumps(game.audit("cguild")))
+    assert " 0 rewritten" not in assert_verifies(target, checkpoint)
