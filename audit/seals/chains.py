@@ -63,7 +63,11 @@ def ends_in_deletion(head: Seal | None) -> bool:
 
 def is_closed(chain: Chain) -> bool:
     """Whether its game has been deleted. If the game is imported again, the chain carries on."""
-    return ends_in_deletion(head_of(chain)) and not Game.objects.filter(id=Log(chain.log).game_id).exists()
+    game_id = Log(chain.log).game_id
+    if (head := head_of(chain)) is None:
+        # Its purge may be under way, and would leave a first seal without its entries.
+        return Game.with_deleted.deleted().filter(id=game_id).exists()
+    return ends_in_deletion(head) and not Game.objects.filter(id=game_id).exists()
 
 
 def add_seal(chain: Chain, kind: SealKind, *, size: int | None = None, **fields: Any) -> Seal:

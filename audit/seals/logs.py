@@ -130,9 +130,11 @@ class _Stored(Func):
 
 
 class _StoredTime(Func):
-    """Like 2027-02-03 08:15:00.250000, on both databases."""
+    """Like 2027-02-03 08:15:00.250000, on both databases. Without its era, 2027 BC would pass for that."""
 
-    template = "to_char(%(expressions)s AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS.US')"
+    template = (
+        "replace(to_char(%(expressions)s AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS.US AD'), ' AD', '')"
+    )
     output_field = TextField()
 
     def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:

@@ -55,7 +55,7 @@ def pruning_steps(log: Log, old: QuerySet[Any], before: datetime, job: Job) -> S
     for window in windows(old, order):
         keys = list(window.order_by(*order).values_list("id", flat=True))
         for ids in split_by_size(sizes_of(old.model, keys), BATCH_SIZE):
-            job.done += _prune(log, _archived(archive, log, ids) if archive else ids, before)
+            job.done += _prune(log, _archived(archive, log, ids, before) if archive else ids, before)
             job.skipped += rows.filter(id__in=ids).count()
             yield None
     if job.skipped:
@@ -64,17 +64,17 @@ def pruning_steps(log: Log, old: QuerySet[Any], before: datetime, job: Job) -> S
         yield None
 
 
-def _archived(archive: Path, log: Log, ids: Sequence[str]) -> list[str]:
+def _archived(archive: Path, log: Log, ids: Sequence[str], before: datetime) -> list[str]:
     """Those that verify. They are written with no lock held, since the archive may be on a slow disk."""
     with locked_chain(log) as chain:
-        sound = [str(leaf.entry_id) for leaf in _verified(chain, ids)[0]]
+        sound = [str(leaf.entry_id) for leaf in _verified(chain, ids, before)[0]]
     archive_entries(archive, log, sound)
     return sound
 
 
 def _prune(log: Log, ids: Sequence[str], before: datetime) -> int:
     with locked_chain(log) as chain:
-        leaves, checked = _verified(chain, ids)
+        leaves, checked = _verified(chain, ids, before)
         if not leaves:
             return 0
         positions = spans_of([leaf.position for leaf in leaves])
@@ -104,8 +104,8 @@ def _sealed_leaves(chain: Chain, ids: Sequence[str]) -> list[StoredLeaf]:
     return sorted(leaves, key=attrgetter("position"))
 
 
-def _verified(chain: Chain, ids: Sequence[str]) -> tuple[list[StoredLeaf], set[str]]:
-    """The leaves of the entries that are as sealed, and the hashes of the seals that this rests on.
+def _verified(chain: Chain, ids: Sequence[str], before: datetime) -> tuple[list[StoredLeaf], set[str]]:
+    """The leaves of the entries that are old and as sealed, and the hashes of the seals that this rests on.
 
     Whether those seals are genuine is left to verification, so that a change of key stops no pruning.
     """
@@ -120,7 +120,9 @@ def _verified(chain: Chain, ids: Sequence[str]) -> tuple[list[StoredLeaf], set[s
         for leaf, entry in group:
             with suppress(Mismatch):
                 checker.check(leaf, entry, seal)
-                if leaf.position in seal.positions and leaf.pruned_by is None:
+                # Its time again, since it may have been backdated for the moment in which it was chosen.
+                is_old = entry is not None and entry.time < before
+                if is_old and leaf.position in seal.positions and leaf.pruned_by is None:
                     sound.append(leaf)
                     checked.update(one.hash for one in [seal, *checker.erasures(leaf)])
     return sound, checked

@@ -76,10 +76,16 @@ def _follow_chain(walk: Walk, head: ChainHeadWire | None) -> Iterator[int]:
 
 def _compare(walk: Walk, head: ChainHeadWire) -> None:
     walk.not_before = head["sealedAt"]
-    if (walk.number, walk.hash) == (head["number"], head["hash"]):
+    # The sizes too, or a trim could leave entries out of the count of those pruned.
+    if (walk.number, walk.hash, walk.size) == (head["number"], head["hash"], head["size"]):
         return
     trim = walk.trim
-    if trim and head["number"] < trim["through"] and head["sealedAt"] <= trim["until"]:
+    if (
+        trim
+        and head["number"] < trim["through"]
+        and head["size"] <= trim["throughSize"]
+        and head["sealedAt"] <= trim["until"]
+    ):
         walk.report.note("All that the checkpoint covers has been pruned, so it proves nothing of this log.")
     else:
         walk.report.fail(
@@ -133,4 +139,4 @@ def _without_leaves(entries: QuerySet[Any], chain: Chain) -> QuerySet[Any]:
 
 def _is_being_purged(chain: Chain) -> bool:
     deleted = Game.with_deleted.deleted().filter(id=Log(chain.log).game_id)
-    return deleted.exists() and (is_closed(chain) or not chain.seals.exists())
+    return deleted.exists() and is_closed(chain)

@@ -14,7 +14,7 @@ from django.db.models.lookups import Contains, EndsWith, Lookup
 
 from audit.models import AuditEntry, Operation
 from audit.operations.wire import operation_wire
-from audit.seals.erasure import sealed_rewriting
+from audit.seals.erasure import rewrite_sealed
 from events.models import Delivery, WebhookEndpoint
 from events.player_rules import address_columns
 from events.positions import numbering_steps, placed_events
@@ -25,7 +25,6 @@ from groups.privacy.footprint import Footprint
 from groups.privacy.scrubbing import Scrubber
 from junjo import clock
 from junjo.db.batches import sizes_of, split_by_size, windows
-from junjo.db.saving import save_fields
 from junjo.jobs import Steps
 
 SEARCHED_AT_A_TIME = 5000
@@ -59,16 +58,13 @@ def rewriting_steps(
     def about_them(entry: AuditEntry) -> dict[str, Any]:
         return {"target_id": scrubber.alias, "payload": scrubber.document(entry.payload, about=True)}
 
+    def by_them(entry: AuditEntry) -> dict[str, Any]:
+        return {"actor_user_id": scrubber.internal_alias, "actor_name": scrubber.alias}
+
     for window in windows(held.entries_about, _BY_TIME):
         yield from _rewrite(window, about_them)
     for window in windows(AuditEntry.objects.filter(actor_id=player_id), _BY_TIME):
-        for batch in _batches(
-            window.exclude(actor_user_id=scrubber.internal_alias), most=REWRITTEN_AT_A_TIME
-        ):
-            with sealed_rewriting(batch):
-                batch.update(actor_user_id=scrubber.internal_alias, actor_name=scrubber.alias)
-            yield None
-        yield None
+        yield from _rewrite(window.exclude(actor_user_id=scrubber.internal_alias), by_them)
 
     yield from numbering_steps(held.game_id)
     for log in _logs(held.game_id, touched, actor):
@@ -76,19 +72,10 @@ def rewriting_steps(
             yield from _rewrite(window.filter(_mentions(log, scrubber)), _scrubbing(log, held, scrubber))
 
 
-def _batches(rows: QuerySet[Any], most: int) -> Iterator[QuerySet[Any]]:
-    for keys in split_by_size(sizes_of(rows.model, list(rows.values_list("pk", flat=True))), most):
-        yield rows.model._base_manager.filter(pk__in=keys)
-
-
 def _rewrite(rows: QuerySet[Any], rewritten: Callable[[Any], dict[str, Any]]) -> Steps:
-    for batch in _batches(rows, REWRITTEN_AT_A_TIME):
-        with sealed_rewriting(batch):
-            # Locked, or two erasures could each write back the id that the other took out.
-            for row in batch.select_for_update(no_key=True).order_by("pk"):
-                values = rewritten(row)
-                if any(getattr(row, column) != value for column, value in values.items()):
-                    save_fields(row, **values)
+    sizes = sizes_of(rows.model, list(rows.values_list("pk", flat=True)))
+    for keys in split_by_size(sizes, REWRITTEN_AT_A_TIME):
+        rewrite_sealed(rows.model._base_manager.filter(pk__in=keys), rewritten)
         yield None
     yield None
 

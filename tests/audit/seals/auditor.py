@@ -68,9 +68,10 @@ def check_log(query, log, key, head):
             prunings |= dict.fromkeys(range(first, last + 1), seal)
     assert len(leaves) == size - trim["throughSize"]
     if head and head["number"] < trim["through"]:
-        assert head["sealedAt"] <= trim["until"]
+        assert head["sealedAt"] <= trim["until"] and head["size"] <= trim["throughSize"]
     elif head:
-        assert hashes[head["number"]] == head["hash"]
+        sizes = {trim["through"]: trim["throughSize"]} | {seal["number"]: seal["size"] for seal in seals}
+        assert (hashes[head["number"]], sizes[head["number"]]) == (head["hash"], head["size"])
 
     table, fixed_columns, content_columns = OPERATIONS if log == "operations" else GAME
     where = [f"FROM {table}"] if log == "operations" else [f"FROM {table} WHERE game_id = %s", log[5:]]

@@ -1,24 +1,32 @@
 """The rows of the manual's table of intruders, and what must not be mistaken for one."""
 
 import json
+import threading
+from datetime import timedelta
 from hashlib import sha256
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 
 from audit.models import AuditEntry, Chain, Leaf, Seal, SealKind, UnsealedEntry
+from audit.seals import pruning
 from audit.seals.chains import add_seal
 from audit.seals.checkpoints import make_checkpoint
 from audit.seals.keys import public_key
 from audit.seals.logs import ENTRIES, read_entries
 from games.deletion import delete_game, purge_deleted_games
 from games.models import Game
+from junjo.db.saving import save_fields
 from junjo.errors import BadRequest, NotFound
 from tests.audit.seals import auditor
 from tests.audit.seals.support import keep_for, problems, prune, report_of, seal, sql, verifyaudit
 from tests.support.database import every_row, tables_holding
+from tests.support.races import race
+from tests.support.servers import wait_for
 
 ADA = "ada-lovelace"
+
+on_postgresql = pytest.mark.skipif(connection.vendor != "postgresql", reason="needs TEST_DATABASE_URL")
 
 
 @pytest.fixture
@@ -168,6 +176,22 @@ def test_the_key_does_not_help_against_a_checkpoint(api, kick):
     assert problems(checkpoint)[0].startswith("Seal 4 is not the one in the checkpoint")
 
 
+@pytest.mark.parametrize("through", [4, 5])
+def test_the_key_cannot_prune_what_a_checkpoint_covers_without_counting_it(api, kick, through):
+    checkpoint = make_checkpoint()
+    [head], chain = checkpoint["chains"], Chain.objects.get()
+    for _ in range(through - 4):
+        add_seal(chain, SealKind.ERASURE, rewritten=[])
+    last = Seal.objects.get(number=through)
+    cut = {"through": through, "throughHash": sha256(last.statement.encode()).hexdigest(), "throughSize": 0}
+    add_seal(chain, SealKind.TRIM, size=0, cause="pruning", until=head["sealedAt"], **cut)
+    for rows in Seal.objects.filter(number__lte=through), Leaf.objects.all(), AuditEntry.objects.all():
+        rows.delete()
+    assert (report_of(api).pruned, problems()) == (0, [])
+    assert problems(checkpoint)[0].startswith("Seal 4 is not the one in the checkpoint")
+    assert not auditor.agrees(sql, checkpoint)
+
+
 def test_a_chain_made_anew_with_another_key_is_not_taken_for_a_change_of_key(api, kick, settings):
     own, settings.AUDIT_KEY = settings.AUDIT_KEY, "an intruder's key"
     seal_anew(api)
@@ -214,6 +238,38 @@ def test_erasure_does_not_hide_an_edit(api, kick):
     assert "had been changed before it was erased" in problem
 
 
+def test_an_edit_made_while_an_erasure_writes_is_not_sealed_with_it(api, kick, monkeypatch):
+    def save_and_edit(row, **values):  # As a trigger could.
+        save_fields(row, **values)
+        if row.pk == kick:
+            blame_another(kick)
+
+    monkeypatch.setattr("audit.seals.erasure.save_fields", save_and_edit)
+    api.delete(f"/v1/users/{ADA}").ok()
+    [problem] = problems()
+    assert kick in problem
+
+
+@on_postgresql
+def test_an_edit_that_commits_while_an_erasure_waits_for_its_row(transactional_db, api, kick):
+    is_edited = threading.Event()
+
+    def edit():
+        with transaction.atomic():
+            AuditEntry.objects.filter(id=kick).update(payload={"memberId": "another"})
+            is_edited.set()
+            waiting = "SELECT 1 FROM pg_locks WHERE pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+            wait_for(lambda: sql(waiting), "the erasure")
+
+    def erase():
+        assert is_edited.wait(30)
+        api.delete(f"/v1/users/{ADA}").ok()
+
+    race(lambda work: work(), [edit, erase])
+    [problem] = problems()
+    assert "had been changed before it was erased" in problem
+
+
 def test_an_erasure_cannot_be_undone_from_a_backup(api, kick):
     entry, leaf = AuditEntry.objects.get(id=kick), Leaf.objects.get(entry_id=kick)
     api.delete(f"/v1/users/{ADA}").ok()
@@ -233,6 +289,27 @@ def test_pruning_leaves_an_edited_entry_until_it_is_put_right(api, admin, kick, 
     assert kick in problems()[0]
     original.save()
     assert (prune(api).done, problems()) == (1, [])
+
+
+def test_an_entry_backdated_for_the_moment_in_which_a_pruning_chooses(api, admin, kick, monkeypatch):
+    entry, choose = AuditEntry.objects.get(id=kick), pruning.sizes_of
+
+    def choose_and_restore(*arguments):
+        entry.save()
+        return choose(*arguments)
+
+    monkeypatch.setattr(pruning, "sizes_of", choose_and_restore)
+    keep_for(admin, api, 7).ok()
+    AuditEntry.objects.filter(id=kick).update(created_at=entry.created_at - timedelta(days=9))
+    job = prune(api)
+    assert (job.done, job.skipped, AuditEntry.objects.count()) == (0, 1, 4)
+
+
+@on_postgresql
+def test_an_entry_moved_to_the_same_date_before_the_year_one(kick):
+    moved = "((created_at AT TIME ZONE 'UTC')::text || '+00 BC')::timestamptz"
+    sql(f"UPDATE audit_auditentry SET created_at = {moved} WHERE id = %s", kick)
+    assert kick in problems()[0]
 
 
 def test_seals_swapped_for_the_moment_of_a_pruning(api, admin, kick, travel, settings):
@@ -288,6 +365,19 @@ def test_a_deleted_game_leaves_one_seal_that_says_so(api, kick):
     status, output = verifyaudit("--game", game.id)
     assert status == 0
     assert "the game was deleted, with all of its" in output
+
+
+def test_a_game_that_is_deleted_before_its_first_seal_gets_none(api, group):
+    game = Game.objects.get(id=api.game_id)
+    api.member(group, ADA)
+    delete_game(game)
+    steps = purge_deleted_games.steps(purge_deleted_games.start(game.id))
+    queued = list(UnsealedEntry.objects.all())
+    next(steps)
+    queued[-1].save()  # A long queue takes several steps.
+    seal()
+    list(steps)
+    assert (Seal.objects.count(), AuditEntry.objects.count(), problems()) == (0, 0, [])
 
 
 def test_a_deleted_game_that_is_imported_again_carries_its_chain_on(api, kick):
