@@ -16,7 +16,7 @@ from analytics.tallies.current import CurrentTallies, current_tallies
 from groups.models import Group, Member
 from groups.queries.counts import count_of
 from junjo import clock
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 from junjo.errors import Invalid
 from junjo.http.wire import Time
 
@@ -109,7 +109,7 @@ def _arrivals_and_departures(members: QuerySet[Member], by: datetime) -> tuple[Q
 
 
 def _biggest(tallies: CurrentTallies, *, at: datetime, limit: int) -> list[tuple[str, str]]:
-    groups = Group.objects.filter(id__in=ListValue(tallies.candidates_for_biggest(at, limit)))
+    groups = Group.objects.filter(id__in=json_texts(tallies.candidates_for_biggest(at, limit)))
     arrivals, departures = _arrivals_and_departures(Member.objects.filter(group=OuterRef("pk")), at)
     sized = groups.alias(size=count_of(arrivals) - count_of(departures))
     return list(sized.order_by("-size", "id").values_list("id", "name")[:limit])

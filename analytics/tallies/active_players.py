@@ -13,7 +13,7 @@ from audit.seals.waiting import oldest_unsealed
 from games.models import Game
 from junjo import clock
 from junjo.db.batches import delete_in_steps, windows
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 from junjo.db.saving import insert, save_fields
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
@@ -31,7 +31,7 @@ def count_as_active(marks: TallyMarks, sightings: Iterable[tuple[str | None, dat
         if player_id is not None:
             by_day[moment.date()].add(player_id)
     for day, player_ids in by_day.items():
-        known = ActiveDay.objects.filter(game=marks.game_id, day=day, player__in=ListValue(player_ids))
+        known = ActiveDay.objects.filter(game=marks.game_id, day=day, player__in=json_texts(player_ids))
         new = player_ids.difference(known.values_list("player", flat=True))
         insert(*(ActiveDay(game_id=marks.game_id, day=day, player_id=player_id) for player_id in new))
         counts[Metric.ACTIVE_PLAYERS][day.isoformat()] = len(new)

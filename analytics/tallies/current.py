@@ -14,7 +14,7 @@ from analytics.tallies.group_counts import GroupCounter
 from analytics.tallies.groups import changed_groups
 from analytics.tallies.store import marks_of, no_counts, stored_tallies
 from groups.models import Group
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 from junjo.db.snapshots import snapshot
 
 
@@ -31,7 +31,7 @@ class CurrentTallies:
             self._changed = list(Group.objects.live().filter(game_id=game_id).values_list("id", flat=True))
             return
         self._changed, self._deleted = changed_groups(game_id)
-        shares = GroupTally.objects.filter(pk__in=ListValue(self._changed + self._deleted))
+        shares = GroupTally.objects.filter(pk__in=json_texts(self._changed + self._deleted))
         for counts in shares.values_list("counts", flat=True).iterator(100):
             for metric, by_key in counts.items():
                 self._outdated[metric].update(by_key)
@@ -56,7 +56,7 @@ class CurrentTallies:
         """The ids of live groups, among which are the `limit` that had most members at that time."""
         if self._is_rebuilding:
             return self._changed
-        outdated = ListValue(self._changed + self._deleted)
+        outdated = json_texts(self._changed + self._deleted)
         fresh = (
             GroupTally.objects.filter(game=self.game_id).exclude(pk__in=outdated).values_list("pk", flat=True)
         )

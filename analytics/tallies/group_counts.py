@@ -10,7 +10,7 @@ from analytics.expressions import EpochHour, EpochMs
 from analytics.hours import HOUR_MS, numbered_hour_key
 from analytics.models import Metric
 from groups.models import Grant, Group, Member, Override, RoleAssignment, Status
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 
 DAY_MS = 24 * HOUR_MS
 # Where each bin of lengths of stay ends. The last bin has no end.
@@ -24,7 +24,7 @@ class GroupCounter:
     """Roles and overrides that have run out still count, since no change marks the instant that they do."""
 
     def __init__(self, group_ids: Collection[str], *, each_apart: bool = False) -> None:
-        self.ids, self.each_apart = ListValue(group_ids), each_apart
+        self.ids, self.each_apart = json_texts(group_ids), each_apart
 
     def count(self, metric: Metric) -> Rows:
         return GROUP_METRICS[metric](self)

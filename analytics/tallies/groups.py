@@ -16,7 +16,7 @@ from audit.models import AuditEntry
 from games.models import Game
 from groups.models import Group
 from junjo import clock
-from junjo.db.lists import ListValue
+from junjo.db.json_lists import json_texts
 from junjo.db.saving import insert, save_fields
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
@@ -34,7 +34,7 @@ def changed_groups(game_id: str) -> tuple[list[str], list[str]]:
     unmatched = live.values_list("id", LAST_CHANGE).difference(tallies.values_list("pk", "counted_change"))
     changed = [group_id for group_id, _ in unmatched]
     # The counts show whether any has been deleted, at a third of the cost of looking.
-    outdated = GroupTally.objects.filter(pk__in=ListValue(changed))
+    outdated = GroupTally.objects.filter(pk__in=json_texts(changed))
     if tallies.count() - outdated.count() == live.count() - len(changed):
         return changed, []
     return changed, list(tallies.values_list("pk", flat=True).difference(live.values_list("id")))

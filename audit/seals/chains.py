@@ -13,7 +13,7 @@ from audit.seals.logs import Log
 from audit.seals.statements import FORMAT, hash_of, read_statement
 from games.models import Game
 from junjo import clock
-from junjo.db.lists import ListParam, as_list
+from junjo.db.json_lists import JsonTexts, as_json_list
 from junjo.db.prepared import Param, Prepared
 from junjo.db.saving import insert
 
@@ -32,7 +32,7 @@ class StoredLeaf(NamedTuple):
 
 
 _LEAVES = Leaf.objects.values_list(*StoredLeaf._fields)
-_OF_ENTRIES = Prepared(_LEAVES.filter(entry_id__in=ListParam("ids")))
+_OF_ENTRIES = Prepared(_LEAVES.filter(entry_id__in=JsonTexts(Param("ids"))))
 _BETWEEN = Prepared(
     _LEAVES.filter(chain=Param("chain"), position__gte=Param("first"), position__lte=Param("last"))
 )
@@ -94,7 +94,7 @@ def add_seal(chain: Chain, kind: SealKind, *, size: int | None = None, **fields:
 
 def leaves_of(chain: Chain, entry_ids: Sequence[str]) -> list[StoredLeaf]:
     # The chain is no part of the query, or SQLite might choose to walk its index.
-    leaves = map(StoredLeaf._make, _OF_ENTRIES.rows(ids=as_list(entry_ids)))
+    leaves = map(StoredLeaf._make, _OF_ENTRIES.rows(ids=as_json_list(entry_ids)))
     return [leaf for leaf in leaves if leaf.chain_id == chain.id]
 
 

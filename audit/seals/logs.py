@@ -12,8 +12,8 @@ from django.db.models.lookups import GreaterThan
 from audit.models import AuditEntry, Operation
 from junjo import clock
 from junjo.db.batches import ByteLength
-from junjo.db.lists import ListParam, as_list
-from junjo.db.prepared import prepared
+from junjo.db.json_lists import JsonTexts, as_json_list
+from junjo.db.prepared import Param, prepared
 
 _GAME_PREFIX = "game:"
 # An entry with more than this in its document is read by itself.
@@ -109,12 +109,12 @@ class StoredEntry(NamedTuple):
 
 def read_entries(table: Table, ids: Sequence[str]) -> Iterator[StoredEntry | None]:
     """One for each id, in that order, or None if there is no such entry. Large ones are read when reached."""
-    found = {row[0]: row for row in _by_id(table, whole=False).rows(ids=as_list(ids))} if ids else {}
+    found = {row[0]: row for row in _by_id(table, whole=False).rows(ids=as_json_list(ids))} if ids else {}
     split = len(table.fixed)
     for entry_id in ids:
         row = found.get(entry_id)
         if row and row[-1]:
-            row = next(iter(_by_id(table, whole=True).rows(ids=as_list([entry_id]))), None)
+            row = next(iter(_by_id(table, whole=True).rows(ids=as_json_list([entry_id]))), None)
         yield StoredEntry(row[:split], row[split:-1]) if row else None
 
 
@@ -156,4 +156,4 @@ def _by_id(table: Table, *, whole: bool) -> QuerySet[Any]:
             Case(When(is_large, then=None), default=_Stored(document)),
             Case(When(is_large, then=1), default=0),
         ]
-    return table.model._base_manager.filter(id__in=ListParam("ids")).values_list(*columns)
+    return table.model._base_manager.filter(id__in=JsonTexts(Param("ids"))).values_list(*columns)

@@ -29,8 +29,7 @@ from groups.queries.matching import Match, is_in_range, match_of, sort_key
 from groups.queries.search import NameSearch, newest_named
 from groups.rules.properties import keys_of_type
 from junjo import clock
-from junjo.db.json_lists import JsonTexts
-from junjo.db.lists import as_list
+from junjo.db.json_lists import JsonTexts, as_json_list
 from junjo.db.prepared import Param, Prepared, prepared
 from junjo.errors import Invalid
 from junjo.http.bulk import filled, lean
@@ -102,10 +101,14 @@ def find_groups(
     match, values = match_of(viewer.game_id, criteria, joinable_by)
     values |= viewer.parameters | {"text": q and fold(q)}
     values["invited_to"] = secret_groups_inviting(viewer) if viewer.is_player else None
-    few = [] if values["kinds"] == as_list([]) and match.has_kinds else _few_candidates(criteria, q, values)
+    few = (
+        []
+        if values["kinds"] == as_json_list([]) and match.has_kinds
+        else _few_candidates(criteria, q, values)
+    )
     if few == []:
         return Found([], None)
-    values["few"] = as_list(few or ())
+    values["few"] = as_json_list(few or ())
     search = _Search(viewer.outline, match, bool(q), visibility, has_room, accepts_requests, few is not None)
     found: list[Any] = []
     leg_of: dict[str, int] = {}

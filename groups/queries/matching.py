@@ -17,8 +17,7 @@ from groups.rules.properties import keys_of_type
 from groups.rules.requirements import MeetsRequirements, profile_numbers
 from junjo import clock
 from junjo.db.expiry import in_force
-from junjo.db.json_lists import JsonTexts
-from junjo.db.lists import as_list
+from junjo.db.json_lists import JsonTexts, as_json_list
 
 Groups = TypeVar("Groups", bound=QuerySet[Group])
 # From a value's name to an expression for it. For a prepared statement, that is `Param`.
@@ -65,7 +64,7 @@ def match_of(game_id: str, criteria: Criteria, joinable_by: str | None) -> tuple
         values["joiner"], values["now"] = joinable_by, clock.for_sql(clock.now())
         values["numbers"] = orjson.dumps(profile_numbers(game_id, joinable_by)).decode()
         kinds = set() if is_banned_from_game(game_id, joinable_by) else kinds
-    values["kinds"] = as_list(kinds or ())
+    values["kinds"] = as_json_list(kinds or ())
     match = Match(
         len(criteria.ranges), bool(criteria.member_count), kinds is not None, joinable_by is not None
     )
@@ -110,7 +109,7 @@ def in_order(groups: Groups, criteria: Criteria) -> Groups:
 
 
 def _values_of_order(criteria: Criteria) -> dict[str, Any]:
-    return {"sorted_by": criteria.order.by, "sorted_kinds": as_list(criteria.sorted_kinds)}
+    return {"sorted_by": criteria.order.by, "sorted_kinds": as_json_list(criteria.sorted_kinds)}
 
 
 def _literals(values: Mapping[str, Any]) -> Values:
