@@ -33,6 +33,14 @@ _FREE_FIELDS = {
     "details",
     "errorMessage",
 }
+_EMPTY_PROFILE: dict[str, Any] = {
+    "displayName": None,
+    "avatar": None,
+    "status": None,
+    "properties": {},
+    "online": False,
+    "lastSeenAt": None,
+}
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,8 @@ class Scrubber:
         if not isinstance(value, dict):
             return value
         about = about or self._is_subject_of(value)
+        if about and _EMPTY_PROFILE.keys() <= value.keys():
+            value = value | _EMPTY_PROFILE
         return {name: self._field(value, name, about) for name in value}
 
     def mentions(self, value: Any, name: str = "") -> Any:

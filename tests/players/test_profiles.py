@@ -1,5 +1,6 @@
 import pytest
 
+from games.models import RememberedAnswer
 from players.services.profiles import adopt_name
 from tests.support.guilds import denial
 from tests.support.tokens import configure, player_of
@@ -35,6 +36,16 @@ def test_a_player_edits_their_own_profile_but_not_its_properties(api):
     for caller in ada, api.acting_as("ada"):
         assert denial(caller.patch(ADA, {"properties": {"level": 99}})) == "server_only"
     assert denial(ada.post("/v1/presence", {"online": ["ada"]})) == "server_only"
+
+
+def test_erasure_empties_a_remembered_profile_and_nobody_elses(api):
+    fields = {"displayName": "Countess", "avatar": "a.png", "status": "At home", "properties": {"age": 36}}
+    for user_id in "ada", "bo":
+        api.patch(f"/v1/users/{user_id}/profile", fields, headers={"Idempotency-Key": user_id}).ok()
+    api.delete("/v1/users/ada").ok()
+    stored = [str(answer.body) for answer in RememberedAnswer.objects.order_by("id")]
+    words = ["Countess", "a.png", "At home", "age"]
+    assert [[word for word in words if word in body] for body in stored] == [[], words]
 
 
 def test_properties_are_merged_up_to_32(api):
