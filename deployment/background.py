@@ -45,6 +45,7 @@ from junjo.jobs.scheduler import forget_finished_jobs
 from junjo.limits import forget_full_buckets
 from junjo.tasks import scheduled, scheduled_promptly
 from junjo.tombstones import forget_tombstones
+from moderation.services import reports  # noqa: F401 - it registers a kind of job that no task starts
 from players.services.presence import has_lapsed_presence, sweep_presence
 
 STOP_WITHIN_SECONDS = 3

@@ -1,8 +1,9 @@
 """Making and resolving reports. Neither is audited: a group's log would tell its officers who reported."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from audit.changes import Change, changing_game
 from events.types import EventType
@@ -13,11 +14,15 @@ from games.players import PlayerLock, ensure_players
 from groups.services.change import check_not_acting
 from junjo.db.saving import insert, save_fields
 from junjo.errors import RateLimited, ReportClosed
-from moderation.models import EvidenceMessage, Report, ReportStatus
+from junjo.jobs import Steps, job_kind
+from junjo.models import Job
+from moderation.models import EvidenceMessage, Report, ReportQuerySet, ReportStatus
 from moderation.queries.targets import Target, group_target, message_target, user_target
 from moderation.wire import report_summary_wire
 
 REPORTS_PER_DAY = 20
+CLOSED_AT_ONCE = 200
+_RESOLUTION = ("status", "resolution_note", "resolved_at")
 
 
 class Reported(NamedTuple):
@@ -70,22 +75,53 @@ def create_report(
 
 
 def resolve_report(report: Report, *, outcome: str, note: str | None = None, actor: Actor) -> int:
-    """Close every open report on its target, and return how many. Repeating an outcome changes nothing."""
+    """Close every open report on its target, and return how many. Repeating an outcome changes nothing.
+
+    Any number of players may have reported one target, so a job closes those beyond the first batch.
+    """
     check_not_acting(actor)
     with changing_game(report.game_id, actor) as change:
-        on_target = Report.objects.open().filter(game_id=report.game_id, target_id=report.target_id)
-        closing = list(on_target.with_players().select_for_update(of=["self"]).order_by("id"))
+        on_target = _open_on_target_of(report)
+        closing = _locked_batch(on_target)
+        if report not in closing:
+            closing += _locked_batch(on_target.filter(id=report.id))
         report.refresh_from_db(fields=["status"])
         if report.status == outcome:
             return 0
         if report.status != ReportStatus.OPEN:
             raise ReportClosed(f"this report was already {report.status}")
-        for one in closing:
-            save_fields(one, status=outcome, resolution_note=note, resolved_at=change.now)
-            change.emit(
-                EventType.REPORT_RESOLVED, reportId=one.id, outcome=outcome, report=report_summary_wire(one)
-            )
-    return len(closing)
+        _close(change, closing, status=outcome, resolution_note=note, resolved_at=change.now)
+        if left := on_target.count():
+            close_other_reports.start(report.game_id, report.id, actor=asdict(actor.for_player(None)))
+    return len(closing) + left
+
+
+@job_kind("report-closing")
+def close_other_reports(job: Job) -> Steps:
+    """Its subject is a resolved report. The note is read from there each time, since erasure may clear it."""
+    while resolved := Report.objects.filter(id=job.subject).first():
+        with changing_game(job.game_id, Actor(**job.state["actor"])) as change:
+            batch = _locked_batch(_open_on_target_of(resolved).filter(created_at__lte=resolved.resolved_at))
+            _close(change, batch, **{name: getattr(resolved, name) for name in _RESOLUTION})
+        if not batch:
+            return
+        yield None
+
+
+def _open_on_target_of(report: Report) -> ReportQuerySet:
+    return Report.objects.open().filter(game_id=report.game_id, target_id=report.target_id)
+
+
+def _locked_batch(reports: ReportQuerySet) -> list[Report]:
+    return list(reports.with_players().select_for_update(of=["self"]).order_by("id")[:CLOSED_AT_ONCE])
+
+
+def _close(change: Change, reports: Sequence[Report], **resolution: Any) -> None:
+    for one in reports:
+        save_fields(one, **resolution)
+        change.emit(
+            EventType.REPORT_RESOLVED, reportId=one.id, outcome=one.status, report=report_summary_wire(one)
+        )
 
 
 def _lock_everyone_in(

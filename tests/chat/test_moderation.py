@@ -1,4 +1,6 @@
 from events.webhooks.chat import discord_message, slack_message
+from junjo.jobs import finish_job
+from moderation.services import reports
 from tests.support.guilds import from_now
 
 
@@ -90,6 +92,24 @@ def test_resolving_closes_every_open_report_on_the_target(clan):
         (first, "actioned"),
         (second, "actioned"),
     ]
+
+
+def test_a_job_closes_the_reports_of_a_crowd_but_not_those_made_since(clan, monkeypatch, travel):
+    monkeypatch.setattr(reports, "CLOSED_AT_ONCE", 2)
+    made = [clan.report(f"witness-{number}", userId="veteran").ok()["id"] for number in range(6)]
+    resolved = clan.api.post(f"/v1/reports/{made[-1]}/resolve", {"outcome": "actioned", "note": "Warned"})
+    assert (resolved.ok()["status"], len(clan.feed("report.resolved"))) == ("actioned", 3)
+    travel(seconds=1)
+    later = clan.report("recruit", userId="veteran").ok()["id"]
+
+    finish_job(reports.close_other_reports.running().get().id)
+
+    listed = clan.api.get("/v1/reports").ok()["items"]
+    assert {one["id"]: (one["status"], one["resolutionNote"], one["resolvedAt"]) for one in listed} == {
+        **dict.fromkeys(made, ("actioned", "Warned", resolved.body["resolvedAt"])),
+        later: ("open", None, None),
+    }
+    assert sorted(one["reportId"] for one in clan.feed("report.resolved")) == sorted(made)
 
 
 def test_a_mute_holds_in_the_whole_game_until_it_ends(clan, travel):
