@@ -1,6 +1,7 @@
 """Direct messages: who can be reached, and a player's list of conversations."""
 
 from typing import Any
+from uuid import UUID
 
 from django.db.models import OuterRef, Subquery
 
@@ -13,7 +14,8 @@ from friends.queries.scope import Person, Scope
 from games.models import Player
 from groups.models import Member
 from groups.queries.fellows import in_groups_with_clients
-from junjo.http.paging import Page
+from junjo.errors import Invalid
+from junjo.http.paging import NOT_IN_LIST, Page
 
 
 def is_reachable(scope: Scope, sender: Person, recipient: Person, *, by_client: bool) -> bool:
@@ -38,6 +40,7 @@ def conversation_page(player: Player, *, limit: int, cursor: str | None) -> Page
         other__in=players_blocked_by(player.game_id, player.user_id)
     )
     if cursor is not None:
+        _check_is_an_id(cursor)
         sides = sides.filter(last_message_id__lt=cursor)
     found = list(sides.select_related("other").order_by("-last_message_id")[: limit + 1])
     shown = found[:limit]
@@ -60,3 +63,11 @@ def conversation_page(player: Player, *, limit: int, cursor: str | None) -> Page
         ],
         "nextCursor": shown[-1].last_message_id if len(found) > limit else None,
     }
+
+
+def _check_is_an_id(cursor: str) -> None:
+    """Its message may have expired, and it is a position all the same."""
+    try:
+        UUID(cursor)
+    except ValueError:
+        raise Invalid({"cursor": NOT_IN_LIST}) from None

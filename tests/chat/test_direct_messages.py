@@ -46,6 +46,11 @@ def test_conversations_are_listed_latest_first_with_what_is_unread(clan):
     assert clan["recruit"].get("/v1/users/recruit/conversations/veteran/messages").ok()["items"] == []
 
 
+def test_a_made_up_cursor_does_not_start_the_conversations_over(clan):
+    refused = clan["owner"].get("/v1/users/owner/conversations?cursor=junk")
+    assert (refused.status, refused.body["message"][:7]) == (400, "cursor:")
+
+
 def test_a_token_is_only_its_own_player(clan):
     theirs = "/v1/users/owner/conversations"
     answers = [
