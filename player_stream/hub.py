@@ -77,7 +77,7 @@ class PlayerHub:
 
     async def _check_credentials(self) -> None:
         await asyncio.sleep(CHECK_EVERY_SECONDS)
-        credentials = {listener.subscription.credential for listener in self._listeners}
+        credentials = [listener.subscription.credential for listener in self._listeners]
         if refused := await query(UPKEEP, _refused, credentials):
             for listener in self._listeners:
                 if listener.subscription.credential in refused:
@@ -86,7 +86,7 @@ class PlayerHub:
 
 def _refused(credentials: Collection[str | TokenClaims]) -> set[str | TokenClaims]:
     tokens = [one for one in credentials if isinstance(one, TokenClaims)]
-    key_ids = [one for one in credentials if isinstance(one, str)]
+    key_ids = {one for one in credentials if isinstance(one, str)}
     return {*ended_tokens(tokens), *refused_keys(key_ids)}
 
 

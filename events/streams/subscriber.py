@@ -12,6 +12,8 @@ from junjo.server.pools import STREAMS
 # Too slow is staying this far behind for this long, or having had no room for a heartbeat by the next.
 MAX_LAG_BYTES = 1024 * 1024
 MAX_LAG_SECONDS = 1
+# Heartbeats fall on so many moments in each period, so that the loop wakes once for many of them.
+BEATS_PER_PERIOD = 120
 
 
 class Subscriber:
@@ -42,7 +44,7 @@ class Subscriber:
             self.ended.set_result(last_frame)
 
     async def write_forever(self) -> None:
-        self._timer = self._loop.call_later(settings.HEARTBEAT_SECONDS, self._beat)
+        self._schedule_beat()
         try:
             # Even when empty, as daphne holds the headers back until it has a body.
             await self._write(self.subscription.opening)
@@ -107,4 +109,8 @@ class Subscriber:
             self.end()
         self._heartbeat_due = True
         self._work.set()
-        self._timer = self._loop.call_later(settings.HEARTBEAT_SECONDS, self._beat)
+        self._schedule_beat()
+
+    def _schedule_beat(self) -> None:
+        step = settings.HEARTBEAT_SECONDS / BEATS_PER_PERIOD
+        self._timer = self._loop.call_at((self._loop.time() // step + BEATS_PER_PERIOD) * step, self._beat)

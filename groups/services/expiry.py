@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
@@ -15,6 +16,7 @@ from groups.services.overrides import remove_override
 from groups.services.relationships import end_expired_relationships
 from junjo import clock
 from junjo.db.batches import still_among
+from junjo.db.prepared import NOW, Prepared
 from junjo.errors import NotFound
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
@@ -25,7 +27,12 @@ LOOK_FOR_GROUPS_SECONDS = 1
 
 
 def has_expired_grants() -> bool:
-    return any(rows.exists() for rows in _expired())
+    return any(statement.rows() for statement in _first_expired())
+
+
+@cache
+def _first_expired() -> list[Prepared[Any]]:
+    return [Prepared(rows.values_list("member")[:1]) for rows in _expired(NOW)]
 
 
 def _games_with_expired_grants() -> set[str]:
@@ -70,11 +77,11 @@ def _sweep_batch(group: Group) -> bool:
     return any(len(keys) == BATCH_SIZE for keys in found)
 
 
-def _expired(**of_member: str) -> list[QuerySet[Any]]:
+def _expired(at: Any = None, **of_member: str) -> list[QuerySet[Any]]:
     """The role assignments, and the overrides. With a join, SQLite would start from a game's every member."""
     wanted = Exists(Member.objects.filter(pk=OuterRef("member"), group__is_gone=False, **of_member))
     models = RoleAssignment, Override
-    return [model.with_expired.filter(wanted, expires_at__lte=clock.now()) for model in models]
+    return [model.with_expired.filter(wanted, expires_at__lte=at or clock.now()) for model in models]
 
 
 def _expired_agreements() -> QuerySet[Relationship]:

@@ -8,6 +8,8 @@ from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from django.db.models import Exists, OuterRef
+
 from games.keys import Credential
 from games.models import ApiKey, Game, GameBan
 from junjo import clock
@@ -42,8 +44,9 @@ _TOKEN = f"""
 _STATEMENTS = {issuer: f"{_TOKEN} AND {stands}" for issuer, stands in _ISSUER_STANDS.items()}
 
 _PLAYERS, _ISSUERS = JsonTexts(Param("players")), JsonTexts(Param("issuers"))
-_GENERATIONS = Prepared(TokenState.objects.filter(player__in=_PLAYERS).values_list("player", "generation"))
-_BANNED = Prepared(GameBan.objects.filter(in_force(NOW), player__in=_PLAYERS).values_list("player"))
+_IS_BANNED = Exists(GameBan.objects.filter(in_force(NOW), player=OuterRef("player")))
+# A generation is random, so it stands for its player too.
+_GENERATIONS = Prepared(TokenState.objects.filter(~_IS_BANNED, player__in=_PLAYERS).values_list("generation"))
 _STILL_GOOD = [
     Prepared(rows.values_list("id"))
     for rows in (
@@ -64,22 +67,19 @@ def ended_tokens(tokens: Collection[TokenClaims]) -> list[TokenClaims]:
     """Those that `verify_token` would refuse, in the same few statements however many there are."""
     if not tokens:
         return []
-    players, issuers, games = (
-        as_json_list({getattr(token, name) for token in tokens})
-        for name in ("player_id", "issuer_id", "game_id")
-    )
-    generations = dict(_GENERATIONS.rows(players=players))
-    banned = {player_id for (player_id,) in _BANNED.rows(players=players)}
+    game_ids, player_ids, _, _, issuer_ids, _ = zip(*tokens, strict=True)
+    games, issuers = as_json_list(set(game_ids)), as_json_list(set(issuer_ids))
+    # Sorted, the database finds them along its index.
+    current = {generation for (generation,) in _GENERATIONS.rows(players=as_json_list(sorted(player_ids)))}
     good = {id_ for statement in _STILL_GOOD for (id_,) in statement.rows(issuers=issuers, games=games)}
     now = clock.now().timestamp()
     return [
         token
         for token in tokens
         if token.expires_at <= now
-        or token.generation != generations.get(token.player_id)
-        or token.player_id in banned
+        or token.generation not in current
         or token.game_id not in good
-        or (token.issuer_type != IssuerType.ADMIN and token.issuer_id not in good)
+        or (token.issuer_id not in good and token.issuer_type != IssuerType.ADMIN)
     ]
 
 

@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from games.players import PlayerLock, ensure_players
 from junjo import clock
 from junjo.db.json_lists import json_texts
+from junjo.db.prepared import NOW, Prepared
 from junjo.db.saving import insert
 from junjo.errors import Invalid
 from junjo.jobs import Steps, job_kind
@@ -22,6 +23,11 @@ REPORT_LIFETIME = timedelta(seconds=90)
 # Long enough for a restart to show no change, and short enough that a dead worker's players go within 90 s.
 LEASE_LIFETIME = timedelta(seconds=60)
 BATCH_SIZE = 500
+
+_FIRST_LAPSED = [
+    Prepared(Profile.objects.filter(reported_until__lte=NOW).values_list("user_id")[:1]),
+    Prepared(WorkerLease.objects.filter(expires_at__lte=NOW).values_list("id")[:1]),
+]
 
 
 def report_presence(game_id: str, *, online: Collection[str] = (), offline: Collection[str] = ()) -> None:
@@ -73,7 +79,7 @@ def record_seen(game_id: str, player_ids: Collection[str], seen_at: datetime) ->
 
 
 def has_lapsed_presence() -> bool:
-    return _lapsed_reports().exists() or _lapsed_leases().exists()
+    return any(statement.rows() for statement in _FIRST_LAPSED)
 
 
 @job_kind("presence-expiry")
