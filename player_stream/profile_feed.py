@@ -25,6 +25,7 @@ class ChangeRow(NamedTuple):
     number: int
     type: str
     user_id: str
+    game_id: str
 
 
 class UnstoredFrame(NamedTuple):
@@ -36,6 +37,10 @@ class UnstoredFrame(NamedTuple):
 
 def last_profile_change(game_id: str) -> int:
     return _LAST.value(game=game_id) or 0
+
+
+def change_id(game_id: str, number: int) -> str:
+    return f"{game_id}/{number}"
 
 
 @prepared
@@ -50,10 +55,18 @@ class ProfileChanges(Feed):
     name = FEED_NAME
 
     def read(self, topic: str, after: int, limit: int) -> Sequence[ChangeRow]:
-        return [ChangeRow(*row) for row in _next_changes(limit).rows(game=topic, after=after)]
+        return [ChangeRow._make((*row, topic)) for row in _next_changes(limit).rows(game=topic, after=after)]
 
     def refusals(self, credentials: Collection[Any]) -> Mapping[Any, bytes]:
         return {}
+
+    def id_of(self, row: ChangeRow) -> str:
+        return change_id(row.game_id, row.number)
+
+    def lost(self, row_ids: Collection[str]) -> Collection[str]:
+        """A later change replaces a row, so only a counter that has gone back shows a restore."""
+        places = {row_id: row_id.split("/") for row_id in row_ids}
+        return [one for one, (game, number) in places.items() if last_profile_change(game) < int(number)]
 
     def frame(self, row: ChangeRow, variant: Any) -> bytes:
         """A change looks different to each reader; see `frames_for`."""
@@ -75,7 +88,7 @@ def frames_for(game_id: str, changes: Sequence[ChangeRow], listening: Container[
         return []
     blocks, profiles = blocked_pairs(scope, watched), find_profiles(game_id, watched)
     frames = []
-    for _, change_type, user_id in (change for change in changes if change.user_id in profiles):
+    for _, change_type, user_id, _ in (change for change in changes if change.user_id in profiles):
         profile = access.PROFILE.of(profile_wire(profiles[user_id]))
         blocked = [other for other in circles[user_id] if (user_id, other) in blocks]
         others = [other for other in circles[user_id] if (user_id, other) not in blocks]

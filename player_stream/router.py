@@ -15,7 +15,7 @@ from events.streams.subscriber import Subscriber
 from junjo.server.pools import Pool
 from player_stream.audience import Audience
 from player_stream.listener import Listener
-from player_stream.profile_feed import PROFILE_CHANGES, frames_for
+from player_stream.profile_feed import PROFILE_CHANGES, change_id, frames_for
 from player_stream.subscription import PlayerSubscription
 
 # Changes of presence gather for this long, so that a crowd that arrives costs each listener few writes.
@@ -63,7 +63,9 @@ class Router:
         self._progress = _Progress(first.head, f"{first.head}-{stamp(game_id, first.head, first.head_id)}")
         subscribe = partial(Subscription, topic=game_id, credential=None)
         self._events = _Follower(subscribe(GAME_EVENTS, head=first.head, head_id=first.head_id))
-        self._profiles = _Follower(subscribe(PROFILE_CHANGES, head=first.last_profile_change))
+        last = first.last_profile_change
+        self._profiles = _Follower(subscribe(PROFILE_CHANGES, head=last, head_id=change_id(game_id, last)))
+        self._profiles.ended.add_done_callback(lambda _: self._events.end())
 
     @property
     def has_ended(self) -> bool:

@@ -4,10 +4,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from player_stream.profile_feed import last_profile_change
-from players.models import Profile
+from player_stream.profile_feed import PROFILE_CHANGES, last_profile_change
+from players.models import Profile, ProfileChangeCounter
 from players.queries.tokens import ended_tokens
-from players.services.presence import sweep_presence
+from players.services.presence import has_lapsed_presence, renew_lease, sweep_presence
 from players.token_format import decode_token
 from players.tracker import PresenceTracker
 from tests.support.guilds import Guild
@@ -73,6 +73,25 @@ def test_a_dead_workers_players_go_offline_and_a_living_ones_stay(api, travel):
     assert (is_online(api), is_online(api, "bo")) == (False, True)
     sweep_presence()
     assert [one.user_id for one in Profile.objects.filter(announced_online=True)] == ["bo"]
+
+
+def test_the_sweep_has_work_only_once_a_report_or_a_lease_has_run_out(api, travel):
+    api.post("/v1/presence", {"online": ["ada"]}).ok()
+    renew_lease(None)
+    for seconds in 61, 30:
+        assert not has_lapsed_presence()
+        travel(seconds=seconds)
+        assert has_lapsed_presence()
+        sweep_presence()
+
+
+def test_a_restore_that_takes_changes_of_presence_back_is_noticed(api):
+    api.post("/v1/presence", {"online": ["ada", "bo"]}).ok()
+    first, second = map(PROFILE_CHANGES.id_of, PROFILE_CHANGES.read(api.game_id, 0, 10))
+    api.post("/v1/presence", {"offline": ["ada", "bo"]}).ok()
+    assert not PROFILE_CHANGES.lost([first, second])
+    ProfileChangeCounter.objects.update(last_number=1)
+    assert PROFILE_CHANGES.lost([first, second]) == [second]
 
 
 def test_idle_players_cost_statements_that_do_not_grow_with_them(api, travel):
