@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from console.activity.actors import actor_in_words, key_names
+from console.names import player_in_words
 from games.models import GameBan
 from groups.models import BanKind, BanRecord
 
@@ -39,7 +40,7 @@ def with_authors(records: QuerySet[BanRecord], *, limit: int | None = None) -> l
         action__in=_BAN_ACTIONS,
         created_at__gte=OuterRef("event_at"),
     )
-    found = records.select_related("actor").annotate(
+    found = records.select_related("actor__profile").annotate(
         place=Coalesce("group_id", "player__game_id"),
         entry_id=Subquery(entries.order_by("created_at").values("id")[:1]),
     )
@@ -49,7 +50,7 @@ def with_authors(records: QuerySet[BanRecord], *, limit: int | None = None) -> l
     for record in shown:
         entry = logged.get(record.entry_id)
         if record.actor:
-            record.done_by = f"the player {record.actor.user_id}"
+            record.done_by = player_in_words(record.actor)
         elif entry and entry.created_at - record.event_at < _LOG_LEAD:
             record.done_by = actor_in_words(entry, keys)
         else:

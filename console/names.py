@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import OuterRef, Q, Subquery
 from django.utils.html import format_html
 
+from games.models import Player
 from junjo.names.folding import fold
 from players.models import Profile
 
@@ -21,6 +22,12 @@ def display_name_of(player: str = "", *, user_id: str = "", game: str = "") -> S
 def is_named(text: str, player: str) -> Q:
     """For a search: the text is part of the display name of the player in that field."""
     return Q(**{f"{player}__in": Profile.objects.filter(folded_name__contains=fold(text)).values("player")})
+
+
+def player_in_words(player: Player) -> str:
+    """Plain text. Find the player with their `profile`."""
+    name = player.profile.display_name if hasattr(player, "profile") else None
+    return f"the player {player.user_id}" + (f" ({name})" if name else "")
 
 
 def known_as(name: Any) -> str:

@@ -83,7 +83,8 @@ def cases_of(reports: Sequence[Report]) -> list[Case]:
     for target_id, category, count in waiting.values_list("target_id", "category").annotate(Count("id")):
         categories[target_id][category] = count
     messages = defaultdict(list)
-    for copy in EvidenceMessage.objects.filter(report__in=reports).select_related("author", "recipient"):
+    copies = EvidenceMessage.objects.filter(report__in=reports)
+    for copy in copies.select_related("author__profile", "recipient__profile"):
         messages[copy.report_id].append(copy)
     groups = Group.objects.in_bulk({one.group_id for one in reports if one.group_id})
     shown = set(Message.objects.shown().filter(id__in=target_ids).values_list("id", flat=True))

@@ -64,7 +64,7 @@ class MemberPage(OfMember, PageView):
                 (role, member.held_roles[role.id])
                 for role in group.roles.ranked().filter(id__in=member.role_ids)
             ],
-            "overrides": member.overrides.select_related("set_by").order_by(
+            "overrides": member.overrides.select_related("set_by__profile").order_by(
                 "permission__folded", "permission"
             ),
             "verdicts": with_ends(with_names(verdicts, group), group, member.user_id, inherit=inherit),

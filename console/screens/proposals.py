@@ -15,7 +15,8 @@ class ProposalsTab(GroupTab):
     def context(self) -> dict[str, Any]:
         rows = Proposal.objects.filter(Q(from_group=self.group) | Q(to_group=self.group))
         rows = rows.filter(from_group__is_gone=False, to_group__is_gone=False)
-        newest = rows.select_related("from_group", "to_group", "created_by").order_by("-created_at", "-id")
+        rows = rows.select_related("from_group", "to_group", "created_by__profile")
+        newest = rows.order_by("-created_at", "-id")
         page, now = numbered_page(self.request, newest), clock.now()
         for proposal in page:
             proposal.status = status_of(proposal, now)

@@ -5,6 +5,7 @@ import pytest
 from audit.models import Operation
 from console.views import url
 from games.models import Game, Player
+from groups.models import Member
 from moderation.models import Report
 from operators.services import set_game_role
 from tests.chat.support import Clan
@@ -39,6 +40,25 @@ def test_the_queue_has_a_row_for_each_target_with_the_most_reported_first(clan, 
     assert all(part in page for part in ("2 reports", "What came before", "Rude", "So far: 1 mute"))
     assert "3 reports are waiting" in moderator.read("index")
     assert "veteran was muted in the game" in moderator.read("report", twice)
+
+
+def test_evidence_names_its_author_and_recipient(clan, moderator):
+    clan.configure(directMessages="anyone")
+    for user_id in "owner", "recruit":
+        clan.api.patch(f"/v1/users/{user_id}/profile", {"displayName": f"<b>{user_id.title()}"}).ok()
+    clan.send("recruit", "owner", "Before").ok()
+    report_id = report(clan, "recruit", messageId=clan.send("owner", "recruit").ok()["id"])
+    page = "".join(moderator.read("report", report_id).split())
+    assert all(part in page for part in ("torecruit(<b>Recruit)", "recruit(<b>Recruit),", "owner(<b>Owner),"))
+
+
+def test_a_members_page_names_the_player_who_muted_or_banned_them(clan, viewer):
+    clan.api.patch("/v1/users/owner/profile", {"displayName": "Olga"}).ok()
+    clan.deny_chat("recruit", by="owner").ok()
+    clan["owner"].post(f"{clan.of('veteran')}/ban", {}).ok()
+    for user_id, line in ("recruit", "setbyowner(Olga)"), ("veteran", "Theplayerowner(Olga)"):
+        member = Member.objects.get(group=clan.id, user_id=user_id)
+        assert line in "".join(viewer.read("member", member.id).split())
 
 
 def test_evidence_is_only_for_those_who_moderate_its_game(clan, viewer):
