@@ -24,7 +24,7 @@ REPORT_LIFETIME = timedelta(seconds=90)
 LEASE_LIFETIME = timedelta(seconds=60)
 BATCH_SIZE = 500
 
-_FIRST_LAPSED = [
+_FIRST_LAPSED: list[Prepared[Any]] = [
     Prepared(Profile.objects.filter(reported_until__lte=NOW).values_list("user_id")[:1]),
     Prepared(WorkerLease.objects.filter(expires_at__lte=NOW).values_list("id")[:1]),
 ]
