@@ -1,5 +1,7 @@
 """On PostgreSQL statements are held back to share round trips, which must change nothing but the cost."""
 
+from contextlib import suppress
+
 import pytest
 from django.db import DatabaseError, IntegrityError, connection, transaction
 
@@ -56,6 +58,16 @@ def test_a_failure_commits_nothing():
     with pytest.raises(IntegrityError), transaction.atomic():
         insert(game := Game(name="a"), game)
     assert names() == []
+
+
+def test_a_failure_that_an_inner_block_takes_for_its_own_is_no_commit():
+    announced = []
+    with pytest.raises(DatabaseError, match="cannot be committed"), transaction.atomic():
+        transaction.on_commit(lambda: announced.append("saved"))
+        insert(game := Game(name="a"), game)
+        with suppress(IntegrityError), transaction.atomic():
+            insert(Game(name="optional"))
+    assert (names(), announced) == ([], [])
 
 
 def test_a_deferred_constraint_fails_in_a_transaction_and_outside_one():

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import psycopg
 from psycopg import generators
 from psycopg.adapt import PyFormat, Transformer
-from psycopg.errors import error_from_result
+from psycopg.errors import InFailedSqlTransaction, error_from_result
 from psycopg.pq import DiagnosticField, ExecStatus, TransactionStatus
 from psycopg.pq.abc import PGresult
 from psycopg.types.datetime import TimestamptzLoader
@@ -85,6 +85,10 @@ class StatementQueue:
             self._wait(self._exchange(self._take_batch()))
 
     def commit(self) -> None:
+        # A held statement fails in a later call, whose caller may take the error for its own and go on.
+        # The server would then answer COMMIT by rolling back, and call that a success.
+        if self._link.transaction_status == TransactionStatus.INERROR:
+            raise InFailedSqlTransaction("a statement has failed, so the transaction cannot be committed")
         if not (self._held or self._after_commit) and self._link.transaction_status == TransactionStatus.IDLE:
             return
         self.add_command("COMMIT")
