@@ -142,6 +142,31 @@ def test_a_fast_read_is_limited_logged_and_counted(api, group, settings, capfd):
 
 
 @in_threads
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL reads while the loop goes on")
+def test_a_large_value_is_left_to_a_thread_even_to_be_measured(api):
+    measure = "SELECT LENGTH(CAST(name AS BLOB)) FROM games_game WHERE id = %s"
+
+    async def scenario():
+        return await outcome(await connected(), measure, api.game_id)
+
+    for size, expected in ((10_000, [(10_000,)]), (1_000_000, NeedsThread)):
+        Game.objects.update(name="x" * size)
+        assert run(scenario()) == expected
+
+
+@in_threads
+@on_postgresql
+@pytest.mark.parametrize("text", ["\x00", "\ud800"], ids=["nul", "surrogate"])
+def test_a_value_that_cannot_be_sent_takes_no_other_along(text):
+    async def scenario():
+        database = await connected()
+        alone = await outcome(database, ECHO, text)
+        return [alone, *await asyncio.gather(*(outcome(database, ECHO, each) for each in ("a", text, "b")))]
+
+    assert run(scenario()) == [NeedsThread, [("a",)], NeedsThread, [("b",)]]
+
+
+@in_threads
 @on_postgresql
 def test_a_caller_who_hangs_up_takes_no_one_along():
     async def scenario():

@@ -122,7 +122,11 @@ class Pipeline:
     def _send_statement(self, statement: _Statement, unnamed: Signature | None) -> Signature | None:
         """Takes and returns what the server's one unnamed statement is."""
         adapter, count = self._transformer, len(statement.params)
-        values = adapter.dump_sequence(statement.params, [PyFormat.AUTO] * count)
+        try:
+            values = adapter.dump_sequence(statement.params, [PyFormat.AUTO] * count)
+        except (psycopg.Error, ValueError):  # Such as text with a NUL. It is no fault of the connection.
+            statement.has_failed = True
+            return unnamed
         signature = statement.sql, adapter.types or ()
         name = self._names.get(signature, _UNNAMED)
         if name == _UNNAMED and signature != unnamed:

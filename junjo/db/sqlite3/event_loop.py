@@ -21,6 +21,8 @@ T = TypeVar("T")
 STATEMENT_SECONDS = 0.003
 # Of SQLite's virtual machine. Most reads end before the clock is first looked at.
 _STEPS_BETWEEN_LOOKS = 4000
+# Reading a value is one step however long it is, so a page of large rows would end before any look.
+MAX_VALUE_BYTES = 256 * 1024
 
 
 class SqliteOnLoop(LoopDatabase):
@@ -84,6 +86,7 @@ class SqliteOnLoop(LoopDatabase):
         connection = wrapper.get_new_connection(wrapper.get_connection_params())
         connection.executescript("PRAGMA query_only=ON; PRAGMA busy_timeout=0")
         connection.set_progress_handler(self._is_out_of_time, _STEPS_BETWEEN_LOOKS)
+        connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES)
         return connection.cursor()
 
     def _is_out_of_time(self) -> bool:
