@@ -62,7 +62,7 @@ def seal_deployment(deployment):
     """Seal a real deployment's logs. Returns the file of a checkpoint."""
     sealed = deployment.run("auditcheckpoint")
     assert sealed.returncode == 0, sealed.stderr
-    (file := deployment.root / "checkpoint.json").write_text(sealed.stdout)
+    (file := deployment.folder / "checkpoint.json").write_text(sealed.stdout)
     return file
 
 
