@@ -57,6 +57,8 @@ def renew_lease(lease_id: str | None) -> str:
 
 
 def connect(game_id: str, lease_id: str, player_ids: Collection[str]) -> None:
+    if _are_gone(player_ids):
+        return
     with changing_profiles(game_id) as changes:
         profiles = _profiles(player_ids)
         # Not those who have been erased meanwhile.
@@ -67,6 +69,8 @@ def connect(game_id: str, lease_id: str, player_ids: Collection[str]) -> None:
 
 
 def disconnect(game_id: str, lease_id: str, player_ids: Collection[str], *, seen_at: datetime) -> None:
+    if _are_gone(player_ids):
+        return
     with changing_profiles(game_id) as changes:
         Connection.objects.filter(lease_id=lease_id, profile__in=json_texts(player_ids)).delete()
         _mark_seen(_profiles(player_ids), seen_at)
@@ -74,6 +78,8 @@ def disconnect(game_id: str, lease_id: str, player_ids: Collection[str], *, seen
 
 
 def record_seen(game_id: str, player_ids: Collection[str], seen_at: datetime) -> None:
+    if _are_gone(player_ids):
+        return
     with changing_profiles(game_id):
         _mark_seen(_profiles(player_ids), seen_at)
 
@@ -108,6 +114,11 @@ def by_game(players: Collection[tuple[str, str]]) -> dict[str, list[str]]:
 
 def _profiles(player_ids: Collection[str]) -> QuerySet[Profile]:
     return Profile.objects.filter(pk__in=json_texts(player_ids))
+
+
+def _are_gone(player_ids: Collection[str]) -> bool:
+    """A worker remembers its players for a while, in which their game may be purged or lost to a restore."""
+    return not _profiles(player_ids).exists()
 
 
 def _lapsed_reports() -> QuerySet[Profile]:

@@ -94,6 +94,19 @@ def test_a_restore_that_takes_changes_of_presence_back_is_noticed(api):
     assert PROFILE_CHANGES.lost([first, second]) == [second]
 
 
+def test_players_of_a_game_that_is_gone_hold_up_nobody_elses_presence(api, travel):
+    token = decode_token(player_of(api, "ada").token)
+    ada, gone, worker = (token.game_id, token.player_id), ("no-game", "nobody"), PresenceTracker()
+    worker.note_seen(gone)
+    for player in gone, ada:
+        worker.note_poll(player)
+    for is_online in True, False:
+        worker.store()
+        connection.check_constraints()  # As a commit would.
+        assert api.get("/v1/users/ada/profile").ok()["online"] is is_online
+        travel(seconds=61)
+
+
 def test_idle_players_cost_statements_that_do_not_grow_with_them(api, travel):
     def idle(count):
         tokens = [decode_token(player_of(api, f"player-{number}").token) for number in range(count)]
