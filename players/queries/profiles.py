@@ -1,6 +1,7 @@
 """Finding profiles. `players.access` decides how much of them a viewer is shown."""
 
 from collections.abc import Collection
+from typing import Any
 
 import orjson
 from django.db.models import Q
@@ -17,9 +18,10 @@ from players.wire import ProfileWire, wire_of_columns
 _LAST_CHARACTER = "\U0010ffff"
 
 _OF_PLAYERS = Profile.objects.filter(game_id=Param("game"), user_id__in=JsonTexts(Param("users")))
-_PROFILES = Prepared(_OF_PLAYERS.with_presence(NOW))
+_WITH_PRESENCE: Any = _OF_PLAYERS.with_presence(NOW)
+_PROFILES: Prepared[Profile] = Prepared(_WITH_PRESENCE)
 _COLUMNS = Prepared(
-    _OF_PLAYERS.with_presence(NOW).values_list(
+    _WITH_PRESENCE.values_list(
         "user_id", "display_name", "avatar", "status", "properties", "is_online", "last_seen_at"
     )
 )
