@@ -23,7 +23,7 @@ ROBLOX_IDS = {
     "friend": "5",
 }
 # What the server makes afresh for each request: times, ids, codes and secrets.
-FRESH = re.compile(r"[0-9-]{10}T[0-9:.]+Z|[0-9a-f-]{36}|[0-9a-f]{16,}|jk_[\w.-]+|[\w-]{43,}")
+FRESH = re.compile(r"[0-9-]{10}T[0-9:.]+Z|[0-9a-f-]{36}|[0-9a-f]{16,}|j[kp]_[\w.-]+|[\w-]{43,}")
 # These hold the game's own names, or none at all.
 OPAQUE = {"metadata", "details", "add", "rights"}
 
@@ -130,24 +130,35 @@ def game(db):
     return FurnishedGame("ours", ROBLOX_IDS.get)
 
 
-def test_every_operation_reads_every_dialect(game):
+def unsent(route):
+    """The optional fields, less those of which a request must have one, and those that null removes."""
+    choices = {"proposals": {"type"}, "counters": {"add"}, "reports": {"groupId", "userId"}}
+    choices["{kind}"] = {"clients", "channels", "properties", "ownerInactiveAfter"}
+    chosen = choices.get(route.path.rpartition("/")[2], ())
+    return [name for name in route.optional_body_fields if name not in chosen]
+
+
+def test_every_operation_reads_every_dialect(game, subtests):
     dialects = [respelled(pascal_case), respelled(snake_case), numbers_for_players, lua_tables]
+    config = {"config": {"signIn": {"guests": {"guests": True}}}}
+    Api(ADMIN_TOKEN).patch(f"/v1/admin/games/{game.api.game_id}/config", config).ok()
     for route in ROUTES:
         more = {name: {} for name in ("metadata", "details") if name in route.body_fields}
-        more |= {
-            name: game.ids["userId"] for name in route.optional_body_fields if name.lower().endswith("userid")
-        }
-        clean = Dialect(route, game, body=more).result()
-        assert clean[0] < 300, (route, clean)
-        for rewrite in [*dialects, gzipped, utf_16, overridden]:
-            assert Dialect(route, game, rewrite, body=more).result() == clean, (route, rewrite)
+        more |= {"guestSecret": "s" * 32} if "guestSecret" in route.body_fields else {}
+        more |= {name: game.ids["userId"] for name in unsent(route) if name.lower().endswith("userid")}
+        with subtests.test(str(route)):
+            clean = Dialect(route, game, body=more).result()
+            assert clean[0] < 300, clean
+            for rewrite in [*dialects, gzipped, utf_16, overridden]:
+                assert Dialect(route, game, rewrite, body=more).result() == clean, rewrite
 
 
-def test_null_is_unset_wherever_it_cannot_mean_to_clear(game):
+def test_null_is_unset_wherever_it_cannot_mean_to_clear(game, subtests):
     routes = [route for route in ROUTES if route.method != "PATCH" and route.optional_body_fields]
     for route in routes:
-        nulls = dict.fromkeys(route.optional_body_fields)
-        assert Dialect(route, game, body=nulls).result() == Dialect(route, game).result(), route
+        with subtests.test(str(route)):
+            nulls = dict.fromkeys(unsent(route))
+            assert Dialect(route, game, body=nulls).result() == Dialect(route, game).result()
     assert len(routes) > 20
 
 
