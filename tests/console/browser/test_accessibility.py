@@ -20,7 +20,7 @@ from tests.support.tokens import configure, player_of
 pytestmark = pytest.mark.skipif(bool(POSTGRESQL_URL), reason="the pages are the same on either database")
 
 NOT_SCREENS = {"recent", "permission-grant", "permission-revoke"} | {
-    name for name in ROUTES if "suggest" in name or "export" in name
+    name for name in ROUTES if any(word in name for word in ("suggest", "export", "checkpoint"))
 }
 AUDIT = Path(__file__).with_name("audit.js").read_text()
 # The elements of a dialog without their words. Many dialogs differ in nothing else.
