@@ -110,7 +110,8 @@ def member_wire(member: Member) -> MemberWire:
 class RoleWire(TypedDict):
     id: str
     groupId: str
-    key: str | None
+    # Only in a role that was made from a policy's.
+    key: NotRequired[str]
     name: str
     priority: int
     color: str | None
@@ -121,10 +122,9 @@ class RoleWire(TypedDict):
 
 def role_wire(role: Role, *, permissions: list[str] | None = None) -> RoleWire:
     """A caller who knows its `permissions` saves a read."""
-    return {
+    wire: RoleWire = {
         "id": role.id,
         "groupId": role.group_id,
-        "key": role.key,
         "name": role.name,
         "priority": role.priority,
         "color": role.color,
@@ -132,6 +132,9 @@ def role_wire(role: Role, *, permissions: list[str] | None = None) -> RoleWire:
         "permissions": role.permissions if permissions is None else sorted(permissions),
         "createdAt": iso(role.created_at),
     }
+    if role.key is not None:
+        wire["key"] = role.key
+    return wire
 
 
 class InvitationWire(TypedDict):

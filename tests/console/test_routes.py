@@ -164,7 +164,8 @@ def test_what_is_not_there_is_a_404_page_and_a_failure_in_the_log(owner):
 
 
 def test_an_absurd_value_in_any_query_is_never_a_fault(world, moderator):
-    pages = {name: ROUTES[name][1] for name in PAGES if name not in ("operators", "operator")}
+    owners_only = ("operators", "operator", "operations-checkpoint")
+    pages = {name: ROUTES[name][1] for name in PAGES if name not in owners_only}
     # Screens with one form, one model and one way of responding read their queries alike.
     for name in {
         (view.filter_form, getattr(view, "model", None), view.respond): name for name, view in pages.items()

@@ -102,7 +102,9 @@ def test_what_a_group_did_itself_stays(api, group, is_old):
     set_roles(api, OFFICER | renamed, RECRUIT | {"priority": 2})
     apply(api)
 
-    assert {name: (r["key"], r["color"], r["permissions"]) for name, r in roles_of(api, group).items()} == {
+    assert {
+        name: (r.get("key"), r["color"], r["permissions"]) for name, r in roles_of(api, group).items()
+    } == {
         "Leader": ("Leader", None, []),
         "Warden": ("Officer", "#ff0000", ["sing", "war"]),
         "Cook": (None, None, ["bank"]),

@@ -1394,7 +1394,7 @@ export interface components {
         Role: {
             id: string;
             groupId: string;
-            key: string | null;
+            key?: string;
             name: string;
             priority: number;
             color: string | null;
