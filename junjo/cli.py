@@ -5,6 +5,7 @@ import os
 import sys
 from contextlib import nullcontext
 
+import django
 from django.conf import settings
 from django.core.management import execute_from_command_line
 from django.db import Error
@@ -21,14 +22,14 @@ def main() -> None:
     if sys.argv[1:] in (["version"], ["--version"]):
         print(__version__)
         return
-    # At the default, a sixth of the start goes on collecting. A page's rows alone exceed it too, and are
-    # freed without the collector.
+    # A page's rows alone exceed the default, and are freed without the collector.
     gc.set_threshold(10_000)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "junjo.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018 - reads the environment now, while its errors are ours to word
         # Before Django loads the apps, any of which may import prometheus_client.
         with metrics_folder() if sys.argv[1:2] == ["serve"] else nullcontext():
+            _load_apps()
             execute_from_command_line()
     except (SettingError, JunjoError) as error:
         sys.exit(f"junjo: {error}")
@@ -36,3 +37,13 @@ def main() -> None:
         if "--traceback" in sys.argv:
             raise
         sys.exit(f"junjo: {explain(error)}")
+
+
+def _load_apps() -> None:
+    """What they load lasts as long as the process, so collecting it would only add a quarter to the start."""
+    if sys.argv[1:2] == ["runserver"]:  # It reloads, and reports an app's error without ending.
+        return
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()
