@@ -61,6 +61,14 @@ def add_implied_marks(items):
             marks.add("database")
         for mark in marks:
             item.add_marker(mark)
+        if is_on_sqlite_alone(item):
+            item.add_marker("one_database")
+
+
+def is_on_sqlite_alone(item):
+    """A slow test runs once in CI, unless it says otherwise."""
+    marks = {mark.name for mark in item.iter_markers()}
+    return marks & {"processes", "thorough"} and not marks & {"postgresql", "both_databases", "skipif"}
 
 
 def pytest_collection_finish():

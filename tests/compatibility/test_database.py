@@ -19,6 +19,8 @@ from tests.support.recordings import comparable
 from tests.support.servers import Deployment, wait_for
 from tests.support.streams import listen
 
+pytestmark = pytest.mark.both_databases
+
 # Oldest first. Each holds all that the one before it does.
 RELEASES = ["ac4494a", "ebc82cb"]
 # However old the recording is by now.

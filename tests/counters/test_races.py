@@ -8,6 +8,8 @@ import pytest
 from tests.counters.support import add, describe, feed, reset, transact, values
 from tests.support.races import race
 
+pytestmark = pytest.mark.postgresql
+
 
 @pytest.fixture
 def api(server):

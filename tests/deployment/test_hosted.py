@@ -65,8 +65,7 @@ def exercise(server):
 
 
 @needs_pgbouncer
-@pytest.mark.parametrize("direct", [False, True])
-@pytest.mark.empty_database
+@pytest.mark.parametrize("direct", [pytest.param(False, marks=pytest.mark.empty_database), True])
 def test_it_works_through_a_transaction_pooler(deployment, direct):
     with pgbouncer(deployment.database_url) as url:
         settings = {"DATABASE_URL": url, "WEB_CONCURRENCY": 2}

@@ -17,7 +17,6 @@ from tests.support.streams import listen
 
 pytestmark = [
     pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"),
-    pytest.mark.empty_database,
     pytest.mark.processes,
 ]
 
@@ -75,6 +74,7 @@ def test_a_source_that_a_server_has_open_is_refused(old):
     assert "stop the server first" in complaint(old.too_early)
 
 
+@pytest.mark.empty_database
 def test_everything_carries_on(old, deployment, tmp_path):
     moved = {"JUNJO_DATA_DIR": old.deployment.data_dir, "WEBHOOK_ALLOW_PRIVATE_HOSTS": 1}
     with closing(sqlite3.connect(old.file)) as source:
@@ -121,6 +121,7 @@ def test_everything_carries_on(old, deployment, tmp_path):
         assert is_signed_in(operator)
 
 
+@pytest.mark.empty_database
 def test_what_cannot_be_copied_is_refused_before_the_target_is_touched(old, deployment, tmp_path):
     older = copyfile(old.file, tmp_path / "older.sqlite3")
     with closing(sqlite3.connect(older)) as source, source:

@@ -4,6 +4,8 @@ import pytest
 
 from tests.deployment.signing_in import browser, first_login, is_signed_in, sign_in
 
+pytestmark = pytest.mark.postgresql
+
 
 @pytest.mark.empty_database
 def test_nodes_that_start_together_set_up_once_and_act_as_one(deployment):

@@ -30,8 +30,6 @@ def test_the_first_run_prints_a_working_key_and_later_runs_keep_everything(deplo
     assert secret_file.read_text() == secret
 
 
-@pytest.mark.empty_database
-@pytest.mark.one_database
 def test_the_readme_walkthrough_works(deployment):
     key = deployment.run("createapikey", "--game", "Wyrm").stdout
     assert re.fullmatch(r"jk_\S+\n", key)

@@ -16,6 +16,8 @@ from tests.support.races import race
 from tests.support.sockets import RawClient
 from tests.support.streams import Stream, listen
 
+pytestmark = pytest.mark.both_databases
+
 
 def drain(api, after="start", query=""):
     """The events that follow, and the cursor after them."""

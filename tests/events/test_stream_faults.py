@@ -19,6 +19,8 @@ from tests.support.relay import Relay
 from tests.support.servers import wait_for
 from tests.support.streams import listen
 
+pytestmark = pytest.mark.both_databases
+
 LAST = "the-last-to-join"
 
 

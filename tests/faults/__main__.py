@@ -65,7 +65,9 @@ def heavy_plan(*, short: bool, only: list[str]) -> list[Scenario]:
 
 def plan(database: str, *, short: bool, only: list[str]) -> list[Scenario]:
     faults = [*PROCESS_FAULTS, *DATABASE_FAULTS[database]] * (1 if short else FULL_ROUNDS)
-    chosen = [scenario for scenario in [*faults, *OVERLOAD] if not only or scenario.__name__ in only]
+    # Most of those never reach the database, so a short run plays them once.
+    floods = [overload.past_capacity] if short and not only and database == "postgresql" else OVERLOAD
+    chosen = [scenario for scenario in [*faults, *floods] if not only or scenario.__name__ in only]
     if short:
         return [*chosen, Stage.check_consistency]
     return [step for scenario in chosen for step in (scenario, Stage.check_consistency)]

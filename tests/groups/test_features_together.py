@@ -15,6 +15,8 @@ from junjo.server.retrying import RetryLater, can_start_over, retrying_deadlocks
 from junjo.tombstones import forget_tombstones
 from tests.support.database import events_of
 
+pytestmark = pytest.mark.postgresql
+
 
 def test_a_hard_delete_is_told_to_its_child_and_its_ally(api, group):
     child, ally = api.group(), api.group()

@@ -15,6 +15,8 @@ from tests.support.races import race
 from tests.support.servers import ROOT
 from tests.support.tokens import player_of
 
+pytestmark = pytest.mark.postgresql
+
 
 class Side:
     """A group, and the token of its owner."""

@@ -23,6 +23,8 @@ from tests.support.asgi import call, new_http_app, ready, run
 from tests.support.routes import all_routes
 from tests.support.servers import wait_for
 
+pytestmark = pytest.mark.both_databases
+
 in_threads = pytest.mark.django_db(transaction=True)
 on_postgresql = pytest.mark.skipif(connection.vendor != "postgresql", reason="it is about the pipeline")
 

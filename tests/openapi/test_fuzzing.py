@@ -13,9 +13,11 @@ from schemathesis.specs.openapi import checks
 
 from junjo.openapi.generator import Generator
 from tests.openapi.world import World
-from tests.support.environment import ADMIN_TOKEN, POSTGRESQL_URL
+from tests.support.environment import ADMIN_TOKEN
 from tests.support.receivers import Receiver
 from tests.support.servers import Deployment
+
+pytestmark = pytest.mark.postgresql
 
 # For each operation: this many requests that fit the schema, and as many that do not.
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 8))
@@ -104,8 +106,7 @@ def test_generated_requests(operation_id, server, schema, session, receiver, gam
 
     # Any text fits a path, so a request can only break the schema elsewhere.
     can_misfit = "requestBody" in described or any(p["in"] != "path" for p in described.get("parameters", []))
-    # Those are refused before they reach a database, so one database is enough for them.
-    for mode in GenerationMode if can_misfit and not POSTGRESQL_URL else [GenerationMode.POSITIVE]:
+    for mode in GenerationMode if can_misfit else [GenerationMode.POSITIVE]:
         send_generated(mode, 0)
     # Which requests are generated changes with the source, and a few may all be wrong for other reasons.
     for number in range(1, MOST_ROUNDS):

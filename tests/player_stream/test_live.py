@@ -13,6 +13,8 @@ from tests.support.servers import wait_for
 from tests.support.streams import Stream
 from tests.support.tokens import player_of
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def game(server):

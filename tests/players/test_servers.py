@@ -12,6 +12,8 @@ from tests.support.servers import ROOT, Deployment
 from tests.support.sockets import RawClient
 from tests.support.tokens import GUEST_SECRET, GUESTS, configure, holding, player_of, sign_in
 
+pytestmark = pytest.mark.postgresql
+
 ORIGIN = {"origin": "https://game.example"}
 
 

@@ -80,7 +80,8 @@ def route_of(address):
 def fill_a_game(game, receiver):
     """Returns the addresses that no link of a first page leads to."""
     endpoint = receiver.subscribe(game, events=["member.joined"])
-    game.put("/v1/kinds/guild", {"owned": True, "channels": {"general": {}}}).ok()
+    game.put("/v1/kinds/guild", {"owned": True, "channels": {"general": {}}, "clients": {}}).ok()
+    game.put("/v1/counters/gold", {"resets": "week"}).ok()
     parent, deleted = game.group(name="League"), game.group(name="Voles")
     group = game.group(creatorUserId="ada", acceptsRequests=True, maxMembers=2, metadata={"level": 1})
     path, until = f"/v1/groups/{group}", {"expiresAt": "2999-01-01T00:00:00Z"}
@@ -95,6 +96,7 @@ def fill_a_game(game, receiver):
         (f"{path}/members/bob/permissions/chat", {"grant": False, **until}),
         (f"{path}/members/cy/ban", {"reason": "Spam"}),
         (f"{path}/counters", {"add": {"gold": 5}}),
+        (f"{path}/members/bob/counters", {"add": {"gold": 5}}),
         ("/v1/bans", {"userId": "cy"}),
     ]:
         game.post(address, body).ok()
@@ -103,6 +105,9 @@ def fill_a_game(game, receiver):
     for target in ({"messageId": message["id"]}, {"userId": "bob"}):
         game.acting_as("ada").post("/v1/reports", {"category": "abuse", **target}).ok()
     game.put("/v1/mutes/cy").ok()
+    for user_id in ("ada", "bob", "cy", "dee"):
+        game.patch(f"/v1/users/{user_id}/profile", {"displayName": user_id.title()}).ok()
+    job = game.post("/v1/kinds/guild/apply").ok()["id"]
     game.patch(path, {"name": "Minks", "maxMembers": 3}).ok()
     game.post(f"{path}/join-requests", {"userId": "dee"}).ok()
     game.put(f"{path}/parent", {"parentGroupId": parent}).ok()
@@ -113,6 +118,7 @@ def fill_a_game(game, receiver):
         f"groups/{group}/?status=all&o=1",
         f"members/{member}/",
         f"groups/{deleted}/",
+        f"policies/jobs/{job}/",
         f"games/{game.game_id}/tester/?user=bob&group={group}&permission=map.read",
     ]
 

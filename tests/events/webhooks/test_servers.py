@@ -1,10 +1,13 @@
 """Deliveries by real processes."""
 
 import psutil
+import pytest
 
 from tests.support.deliveries import log_of
 from tests.support.receivers import Receiver, hang
 from tests.support.servers import wait_for
+
+pytestmark = pytest.mark.postgresql
 
 
 def test_two_workers_send_each_event_once_beside_hanging_endpoints(server, receiver):

@@ -8,6 +8,8 @@ from tests.support.guilds import Guild, denial, from_now, set_policy
 from tests.support.races import once_erased, race
 from tests.support.servers import wait_for
 
+pytestmark = pytest.mark.postgresql
+
 ROUNDS = range(4)
 
 
