@@ -12,7 +12,7 @@ from tests.support.client import Api
 from tests.support.environment import ADMIN_TOKEN
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
 
-pytestmark = [pytest.mark.thorough, pytest.mark.one_database]
+pytestmark = [pytest.mark.thorough, pytest.mark.one_database, pytest.mark.exhaustive]
 
 ROUTES = [route for route in all_routes() if route.path.startswith(("/v1/", "/api/"))]
 ROBLOX_IDS = {

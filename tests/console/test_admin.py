@@ -121,6 +121,7 @@ def test_every_column_sorts_and_every_filter_applies(world, owner, case):
                 assert listed(owner, stock(model), **{spec.parameter_name: "no such"}) == []
 
 
+@pytest.mark.one_database
 def test_every_bulk_action_asks_first_and_needs_its_role(world, owner, viewer, case):
     before = stored()
     for model in MODELS:

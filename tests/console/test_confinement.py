@@ -24,6 +24,8 @@ from tests.console.support import (
     words,
 )
 
+pytestmark = pytest.mark.one_database
+
 HIDDEN = "zzhidden"
 
 
@@ -63,7 +65,6 @@ def test_no_screen_shows_another_game(world, elsewhere, role):
     assert guest.get(f"/api/audit-logs/{elsewhere.operation}").status_code == 404
 
 
-@pytest.mark.one_database
 def test_a_guessed_address_is_not_found_and_changes_nothing(world, elsewhere):
     guest, before = confined("owner", world), stored()
     for name, (least, thing, *_) in (PAGES | ACTIONS).items():
@@ -80,7 +81,6 @@ def test_a_guessed_address_is_not_found_and_changes_nothing(world, elsewhere):
     assert not Operation.objects.filter(game_id=elsewhere.game, actor="web:guest").exists()
 
 
-@pytest.mark.one_database
 def test_no_stock_address_reaches_another_game(world, elsewhere):
     guest, before = confined("owner", world), stored()
     for model, model_admin in admin.site._registry.items():
@@ -106,7 +106,6 @@ def test_no_stock_address_reaches_another_game(world, elsewhere):
 
 
 @pytest.mark.parametrize("role", ["viewer", "moderator", "owner"])
-@pytest.mark.one_database
 def test_a_role_in_one_game_opens_there_what_it_would_in_all(world, role):
     guest = confined(role, world)
     for name, (least, thing, *_) in (PAGES | ACTIONS).items():

@@ -1,5 +1,6 @@
 """What a form says will be lost, what it asks about, and what it then says that it did."""
 
+import pytest
 from django.contrib import messages
 
 from console.views import url
@@ -8,6 +9,8 @@ from groups.models import Invitation, Relationship
 from operators.models import GameRole, Operator
 from tests.console.opened import OpenedForm
 from tests.console.support import HOOK_SECRET, HTMX, Visitor, stored, told, words
+
+pytestmark = pytest.mark.one_database
 
 LATER = "2999-01-01T10:00"
 

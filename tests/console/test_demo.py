@@ -33,6 +33,8 @@ from junjo import clock
 from moderation.models import Mute, Report
 from tests.audit.seals.support import problems, seal
 
+pytestmark = pytest.mark.one_database
+
 
 @pytest.fixture(autouse=True)
 def fixed_time():

@@ -1,5 +1,6 @@
 """Refusals, and edits that leave alone what the operator did not touch."""
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
@@ -11,6 +12,8 @@ from groups.models import Invitation
 from groups.privacy import erasure
 from tests.console.support import body, last_operation, words
 from tests.support.database import tables_holding
+
+pytestmark = pytest.mark.one_database
 
 
 def test_a_refusal_by_the_apis_rules_is_beside_its_field_and_keeps_what_was_typed(world, owner):

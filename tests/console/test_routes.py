@@ -107,6 +107,7 @@ def test_pages_take_no_writes(world, owner):
     assert stored() == before
 
 
+@pytest.mark.one_database
 def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_times(world, case):
     visitors = [Visitor.signed_in(role) for role in ROLES]
     before = stored()
@@ -187,6 +188,7 @@ def test_an_absurd_value_in_any_query_is_never_a_fault(world, moderator):
                 assert response.status_code == 302 or body(response)
 
 
+@pytest.mark.one_database
 def test_an_absurd_value_in_any_form_is_never_a_fault(world, owner):
     views = {name: ROUTES[name][1] for name in ACTIONS if name != "password_change"}
     # Forms that inherit a field and check it by the same rules treat it alike.

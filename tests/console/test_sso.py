@@ -10,6 +10,8 @@ from tests.console.provider import Provider
 from tests.console.support import Visitor, last_operation, words
 from tests.console.test_operators import is_signed_in, sign_in
 
+pytestmark = pytest.mark.one_database
+
 ADA = {"email": "Ada@example.com", "email_verified": True}
 DISCOVERY = "/.well-known/openid-configuration"
 HOST = {"host": "127.0.0.1:8787"}

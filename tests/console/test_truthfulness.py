@@ -7,6 +7,8 @@ from console.routes import ROUTES
 from tests.console.opened import OpenedForm
 from tests.console.support import ACTIONS, last_operation, stored, told, words
 
+pytestmark = pytest.mark.one_database
+
 VIEWS = {name: ROUTES[name][1] for name in ACTIONS}
 SAVING = [name for name, view in VIEWS.items() if view.submit == "Save" and view.form_class.base_fields]
 # These add to what is there, so they have no present state to open on.
@@ -14,7 +16,6 @@ ADDING = {"policy-create", "relationship-set", "counter-correct", "member-counte
 EDITING = [name for name in SAVING if name not in ADDING]
 
 
-@pytest.mark.one_database
 def test_a_form_saved_untouched_changes_nothing(world, owner, case):
     before = stored()
     for name in SAVING:
@@ -24,7 +25,6 @@ def test_a_form_saved_untouched_changes_nothing(world, owner, case):
             assert messages.SUCCESS not in told(owner, response)
 
 
-@pytest.mark.one_database
 def test_a_form_opens_on_what_was_saved_and_one_left_open_does_not_undo_it(world, owner, case):
     for name in EDITING:
         with case(name):
@@ -47,7 +47,6 @@ def test_a_repeat_claims_success_only_if_it_changed_something(world, owner, case
                 assert stored() != before
 
 
-@pytest.mark.one_database
 def test_a_confirmation_names_what_will_be_lost(world, owner, case):
     for name, view in VIEWS.items():
         if view.destructive:

@@ -148,6 +148,7 @@ def test_a_lock_is_not_waited_for_without_end_through_a_pooler(deployment):
 
 @pytest.mark.parametrize("asked", [0, 50])
 @pytest.mark.empty_database
+@pytest.mark.exhaustive
 def test_a_few_connections_are_enough_even_if_more_are_asked_for(deployment, tenant, asked):
     name, url = tenant
     ask(
@@ -158,6 +159,7 @@ def test_a_few_connections_are_enough_even_if_more_are_asked_for(deployment, ten
 
 
 @pytest.mark.empty_database
+@pytest.mark.exhaustive
 def test_what_a_role_lacks_is_told_in_one_line(deployment, tenant):
     name, url = tenant
     for command in "serve", "migrate":

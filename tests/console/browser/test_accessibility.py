@@ -124,6 +124,7 @@ def fill_a_game(game, receiver):
 
 
 @pytest.mark.timeout(900)
+@pytest.mark.exhaustive
 def test_every_screen_and_dialog(console, game):
     auditor = Auditor(console)
     console.add_operator("colleague")

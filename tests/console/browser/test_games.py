@@ -1,8 +1,11 @@
 """Games, keys, bans, webhooks, operators and the operations log."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.receivers import Receiver
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_a_game_is_created_renamed_and_given_keys(console, server):

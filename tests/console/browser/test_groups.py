@@ -1,6 +1,9 @@
 """Groups, and every tab of one."""
 
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_a_group_is_created_found_edited_deleted_and_restored(console, game):

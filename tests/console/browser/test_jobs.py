@@ -4,10 +4,13 @@ import csv
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.receivers import Receiver, reply
 from tests.support.servers import wait_for
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_a_moderator_clears_spam_guilds_with_one_action(moderator, game):

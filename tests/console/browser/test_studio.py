@@ -1,6 +1,9 @@
 """A studio's own app, installed by JUNJO_EXTRA_APPS."""
 
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_a_plainly_registered_model_is_added_listed_and_deleted_by_an_owner(console, moderator, server):

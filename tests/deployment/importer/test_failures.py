@@ -13,7 +13,11 @@ from tests.support.original import Original
 from tests.support.receivers import Receiver
 from tests.support.servers import Deployment, wait_for
 
-pytestmark = [pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"), pytest.mark.processes]
+pytestmark = [
+    pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"),
+    pytest.mark.processes,
+    pytest.mark.exhaustive,
+]
 
 
 @pytest.fixture

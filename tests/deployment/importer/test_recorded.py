@@ -19,6 +19,7 @@ FOLDER = Path(os.environ.get("ORIGINAL_DB_DIR", ROOT.parent / "shared" / "inputs
 pytestmark = [
     pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"),
     pytest.mark.skipif(not FOLDER.is_dir(), reason=f"there is no {FOLDER}; set ORIGINAL_DB_DIR"),
+    pytest.mark.exhaustive,
 ]
 
 

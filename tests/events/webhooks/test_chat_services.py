@@ -10,6 +10,8 @@ from tests.console.support import Visitor
 from tests.support.deliveries import invite, log_of
 from tests.support.receivers import hang, reply
 
+pytestmark = pytest.mark.one_database
+
 DISCORD, SLACK = "/api/webhooks/123/t0k-en", "/services/T0/B0/token"
 UNKNOWN_WEBHOOK = reply(404, b'{"message": "Unknown Webhook", "code": 10015}')
 

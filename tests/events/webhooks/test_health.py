@@ -12,6 +12,8 @@ from junjo import clock
 from tests.support.deliveries import invite, log_of
 from tests.support.receivers import hang, reply
 
+pytestmark = pytest.mark.one_database
+
 START = datetime.fromisoformat("2040-01-01T00:00:00Z")
 
 

@@ -18,6 +18,8 @@ from tests.support.deliveries import log_of, try_once
 from tests.support.receivers import Receiver, hang, reply
 from tests.support.tunnel import Tunnel
 
+pytestmark = pytest.mark.one_database
+
 LOOPBACK = ip_address("127.0.0.1")
 
 
