@@ -14,6 +14,8 @@ from tests.support.environment import ADMIN_TOKEN
 from tests.support.games import read_only
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
 
+pytestmark = pytest.mark.one_database
+
 PUBLIC = {"GET /", "GET /healthz", "GET /openapi.json", "GET /docs", "GET /v1/invitations/{code}"}
 SIGN_IN = "POST /v1/games/{gameId}/sign-in"  # Its body is its credential. tests/players has it.
 PURGE = "DELETE /api/audit-logs/purge"

@@ -7,6 +7,8 @@ from audit.operations import recording
 from tests.support.database import tables_holding
 from tests.support.routes import FurnishedGame, all_routes, is_admin_route, undone
 
+pytestmark = pytest.mark.one_database
+
 WRITES = [route for route in all_routes() if is_admin_route(route) and route.is_write]
 
 

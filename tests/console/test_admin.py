@@ -20,6 +20,8 @@ from moderation.models import Mute, Report
 from operators.models import Operator
 from tests.console.support import HOOK_SECRET, body, last_operation, stored, undone, words
 
+pytestmark = pytest.mark.one_database
+
 MODELS = [
     Game,
     Group,
@@ -53,7 +55,6 @@ def test_the_default_site_holds_these_models_and_no_librarys():
     assert set(admin.site._registry) == set(MODELS)
 
 
-@pytest.mark.one_database
 def test_no_stock_path_writes_even_for_an_owner(world, owner, case):
     before = stored()
     for model in MODELS:
@@ -72,7 +73,6 @@ def test_no_stock_path_writes_even_for_an_owner(world, owner, case):
             assert stored() == before
 
 
-@pytest.mark.one_database
 def test_a_stock_address_leads_to_the_consoles_own_screen(world, owner, case):
     for model in MODELS:
         with case(model):
@@ -121,7 +121,6 @@ def test_every_column_sorts_and_every_filter_applies(world, owner, case):
                 assert listed(owner, stock(model), **{spec.parameter_name: "no such"}) == []
 
 
-@pytest.mark.one_database
 def test_every_bulk_action_asks_first_and_needs_its_role(world, owner, viewer, case):
     before = stored()
     for model in MODELS:

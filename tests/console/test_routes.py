@@ -32,6 +32,8 @@ from tests.console.support import (
     undone,
 )
 
+pytestmark = pytest.mark.one_database
+
 NOBODYS_ID = "00000000-0000-7000-8000-000000000000"
 MARKUP = """<i x="'>{{7}}"""
 ABSURD = [
@@ -68,7 +70,6 @@ def test_these_tests_know_every_route():
     }
 
 
-@pytest.mark.one_database
 def test_every_released_address_leads_to_its_screen():
     lines = Path(__file__).with_name("released_addresses.txt").read_text().splitlines()
     released = dict(line.partition(" ")[::2] for line in lines)
@@ -77,7 +78,6 @@ def test_every_released_address_leads_to_its_screen():
     }
 
 
-@pytest.mark.one_database
 def test_every_route_needs_a_sign_in(world):
     before = stored()
     for name in ROUTES:
@@ -88,7 +88,6 @@ def test_every_route_needs_a_sign_in(world):
     assert stored() == before
 
 
-@pytest.mark.one_database
 def test_every_route_needs_its_role_and_a_get_changes_nothing(world):
     visitors = {role: Visitor.signed_in(role) for role in ROLES}
     before = stored()
@@ -98,7 +97,6 @@ def test_every_route_needs_its_role_and_a_get_changes_nothing(world):
     assert stored() == before
 
 
-@pytest.mark.one_database
 def test_pages_take_no_writes(world, owner):
     before = stored()
     for name in PAGES:
@@ -107,7 +105,6 @@ def test_pages_take_no_writes(world, owner):
     assert stored() == before
 
 
-@pytest.mark.one_database
 def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_times(world, case):
     visitors = [Visitor.signed_in(role) for role in ROLES]
     before = stored()
@@ -141,7 +138,6 @@ def test_an_action_is_refused_below_its_role_works_with_it_and_is_logged_both_ti
             assert stored() != before or name in changes_nothing
 
 
-@pytest.mark.one_database
 def test_every_action_needs_the_csrf_token(world, owner):
     owner.handler.enforce_csrf_checks = True
     for name in ACTIONS:
@@ -188,7 +184,6 @@ def test_an_absurd_value_in_any_query_is_never_a_fault(world, moderator):
                 assert response.status_code == 302 or body(response)
 
 
-@pytest.mark.one_database
 def test_an_absurd_value_in_any_form_is_never_a_fault(world, owner):
     views = {name: ROUTES[name][1] for name in ACTIONS if name != "password_change"}
     # Forms that inherit a field and check it by the same rules treat it alike.
@@ -206,7 +201,6 @@ def test_an_absurd_value_in_any_form_is_never_a_fault(world, owner):
                 assert is_explained or last_operation().status == "success", (name, field)
 
 
-@pytest.mark.one_database
 def test_users_text_is_never_markup(api, owner):
     world = World(api, MARKUP)
     asking = {"q": "", "user": world.user, "group": world.group, "permission": f"map.read{MARKUP}"}
@@ -219,7 +213,6 @@ def test_users_text_is_never_markup(api, owner):
     assert shown > 70
 
 
-@pytest.mark.one_database
 def test_secrets_and_actions_are_shown_only_to_their_roles(world, owner, moderator, viewer):
     owner.post(world.url("webhook-test"))
     as_viewer, as_moderator = (
@@ -237,7 +230,6 @@ def test_secrets_and_actions_are_shown_only_to_their_roles(world, owner, moderat
     assert set(offered) == set(map(url, ["password_change", "time-zone", "second-factor-enable"]))
 
 
-@pytest.mark.one_database
 def test_no_page_makes_more_queries_or_longer_drop_downs_for_more_rows(world, owner, admin):
     def measure():
         found = {}

@@ -2,8 +2,12 @@
 
 import csv
 
+import pytest
+
 from tests.console.opened import OpenedForm
 from tests.console.support import body, stored, words
+
+pytestmark = pytest.mark.one_database
 
 
 def test_a_group_is_handed_over_and_left_without_an_owner(world, moderator):

@@ -83,6 +83,7 @@ def test_the_wheel_has_every_file_of_the_apps_and_nothing_else(wheel):
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
 
+@pytest.mark.exhaustive
 def test_an_installation_from_git_loads_and_has_its_templates(venv, tmp_path):
     install(venv, f"git+{ROOT.as_uri()}")
     load = "from django.template.loader import get_template; get_template('console/base.html')"

@@ -9,6 +9,8 @@ import yaml
 
 from tests.support.servers import ROOT
 
+pytestmark = pytest.mark.one_database
+
 RULES_FILE = ROOT / "deployment" / "alerts.yml"
 RULES = {rule["alert"]: rule for rule in yaml.safe_load(RULES_FILE.read_text())["groups"][0]["rules"]}
 

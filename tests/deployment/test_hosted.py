@@ -180,6 +180,7 @@ def test_a_latin1_database_is_refused_in_one_line(deployment):
 
 
 @pytest.mark.empty_database
+@pytest.mark.exhaustive
 def test_a_schema_no_data_folder_and_a_spell_of_being_read_only(deployment):
     url, name, blocked = deployment.database_url, deployment.database, deployment.folder / "file"
     blocked.touch()

@@ -18,6 +18,7 @@ from tests.support.streams import listen
 pytestmark = [
     pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"),
     pytest.mark.processes,
+    pytest.mark.exhaustive,
 ]
 
 AWKWARD = "tab\there \\N \\. 'quoted'\r\n🦦"
@@ -122,7 +123,6 @@ def test_everything_carries_on(old, deployment, tmp_path):
 
 
 @pytest.mark.empty_database
-@pytest.mark.exhaustive
 def test_what_cannot_be_copied_is_refused_before_the_target_is_touched(old, deployment, tmp_path):
     older = copyfile(old.file, tmp_path / "older.sqlite3")
     with closing(sqlite3.connect(older)) as source, source:

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.postgresql
 
 # For each operation: this many requests that fit the schema, and as many that do not.
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 8))
-MOST_ROUNDS = 30
+MOST_ROUNDS = 60
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,

@@ -28,6 +28,8 @@ class World:
                     self.fill(item)
         if isinstance(values, dict) and values.keys() & {"add", "set", "max"}:  # Most amounts break a limit.
             values.update({"add": {self.counter: 1}, "set": {}, "max": {}})
+        if isinstance(values, dict) and isinstance(values.get("steps"), list):  # Most steps fail as well.
+            values["steps"] = [{"groupId": self.groupId, "add": {self.counter: 1}}]
 
     def prepare(self, operation_id):
         """Bring about what the operation undoes or needs."""

@@ -27,6 +27,8 @@ from tests.audit.seals.support import keep_for, problems, prune, report_of, seal
 from tests.support.client import segment
 from tests.support.routes import undone
 
+pytestmark = pytest.mark.one_database
+
 PLAYERS = [f"player-{name}" for name in ("ada", "bo", "çé", "李雷", "eve")]
 STEPS = 45
 

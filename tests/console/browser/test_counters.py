@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.counters.support import add, values
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_a_season_is_described_ended_and_looked_back_on(console, game):

@@ -4,7 +4,10 @@ import io
 import json
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.exhaustive
 
 MARKUP = '<img src=x onerror="alert(1)">'
 

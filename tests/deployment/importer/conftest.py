@@ -4,7 +4,7 @@ from tests.support.environment import POSTGRESQL_URL
 from tests.support.servers import Deployment
 
 
-@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+@pytest.fixture(scope="module", params=["sqlite", pytest.param("postgresql", marks=pytest.mark.exhaustive)])
 def target(request, tmp_path_factory):
     """The source is always PostgreSQL, so the run on PostgreSQL tries both kinds of target."""
     server_url = POSTGRESQL_URL if request.param == "postgresql" else ""

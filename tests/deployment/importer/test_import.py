@@ -18,6 +18,7 @@ from tests.support.original import Original
 pytestmark = [
     pytest.mark.skipif(not POSTGRESQL_URL, reason="needs TEST_DATABASE_URL"),
     pytest.mark.processes,
+    pytest.mark.empty_database,
 ]
 
 THEN, LATER = "2026-08-01T12:00:00.123Z", "2026-08-02T12:00:00.123Z"

@@ -260,7 +260,9 @@ def test_applying_a_policy_leaves_whole_the_guilds_that_are_made_edited_and_dele
     wait_for(lambda: all(api.get(f"/v1/jobs/{job}").ok()["status"] == "done" for job in jobs))
 
     def roles(guild):
-        return {(r["key"], r["name"], *r["permissions"]) for r in api.get(f"/v1/groups/{guild}/roles").ok()}
+        return {
+            (r.get("key"), r["name"], *r["permissions"]) for r in api.get(f"/v1/groups/{guild}/roles").ok()
+        }
 
     captain, cook = ("officer", "Captain", "new"), ("Cook", "Cook")
     for n, (status, founded) in enumerate(done):
