@@ -102,9 +102,10 @@ def test_pages_go_both_ways_and_past_a_deleted_message(clan):
     assert clan["recruit"].get(f"{clan.messages()}?after={elsewhere}").message.startswith("after")
 
 
-def test_unread_counts_others_messages_after_the_marker(clan):
+def test_unread_counts_others_messages_after_the_marker(clan, travel):
     first, second, third = (clan.say(author) for author in ("owner", None, "veteran"))
     clan.say("recruit")
+    travel(seconds=1)  # A message of the very millisecond of a join counts as unread.
     clan.api.member(clan.id, "newcomer")
     assert (clan.unread("recruit"), clan.unread("newcomer")) == (3, 0)
     clan.mark_read("recruit", second).ok()
@@ -117,6 +118,7 @@ def test_unread_counts_others_messages_after_the_marker(clan):
         clan.say(None)
     assert clan.unread("newcomer") == 100
     clan.api.post(f"{clan.of('newcomer')}/kick").ok()
+    travel(seconds=1)
     clan.api.member(clan.id, "newcomer")
     assert clan.unread("newcomer") == 0
 
