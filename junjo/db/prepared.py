@@ -13,11 +13,10 @@ from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar
 import orjson
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models import QuerySet
-from django.db.models.base import ModelState
 
 from junjo import clock
-from junjo.db.converters import Converter, reader_of
 from junjo.db.event_loop import Rows, loop_database
+from junjo.db.instances import RowReader, row_reader
 from junjo.db.statements import Pending
 
 M = TypeVar("M", bound=models.Model)
@@ -75,47 +74,10 @@ class Param(models.Expression):
 NOW = Param("now")
 
 
-class _Loaded(ModelState):
-    adding, db = False, DEFAULT_DB_ALIAS
-
-
-class _Part(NamedTuple):
-    """How some of a row's columns make an instance."""
-
-    model: Any
-    columns: slice
-    attributes: list[str]
-    # Each with whether it makes something of a null.
-    converters: list[tuple[str, Converter, bool]]
-    # For the relations of `select_related`, by name.
-    related: list[tuple[str, "_Part"]]
-
-    def instances(self, rows: Sequence[Sequence[Any]]) -> list[Any]:
-        model, columns, attributes, converters, related = self
-        new, instances = object.__new__, []
-        for row in rows:
-            # As unpickling does it. Model.__init__ would take several times longer than the query.
-            instance = new(model)
-            instance.__dict__ = values = dict(zip(attributes, row[columns]))  # noqa: B905 - it costs a quarter
-            values["_state"] = _Loaded()
-            for name, convert, reads_null in converters:
-                if (value := values[name]) is not None or reads_null:
-                    values[name] = convert(value)
-            instances.append(instance)
-        if related:
-            for instance in instances:
-                instance._state.fields_cache = {}
-        for name, part in related:
-            key = part.model._meta.pk.attname
-            for instance, other in zip(instances, part.instances(rows), strict=True):
-                instance._state.fields_cache[name] = None if other.__dict__[key] is None else other
-        return instances
-
-
 class _Compiled(NamedTuple):
     sql: str
     names: list[str]
-    part: _Part
+    reader: RowReader
 
 
 def check_no_time_is_frozen(params: Sequence[Any]) -> None:
@@ -138,7 +100,7 @@ class Prepared(Generic[M]):
 
     def all(self, **values: Any) -> list[M]:
         compiled = self._compiled or self._compile()
-        return compiled.part.instances(_rows(compiled, values))
+        return compiled.reader.instances(_rows(compiled, values))
 
     def first(self, **values: Any) -> M | None:
         return found[0] if (found := self.all(**values)) else None
@@ -167,7 +129,7 @@ class Prepared(Generic[M]):
         self._compiled = _Compiled(
             sql=packed(sql, len(compiler.select)),
             names=[param.name for param in params if type(param) is Param],
-            part=_part(own | {"select_fields": columns}, compiler.select),
+            reader=row_reader(own | {"select_fields": columns}, compiler.select),
         )
         self._queryset = None  # It takes many times the memory of its SQL.
         return self._compiled
@@ -187,29 +149,6 @@ def _rows(compiled: _Compiled, values: dict[str, Any]) -> list[Any]:
     if NOW.name not in values and NOW.name in compiled.names:
         values[NOW.name] = clock.for_sql(clock.now())
     return run_packed(compiled.sql, [values[name] for name in compiled.names])
-
-
-def _part(described: dict[str, Any], select: list[Any]) -> _Part:
-    """From Django's description of a model's columns, which stand side by side."""
-    places = described["select_fields"]
-    columns = slice(places[0], places[-1] + 1)
-    selected = {alias or column.target.attname: column for column, _, alias in select[columns]}
-    related = described.get("related_klass_infos", [])
-    return _Part(
-        model=described["model"],
-        columns=columns,
-        attributes=list(selected),
-        converters=[
-            (name, read, read(None) is not None)
-            for name, column in selected.items()
-            if (read := reader_of(column))
-        ],
-        related=[(_name_of_relation(each), _part(each, select)) for each in related],
-    )
-
-
-def _name_of_relation(described: dict[str, Any]) -> str:
-    return (described["field"].remote_field if described["reverse"] else described["field"]).cache_name
 
 
 def _in_sql(value: Any) -> str:
