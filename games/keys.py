@@ -5,7 +5,7 @@ import hmac
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple, Protocol, TypedDict, Unpack
 
 from django.db import OperationalError
@@ -134,8 +134,7 @@ def verify_key(token: str | None) -> Credential:
         for key_id, game_id, read_only, secret_hash, expires_at in run(_UNREVOKED_KEY, [prefix]):
             if secret_matches(secret, secret_hash):
                 _last_known[hash(token)] = credential = Credential(key_id, game_id, prefix, bool(read_only))
-                # SQLite's driver leaves the zone off.
-                if expires_at is not None and expires_at.replace(tzinfo=UTC) <= clock.now():
+                if expires_at is not None and clock.from_sql(expires_at) <= clock.now():
                     raise InvalidApiKey("the API key has expired")
                 note_use(key_id)
                 note_verified(token)

@@ -11,6 +11,7 @@ import orjson
 from django.db import connection
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+EARLIEST, LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 MILLISECOND = timedelta(milliseconds=1)
 
 _stopped_at: ContextVar[datetime | None] = ContextVar("stopped_at", default=None)
@@ -35,6 +36,12 @@ def for_sql(moment: datetime | None) -> object:
     if moment is None or not _is_sqlite():
         return moment
     return moment.astimezone(UTC).isoformat(" ").removesuffix("+00:00")
+
+
+def from_sql(stored: datetime | str) -> datetime:
+    """The inverse of `for_sql`. A column comes as text wherever the driver does not know it for a time."""
+    moment = datetime.fromisoformat(stored) if isinstance(stored, str) else stored
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 @cache

@@ -5,7 +5,6 @@ a token, a key or a provider, erasing a player or banning them all hold from the
 """
 
 from collections.abc import Collection, Sequence
-from datetime import UTC, datetime
 from typing import Any
 
 from django.db.models import Exists, OuterRef
@@ -109,13 +108,7 @@ def token_credential(
     user_id, ban_id, banned_until, requests_per_minute, writes_per_day, *writes = row
     limits.note_request_rate(claims.game_id, requests_per_minute or limits.DEFAULTS.requests_per_minute)
     if ban_id is not None and not even_if_banned:
-        raise LockedOutOfGame(expires_at=clock.iso(_in_utc(banned_until)))
+        raise LockedOutOfGame(expires_at=banned_until and clock.iso(clock.from_sql(banned_until)))
     TRACKER.note_seen((claims.game_id, claims.player_id))
     quota = DailyWriteQuota(claims.player_id, writes_per_day or limits.DEFAULTS.writes_per_day, *writes)
     return Credential("", claims.game_id, "", read_only=False, user_id=user_id, quota=quota)
-
-
-def _in_utc(moment: datetime | str | None) -> datetime | None:
-    """SQLite leaves the zone off, and gives text to a connection that has no converters."""
-    moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
-    return moment and moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
