@@ -12,6 +12,7 @@ from audit.models import AuditEntry
 from events.log import new_event, publish
 from events.models import Event
 from events.types import EventType
+from events.webhooks.queue import Endpoints
 from events.wire import event_actor
 from games.actors import Actor, ActorType
 from games.models import Player
@@ -29,6 +30,7 @@ class Change:
         self.game_id = game_id
         self.actor = actor
         self.now = clock.now()
+        self.endpoints: Endpoints | None = None
         self._entries: list[AuditEntry] = []
         self._events: list[Event] = []
         self._last_audited: tuple[ActorType, str | None] | None = None
@@ -90,7 +92,7 @@ class Change:
 
     def store(self) -> None:
         insert(*self._entries)
-        publish(self._events)
+        publish(self._events, self.endpoints)
 
 
 @contextmanager

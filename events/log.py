@@ -11,7 +11,7 @@ from events.streams.games import GAME_EVENTS
 from events.streams.groups import GROUP_EVENTS
 from events.streams.wakeups import announce_all
 from events.types import EventType
-from events.webhooks.queue import queue_deliveries
+from events.webhooks.queue import Endpoints, queue_deliveries
 from junjo.clock import iso
 from junjo.db.saving import insert
 
@@ -47,10 +47,10 @@ def new_event(
     )
 
 
-def publish(events: Sequence[Event]) -> None:
+def publish(events: Sequence[Event], endpoints: Endpoints | None = None) -> None:
     """Store one game's events, queue their webhooks and wake their streams, in the change's transaction."""
     if events:
         insert(*events)
-        queue_deliveries(events)
+        queue_deliveries(events, endpoints)
         groups = {(GROUP_EVENTS.name, event.group_id) for event in events if event.group_id and event.number}
         announce_all([(GAME_EVENTS.name, events[0].game_id), *groups])

@@ -13,28 +13,35 @@ from django.db.models.functions import Coalesce
 
 from events.models import Event, FeedMarks
 from games.models import Game
-from junjo.db.prepared import Param, Prepared
-from junjo.db.saving import save_fields
+from junjo.db.prepared import Param, Prepared, submit
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
 
 BATCH_SIZE = 2000
 
-_NUMBER = """
+_ENSURE_MARKS = """
+    INSERT INTO events_feedmarks (game_id, last_position, pruned_through) VALUES (%s, 0, 0)
+    ON CONFLICT DO NOTHING
+"""
+# It must be a statement of its own after the lock's, so as to see what the lock's last holder numbered.
+_NUMBER = f"""
     WITH numbered AS (
-        UPDATE events_event SET position = GREATEST(events_event.id, %(last)s + batch.place)
+        UPDATE events_event SET position = GREATEST(events_event.id, batch.place)
         FROM (
-            SELECT id, ROW_NUMBER() OVER (ORDER BY id) AS place FROM (
-                SELECT id FROM events_event WHERE game_id = %(game)s AND position IS NULL
-                ORDER BY id LIMIT %(batch)s
+            SELECT id, ROW_NUMBER() OVER (ORDER BY id) + (
+                SELECT GREATEST(last_position, pruned_through) FROM events_feedmarks WHERE game_id = %s
+            ) AS place
+            FROM (
+                SELECT id FROM events_event WHERE game_id = %s AND position IS NULL ORDER BY id
+                LIMIT {BATCH_SIZE}
             ) AS earliest
         ) AS batch
-        WHERE events_event.id = batch.id RETURNING position
+        WHERE events_event.id = batch.id RETURNING events_event.id, position
     )
-    SELECT MAX(position) FROM numbered
+    UPDATE events_feedmarks SET last_position = (SELECT MAX(position) FROM numbered)
+    WHERE game_id = %s AND EXISTS (SELECT 1 FROM numbered)
+    RETURNING (SELECT COUNT(*) FROM numbered), (SELECT MAX(id) FROM numbered)
 """
-
-
 _HAS_POSITIONS = connection.vendor == "postgresql"
 
 
@@ -57,6 +64,7 @@ def placed_events(game_id: str | Param) -> QuerySet[Any]:
 _AT_PLACE = Prepared(placed_events(Param("game")).filter(place=Param("place")).only("event_id"))
 _HEAD = Prepared(placed_events(Param("game")).order_by("-place").values_list("place")[:1])
 _MARKS = Prepared(FeedMarks.objects.filter(game_id=Param("game")))
+_LOCKED_MARKS = Prepared(FeedMarks.objects.filter(game_id=Param("game")), lock="UPDATE")
 _NEWEST_WAITING = Prepared(
     Event.objects.filter(game_id=Param("game"), position=None).order_by("-id").values_list("id")[:1]
 )
@@ -92,20 +100,15 @@ def number_events(game_id: str) -> None:
 def numbering_steps(game_id: str) -> Steps:
     if not _HAS_POSITIONS or (newest := _NEWEST_WAITING.value(game=game_id)) is None:
         return
-    while Event.objects.filter(game_id=game_id, position=None, id__lte=newest).exists():
-        with transaction.atomic(), connection.cursor() as cursor:
-            marks = locked_marks(game_id)
-            cursor.execute(
-                _NUMBER,
-                {
-                    "game": game_id,
-                    "last": max(marks.last_position, marks.pruned_through),
-                    "batch": BATCH_SIZE,
-                },
-            )
-            if last := cursor.fetchone()[0]:
-                save_fields(marks, last_position=last)
+    while True:
+        # All in one round trip, since every live page of the feed waits for it.
+        with transaction.atomic():
+            submit(_ENSURE_MARKS, [game_id])
+            _LOCKED_MARKS.later(game=game_id)
+            numbering = submit(_NUMBER, [game_id] * 3)
         yield None
+        if not any(count == BATCH_SIZE and last_id < newest for count, last_id in numbering.result.rows):
+            return
 
 
 @job_kind("feed-numbering")

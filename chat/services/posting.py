@@ -14,6 +14,7 @@ from chat.queries.authors import RATE_WINDOW, Author, read_author, time_of_lates
 from chat.queries.channels import ChannelAccess
 from chat.queries.conversations import is_reachable
 from chat.services.announcing import announce_created
+from events.webhooks.queue import listening_endpoints
 from friends.queries.scope import Scope
 from friends.services.change import meeting
 from games.actors import Actor
@@ -117,10 +118,11 @@ def _append(message: Message, author: Author | None, actor: Actor) -> None:
         texts = {"text": message.text, "data": " | ".join(_strings_in(message.data))}
         check_texts(message.game_id, actor, texts, author.text_subjects)
         _check_rate(author, str(message.author_id))
+    endpoints = listening_endpoints(message.game_id)
     [(message.number,)] = run(_NEXT_NUMBER, [message.thread_id, message.game_id, message.group_id])
     message.created_at = clock.now()
     insert(message)
-    announce_created(message, actor)
+    announce_created(message, actor, endpoints)
 
 
 def _strings_in(value: Any) -> Iterator[str]:

@@ -25,18 +25,18 @@ _OPENED = Prepared(_OF_GAME.exclude(visible_to=VisibleTo.SERVER.value).values_li
 
 def descriptions_of(game_id: str) -> list[Description]:
     """By name."""
-    return _caught_up(list(Description.objects.filter(game_id=game_id, is_deleted=False).order_by("name")))
+    return caught_up(list(Description.objects.filter(game_id=game_id, is_deleted=False).order_by("name")))
 
 
 def descriptions_named(game_id: str, names: Collection[str], now: datetime) -> dict[str, Description]:
     """Deleted ones too."""
     rows = _NAMED.all(game=game_id, names=orjson.dumps(list(names)).decode()) if names else []
-    return {row.name: row for row in _caught_up(rows, now)}
+    return {row.name: row for row in caught_up(rows, now)}
 
 
 def find_description(game_id: str, name: str) -> Description | None:
     """A deleted one too."""
-    return next(iter(_caught_up(_BY_NAME.all(game=game_id, name=name))), None)
+    return next(iter(caught_up(_BY_NAME.all(game=game_id, name=name))), None)
 
 
 def get_description(game_id: str, name: str) -> Description:
@@ -74,7 +74,7 @@ def period_number(description: Description | None, period: str | None) -> int:
 
 
 def description_with_period(game_id: str, period_id: str) -> Description:
-    for description in _caught_up(_BY_ID.all(game=game_id, id=_parts(period_id)[0])):
+    for description in caught_up(_BY_ID.all(game=game_id, id=_parts(period_id)[0])):
         return description
     raise no_such_period()
 
@@ -89,7 +89,7 @@ def _parts(period_id: str) -> tuple[str, int]:
     return parts[1], int(parts[2])
 
 
-def _caught_up(rows: list[Description], now: datetime | None = None) -> list[Description]:
+def caught_up(rows: list[Description], now: datetime | None = None) -> list[Description]:
     now = now or clock.now()
     for row in rows:
         row.catch_up(now)

@@ -1,6 +1,6 @@
 """The counters of one group or one member."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 from counters.models import Description, MemberCounter
 from counters.queries.descriptions import (
     PREVIOUS,
+    caught_up,
     description_with_period,
     descriptions_named,
     period_number,
@@ -44,7 +45,7 @@ def get_active_member(group: Group, user_id: str) -> Member:
 def counters_of(group: Group, member: Member | None = None, *, period: str | None = None) -> dict[str, int]:
     """The group's, or its member's, by name. A period's id gives only the counter whose period it is."""
     if period is None:
-        return current_values(group, member, clock.now()).counters
+        return current_values(group, member, clock.now).counters
     if period == PREVIOUS:
         rows = _recent(member is not None, 1).rows(game=group.game_id, holder=(member or group).id)
         described = descriptions_named(group.game_id, {name for name, _, _ in rows}, clock.now())
@@ -56,11 +57,14 @@ def counters_of(group: Group, member: Member | None = None, *, period: str | Non
 
 
 def current_values(
-    group: Group, member: Member | None, now: datetime, also_describing: Collection[str] = ()
+    group: Group, member: Member | None, now: Callable[[], datetime], also_describing: Collection[str] = ()
 ) -> Values:
-    rows = _recent(member is not None, 0).rows(game=group.game_id, holder=(member or group).id)
-    names = {*also_describing, *(name for name, _, _ in rows)}
-    values = Values({}, descriptions_named(group.game_id, names, now))
+    key = {"game": group.game_id, "holder": (member or group).id}
+    of_held = _descriptions_of_held(member is not None).later(**key)
+    rows = _recent(member is not None, 0).rows(**key)
+    unheld = set(also_describing).difference(name for name, _, _ in rows)
+    described = {one.name: one for one in caught_up(of_held(), now())}
+    values = Values({}, described | descriptions_named(group.game_id, unheld, now()))
     values.counters.update(
         (name, value) for name, number, value in sorted(rows) if number == values.period_of(name)
     )
@@ -72,6 +76,13 @@ def rows_held_by(holder_id: Any, *, is_member: bool) -> QuerySet[Any]:
     if is_member:
         return MemberCounter.objects.filter(member_id=holder_id)
     return Counter.objects.filter(group_id=holder_id)
+
+
+@prepared
+def _descriptions_of_held(is_member: bool) -> QuerySet[Description]:
+    """Deleted ones too."""
+    held = rows_held_by(Param("holder"), is_member=is_member).values("name")
+    return Description.objects.filter(game_id=Param("game"), name__in=held)
 
 
 @prepared

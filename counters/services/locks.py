@@ -6,28 +6,37 @@ announced, nothing more lands in that period. SQLite's one writer needs no lock.
 It is an advisory lock, since PostgreSQL lets new sharers of a row overtake a waiting writer for ever.
 """
 
+from collections.abc import Callable
 from datetime import datetime
 
 from django.db import connection
 
 from junjo import clock
-from junjo.db.prepared import run
+from junjo.db.prepared import submit
 
 # Any number will do that other programs in the database are unlikely to use.
 _KEY = "(1246645839, hashtext(%s))"
 
 
-def hold_periods(game_id: str) -> datetime:
-    """For a change to values. Returns the time that decides its periods."""
+def hold_periods(game_id: str) -> Callable[[], datetime]:
+    """For a change to values. The result gives the time that decides its periods, once the lock is held."""
     return _take(f"SELECT pg_advisory_xact_lock_shared{_KEY}", game_id)
 
 
 def lock_periods(game_id: str) -> datetime:
     """Waits for the changes that are under way. Returns a time that is later than theirs."""
-    return _take(f"SELECT pg_advisory_xact_lock{_KEY}", game_id)
+    return _take(f"SELECT pg_advisory_xact_lock{_KEY}", game_id)()
 
 
-def _take(sql: str, game_id: str) -> datetime:
-    if connection.vendor == "postgresql":
-        run(sql, [game_id])
-    return clock.now()
+def _take(sql: str, game_id: str) -> Callable[[], datetime]:
+    """The request for the lock travels with the next read."""
+    taking = submit(sql, [game_id]) if connection.vendor == "postgresql" else None
+    times: list[datetime] = []
+
+    def time_when_held() -> datetime:
+        if not times:
+            _ = taking and taking.result
+            times.append(clock.now())
+        return times[0]
+
+    return time_when_held

@@ -1,6 +1,6 @@
 """Several checks and changes, in any of a game's groups, that all happen or none does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -52,7 +52,7 @@ def run_transaction(
 
 
 def _run_step(
-    change: GroupChange | None, step: Step, now: datetime, labels: dict[str, str | None]
+    change: GroupChange | None, step: Step, now: Callable[[], datetime], labels: dict[str, str | None]
 ) -> dict[str, int]:
     if change is None:
         raise NotFound("group not found")

@@ -1,6 +1,6 @@
 """Changing the counters of one group or one member."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -46,7 +46,12 @@ def change_counters(
 
 
 def apply_amounts(
-    change: GroupChange, member: Member | None, amounts: Amounts, *, now: datetime, **labels: str | None
+    change: GroupChange,
+    member: Member | None,
+    amounts: Amounts,
+    *,
+    now: Callable[[], datetime],
+    **labels: str | None,
 ) -> dict[str, int]:
     """`now` is from `hold_periods`. The `labels` that are given go into the audit entry and the event."""
     before = current_values(change.group, member, now, [*amounts.add, *amounts.set])

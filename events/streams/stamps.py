@@ -8,10 +8,14 @@ from collections.abc import Collection
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import connection
 
+from events.models import Event
 from events.streams.audiences import batches, seal
 from junjo import clock
+from junjo.db.json_lists import JsonTexts, as_json_list
+from junjo.db.prepared import Param, Prepared
+
+_STORED = Prepared(Event.objects.filter(event_id__in=JsonTexts(Param("ids"))).values_list("event_id"))
 
 
 def stamp(topic: str, number: int, row_id: str) -> str:
@@ -36,8 +40,5 @@ def lost_events(event_ids: Collection[str]) -> set[str]:
     oldest_kept = f"{int(cutoff.timestamp() * 1000) + 1:012x}"
     lost = {event_id for event_id in event_ids if event_id >= oldest_kept}
     for batch in batches(list(lost)):
-        with connection.cursor() as cursor:  # It runs for every live page, so it builds no queryset.
-            marks = ", ".join(["%s"] * len(batch))
-            cursor.execute(f"SELECT event_id FROM events_event WHERE event_id IN ({marks})", batch)
-            lost -= {event_id for (event_id,) in cursor.fetchall()}
+        lost.difference_update(event_id for (event_id,) in _STORED.rows(ids=as_json_list(batch)))
     return lost

@@ -1,6 +1,8 @@
 """Telling every worker that a topic has new rows. A lost wake-up costs time, never a row."""
 
 import threading
+import time
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +17,8 @@ from junjo.db.sharing import release_connection
 
 CHANNEL = "junjo_streams"
 POLL_SECONDS = 0.02
+# The first notice is acted on at once. Those that follow it this closely share one read.
+GATHER_SECONDS = 0.01
 REMOTE_POLL_SECONDS = 0.05
 # Listening takes a connection for good, which a worker with fewer than this cannot spare.
 CONNECTIONS_TO_LISTEN = 4
@@ -79,11 +83,19 @@ class Watcher:
         for feed in self.feeds():
             self.wake(feed, None)
         while not self.stop.is_set():
-            for notice in connection.connection.notifies(timeout=1):
+            topics: dict[str, set[str]] = defaultdict(set)
+            for notice in self._notices():
                 feed_name, _, topic = notice.payload.partition(" ")
-                for feed in self.feeds():
-                    if feed.name == feed_name:
-                        self.wake(feed, [topic])
+                topics[feed_name].add(topic)
+            for feed in self.feeds():
+                if feed.name in topics:
+                    self.wake(feed, topics[feed.name])
+            time.sleep(GATHER_SECONDS)
+
+    def _notices(self) -> list[Any]:
+        """All that have arrived, once there is one."""
+        notifies = connection.connection.notifies
+        return [*notifies(timeout=1, stop_after=1), *notifies(timeout=0)]
 
     def _poll(self) -> None:
         seen = None

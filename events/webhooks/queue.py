@@ -1,6 +1,6 @@
 """Queueing deliveries, in the transaction of the change that they report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from django.db.models import Q
 
@@ -19,7 +19,16 @@ _LISTENING = Prepared(
 )
 
 
-def queue_deliveries(events: Sequence[Event]) -> None:
+Endpoints = Callable[[], list[WebhookEndpoint]]
+
+
+def listening_endpoints(game_id: str) -> Endpoints:
+    """A write that asks before its other reads spares this one a round trip of its own."""
+    return _LISTENING.later(game=game_id)
+
+
+def queue_deliveries(events: Sequence[Event], endpoints: Endpoints | None = None) -> None:
+    endpoints = endpoints or listening_endpoints(events[0].game_id)
     insert(
         *(
             Delivery(
@@ -28,7 +37,7 @@ def queue_deliveries(events: Sequence[Event]) -> None:
                 next_attempt_at=event.created_at,
                 created_at=event.created_at,
             )
-            for endpoint in _LISTENING.all(game=events[0].game_id)
+            for endpoint in endpoints()
             for event in events
             if is_wanted(event.type, endpoint.events)
         )

@@ -12,6 +12,7 @@ import orjson
 from django.db import transaction
 
 from audit.changes import Change
+from events.webhooks.queue import listening_endpoints
 from games.actors import Actor
 from groups.models import Group
 from groups.rules.attempts import Attempt
@@ -89,6 +90,7 @@ def changing(
     """
     with transaction.atomic():
         change = GroupChange(group, actor, lock(group, deleted_too=deleted_too))
+        change.endpoints = listening_endpoints(group.game_id)
         change.authorize(attempt)
         yield change
         change.store()

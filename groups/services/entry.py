@@ -172,8 +172,9 @@ def admit(
         give_role_if_it_exists(change, member, group.default_role_id)
 
     # They are in, so neither another invitation nor a request of theirs has anything left to wait for.
+    requests = list if player.is_new else _PENDING_REQUEST.later(group=group.id, player=player.id)
     revoke_addressed_to(change, user_id, except_id=invitation_id)
-    if not player.is_new and (pending := _PENDING_REQUEST.first(group=group.id, player=player.id)):
+    for pending in requests():
         pending.player = player
         decide(change, pending, JoinRequestStatus.APPROVED)
     return member

@@ -17,7 +17,7 @@ from django.db.models import QuerySet
 from junjo import clock
 from junjo.db.event_loop import Rows, loop_database
 from junjo.db.instances import RowReader, row_reader
-from junjo.db.statements import Pending
+from junjo.db.statements import Pending, Result
 
 M = TypeVar("M", bound=models.Model)
 Shape = ParamSpec("Shape")
@@ -52,7 +52,10 @@ def packed(sql: str, columns: int) -> str:
 
 
 def run_packed(sql: str, params: Sequence[Any]) -> list[Any]:
-    rows = run(sql, params)
+    return _unpacked(sql, run(sql, params))
+
+
+def _unpacked(sql: str, rows: Rows) -> list[Any]:
     return orjson.loads(rows[0][0]) if sql.startswith("WITH found") else rows
 
 
@@ -102,6 +105,16 @@ class Prepared(Generic[M]):
         compiled = self._compiled or self._compile()
         return compiled.reader.instances(_rows(compiled, values))
 
+    def later(self, **values: Any) -> Callable[[], list[M]]:
+        """Like `all`, but on PostgreSQL the query travels with the transaction's next round trip."""
+        compiled = self._compiled or self._compile()
+        params = _params(compiled, values)
+        is_on_loop = loop_database.get() is not None
+        pending = (
+            Pending(Result(run(compiled.sql, params), 0)) if is_on_loop else submit(compiled.sql, params)
+        )
+        return lambda: compiled.reader.instances(_unpacked(compiled.sql, pending.result.rows))
+
     def first(self, **values: Any) -> M | None:
         return found[0] if (found := self.all(**values)) else None
 
@@ -146,9 +159,13 @@ def prepared(build: Callable[Shape, QuerySet[M, Any]]) -> Callable[Shape, Prepar
 
 
 def _rows(compiled: _Compiled, values: dict[str, Any]) -> list[Any]:
+    return run_packed(compiled.sql, _params(compiled, values))
+
+
+def _params(compiled: _Compiled, values: dict[str, Any]) -> list[Any]:
     if NOW.name not in values and NOW.name in compiled.names:
         values[NOW.name] = clock.for_sql(clock.now())
-    return run_packed(compiled.sql, [values[name] for name in compiled.names])
+    return [values[name] for name in compiled.names]
 
 
 def _in_sql(value: Any) -> str:

@@ -39,7 +39,8 @@ class HttpApp:
         describe_caller: Callable[[dict[str, Any]], dict[str, Any]] = lambda environ: {},
     ) -> None:
         self.describe_caller = describe_caller
-        self.fast_path, self.sync_handler = FastPath(), SyncHandler()
+        self.fast_path = FastPath()
+        self.sync_handler = SyncHandler(self.fast_path.database)
         self.render_error, self.stream, self.limit_rate = render_error, stream, limit_rate
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:

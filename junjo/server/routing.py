@@ -13,7 +13,7 @@ from junjo.server.pools import OPERATORS, READS, WRITES, Pool
 
 class Routing(NamedTuple):
     pool: Pool = OPERATORS
-    may_group_commit: bool = False
+    may_be_brief: bool = False
     is_open_to_any_host: bool = False
     is_fast: bool = False
 

@@ -5,30 +5,31 @@ for every middleware, which makes it several times slower.
 """
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Iterator
 from contextvars import copy_context
 from functools import partial
 from typing import Any
 
 from django.core import signals
 from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
-from django.db import connection
 from django.http import HttpResponse, HttpResponseBase
 
+from junjo.db.event_loop import LoopDatabase
+from junjo.db.postgresql.event_loop import PostgresqlOnLoop
 from junjo.errors import Invalid
 from junjo.server import admission
 from junjo.server.awaited_jobs import AWAITED_JOBS, await_job
-from junjo.server.batching import Batcher
 from junjo.server.context import ClientGone, RequestContext
-from junjo.server.group_commit import MAX_BATCH, commit_together, is_brief
-from junjo.server.pools import GROUP_COMMITS, READS, WRITES
+from junjo.server.group_commit import GroupCommits
+from junjo.server.loop_pool import LoopPool
+from junjo.server.pools import READS, WRITES
 from junjo.server.retrying import RetryLater, begin_attempt, track_attempts
 from junjo.server.routing import Routing, routing_of
 
 CHUNK_BYTES = 64 * 1024
+BRIEF_BODY_BYTES = 4096
 
 Outcome = HttpResponseBase | RetryLater | Exception
-Attempt = Callable[[], Outcome]
 
 
 class OpenEndedResponse(HttpResponse):
@@ -36,12 +37,9 @@ class OpenEndedResponse(HttpResponse):
 
 
 class SyncHandler:
-    def __init__(self) -> None:
+    def __init__(self, reads: LoopDatabase) -> None:
         self.handler = WSGIHandler()
-        self.is_sqlite = connection.vendor == "sqlite"
-        self.group_commits: Batcher[Attempt, Outcome] = Batcher(
-            GROUP_COMMITS, commit_together, most=MAX_BATCH
-        )
+        self.brief_writes = LoopPool(reads) if isinstance(reads, PostgresqlOnLoop) else GroupCommits()
 
     async def ask(self, context: RequestContext) -> HttpResponseBase:
         """Django's response to the request."""
@@ -72,9 +70,12 @@ class SyncHandler:
             admission.only_authenticating.reset(earlier)
 
     def _submit(self, context: RequestContext, routing: Routing) -> Awaitable[Outcome]:
-        if self.is_sqlite and routing.may_group_commit and is_brief(context):
-            return self.group_commits.submit(partial(copy_context().run, self._attempt, context))
-        return routing.pool.admit(partial(self._attempt_alone, context))
+        alone = partial(self._attempt_alone, context)
+        if not (routing.may_be_brief and _is_brief(context)):
+            return routing.pool.admit(alone)
+        if isinstance(self.brief_writes, LoopPool):
+            return self.brief_writes.admit(partial(self._attempt, context), on_thread=alone)
+        return self.brief_writes.submit(partial(copy_context().run, self._attempt, context))
 
     def _attempt_alone(self, context: RequestContext) -> Outcome:
         """With the signals on which Django tidies connections, which would end a shared transaction."""
@@ -104,6 +105,12 @@ class SyncHandler:
         if request.resolver_match:
             context.route = f"/{request.resolver_match.route}"
         return response
+
+
+def _is_brief(context: RequestContext) -> bool:
+    """Whether the body is quick to act on: it is small, not compressed, and has no passcode to hash."""
+    body = context.environ["wsgi.input"].getvalue()
+    return len(body) <= BRIEF_BODY_BYTES and body.isascii() and b"passcode" not in body.lower()
 
 
 async def send_response(context: RequestContext, response: Any) -> None:

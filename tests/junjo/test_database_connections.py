@@ -134,7 +134,7 @@ def test_checkpoints_run_under_the_write_lock_and_keep_the_log_short(monkeypatch
     assert connection.cursor().execute("PRAGMA wal_autocheckpoint").fetchone() == (0,)
     for _ in range(20):
         with transaction.atomic():
-            Game.objects.create(name="n" * 1_000_000)
+            Game.objects.create(name="n" * (checkpoints.LOG_BYTES // 4))
         sizes.append(os.path.getsize(f"{name}-wal"))
     assert 2 <= len(locked) <= 5
     assert max(sizes) < 2 * checkpoints.LOG_BYTES

@@ -89,7 +89,7 @@ async def held_up(pool):
         await busy
 
 
-def run(scenario):
+def run(scenario, new_loop=None):
     """The pools' threads outlive a test, but their connections must not."""
 
     async def then_disconnect():
@@ -101,7 +101,8 @@ def run(scenario):
             for pool in pools.GROUP_COMMITS, pools.READS:
                 await pool.run(lambda: connection.close())
 
-    return asyncio.run(then_disconnect())
+    with asyncio.Runner(loop_factory=new_loop) as runner:
+        return runner.run(then_disconnect())
 
 
 def together(*calls):

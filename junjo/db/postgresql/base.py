@@ -77,7 +77,10 @@ class DatabaseWrapper(ThreadsOnly, PreparedStatements, base.DatabaseWrapper):
         return parameters
 
     def connect(self) -> None:
-        self.connection = self.destination.pool.take(self._connect_anew)
+        self.adopt(self.destination.pool.take(self._connect_anew))
+
+    def adopt(self, connection: Connection) -> None:
+        self.connection = connection
         self.autocommit, self.closed_in_transaction, self.errors_occurred = True, False, False
         self.in_atomic_block = self.needs_rollback = False
         self.savepoint_ids, self.atomic_blocks, self.run_on_commit = [], [], []

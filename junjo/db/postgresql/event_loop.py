@@ -1,22 +1,19 @@
-"""PostgreSQL on the event loop.
-
-Work runs in a greenlet, which is put aside while its statement is under way, as in SQLAlchemy's asyncio
-support. So a view or a lookup is written once, and runs unchanged on a thread or on the loop.
-"""
+"""PostgreSQL's reads on the event loop. Each runs in a greenlet, and their statements share one pipeline."""
 
 import asyncio
 import contextvars
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, Error, connections
-from greenlet import getcurrent, greenlet
 from psycopg.types.datetime import TimestamptzLoader
 
 from junjo.db.event_loop import LoopDatabase, NeedsThread, Rows, SlowStatements, loop_database
+from junjo.db.postgresql.greenlets import Greenlets, awaited, resumer, suspend
 from junjo.db.postgresql.pipeline import SETTINGS, STATEMENT_SECONDS, Pipeline
 from junjo.db.postgresql.pool import IDLE_SECONDS, Connection, ConnectionPool
 from junjo.environment import SettingError
@@ -28,8 +25,6 @@ SILENCE_SECONDS = 1
 RECONNECT_SECONDS = 1
 WATCH_SECONDS = 0.25
 MAX_WAITING = 1024
-# Making a greenlet costs more than switching to one.
-MAX_IDLE_GREENLETS = 64
 
 
 class _Lease(NamedTuple):
@@ -45,34 +40,31 @@ class PostgresqlOnLoop(LoopDatabase):
         self._pipeline: Pipeline | None = None
         self._pool: ConnectionPool | None = None
         self._slow = SlowStatements(STATEMENT_SECONDS)
-        self._idle: list[greenlet] = []
-        self._running = 0
+        self._greenlets = Greenlets()
         self._connecting: asyncio.Task[None] | None = None
         self._watching: asyncio.Task[None] | None = None
         self._connect_after = self._used_at = 0.0
 
     async def run(self, work: Callable[[], T]) -> T:
-        self._used_at = time.monotonic()
-        if self._pipeline is None or self._pipeline.is_closed:
-            self._connect_in_background()
+        if not self._use() or self._greenlets.running >= MAX_WAITING:
             raise NeedsThread
-        if self._running >= MAX_WAITING:
-            raise NeedsThread
-        outcome: asyncio.Future[T | BaseException] = asyncio.get_running_loop().create_future()
-        worker = self._idle.pop() if self._idle else greenlet(self._work_until_spare)
-        worker.switch(contextvars.copy_context(), work, outcome)
-        if isinstance(result := await outcome, BaseException):
-            raise result
-        return result
+        return await self._greenlets.run(partial(self._work, work))
 
     def fetch(self, sql: str, params: Sequence[Any]) -> Rows:
         if self._pipeline is None or self._pipeline.is_closed or sql in self._slow:
             raise NeedsThread
-        worker: Any = getcurrent()
-        self._pipeline.submit(sql, params, worker.switch)
-        if (rows := worker.parent.switch()) is None:
+        self._pipeline.submit(sql, params, resumer())
+        if (rows := suspend()) is None:
             raise NeedsThread
         return rows
+
+    def fetch_for_write(self, sql: str, params: Sequence[Any]) -> Rows | None:
+        """For a write that has yet to begin its transaction. None if it must use its own connection."""
+        if (pipeline := self._use()) is None or sql in self._slow:
+            return None
+        rows: asyncio.Future[Rows | None] = asyncio.get_running_loop().create_future()
+        pipeline.submit(sql, params, rows.set_result)
+        return awaited(rows)
 
     async def connect(self) -> None:
         self._connect_in_background()
@@ -83,29 +75,16 @@ class PostgresqlOnLoop(LoopDatabase):
         if self._pipeline is not None:
             self._pipeline.close()
 
-    def _work_until_spare(self, *job: Any) -> None:
-        worker: Any = getcurrent()
-        while True:
-            job[0].run(self._work, *job[1:])
-            if len(self._idle) >= MAX_IDLE_GREENLETS:
-                return
-            self._idle.append(worker)
-            del job  # It holds the request and its response.
-            job = worker.parent.switch()
+    def _use(self) -> Pipeline | None:
+        self._used_at = time.monotonic()
+        if self._pipeline is None or self._pipeline.is_closed:
+            self._connect_in_background()
+            return None
+        return self._pipeline
 
-    def _work(self, work: Callable[[], Any], outcome: asyncio.Future[Any]) -> None:
+    def _work(self, work: Callable[[], T]) -> T:
         loop_database.set(self)
-        self._running += 1
-        try:
-            result = work()
-        except NeedsThread:
-            result = NeedsThread()
-        except Exception as error:
-            result = error
-        finally:
-            self._running -= 1
-        if not outcome.cancelled():
-            outcome.set_result(result)
+        return work()
 
     def _connect_in_background(self) -> None:
         is_due = self._connecting is None and time.monotonic() >= self._connect_after

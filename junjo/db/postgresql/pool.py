@@ -52,6 +52,15 @@ class ConnectionPool:
             elif made := self._fill_place(connect):
                 return made
 
+    def take_if_idle(self) -> Connection | None:
+        """It never waits, nor goes ahead of a thread that does."""
+        with self._changed:
+            while self._idle_since and not self._queue:
+                if not _was_hung_up_on(idle := self._idle_since.popitem()[0]):
+                    return idle
+                idle.close()
+        return None
+
     def give_back(self, connection: Connection) -> None:
         with self._changed:
             self._idle_since[connection] = time.monotonic()

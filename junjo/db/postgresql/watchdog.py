@@ -12,12 +12,15 @@ import threading
 import time
 from collections.abc import Generator
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 import psycopg
 from psycopg.errors import ConnectionTimeout, ReadOnlySqlTransaction
 from psycopg.pq import ConnStatus, ExecStatus, TransactionStatus
 from psycopg.pq.abc import PGconn
+
+from junjo.db.postgresql import greenlets
 
 SILENCE_SECONDS = 2
 PROBE_SECONDS = 3
@@ -43,7 +46,7 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
                     silent_since = time.monotonic()
                     next_probe = silent_since + SILENCE_SECONDS
                 elif time.monotonic() > next_probe:
-                    if (is_frozen := _is_frozen(parameters)) is False:
+                    if (is_frozen := greenlets.off_the_loop(partial(_is_frozen, parameters))) is False:
                         silent_since = None
                     elif (is_frozen or _is_out_of_patience(silent_since)) and not _has_input(link, 0):
                         link.finish()
@@ -63,12 +66,17 @@ def watch(connection: psycopg.Connection[Any], parameters: dict[str, Any]) -> No
                 raise
             raise psycopg.OperationalError("the connection to the server was lost") from error
 
-    connection.wait = lambda steps, *args, **kwargs: wait(watched(steps), *args, **kwargs)  # type: ignore[method-assign]
+    def wait_watched(steps: Steps, *arguments: Any, **options: Any) -> Any:
+        if greenlets.in_greenlet():
+            return greenlets.wait(watched(steps), link.socket)
+        return wait(watched(steps), *arguments, **options)
+
+    connection.wait = wait_watched  # type: ignore[method-assign, assignment]
 
 
 def _is_out_of_patience(silent_since: float) -> bool:
     """Migrations and commands run on the main thread. No request waits for them, so they sit it out."""
-    is_command = threading.current_thread() is threading.main_thread()
+    is_command = threading.current_thread() is threading.main_thread() and not greenlets.in_greenlet()
     return not is_command and time.monotonic() - silent_since > FULL_POOL_SECONDS
 
 

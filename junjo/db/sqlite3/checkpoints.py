@@ -7,8 +7,8 @@ pages, which corrupts the file. So automatic checkpoints are off, and ours run u
 import os
 import sqlite3
 
-# About the 1,000 pages at which SQLite would do it.
-LOG_BYTES = 4 * 1024 * 1024
+# Four times SQLite's own threshold: each checkpoint costs two syncs, during which nobody writes.
+LOG_BYTES = 16 * 1024 * 1024
 PRAGMAS = ["PRAGMA wal_autocheckpoint=0", f"PRAGMA journal_size_limit={LOG_BYTES}"]
 
 
