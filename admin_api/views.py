@@ -26,7 +26,7 @@ from junjo.server.pools import OPERATORS, Pool
 class AdminViewSet(ApiViewSet):
     authentication_classes: Any = [AdminTokenAuthentication]
     pool: Pool | None = OPERATORS
-    group_commit_actions: tuple[str, ...] = ()
+    brief_actions: tuple[str, ...] = ()
     fast_actions: tuple[str, ...] = ()
     takes_blanks = takes_actor = False
     widest_callers = Callers.SERVER

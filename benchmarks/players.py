@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from benchmarks.report import median_ratio, print_table, verdict
-from benchmarks.site import CONNECTIONS, Measured, megabytes, run_wrk, workers_of
+from benchmarks.site import CONNECTIONS, Measured, cpu_seconds, megabytes, run_wrk, workers_of
 from tests.faults.overload import allow_many_connections
 from tests.support.crowds import GUILD_SIZE, OWN_EVENTS, Player, connect_all, load_crowd, until, until_quiet
 from tests.support.servers import Deployment
@@ -106,9 +106,9 @@ async def _arrive(players: list[Player], port: int) -> None:
 
 async def _idle(site: CrowdSite, worker: psutil.Process) -> tuple[float, float]:
     """The percentage of a core, and the statements a second."""
-    cpu, statements = sum(worker.cpu_times()[:2]), site.statements.stat().st_size
+    cpu, statements = cpu_seconds(worker), site.statements.stat().st_size
     await asyncio.sleep(IDLE_SECONDS)
-    cpu, statements = sum(worker.cpu_times()[:2]) - cpu, site.statements.stat().st_size - statements
+    cpu, statements = cpu_seconds(worker) - cpu, site.statements.stat().st_size - statements
     return cpu / IDLE_SECONDS * 100, statements / IDLE_SECONDS
 
 

@@ -14,7 +14,7 @@ import psycopg
 from tqdm import tqdm
 
 from benchmarks.report import median_ratio, print_table, verdict
-from benchmarks.site import Site, workers_of
+from benchmarks.site import Site, cpu_seconds, workers_of
 
 JOIN_LOSS_GOAL = 0.05
 VERIFY_GOAL_SECONDS, VERIFY_GOAL_MB = 120, 150
@@ -52,11 +52,11 @@ def _measure_joins(sealed: Site, unsealed: Site, rounds: int) -> None:
             site.rate(server.url, "join", 1)  # Warm up.
         for site in tqdm([sealed, unsealed] * rounds, desc="Joins and seals", mininterval=5):
             server = servers[site]
-            before = _cpu_seconds(server)
+            before = cpu_seconds(*workers_of(server))
             rates[site].append(rate := site.rate(server.url, "join", JOIN_SECONDS))
             if site is sealed:
                 _wait_until_sealed(site)
-            costs[site].append((_cpu_seconds(server) - before) / (rate * JOIN_SECONDS) * 1000)
+            costs[site].append((cpu_seconds(*workers_of(server)) - before) / (rate * JOIN_SECONDS) * 1000)
     loss = 1 - median_ratio(rates[sealed], rates[unsealed])
     rows = [
         [label, f"{median(rates[site]):,.0f}", f"{median(costs[site]):.2f}", *compared]
@@ -115,10 +115,6 @@ def _verify(site: Site) -> tuple[float, float]:
     if status:
         sys.exit("the benchmark's log does not verify")
     return time.monotonic() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def _cpu_seconds(server: Any) -> float:
-    return float(sum(sum(worker.cpu_times()[:2]) for worker in workers_of(server)))
 
 
 def _run_sql(site: Site, *statements: str) -> list[Any]:

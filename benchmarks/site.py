@@ -118,5 +118,9 @@ def workers_of(server: Any) -> list[psutil.Process]:
     return psutil.Process(server.process.pid).children()
 
 
+def cpu_seconds(*workers: psutil.Process) -> float:
+    return float(sum(sum(worker.cpu_times()[:2]) for worker in workers))
+
+
 def megabytes(worker: psutil.Process) -> float:
     return worker.memory_info().rss / 1e6

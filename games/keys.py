@@ -133,7 +133,8 @@ def verify_key(token: str | None) -> Credential:
     if secret and not validation_error_in(token):
         for key_id, game_id, read_only, secret_hash, expires_at in run(_UNREVOKED_KEY, [prefix]):
             if secret_matches(secret, secret_hash):
-                _last_known[hash(token)] = credential = Credential(key_id, game_id, prefix, bool(read_only))
+                credential = Credential(key_id, game_id, prefix, bool(read_only))
+                _last_known.setdefault(hash(token), credential)
                 if expires_at is not None and clock.from_sql(expires_at) <= clock.now():
                     raise InvalidApiKey("the API key has expired")
                 note_use(key_id)

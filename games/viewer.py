@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Self, cast
 
 from games.bans import not_self
@@ -42,6 +42,7 @@ class Viewer:
         object.__setattr__(self, "sees_operators", self.kind is ViewerKind.OPERATOR)
 
     @classmethod
+    @lru_cache(maxsize=256)  # Every request makes one, and none can be changed.
     def server(cls, game_id: str, *, read_only: bool = False) -> Self:
         return cls(ViewerKind.SERVER, game_id, read_only=read_only)
 

@@ -101,7 +101,7 @@ class PlayerEventsViewSet(GameViewSet):
 
 
 class NoticeViewSet(GroupsViewSet):
-    group_commit_actions: tuple[str, ...] = ("to_player", "to_group")
+    brief_actions: tuple[str, ...] = ("to_player", "to_group")
 
     @open_to(Callers.SERVER)
     @extend_schema(request=NoticeBody, responses={201: NoticeEvent})

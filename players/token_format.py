@@ -53,7 +53,8 @@ def decode_token(token: str) -> TokenClaims | None:
     return _decode(token, settings.SECRET_KEY)
 
 
-@lru_cache(maxsize=1)  # A request's rate limit reads its token, and then its view does.
+# A request's rate limit reads its token and then its view does, and a screen makes several requests.
+@lru_cache(maxsize=1024)
 def _decode(token: str, secret_key: str) -> TokenClaims | None:
     try:
         text = token.removeprefix(TOKEN_PREFIX)

@@ -15,7 +15,7 @@ import uvloop
 
 from benchmarks.game.players import Sample, World
 from benchmarks.report import print_table
-from benchmarks.site import megabytes, workers_of
+from benchmarks.site import cpu_seconds, megabytes, workers_of
 from tests.faults.overload import allow_many_connections
 from tests.support.environment import POSTGRESQL_URL
 from tests.support.nginx import nginx
@@ -108,7 +108,7 @@ class Run:
     def _cpu_seconds(self) -> list[float]:
         """Of the servers, of this process, and of all else, which is mostly PostgreSQL and nginx."""
         workers = [worker for server in self.servers for worker in workers_of(server)]
-        server, own = sum(sum(worker.cpu_times()[:2]) for worker in workers), time.process_time()
+        server, own = cpu_seconds(*workers), time.process_time()
         machine = psutil.cpu_times()
         return [server, own, sum(machine) - machine.idle - machine.iowait - server - own]
 

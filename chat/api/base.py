@@ -48,7 +48,7 @@ class HistoryQuery(PageQuery):
 
 
 class ChatViewSet(GameViewSet):
-    group_commit_actions: tuple[str, ...] = ("post_message", "mark_read")
+    brief_actions: tuple[str, ...] = ("post_message", "mark_read")
     self_limited_actions = ("post_message",)
     # A marker never moves back, so a repeat is harmless.
     quiet_actions = unremembered_actions = ("mark_read",)

@@ -38,7 +38,7 @@ class TransactionBody(ActorBody):
 
 
 class TransactionViewSet(GroupsViewSet):
-    group_commit_actions: tuple[str, ...] = ("create",)
+    brief_actions: tuple[str, ...] = ("create",)
 
     @open_to(Callers.SERVER)
     @extend_schema(request=TransactionBody, responses=TransactionWire)

@@ -17,7 +17,7 @@ class CountersBody(AmountsBody, ActorBody):
 
 class CounterViewSet(GroupsViewSet):
     fast_actions: tuple[str, ...] = ("list", "list_for_member")
-    group_commit_actions: tuple[str, ...] = ("add", "add_for_member")
+    brief_actions: tuple[str, ...] = ("add", "add_for_member")
 
     @open_to(Callers.PLAYERS, shows=access.COUNTERS)
     @extend_schema(parameters=[PeriodQuery], responses=CountersWire)

@@ -49,7 +49,7 @@ class InvitationFilters(ExpiryFilters):
 
 
 class InvitationViewSet(GroupsViewSet):
-    group_commit_actions: tuple[str, ...] = ("create", "accept", "decline")
+    brief_actions: tuple[str, ...] = ("create", "accept", "decline")
 
     @open_to(
         Callers.PLAYERS,

@@ -36,7 +36,7 @@ class JoinRequestFilters(Filters):
 
 
 class JoinRequestViewSet(GroupsViewSet):
-    group_commit_actions: tuple[str, ...] = ("create", "approve", "reject", "withdraw")
+    brief_actions: tuple[str, ...] = ("create", "approve", "reject", "withdraw")
 
     @open_to(Callers.PLAYERS, shows=shapes.JOIN_REQUEST, takes=["user_id", "message"])
     @extend_schema(request=NewJoinRequestBody, responses={200: JoinRequestWire, 201: JoinRequestWire})

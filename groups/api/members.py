@@ -84,7 +84,7 @@ def _members(filters: FilterShape) -> PreparedList[Member]:
 class MemberViewSet(GroupsViewSet):
     actions_open_to_banned = ("leave",)
     fast_actions: tuple[str, ...] = ("list", "retrieve")
-    group_commit_actions: tuple[str, ...] = (
+    brief_actions: tuple[str, ...] = (
         "add",
         "join",
         "leave",

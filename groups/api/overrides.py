@@ -20,7 +20,7 @@ class OverrideBody(ActorBody):
 
 
 class OverrideViewSet(GroupsViewSet):
-    group_commit_actions: tuple[str, ...] = ("set", "clear")
+    brief_actions: tuple[str, ...] = ("set", "clear")
 
     @open_to(Callers.PLAYERS, shows=shapes.OVERRIDE)
     @extend_schema(responses=Sequence[OverrideWire])

@@ -41,8 +41,8 @@ class ApiViewSet(ViewSet):
     pool: Pool | None = OPERATORS
     # Reads that first try the event loop: see `junjo.server.fast_path`. They must be safe to start over.
     fast_actions: tuple[str, ...] = ()
-    # Writes that do little but take a lock, so that on SQLite several can share one commit.
-    group_commit_actions: tuple[str, ...] = ()
+    # Writes that do little but take a lock. On SQLite they share commits, and on PostgreSQL the event loop.
+    brief_actions: tuple[str, ...] = ()
     # For probes and scrapers, which call a node by its address, whatever JUNJO_ALLOWED_HOSTS says.
     any_host_actions: tuple[str, ...] = ()
     # Actions that change nothing although their method is POST.

@@ -39,7 +39,7 @@ def _declared_by(view: Any, method: str) -> Routing:
     is_read = method in ("get", "head") or action in viewset.reading_actions
     return Routing(
         viewset.pool or (READS if is_read else WRITES),
-        action in viewset.group_commit_actions,
+        action in viewset.brief_actions,
         action in viewset.any_host_actions,
         method == "get" and action in viewset.fast_actions,
     )

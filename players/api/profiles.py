@@ -94,7 +94,7 @@ class PresenceBody(Body):
 
 
 class ProfileViewSet(GameViewSet):
-    group_commit_actions: tuple[str, ...] = ("partial_update",)
+    brief_actions: tuple[str, ...] = ("partial_update",)
 
     @open_to(Callers.PLAYERS, shows=access.profile)
     @extend_schema(responses=ProfileWire)
