@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db.models import Model
 
-from deployment.importer.players import player_id
 from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
 from friends.models import (
@@ -35,7 +34,7 @@ _CAPS = {
 
 def tags(source: Source, report: Report) -> Iterator[FriendTag]:
     for row in source.table("FriendTag"):
-        owner = player_id(row.gameId, row.junjoUserId)
+        owner = source.player_ids.of(row.gameId, row.junjoUserId)
         yield FriendTag(id=row.id, player_id=owner, name=row.name, color=row.color, created_at=row.createdAt)
 
 
@@ -56,8 +55,8 @@ def pairs(source: Source, report: Report) -> Iterator[Model]:
         for row in _consistent(list(of_pair), report):
             yield _MODELS[row.type](
                 id=row.id,
-                player_id=player_id(row.gameId, row.actorJunjoUserId),
-                other_id=player_id(row.gameId, row.targetJunjoUserId),
+                player_id=source.player_ids.of(row.gameId, row.actorJunjoUserId),
+                other_id=source.player_ids.of(row.gameId, row.targetJunjoUserId),
                 created_at=row.respondedAt or row.createdAt,
             )
             if row.type == "friend":
@@ -89,7 +88,7 @@ def visibility_choices(
             chosen = ListVisibility.PRIVATE.value
         elif configs[row.gameId].enforced_visibility(chosen) != chosen:
             report.note(Finding.NARROWED_VISIBILITY, row.junjoUserId)
-        owner = player_id(row.gameId, row.junjoUserId)
+        owner = source.player_ids.of(row.gameId, row.junjoUserId)
         yield VisibilityChoice(player_id=owner, visibility=chosen, updated_at=row.updatedAt)
 
 

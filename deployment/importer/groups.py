@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from deployment.importer.players import joined_name, player_id
+from deployment.importer.players import joined_name
 from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
 from deployment.importer.values import indexable_target, note_long_ids, read_json
@@ -76,7 +76,7 @@ def members(source: Source, report: Report) -> Iterator[Member]:
         yield Member(
             id=row.id,
             group_id=row.groupId,
-            player_id=player_id(row.gameId, row.junjoUserId),
+            player_id=source.player_ids.of(row.gameId, row.junjoUserId),
             user_id=row.name,
             folded_user_id=fold(row.name),
             status=row.status,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
-from deployment.importer.players import joined_name, optional_player_id, player_id
+from deployment.importer.players import joined_name
 from deployment.importer.report import Finding, Report
 from deployment.importer.source import Source
 from deployment.importer.values import indexable_target, read_json
@@ -18,9 +18,9 @@ def game_bans(source: Source, report: Report) -> Iterator[GameBan]:
         yield GameBan(
             id=row.id,
             game_id=row.gameId,
-            player_id=player_id(row.gameId, row.junjoUserId),
+            player_id=source.player_ids.of(row.gameId, row.junjoUserId),
             reason=row.reason,
-            banned_by_id=optional_player_id(row.gameId, row.bannedByUserId),
+            banned_by_id=source.player_ids.optional(row.gameId, row.bannedByUserId),
             banned_at=row.bannedAt,
             expires_at=row.expiresAt,
         )
@@ -30,12 +30,12 @@ def ban_records(source: Source, report: Report) -> Iterator[BanRecord]:
     for row in source.table("BanHistory"):
         yield BanRecord(
             id=row.id,
-            player_id=player_id(row.gameId, row.junjoUserId),
+            player_id=source.player_ids.of(row.gameId, row.junjoUserId),
             group_id=row.groupId,
             kind=row.kind,
             reason=row.reason,
             expires_at=row.expiresAt,
-            actor_id=optional_player_id(row.gameId, row.actorJunjoUserId),
+            actor_id=source.player_ids.optional(row.gameId, row.actorJunjoUserId),
             event_at=row.eventAt,
         )
 
@@ -54,7 +54,7 @@ def audit_entries(source: Source, report: Report) -> Iterator[AuditEntry]:
             game_id=row.gameId,
             group_id=row.groupId,
             action=row.action,
-            actor_id=optional_player_id(row.gameId, row.actorUserId),
+            actor_id=source.player_ids.optional(row.gameId, row.actorUserId),
             actor_user_id=row.actorUserId,
             actor_type=None if row.name is None else ActorType.PLAYER.value,
             actor_name=row.name,

@@ -28,25 +28,27 @@ _FIRST_NAMES = f"""
 """
 
 
-def player_id(game_id: str, junjo_user_id: str) -> str:
-    """Derived, so that no map of players is kept. Within a game, these sort as the internal ids do."""
-    return f"{junjo_user_id}.{game_id}"
-
-
-def optional_player_id(game_id: str, junjo_user_id: str | None) -> str | None:
-    return None if junjo_user_id is None else player_id(game_id, junjo_user_id)
+def assign_player_ids(source: Source) -> None:
+    """In the order of the internal ids, which is the order in which the original first saw them."""
+    source.player_ids.assign(
+        source.query(f"""
+            SELECT "junjoUserId", "gameId"
+            FROM ({_MENTIONED} UNION SELECT "gameId", "junjoUserId" FROM "ExternalIdentity") m
+            WHERE "junjoUserId" IS NOT NULL ORDER BY "junjoUserId" COLLATE "C"
+        """)
+    )
 
 
 def players(source: Source, report: Report) -> Iterator[Player]:
     place = f'row_number() OVER (PARTITION BY "junjoUserId", "gameId" ORDER BY {_OLDEST_FIRST}) AS place'
     for row in source.table("ExternalIdentity", also=place):
         note_long_ids(report, f"user {row.junjoUserId}", row.externalUserId)
-        person = row.junjoUserId
+        person, row_id = row.junjoUserId, source.player_ids.of(row.gameId, row.junjoUserId)
         if row.place > 1:
             report.note(Finding.SECOND_NAME, row.externalUserId)
-            person = new_id()
+            person, row_id = new_id(), new_id()
         yield Player(
-            id=player_id(row.gameId, person),
+            id=row_id,
             game_id=row.gameId,
             user_id=row.externalUserId,
             junjo_user_id=person,
@@ -84,7 +86,7 @@ def unnamed_players(source: Source, report: Report) -> Iterator[Player]:
     """):
         report.note(Finding.NO_NAME, row.name)
         yield Player(
-            id=player_id(row.gameId, row.junjoUserId),
+            id=source.player_ids.of(row.gameId, row.junjoUserId),
             game_id=row.gameId,
             user_id=row.name,
             junjo_user_id=row.junjoUserId,

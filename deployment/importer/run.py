@@ -31,6 +31,7 @@ _CONVERSIONS = [
 
 
 def convert(source: Source, target: ImportTarget, report: Report, *, send_pending: bool) -> None:
+    players.assign_player_ids(source)
     for conversion in _CONVERSIONS:
         target.write(conversion(source, report))
     target.write(webhooks.deliveries(source, report, send_pending=send_pending))

@@ -12,6 +12,7 @@ from psycopg.adapt import Loader
 from psycopg.rows import namedtuple_row
 from psycopg.types.string import TextLoader
 
+from deployment.importer.player_ids import PlayerIds
 from deployment.importer.report import Finding, Report
 from deployment.importer.schema import LEDGER, TABLES, UPGRADE, check_schema, columns
 from deployment.importer.url import read_source_url
@@ -41,6 +42,7 @@ class Progress(Protocol):
 class Source:
     def __init__(self, connection: psycopg.Connection[Any], report: Report, progress: Progress) -> None:
         self._connection, self._report, self._progress = connection, report, progress
+        self.player_ids = PlayerIds()
 
     def table(self, table: str, *, also: str = "", rest: str = "") -> Iterator[Any]:
         """Each row of a table, called `t`, with progress. `also` adds columns; `rest` follows FROM."""
@@ -74,7 +76,9 @@ def open_source(url: str, report: Report, progress: Progress) -> Iterator[Source
         connection.adapters.register_loader("jsonb", TextLoader)
         with _errors_told("cannot read the source"):
             _inspect(connection, address.schema, report)
-        yield Source(connection, report, progress)
+        source = Source(connection, report, progress)
+        with closing(source.player_ids):
+            yield source
 
 
 def _inspect(connection: psycopg.Connection[Any], schema: str, report: Report) -> None:

@@ -73,8 +73,9 @@ def test_the_console_shows_what_was_imported(imported):
     with browser(imported.server.url) as operator:
         sign_in(operator, *first_login(imported.server))
         of_game = ("", "groups/", "audit/", "bans/", "keys/", "webhooks/", "analytics/", "config/")
+        ada = re.search(r"players/[0-9a-f-]{36}/", operator.get("/console/members/mada/").text)[0]
         for path in (
-            *("", "players/", "players/cada.cgame/", "players/cada.cgame/friends/", "members/mbo/"),
+            *("", "players/", ada, f"{ada}friends/", "members/mbo/"),
             *(
                 "groups/cguild/",
                 "groups/cchild/audit/",
@@ -164,7 +165,7 @@ def test_keys_passcodes_and_codes_go_on_working(game, imported):
     assert game.post("/v1/invitations/inv_used/accept", {"userId": "late"}).error == (410, "invitation_used")
 
 
-def test_export_and_erasure_find_what_was_imported_and_the_log_verifies(game, target):
+def test_export_and_erasure_find_what_was_imported_and_the_log_verifies(imported, game, target):
     checkpoint = seal_deployment(target)
     export = game.get("/v1/users/ada/export").ok()
     assert [[each["id"] for each in export[part]] for part in ("auditEntries", "invitations")] == [
@@ -173,4 +174,7 @@ def test_export_and_erasure_find_what_was_imported_and_the_log_verifies(game, ta
     ]
     game.delete("/v1/users/ada").ok()
     assert not re.search(r'"c?ada"', json.dumps(game.audit("cguild")))
+    imported.server.admin.delete("/v1/admin/games/cgame2/users/ADA").ok()  # The same person.
+    rows = target.run("dumpdata", "--all").stdout
+    assert '"cguild"' in rows and not re.findall(r'"cada[".]', rows)
     assert " 0 rewritten" not in assert_verifies(target, checkpoint)
