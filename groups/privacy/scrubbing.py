@@ -120,7 +120,8 @@ class Scrubber:
         if name == "actor" and part.get("reportedBy"):
             source, _, who = value.partition(":")
             return f"{source}:{self.alias}" if who == self.user_id else value
-        if name not in _FREE_FIELDS:
+        # A join request's message is a text, but a chat message has ids of its own.
+        if name not in _FREE_FIELDS or (name == "message" and isinstance(value, dict)):
             return self.document(value, about=about)
         if name == "reason" and value in ("left", "kicked"):
             return value  # The protocol's own words.

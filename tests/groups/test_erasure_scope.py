@@ -6,6 +6,7 @@ from events.models import Delivery
 from games.actors import Actor
 from games.models import Player
 from groups.privacy.erasure import begin_erasure, erase_player
+from tests.audit.seals.support import keep_for, prune, seal
 from tests.support.client import segment
 from tests.support.database import events_of, every_row, tables_holding
 from tests.support.games import new_game
@@ -110,3 +111,17 @@ def test_a_receivers_reply_goes_with_the_event_that_it_quotes(api, group):
     api.delete("/v1/users/ada").ok()
     kept = {row.event["type"] for row in Delivery.objects.exclude(last_response_body=None)}
     assert kept == {"group.created"}
+
+
+def test_an_author_leaves_the_events_of_a_group_of_which_nothing_else_is_left(api, admin, travel):
+    api.put("/v1/kinds/guild", {"channels": {"general": {}}}).ok()
+    api.post("/v1/webhooks", {"url": "https://example.com/chat", "events": ["message.created"]}).ok()
+    group = api.group(creatorUserId="ada-lovelace")
+    keep_for(admin, api, 7).ok()
+    seal()
+    travel(days=8)
+    prune(api)
+    api.acting_as("ada-lovelace").post(f"/v1/groups/{group}/channels/general/messages", {"text": "Hi"}).ok()
+    api.delete(f"/v1/groups/{group}?hard=true").ok()
+    api.delete("/v1/users/ada-lovelace").ok()
+    assert tables_holding("ada-lovelace") == []
