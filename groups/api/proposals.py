@@ -76,9 +76,8 @@ class ProposalViewSet(GroupsViewSet):
             return proposal_wire(proposal) | {"status": status_of(proposal, now)}
 
         scope = Proposal.objects.filter(sent | received)
-        page = cursor_page(
-            found.filter(may_match), present, scope=scope, limit=query["limit"], cursor=query["cursor"]
-        )
+        paging = {"limit": query["limit"], "cursor": query["cursor"]}
+        page = cursor_page(found.filter(may_match), present, scope=scope, within=self.game_id, **paging)
         return Response(page | {"items": [item for item in page["items"] if item["status"] in wanted]})
 
     @open_to(Callers.PLAYERS, shows=shapes.PROPOSAL)

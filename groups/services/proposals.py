@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from audit.entries.actions import AuditAction
 from events.types import EventType
@@ -26,6 +27,7 @@ from junjo.errors import CoolingDown, Invalid, LimitReached, NotFound, ProposalC
 from junjo.http.fields import Duration
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
+from junjo.tombstones import leave_tombstones
 
 LAPSES_AFTER = timedelta(days=7)
 COOLDOWN = timedelta(days=1)
@@ -100,7 +102,13 @@ def withdraw_proposal(proposal: Proposal, *, actor: Actor) -> Proposal:
 
 @job_kind("proposal-retention")
 def forget_old_proposals(job: Job) -> Steps:
-    return delete_in_steps(Proposal.objects.filter(expires_at__lt=clock.now() - KEPT_FOR), job)
+    old = Proposal.objects.filter(expires_at__lt=clock.now() - KEPT_FOR)
+    return delete_in_steps(old, job, before=leave_proposal_tombstones)
+
+
+def leave_proposal_tombstones(rows: QuerySet[Proposal]) -> None:
+    """Each is in two groups' lists, so they are found by their game."""
+    leave_tombstones(rows, game="from_group__game_id", owner="from_group_id")
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from groups.models import (
     RoleAssignment,
 )
 from groups.services.deleted_memberships import remember_active
+from groups.services.proposals import leave_proposal_tombstones
 from junjo import clock
 from junjo.db.batches import BATCH_BYTES, delete_in_steps, sized_keys
 from junjo.db.saving import save_fields
@@ -95,6 +96,8 @@ def _is_small(group: Group) -> bool:
 def _leave_tombstones(rows: QuerySet[Any]) -> None:
     if rows.model is Member:
         remember_active(rows)
+    if rows.model is Proposal:
+        leave_proposal_tombstones(rows)
     if rows.model in _LISTED:
         owner, by = _LISTED[rows.model]
         leave_tombstones(rows, game="group__game_id", owner=owner, by=by)

@@ -196,6 +196,14 @@ def test_a_deleted_groups_proposals_wait_for_its_restoring_and_go_with_it(api, s
     assert theirs.statuses() == theirs.relationships() == []
 
 
+@pytest.mark.parametrize("path", ["/v1/users/cy", "{group}?hard=true"])
+def test_a_list_goes_on_from_a_proposal_that_has_gone(api, path):
+    ours, earlier, later = sides_of(api, "ada", "bo", "cy")
+    kept, gone = earlier.propose(ours).ok(), later.propose(ours).ok()
+    api.delete(path.format(group=later.path)).ok()
+    assert ours.player.get(f"{ours.path}/proposals?cursor={gone['id']}").ok()["items"] == [kept]
+
+
 def test_crossing_proposals_end_in_one_agreement(server):
     api = server.new_game()
     for turn in range(4):
