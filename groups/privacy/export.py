@@ -33,6 +33,12 @@ class DepartureWire(TypedDict):
     leftAt: Time
 
 
+class ExportedNoticeWire(TypedDict):
+    code: str
+    data: dict[str, Any] | None
+    occurredAt: Time
+
+
 class PlayerExportWire(TypedDict):
     gameId: str
     userId: str
@@ -45,6 +51,7 @@ class PlayerExportWire(TypedDict):
     departures: list[DepartureWire]
     ban: wire.BanWire | None
     banHistory: list[wire.BanRecordWire]
+    notices: list[ExportedNoticeWire]
     auditEntries: list[AuditEntryWire]
     operations: list[OperationWire]
 
@@ -67,7 +74,7 @@ def export_player(
 def export_for(viewer: Viewer, user_id: str) -> dict[str, Any]:
     """`PlayerExportWire` for `json_response`: each list is an iterator, which reads its rows in batches.
 
-    Oldest first, deleted groups included. Events and deliveries only repeat what is here.
+    Oldest first, deleted groups included. Deliveries and the other events only repeat what is here.
     """
     game_id, sight = viewer.game_id, Sight(viewer)
     held = Footprint(game_id, user_id)
@@ -105,6 +112,10 @@ def export_for(viewer: Viewer, user_id: str) -> dict[str, Any]:
         "banHistory": map(
             wire.ban_record_wire,
             read_in_batches(_present(held.ban_records).select_related("player", "actor"), ["id"]),
+        ),
+        "notices": (
+            {name: row.body[name] for name in ExportedNoticeWire.__annotations__}
+            for row in read_in_batches(held.notices, ["id"])
         ),
         "auditEntries": (shown_entry(viewer, audit_entry_wire(entry)) for entry in _entries(held)),
         "operations": map(operation_wire, read_in_batches(held.operations, ["timestamp", "number"])),

@@ -5,6 +5,8 @@ from django.utils.functional import cached_property
 
 from audit.entries.actions import ABOUT_A_PLAYER
 from audit.models import AuditEntry, Operation
+from events.models import Event
+from events.types import EventType
 from games.models import GameBan, Player
 from groups.models import BanRecord, Departure, Invitation, JoinRequest, Member
 from groups.privacy.identities import Tenure, tenures_of
@@ -67,6 +69,11 @@ class Footprint:
     @property
     def operations(self) -> QuerySet[Operation]:
         return Operation.objects.filter(game_id=self.game_id, target_type="player", target_name=self.user_id)
+
+    @property
+    def notices(self) -> QuerySet[Event]:
+        """Unlike other events, they repeat nothing that is stored elsewhere."""
+        return Event.objects.filter(addressee=self.user_id, game_id=self.game_id, type=EventType.NOTICE)
 
     def group_ids(self) -> set[str]:
         """Of every group that the player has had to do with, those that are gone too."""

@@ -18,7 +18,6 @@ NOT_EXPORTED = {
     "groups.PendingRevocation": "it only voids invitations, for the moments until they are deleted",
     "chat.Conversation": "it only orders the messages that the export has",
     "events.Delivery": "it repeats an event",
-    "events.Event": "it repeats what the export has",
     "games.EarlierIdentity": "it is only the internal id under which their older entries are found",
     "games.RememberedAnswer": "it repeats a response, for a short while",
     "groups.DeletedMembership": "it only says whose inbox an event is in",
@@ -116,3 +115,13 @@ def test_erasure_leaves_nothing_of_the_player_but_what_is_meant_to_stay(api, pla
         "KEPT_UNDER_THE_ALIAS must list exactly the models in which an erased player keeps rows. Delete the"
         " rows in the `erase` of the app's PrivacyHandler (see games/privacy.py), or give the reason there."
     )
+
+
+def test_the_export_has_the_players_own_notices(api, outsider, group):
+    sent = api.post(f"/v1/users/{PLAYER}/notices", {"code": "gift", "data": {"gold": 5}}).ok()
+    outsider.post(f"/v1/users/{PLAYER}/notices", {"code": "elsewhere"}).ok()
+    api.post("/v1/users/bo/notices", {"code": "theirs"}).ok()
+    api.invitation(group, targetUserId=PLAYER)
+    assert api.get(f"/v1/users/{PLAYER}/export").ok()["notices"] == [
+        {"code": "gift", "data": {"gold": 5}, "occurredAt": sent["occurredAt"]}
+    ]

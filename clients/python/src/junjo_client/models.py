@@ -670,6 +670,13 @@ class Report(ExportedReport):
 
 
 @model
+class ExportedNotice:
+    code: str
+    data: dict[str, Any] | None
+    occurred_at: datetime
+
+
+@model
 class PlayerExport:
     game_id: str
     user_id: str
@@ -700,3 +707,4 @@ class PlayerExport:
     profile: Profile | None = None
     raw: dict[str, Any] = field(repr=False)  # All of it as it was sent, ready for `json.dump`.
     proposals: list[Proposal] = field(default_factory=list)
+    notices: list[ExportedNotice] = field(default_factory=list)
