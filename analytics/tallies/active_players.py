@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from django.db.models import Q
 
 from analytics.models import ActiveDay, Metric, TallyMarks
-from analytics.tallies.store import add_counts, marks_of, no_counts, tallying, unless_game_is_deleted
+from analytics.tallies.store import add_counts, marks_of, no_counts, tallying
 from audit.seals.logs import Log
 from audit.seals.waiting import oldest_unsealed
 from games.models import Game
@@ -39,7 +39,6 @@ def count_as_active(marks: TallyMarks, sightings: Iterable[tuple[str | None, dat
 
 
 @job_kind("presence-tallies", games=lambda: Game.objects.values_list("id", flat=True))
-@unless_game_is_deleted
 def tally_presence(job: Job) -> Steps:
     """It reads every profile, since an index on when they were last seen would slow each sighting."""
     now, marks = clock.now(), marks_of(job.game_id)

@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 
 from analytics.models import GroupTally, Metric, TallyMarks
 from analytics.tallies.group_counts import GROUP_METRICS, GroupCounter
-from analytics.tallies.store import LATEST_COMMIT, add_counts, no_counts, tallying, unless_game_is_deleted
+from analytics.tallies.store import LATEST_COMMIT, add_counts, no_counts, tallying
 from audit.models import AuditEntry
 from games.models import Game
 from groups.models import Group
@@ -53,7 +53,6 @@ def _games_that_may_have_changed() -> Iterator[str]:
 
 
 @job_kind("group-tallies", games=_games_that_may_have_changed)
-@unless_game_is_deleted
 def tally_groups(job: Job) -> Steps:
     started_at = clock.now()
     changed, deleted = changed_groups(job.game_id)

@@ -5,7 +5,7 @@ from datetime import datetime
 from analytics.hours import hour_key
 from analytics.models import Metric, TallyMarks
 from analytics.tallies.active_players import count_as_active
-from analytics.tallies.store import LATEST_COMMIT, add_counts, no_counts, tallying, unless_game_is_deleted
+from analytics.tallies.store import LATEST_COMMIT, add_counts, no_counts, tallying
 from chat.models import Message
 from games.models import Game
 from junjo import clock
@@ -17,7 +17,6 @@ MESSAGES_IN_A_BATCH = 500
 
 
 @job_kind("message-tallies", games=lambda: Game.objects.values_list("id", flat=True))
-@unless_game_is_deleted
 def tally_messages(job: Job) -> Steps:
     end, has_more = clock.now() - LATEST_COMMIT, True
     while has_more:

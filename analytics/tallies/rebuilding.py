@@ -10,7 +10,7 @@ from analytics.models import GroupTally, Tally
 from analytics.tallies.entries import ENTRY_METRICS, count_entries
 from analytics.tallies.group_counts import GROUP_METRICS
 from analytics.tallies.groups import tally_groups
-from analytics.tallies.store import add_counts, tallying, unless_game_is_deleted
+from analytics.tallies.store import add_counts, tallying
 from audit.models import AuditEntry, Chain
 from audit.seals.logs import Log
 from audit.seals.retention import pruned_before
@@ -24,7 +24,6 @@ from junjo.models import Job
 
 
 @job_kind("analytics-rebuild")
-@unless_game_is_deleted
 def rebuild_tallies(job: Job) -> Steps:
     game_id = job.game_id
     with tallying(game_id) as marks:

@@ -1,18 +1,14 @@
 """Writing and reading a game's tallies."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from functools import wraps
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from analytics.models import Metric, Tally, TallyMarks
-from games.models import Game
-from junjo.jobs import Steps
-from junjo.models import Job
 
 # By metric, and then by key.
 Counts = defaultdict[str, Counter[str]]
@@ -34,17 +30,6 @@ def no_counts() -> Counts:
 
 def marks_of(game_id: str) -> TallyMarks:
     return TallyMarks.objects.filter(game_id=game_id).first() or TallyMarks(game_id=game_id)
-
-
-def unless_game_is_deleted(steps: Callable[[Job], Steps]) -> Callable[[Job], Steps]:
-    """A job can outlive its game, and would then fail for ever to store its marks."""
-
-    @wraps(steps)
-    def checked(job: Job) -> Steps:
-        if Game.objects.filter(id=job.game_id).exists():
-            yield from steps(job)
-
-    return checked
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Running one stored job. A lease gives it to one runner at a time, and passes on when that one dies."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import timedelta
 
 from django.db.models import Case, DateTimeField, QuerySet, Value, When
@@ -18,6 +18,9 @@ TURN_SECONDS = 0.01
 # How often to look whether another runner has finished.
 POLL_SECONDS = 0.1
 MAX_RETRY_SECONDS = 300
+
+# Apps add to it. Whenever a job is taken up, as it is after each failure, it ends if any of these says so.
+OBSOLETE_JOB_CHECKS: list[Callable[[Job], bool]] = []
 
 
 class LeaseLost(Exception):
@@ -86,6 +89,9 @@ class JobRun:
         # The read comes first so that waiting for another runner takes no write lock.
         if due.exists() and due.update(leased_by=token, due_at=now + LEASE):
             self.job = self._running().filter(leased_by=token).first()
+        if self.job and any(is_obsolete(self.job) for is_obsolete in OBSOLETE_JOB_CHECKS):
+            _end(self.job, JobStatus.FAILED)
+            self.job = None
         if self.job:
             self._steps = JOB_KINDS[self.job.kind].steps(self.job)
             self._save_at = time.monotonic() + SAVE_EVERY_SECONDS

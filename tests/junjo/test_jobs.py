@@ -19,6 +19,8 @@ from tests.support.races import race
 @pytest.fixture(autouse=True)
 def one_step_a_turn(monkeypatch):
     monkeypatch.setattr(runs, "TURN_SECONDS", 0)
+    # Most jobs here are of made-up games.
+    monkeypatch.setattr(runs, "OBSOLETE_JOB_CHECKS", [])
     yield
     for name in [name for name in JOB_KINDS if name.startswith("test-")]:
         del JOB_KINDS[name]
