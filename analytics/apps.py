@@ -6,6 +6,7 @@ class AnalyticsConfig(AppConfig):
 
     def ready(self) -> None:
         from analytics import privacy
+        from analytics.tallies import rebuilding  # noqa: F401 - registers its kind of job
         from analytics.tallies.entries import tally_entries
         from audit.seals.listeners import SEAL_LISTENERS
         from games.privacy import PRIVACY_HANDLERS, PrivacyHandler

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 
-from analytics.tallies import rebuilding  # noqa: F401 - it registers a kind of job that no task starts
+from django.conf import settings
+
 from analytics.tallies.active_players import tally_presence
 from analytics.tallies.groups import tally_groups
 from analytics.tallies.messages import tally_messages
@@ -30,8 +31,6 @@ from events.webhooks.dispatcher import deliver_forever
 from games.actors import Actor
 from games.deletion import purge_deleted_games
 from games.idempotency import forget_old_answers
-from groups.privacy import erasure  # noqa: F401 - it registers a kind of job that no task starts
-from groups.services import applying  # noqa: F401 - it registers one too
 from groups.services.deleted_memberships import forget_deleted_memberships
 from groups.services.expiry import has_expired_grants, sweep_expired_agreements, sweep_expired_grants
 from groups.services.inactivity import CHECK_EVERY, replace_inactive_owners
@@ -45,7 +44,6 @@ from junjo.jobs.scheduler import forget_finished_jobs
 from junjo.limits import forget_full_buckets
 from junjo.tasks import scheduled, scheduled_promptly
 from junjo.tombstones import forget_tombstones
-from moderation.services import reports  # noqa: F401 - it registers a kind of job that no task starts
 from players.services.presence import has_lapsed_presence, sweep_presence
 
 STOP_WITHIN_SECONDS = 3
@@ -82,8 +80,11 @@ TASKS = [
     scheduled(announce_checkpoints),
     scheduled(verify_logs, every=timedelta(days=1)),
     scheduled_promptly(index_names, has_unindexed_names),
-    TROPHIES,
 ]
+
+
+def run_tasks(stop: threading.Event) -> None:
+    tasks.run_forever([*TASKS, TROPHIES] if settings.SERVES_DEMO else TASKS, stop)
 
 
 def record_disabling(endpoint: WebhookEndpoint) -> None:
@@ -96,7 +97,7 @@ def record_disabling(endpoint: WebhookEndpoint) -> None:
 
 # Each runs on a thread of its own until the event that it is given is set.
 LOOPS: dict[str, Callable[[threading.Event], None]] = {
-    "tasks": partial(tasks.run_forever, TASKS),
+    "tasks": run_tasks,
     "webhooks": partial(deliver_forever, record_disabling),
 }
 

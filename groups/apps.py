@@ -12,8 +12,9 @@ class GroupsConfig(AppConfig):
         from games.privacy import PRIVACY_HANDLERS
         from games.viewer import Allowed, nested
         from groups.access import events, shapes
-        from groups.privacy import proposals
+        from groups.privacy import erasure, proposals  # noqa: F401 - `erasure` registers its kind of job
         from groups.queries.fellows import fellows_among
+        from groups.services import applying  # noqa: F401 - registers its kind of job
         from groups.services.role_history import expire_invitations_to_deleted_roles
         from players.access import ACQUAINTANCE_LOOKUPS
 

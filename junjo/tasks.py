@@ -38,6 +38,10 @@ class Task(NamedTuple):
     # A cheap read. A task that has one is prompt: it is looked at every second, and writes nothing when idle.
     has_work: Callable[[], bool] | None = None
 
+    @property
+    def look_every_seconds(self) -> float:
+        return 0 if self.has_work else min(LOOK_EVERY_SECONDS, self.every.total_seconds())
+
 
 def scheduled(kind: JobKind, every: timedelta = timedelta(hours=1)) -> Task:
     return Task(kind.name, kind.schedule, every)
@@ -66,7 +70,7 @@ def run_forever(tasks: Sequence[Task], stop: threading.Event) -> None:
     while not stop.is_set():
         for task in (task for task in tasks if look_at[task] <= time.monotonic()):
             pause = _pause_after(f"the task {task.name}", partial(run_if_due, task))
-            look_at[task] = time.monotonic() + (pause or (0 if task.has_work else LOOK_EVERY_SECONDS))
+            look_at[task] = time.monotonic() + (pause or task.look_every_seconds)
         next_look = time.monotonic() + PROMPT_LOOK_SECONDS
         _pause_after("the scheduler", partial(scheduler.work, PROMPT_LOOK_SECONDS, stop))
         release_connection()

@@ -10,6 +10,7 @@ class ModerationConfig(AppConfig):
         from games.texts import TEXT_CHECKS
         from moderation import events, privacy
         from moderation.queries.mutes import MUTE_CHECK
+        from moderation.services import reports  # noqa: F401 - registers its kind of job
 
         PRIVACY_HANDLERS.append(
             PrivacyHandler(privacy.ModerationExportWire, privacy.export, privacy.erase, privacy.erase_rest)

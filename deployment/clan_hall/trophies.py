@@ -3,7 +3,6 @@
 from contextlib import suppress
 from datetime import timedelta
 
-from django.conf import settings
 from django.db.models import Count
 
 from counters.services.values import add_to_counters
@@ -12,7 +11,7 @@ from groups.models import Group, Member
 from junjo.errors import JunjoError
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
-from junjo.tasks import scheduled_promptly
+from junjo.tasks import scheduled
 from players.models import Profile
 
 
@@ -27,4 +26,4 @@ def award_trophies(job: Job) -> Steps:
         yield None
 
 
-TROPHIES = scheduled_promptly(award_trophies, lambda: settings.SERVES_DEMO, every=timedelta(seconds=15))
+TROPHIES = scheduled(award_trophies, every=timedelta(seconds=15))

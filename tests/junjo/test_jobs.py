@@ -4,10 +4,10 @@ from datetime import timedelta
 import pytest
 from django.db import transaction
 
-from deployment.background import TASKS
+from deployment.background import LOOPS, TASKS
 from groups.models import Override
 from groups.services import expiry
-from junjo import clock
+from junjo import clock, tasks
 from junjo.jobs import JobRun, finish_job, job_kind, runs, save_progress
 from junjo.jobs.kinds import JOB_KINDS
 from junjo.jobs.scheduler import JobScheduler, forget_finished_jobs
@@ -135,3 +135,15 @@ def test_every_periodic_task_runs_to_its_end(api, group, caplog):
     assert Job.objects.exists()
     JobScheduler().work(30, threading.Event())
     assert (Job.objects.count(), caplog.records) == (0, [])
+
+
+@pytest.mark.parametrize("is_demo", [False, True])
+def test_only_the_demo_has_the_task_that_awards_trophies(settings, monkeypatch, is_demo):
+    settings.SERVES_DEMO, names = is_demo, []
+    monkeypatch.setattr(tasks, "run_forever", lambda chosen, stop: names.extend(task.name for task in chosen))
+    LOOPS["tasks"](threading.Event())
+    assert ("demo-trophies" in names) == is_demo
+
+
+def test_a_task_is_looked_at_as_often_as_it_is_due():
+    assert [task.name for task in TASKS if task.look_every_seconds > task.every.total_seconds()] == []
