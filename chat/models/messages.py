@@ -66,6 +66,8 @@ class Message(Identified):
     class Meta:
         indexes = [
             models.Index(fields=["thread", "number"], name="message_in_order"),
+            # So that a page does not walk over deleted messages, of which there can be any number.
+            models.Index(fields=["thread", "number"], condition=Q(deleted_at=None), name="message_shown"),
             models.Index(fields=["thread", "created_at", "number"], name="message_by_time"),
             models.Index(fields=["author", "created_at"], name="message_by_author"),
             models.Index(fields=["game_id", "created_at"], name="message_by_age"),

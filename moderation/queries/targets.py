@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from chat.models import Message
 from chat.queries.lookups import access_reportable_message, messages_with_text
+from chat.queries.messages import MAX_SEARCHED
 from games.actors import Actor
 from games.models import Player
 from games.viewer import Viewer
@@ -32,7 +33,9 @@ class Target(NamedTuple):
 
 def message_target(game_id: str, message_id: str, actor: Actor) -> Target:
     message = access_reportable_message(game_id, message_id, actor)
-    earlier = messages_with_text().filter(thread_id=message.thread_id, number__lt=message.number)
+    earlier = messages_with_text().filter(
+        thread_id=message.thread_id, number__range=(message.number - MAX_SEARCHED, message.number - 1)
+    )
     messages = [*list(earlier.order_by("-number")[:EARLIER_MESSAGES])[::-1], message]
     return Target(TargetType.MESSAGE, message.id, message.user_id, message.group_id, messages=messages)
 
