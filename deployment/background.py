@@ -44,6 +44,7 @@ from junjo.jobs.scheduler import forget_finished_jobs
 from junjo.limits import forget_full_buckets
 from junjo.tasks import scheduled, scheduled_promptly
 from junjo.tombstones import forget_tombstones
+from moderation.services.retention import expire_reports
 from players.services.presence import has_lapsed_presence, sweep_presence
 
 STOP_WITHIN_SECONDS = 3
@@ -73,6 +74,7 @@ TASKS = [
     scheduled(prune_events),
     scheduled(expire_messages),
     scheduled(forget_deleted_texts),
+    scheduled(expire_reports),
     scheduled(forget_deleted_memberships),
     scheduled(apply_retention),
     scheduled_promptly(seal_logs, has_unsealed_entries, every=SEAL_EVERY),

@@ -1,6 +1,8 @@
 from events.webhooks.chat import discord_message, slack_message
 from junjo.jobs import finish_job
+from moderation.models import EvidenceMessage, Report
 from moderation.services import reports
+from moderation.services.retention import expire_reports
 from tests.support.guilds import from_now
 
 
@@ -156,3 +158,19 @@ def test_a_message_stays_text_in_discord_and_slack(clan):
     )
     assert "<!channel>" not in slack and "<@U1>" not in slack
     assert "reported for abuse" in str(discord_message(reported))
+
+
+def test_reports_go_with_their_evidence_after_a_year_unless_messages_are_kept_longer(clan, travel):
+    rude = clan.say("veteran")
+    closed = clan.report("recruit", messageId=rude).ok()["id"]
+    clan.api.post(f"/v1/reports/{closed}/resolve", {"outcome": "actioned"}).ok()
+    clan.report("owner", messageId=rude).ok()
+    travel(days=364)
+    recent = clan.api.acting_as("owner").post("/v1/reports", {"userId": "veteran", "category": "name"}).ok()
+    assert expire_reports() == 0
+    travel(days=2)
+    clan.configure(retentionDays=400)
+    assert expire_reports() == 0
+    clan.configure(retentionDays=30)
+    expire_reports()
+    assert ([one.id for one in Report.objects.all()], EvidenceMessage.objects.count()) == ([recent["id"]], 0)
