@@ -1,17 +1,17 @@
 """When things happen in a game's groups, by UTC weekday and hour."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, TypedDict
 
 from django.db import connection
 
-from analytics.hours import EARLIEST, floor_hour, hour_key, hour_of, whole_hours
+from analytics.hours import floor_hour, hour_key, hour_of, whole_hours
 from analytics.models import Metric
 from analytics.tallies.store import stored_tallies
 from audit.seals.logs import Log
 from audit.seals.retention import pruned_before
 from audit.seals.waiting import oldest_unsealed
-from junjo.clock import for_sql
+from junjo.clock import EARLIEST, LATEST, for_sql
 from junjo.db.snapshots import snapshot
 
 # For the entries that no tally has yet. Grouping by an expression is slow, so this hops along the index,
@@ -66,7 +66,7 @@ def member_activity(game_id: str, *, start: datetime | None = None, end: datetim
     with snapshot():
         pruned = pruned_before(game_id) or EARLIEST
         start, end = (floor_hour(bound) if bound and bound < pruned else bound for bound in (start, end))
-        start, end = start or EARLIEST, end or datetime.max.replace(tzinfo=UTC)
+        start, end = start or EARLIEST, end or LATEST
         unsealed = oldest_unsealed(Log.of_game(game_id))
         first, last = whole_hours(start, min(end, max(unsealed, pruned)) if unsealed else end)
         tallies = stored_tallies(game_id, Metric.ENTRIES, hour_key(first), hour_key(last))

@@ -2,13 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
-from junjo.clock import EPOCH
+from junjo.clock import EARLIEST, EPOCH, LATEST
 
 HOUR = timedelta(hours=1)
 HOUR_MS = 3_600_000
-EARLIEST = datetime.min.replace(tzinfo=UTC)
-# The start of the last hour that there is.
-LATEST = datetime(9999, 12, 31, 23, tzinfo=UTC)
 
 
 def hour_key(moment: datetime) -> str:

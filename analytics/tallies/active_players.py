@@ -7,14 +7,20 @@ from datetime import datetime, timedelta
 from django.db.models import Q
 
 from analytics.models import ActiveDay, Metric, TallyMarks
-from analytics.tallies.store import add_counts, marks_of, no_counts, tallying
+from analytics.tallies.store import (
+    LATEST_COMMIT,
+    add_counts,
+    marks_of_all_games,
+    no_counts,
+    tallying,
+    uncounted_messages,
+)
 from audit.seals.logs import Log
 from audit.seals.waiting import oldest_unsealed
-from games.models import Game
 from junjo import clock
 from junjo.db.batches import delete_in_steps, windows
 from junjo.db.json_lists import json_texts
-from junjo.db.saving import insert, save_fields
+from junjo.db.saving import insert
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
 from players.models import Profile
@@ -38,27 +44,39 @@ def count_as_active(marks: TallyMarks, sightings: Iterable[tuple[str | None, dat
     add_counts(marks, counts)
 
 
-@job_kind("presence-tallies", games=lambda: Game.objects.values_list("id", flat=True))
+@job_kind("presence-tallies")
 def tally_presence(job: Job) -> Steps:
+    """One job serves all games, since only reading a game's profiles shows whether it has been idle."""
+    started_at, games = clock.now(), marks_of_all_games()
+    for marks in games:
+        yield from _count_seen(marks)
+    TallyMarks.objects.filter(game__in=json_texts(marks.game_id for marks in games)).update(
+        presence_counted_at=started_at
+    )
+    for marks in marks_of_all_games():
+        settled = (counted_until(marks) - DAYS_KEPT).date()
+        yield from delete_in_steps(ActiveDay.objects.filter(game=marks.game_id, day__lt=settled), job)
+        yield None
+
+
+def _count_seen(marks: TallyMarks) -> Steps:
     """It reads every profile, since an index on when they were last seen would slow each sighting."""
-    now, marks = clock.now(), marks_of(job.game_id)
+    now = clock.now()
     since = max(marks.presence_counted_at or clock.EPOCH, now - timedelta(days=1)) - SEEN_LATE
-    for profiles in windows(Profile.objects.filter(game_id=job.game_id), ["user_id"]):
+    for profiles in windows(Profile.objects.filter(game_id=marks.game_id), ["user_id"]):
         recent = profiles.with_presence().filter(Q(is_online=True) | Q(last_seen_at__gte=since))  # type: ignore[attr-defined]
         seen = [(row.pk, now if row.is_online else row.last_seen_at) for row in recent.only("last_seen_at")]
-        if seen:
-            with tallying(job.game_id) as locked:
+        # The first time, this also stores the game's marks.
+        if seen or marks.presence_counted_at is None:
+            with tallying(marks.game_id) as locked:
                 count_as_active(locked, seen)
         yield None
-    with tallying(job.game_id) as marks:
-        save_fields(marks, presence_counted_at=now)
-    settled = ActiveDay.objects.filter(game=job.game_id, day__lt=(counted_until(marks) - DAYS_KEPT).date())
-    yield from delete_in_steps(settled, job)
 
 
 def counted_until(marks: TallyMarks) -> datetime:
     """Everything that happened before this time is in the tallies."""
-    unsealed = oldest_unsealed(Log.of_game(marks.game_id)) or clock.now()
-    return min(
-        unsealed, marks.messages_counted_until or clock.EPOCH, marks.presence_counted_at or clock.EPOCH
-    )
+    waiting = [
+        oldest_unsealed(Log.of_game(marks.game_id)),
+        uncounted_messages(marks).values_list("created_at", flat=True).first(),
+    ]
+    return min(clock.now() - LATEST_COMMIT, marks.presence_counted_at or clock.EPOCH, *filter(None, waiting))

@@ -9,11 +9,10 @@ from datetime import timedelta
 
 from django.db.models.functions import Coalesce
 
-from analytics.models import GroupTally, Metric, TallyMarks
+from analytics.models import GroupTally, Metric
 from analytics.tallies.group_counts import GROUP_METRICS, GroupCounter
-from analytics.tallies.store import LATEST_COMMIT, add_counts, no_counts, tallying
+from analytics.tallies.store import LATEST_COMMIT, add_counts, marks_of_all_games, no_counts, tallying
 from audit.models import AuditEntry
-from games.models import Game
 from groups.models import Group
 from junjo import clock
 from junjo.db.json_lists import json_texts
@@ -41,9 +40,8 @@ def changed_groups(game_id: str) -> tuple[list[str], list[str]]:
 
 
 def _games_that_may_have_changed() -> Iterator[str]:
-    counted_at = dict(TallyMarks.objects.values_list("game_id", "groups_counted_at"))
-    for game_id in Game.objects.values_list("id", flat=True):
-        last = counted_at.get(game_id)
+    for marks in marks_of_all_games():
+        game_id, last = marks.game_id, marks.groups_counted_at
         if (
             last is None
             or last < clock.now() - LOOK_AT_LEAST_EVERY

@@ -5,9 +5,14 @@ from datetime import datetime
 from analytics.hours import hour_key
 from analytics.models import Metric, TallyMarks
 from analytics.tallies.active_players import count_as_active
-from analytics.tallies.store import LATEST_COMMIT, add_counts, no_counts, tallying
-from chat.models import Message
-from games.models import Game
+from analytics.tallies.store import (
+    LATEST_COMMIT,
+    add_counts,
+    marks_of_all_games,
+    no_counts,
+    tallying,
+    uncounted_messages,
+)
 from junjo import clock
 from junjo.db.saving import save_fields
 from junjo.jobs import Steps, job_kind
@@ -16,7 +21,11 @@ from junjo.models import Job
 MESSAGES_IN_A_BATCH = 500
 
 
-@job_kind("message-tallies", games=lambda: Game.objects.values_list("id", flat=True))
+def _games_with_uncounted_messages() -> list[str]:
+    return [marks.game_id for marks in marks_of_all_games() if uncounted_messages(marks).exists()]
+
+
+@job_kind("message-tallies", games=_games_with_uncounted_messages)
 def tally_messages(job: Job) -> Steps:
     end, has_more = clock.now() - LATEST_COMMIT, True
     while has_more:
@@ -26,12 +35,10 @@ def tally_messages(job: Job) -> Steps:
 
 
 def _count_batch(marks: TallyMarks, end: datetime) -> bool:
-    start = marks.messages_counted_until or clock.EPOCH
-    waiting = Message.objects.filter(game_id=marks.game_id, created_at__gte=start, created_at__lt=end)
-    times = waiting.order_by("created_at").values_list("created_at", flat=True)
+    waiting = uncounted_messages(marks).filter(created_at__lt=end)
     # A batch takes the whole of its last millisecond.
-    last = times[MESSAGES_IN_A_BATCH:].first()
-    until = last + clock.MILLISECOND if last else max(start, end)
+    last = waiting.values_list("created_at", flat=True)[MESSAGES_IN_A_BATCH:].first()
+    until = last + clock.MILLISECOND if last else max(marks.messages_counted_until or end, end)
     batch = list(waiting.filter(created_at__lt=until).values_list("author", "created_at"))
     counts = no_counts()
     counts[Metric.MESSAGES].update(hour_key(created_at) for _, created_at in batch)

@@ -9,6 +9,9 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from analytics.models import Metric, Tally, TallyMarks
+from chat.models import Message
+from games.models import Game
+from junjo import clock
 
 # By metric, and then by key.
 Counts = defaultdict[str, Counter[str]]
@@ -30,6 +33,17 @@ def no_counts() -> Counts:
 
 def marks_of(game_id: str) -> TallyMarks:
     return TallyMarks.objects.filter(game_id=game_id).first() or TallyMarks(game_id=game_id)
+
+
+def marks_of_all_games() -> list[TallyMarks]:
+    stored = TallyMarks.objects.in_bulk()
+    return [stored.get(id_) or TallyMarks(game_id=id_) for id_ in Game.objects.values_list("id", flat=True)]
+
+
+def uncounted_messages(marks: TallyMarks) -> QuerySet[Message]:
+    """Oldest first."""
+    start = marks.messages_counted_until or clock.EPOCH
+    return Message.objects.filter(game_id=marks.game_id, created_at__gte=start).order_by("created_at")
 
 
 @contextmanager

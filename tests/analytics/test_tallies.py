@@ -194,3 +194,20 @@ def test_the_consoles_growth_counts_the_days_after_the_last_whole_step(api, catc
 
     assert [series["data"][-2:] for series in growth["series"]] == [[0, 1], [0, 2]]
     assert growth["buckets"][-1] == "2031-03-04T00:00:00.000Z"
+
+
+def test_idle_games_cost_no_writes_of_their_own_and_are_still_up_to_date(api, report, catch_up, travel):
+    new_game(), new_game()
+    catch_up()
+    travel(hours=1)
+    with CaptureQueriesContext(connection) as queries:
+        messages.tally_messages.schedule()
+        tally_presence()
+    assert len([query for query in queries if not query["sql"].startswith("SELECT")]) == 1
+    assert report("daily")["countedUntil"] == "2031-03-03T11:20:30.000Z"
+
+
+def test_the_daily_figures_read_their_tallies_at_once(report):
+    with CaptureQueriesContext(connection) as queries:
+        report("daily")
+    assert sum('"analytics_tally"' in query["sql"] for query in queries) == 1
