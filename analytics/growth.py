@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from datetime import datetime, timedelta
 from itertools import accumulate
+from sys import maxsize
 from typing import Any, TypedDict
 
 from django.db.models import Count, F, OuterRef, QuerySet, Value
@@ -22,6 +23,8 @@ from junjo.http.wire import Time
 
 DEFAULT_WINDOW = timedelta(days=30)
 MAX_BUCKETS = 100
+# Counting so many of the likeliest groups first rules out most others.
+COUNTED_FIRST = 100
 # The longest window that each size of bucket is used for.
 BUCKET_SIZES = {
     timedelta(days=1): timedelta(hours=1),
@@ -66,19 +69,15 @@ def group_growth(
     if to_the_end and buckets[-1] < end:
         buckets.append(end)
 
-    groups = Group.objects.live().filter(game_id=game_id)
     with current_tallies(game_id) as tallies:
         ranked = _biggest(tallies, at=end, limit=top + 1)
         leaders = [group_id for group_id, _ in ranked[:top]]
-        counts = _counts(Group.objects.filter(id__in=leaders), buckets, size, by=F("group_id"))
+        counts = _counts(leaders, buckets, size, by=F("group_id"))
         series = [
             Series(key=f"group:{id_}", name=name, groupId=id_, data=counts[id_]) for id_, name in ranked[:top]
         ]
         if len(ranked) > top:
-            if all(bucket == floor_hour(bucket) for bucket in buckets):
-                everyone = _tallied_counts(tallies, buckets)
-            else:
-                everyone = _counts(groups, buckets, size, by=Value(""))[""]
+            everyone = _counts_of_all(tallies, buckets, size)
             columns = zip(everyone, *(counts[id_] for id_ in leaders), strict=True)
             others = [total - sum(of_leaders) for total, *of_leaders in columns]
             series.append(Series(key="all-others", name="All others", groupId=None, data=others))
@@ -109,10 +108,32 @@ def _arrivals_and_departures(members: QuerySet[Member], by: datetime) -> tuple[Q
 
 
 def _biggest(tallies: CurrentTallies, *, at: datetime, limit: int) -> list[tuple[str, str]]:
-    groups = Group.objects.filter(id__in=json_texts(tallies.candidates_for_biggest(at, limit)))
+    """Their ids and names. A group's members are counted only if its ceiling could earn it a place."""
+    hopes = sorted((-most, id_) for id_, most in tallies.candidates_for_biggest(at, limit).items())
+    first = bisect_left(hopes, (-maxsize, "")) + max(COUNTED_FIRST, limit)  # Past those that have no ceiling.
+    ranks = _ranks([id_ for _, id_ in hopes[:first]], at, limit)
+    if rivals := [hope[1] for hope in hopes[first:] if hope < ranks[-1]]:
+        ranks = sorted(ranks + _ranks(rivals, at, limit))[:limit]
+    names = dict(Group.objects.filter(id__in=[id_ for _, id_ in ranks]).values_list("id", "name"))
+    return [(id_, names[id_]) for _, id_ in ranks]
+
+
+def _ranks(group_ids: list[str], at: datetime, limit: int) -> list[tuple[int, str]]:
+    """Of the biggest among them, in order: the size negated, and the id."""
     arrivals, departures = _arrivals_and_departures(Member.objects.filter(group=OuterRef("pk")), at)
-    sized = groups.alias(size=count_of(arrivals) - count_of(departures))
-    return list(sized.order_by("-size", "id").values_list("id", "name")[:limit])
+    groups = Group.objects.filter(id__in=json_texts(group_ids))
+    ranked = groups.annotate(rank=count_of(departures) - count_of(arrivals)).order_by("rank", "id")
+    return list(ranked.values_list("rank", "id")[:limit])
+
+
+def _counts_of_all(tallies: CurrentTallies, buckets: list[datetime], size: timedelta) -> list[int]:
+    """The tallies know only whole hours. From the one before any other start, members' rows lead on."""
+    if all(bucket == floor_hour(bucket) for bucket in buckets):
+        return _tallied_counts(tallies, buckets)
+    hour = floor_hour(buckets[0])
+    [before] = _tallied_counts(tallies, [hour])
+    moved = _counts(tallies.moved_since(hour), buckets, size, by=Value(""), since=hour)[""]
+    return [before + move for move in moved]
 
 
 def _tallied_counts(tallies: CurrentTallies, buckets: list[datetime]) -> list[int]:
@@ -125,9 +146,12 @@ def _tallied_counts(tallies: CurrentTallies, buckets: list[datetime]) -> list[in
 
 
 def _counts(
-    groups: QuerySet[Group], buckets: list[datetime], size: timedelta, *, by: Any
+    group_ids: list[str], buckets: list[datetime], size: timedelta, *, by: Any, since: datetime | None = None
 ) -> dict[str, list[int]]:
-    """A series for each value of `by`. One query finds the first count and how it moves at each bucket."""
+    """A series for each value of `by`. One query finds the first count and how it moves at each bucket.
+
+    With `since`, which is less than `size` before the first bucket, it counts from zero at that time.
+    """
     first, size_ms = buckets[0], size // clock.MILLISECOND
 
     def bucket_after(moment: Any) -> Any:
@@ -140,19 +164,19 @@ def _counts(
             .annotate(move=Count("*") * sign)
         )
 
-    members = Member.objects.filter(group__in=groups)
-    came_before, went_before = _arrivals_and_departures(members, first)
+    members = Member.objects.filter(group__in=json_texts(group_ids))
     came, went = _arrivals_and_departures(members, buckets[-1])
     # If a clock was set back, someone can seem to have left before they came. They never count.
     went = went.alias(gone_at=Greatest("left_at", "joined_at"))
-    all_moves = moves(came_before, Value(0), 1).union(
-        moves(went_before, Value(0), -1),
-        moves(came.filter(joined_at__gt=first), bucket_after("joined_at"), 1),
-        moves(went.filter(gone_at__gt=first), bucket_after("gone_at"), -1),
-        all=True,
-    )
+    parts = [
+        moves(came.filter(joined_at__gt=since or first), bucket_after("joined_at"), 1),
+        moves(went.filter(gone_at__gt=since or first), bucket_after("gone_at"), -1),
+    ]
+    if since is None:
+        came_before, went_before = _arrivals_and_departures(members, first)
+        parts += [moves(came_before, Value(0), 1), moves(went_before, Value(0), -1)]
     counts: dict[str, list[int]] = defaultdict(lambda: [0] * len(buckets))
-    for key, bucket, move in all_moves:
+    for key, bucket, move in parts[0].union(*parts[1:], all=True):
         counts[key][bucket] += move
     for moved in counts.values():
         moved[:] = accumulate(moved)

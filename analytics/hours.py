@@ -17,6 +17,11 @@ def hour_of(key: str) -> datetime:
     return datetime.fromisoformat(f"{key}:00Z")
 
 
+def hour_number(moment: datetime) -> int:
+    """Hours since 1970, rounded up."""
+    return -((EPOCH - moment) // HOUR)
+
+
 def numbered_hour_key(number: int) -> str:
     """For an hour that the database has counted from 1970."""
     return hour_key(EPOCH + number * HOUR)

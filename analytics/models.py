@@ -49,6 +49,8 @@ class GroupTally(models.Model):
     # It has had this many members ever since this hour.
     size = models.IntegerField()
     settled_in = ExactTextField()
+    # See `analytics.tallies.ceilings`.
+    ceilings = JsonTextField(default=list)
     counts = JsonTextField()
 
     bulky_field = "counts"
@@ -56,10 +58,11 @@ class GroupTally(models.Model):
     class Meta:
         verbose_name_plural = "group tallies"
         indexes = [
-            # So that looking for the groups that have changed never reads `counts`.
+            # So that neither looking for the groups that have changed nor ranking them reads `counts`.
+            models.Index(fields=["game", "group", "counted_change"], name="group_tally_counted"),
             models.Index(
-                fields=["game", "group", "counted_change", "size", "settled_in"], name="group_tally_summary"
-            )
+                fields=["game", "settled_in", "size", "group", "ceilings"], name="group_tally_sizes"
+            ),
         ]
 
 

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
+from math import inf
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
-from analytics.hours import hour_key
+from analytics.hours import hour_key, hour_number
 from analytics.models import GroupTally, Metric
+from analytics.tallies.ceilings import ceiling_in
 from analytics.tallies.group_counts import GroupCounter
 from analytics.tallies.groups import changed_groups
 from analytics.tallies.store import marks_of, no_counts, stored_tallies
@@ -52,16 +54,24 @@ class CurrentTallies:
         stored = stored_tallies(self.game_id, metric, low, high)
         return total + int(stored.aggregate(total=Sum("count", default=0))["total"])
 
-    def candidates_for_biggest(self, at: datetime, limit: int) -> list[str]:
-        """The ids of live groups, among which are the `limit` that had most members at that time."""
+    def candidates_for_biggest(self, at: datetime, limit: int) -> dict[str, float]:
+        """Live groups, among which are the `limit` biggest at that time, with the most that each had then."""
+        hour, fresh = hour_number(at), self._fresh()
+        settled = fresh.filter(settled_in__lte=hour_key(at)).order_by("-size", "pk").values_list("pk", "size")
+        moved = fresh.filter(settled_in__gt=hour_key(at)).values_list("pk", "ceilings")
+        candidates: dict[str, float] = {id_: ceiling_in(hour, ceilings) for id_, ceilings in moved.iterator()}
+        return candidates | dict(settled[:limit]) | dict.fromkeys(self._changed, inf)
+
+    def moved_since(self, hour: datetime) -> list[str]:
+        """The ids of the live groups in which someone may have come or gone after this whole hour."""
+        moved = self._fresh().filter(settled_in__gt=hour_key(hour))
+        return [*self._changed, *moved.values_list("pk", flat=True)]
+
+    def _fresh(self) -> QuerySet[GroupTally]:
         if self._is_rebuilding:
-            return self._changed
+            return GroupTally.objects.none()
         outdated = json_texts(self._changed + self._deleted)
-        fresh = (
-            GroupTally.objects.filter(game=self.game_id).exclude(pk__in=outdated).values_list("pk", flat=True)
-        )
-        settled = fresh.filter(settled_in__lte=hour_key(at)).order_by("-size", "pk")
-        return [*self._changed, *settled[:limit], *fresh.filter(settled_in__gt=hour_key(at))]
+        return GroupTally.objects.filter(game=self.game_id).exclude(pk__in=outdated)
 
     def _correction(self, metric: Metric, low: str, high: str | None) -> dict[str, int]:
         if metric not in self._corrections:

@@ -34,7 +34,10 @@ class GroupCounter:
             yield group_id, numbered_hour_key(hour), count
 
     def moves(self) -> Rows:
-        """A member counts at an instant if they had joined by then, and had not left by then."""
+        """A member counts at an instant if they had joined by then, and had not left by then.
+
+        An hour's arrivals and its departures are separate rows.
+        """
         came = self._grouped(Member.objects.all(), "group_id", EpochHour("joined_at", round_up=True))
         # If a clock was set back, someone can seem to have left before they came. They never count.
         gone_at = EpochHour(Greatest("left_at", "joined_at"), round_up=True)

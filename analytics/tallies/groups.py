@@ -10,6 +10,7 @@ from datetime import timedelta
 from django.db.models.functions import Coalesce
 
 from analytics.models import GroupTally, Metric
+from analytics.tallies.ceilings import ceilings_of
 from analytics.tallies.group_counts import GROUP_METRICS, GroupCounter
 from analytics.tallies.store import LATEST_COMMIT, add_counts, marks_of_all_games, no_counts, tallying
 from audit.models import AuditEntry
@@ -68,10 +69,13 @@ def _recount(game_id: str, group_ids: list[str]) -> None:
     last_changes = dict(live.values_list("id", LAST_CHANGE))
     counter = GroupCounter(list(last_changes), each_apart=True)
     shares, difference = {group_id: no_counts() for group_id in last_changes}, no_counts()
+    arrivals = no_counts()
     for metric in GROUP_METRICS:
         for group_id, key, count in counter.count(metric):
             shares[group_id][metric.value][key] += count
             difference[metric.value][key] += count
+            if metric is Metric.MOVES and count > 0:
+                arrivals[group_id][key] += count
     tallies = [
         GroupTally(
             group_id=group_id,
@@ -79,6 +83,7 @@ def _recount(game_id: str, group_ids: list[str]) -> None:
             counted_change=last_changes[group_id],
             size=counts[Metric.MOVES.value].total(),
             settled_in=max(counts[Metric.MOVES.value], default=""),
+            ceilings=ceilings_of(arrivals[group_id], counts[Metric.MOVES.value]),
             counts=counts,
         )
         for group_id, counts in shares.items()

@@ -12,6 +12,7 @@ from analytics.churn import group_churn
 from analytics.expressions import EpochMs, epoch_ms
 from analytics.growth import group_growth
 from analytics.rankings import permission_usage, role_distribution
+from analytics.tallies.current import current_tallies
 from audit.models import AuditEntry
 from games.models import Game
 from groups.models import Grant, Group, Member, Override, RoleAssignment
@@ -138,12 +139,22 @@ def check_permission_usage(seeded):
     }
 
 
-def test_each_report_equals_a_plain_count_whatever_the_tallies_hold(seeded):
+def test_each_report_equals_a_plain_count_whatever_the_tallies_hold(seeded, monkeypatch):
+    monkeypatch.setattr("analytics.growth.COUNTED_FIRST", 1)
     check_churn(seeded)
     check_growth(seeded)
     check_activity(seeded)
     check_role_distribution(seeded)
     check_permission_usage(seeded)
+
+
+def test_no_group_ever_had_more_members_than_its_ceiling(seeded):
+    moments = sorted({member.joined_at for member in seeded.rows[Member]})[::7]
+    groups = {group.id: group for group in seeded.rows[Group]}
+    with current_tallies(seeded.id) as tallies:
+        for moment in moments:
+            for group_id, most in tallies.candidates_for_biggest(moment, 20).items():
+                assert counts_at(seeded, groups[group_id], [moment])[0] <= most
 
 
 def test_every_way_out_of_a_group_takes_a_role_out_of_the_distribution(api, group):
