@@ -87,15 +87,17 @@ class JobRun:
         now, token = clock.now(), new_id()
         due = self._running().filter(due_at__lte=now)
         # The read comes first so that waiting for another runner takes no write lock.
-        if due.exists() and due.update(leased_by=token, due_at=now + LEASE):
-            self.job = self._running().filter(leased_by=token).first()
-        if self.job and any(is_obsolete(self.job) for is_obsolete in OBSOLETE_JOB_CHECKS):
-            _end(self.job, JobStatus.FAILED)
-            self.job = None
-        if self.job:
-            self._steps = JOB_KINDS[self.job.kind].steps(self.job)
-            self._save_at = time.monotonic() + SAVE_EVERY_SECONDS
-        return self.job
+        if not (due.exists() and due.update(leased_by=token, due_at=now + LEASE)):
+            return None
+        if (job := self._running().filter(leased_by=token).first()) is None:
+            return None
+        if any(is_obsolete(job) for is_obsolete in OBSOLETE_JOB_CHECKS):
+            _end(job, JobStatus.FAILED)
+            return None
+        # Together, since a runner that held the job without its steps would take it for done.
+        self.job, self._steps = job, JOB_KINDS[job.kind].steps(job)
+        self._save_at = time.monotonic() + SAVE_EVERY_SECONDS
+        return job
 
     def _advance(self, job: Job) -> float | None:
         started = time.monotonic()

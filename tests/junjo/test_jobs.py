@@ -106,6 +106,13 @@ def test_a_failing_job_is_tried_again_later(db, travel, max_failures, status):
     assert Job.objects.get().status == status
 
 
+def test_a_job_that_fails_as_it_is_taken_up_is_not_taken_for_done(db):
+    run = JobRun(job_kind("test-early")(lambda job: 1 / 0).start("game").id)
+    with pytest.raises(ZeroDivisionError):
+        run.take_turn()
+    assert (run.take_turn(), Job.objects.count()) == (runs.POLL_SECONDS, 1)
+
+
 @pytest.mark.django_db(transaction=True)
 def test_racers_start_one_job_and_do_each_step_once():
     log = []
