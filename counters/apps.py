@@ -14,7 +14,9 @@ class CountersConfig(AppConfig):
         from groups.models import Counter
         from groups.services.purging import GROUP_CONTENTS
 
-        PRIVACY_HANDLERS.append(PrivacyHandler(privacy.CountersExportWire, privacy.export, privacy.erase))
+        PRIVACY_HANDLERS.append(
+            PrivacyHandler(privacy.CountersExportWire, privacy.export, erase_rest=privacy.erase_rest)
+        )
         GROUP_CONTENTS.append(
             lambda group_id: [model.objects.filter(group_id=group_id) for model in (Counter, MemberCounter)]
         )

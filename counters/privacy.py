@@ -2,10 +2,12 @@
 
 from typing import TypedDict
 
-from audit.changes import Change
 from counters.models import Description, MemberCounter, Period
 from counters.wire import ExportedCounterWire
 from games.models import Player
+from junjo.db.batches import delete_in_steps
+from junjo.jobs import Steps
+from junjo.models import Job
 
 
 class CountersExportWire(TypedDict):
@@ -31,5 +33,5 @@ def export(player: Player | None) -> CountersExportWire:
     }
 
 
-def erase(change: Change, player: Player) -> None:
-    MemberCounter.objects.filter(member__player=player).delete()
+def erase_rest(player: Player) -> Steps:
+    return delete_in_steps(MemberCounter.objects.filter(member__player=player), Job())

@@ -9,6 +9,7 @@ from games.models import Player
 from junjo.db.batches import batches_until_empty, delete_in_steps, read_in_batches
 from junjo.jobs import Steps
 from junjo.models import Job
+from junjo.tombstones import leave_tombstones
 from moderation.models import EvidenceMessage, Mute, Report
 from moderation.wire import MuteWire, ReportSummaryWire, mute_wire, report_summary_wire
 
@@ -35,7 +36,9 @@ def export(player: Player | None) -> dict[str, Any]:
 
 
 def erase(change: Change, player: Player) -> None:
-    Mute.objects.filter(player=player).delete()
+    mutes = Mute.objects.filter(player=player)
+    leave_tombstones(mutes, game="game_id", owner="game_id", by="muted_at")
+    mutes.delete()
 
 
 def erase_rest(player: Player) -> Steps:

@@ -135,6 +135,14 @@ def test_a_mute_holds_in_the_whole_game_until_it_ends(clan, travel):
     ]
 
 
+def test_the_list_of_mutes_goes_on_from_a_player_who_has_been_erased(clan):
+    for user in ("owner", "recruit"):
+        clan.api.put(f"/v1/mutes/{user}").ok()
+    first = clan.api.get("/v1/mutes?limit=1").ok()
+    clan.api.delete(f"/v1/users/{first['items'][0]['userId']}").ok()
+    assert len(clan.api.get(f"/v1/mutes?cursor={first['nextCursor']}").ok()["items"]) == 1
+
+
 def test_a_groups_name_that_an_operator_changed_is_locked_for_thirty_days(clan, admin, travel):
     owner = clan.api.acting_as("owner")
     clan.api.patch(clan.path, {"name": "By the server"}).ok()

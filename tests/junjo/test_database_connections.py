@@ -7,7 +7,8 @@ from pathlib import Path
 
 import psycopg
 import pytest
-from django.db import OperationalError, connection, connections, transaction
+from django.db import IntegrityError, OperationalError, connection, connections, transaction
+from django.test.utils import CaptureQueriesContext
 
 from games.models import Game
 from junjo.db.config import database_settings
@@ -153,3 +154,19 @@ def test_the_operations_log_is_read_and_its_reads_counted_while_sqlite_is_locked
     with closing(sqlite3.connect(connection.settings_dict["NAME"])) as rival:
         rival.execute("BEGIN IMMEDIATE")
         assert api.get("/api/audit-logs").status == 429
+
+
+@on_sqlite
+@pytest.mark.django_db(transaction=True)
+def test_a_migration_checks_the_foreign_keys_that_it_can_have_broken(api, group):
+    def migrate(sql):
+        with CaptureQueriesContext(connection) as queries, connection.schema_editor(atomic=False) as editor:
+            editor.execute(sql)
+        return [query["sql"] for query in queries if "foreign_key_check" in query["sql"]]
+
+    api.member(group, "ada")
+    assert migrate("SELECT * FROM groups_member") == []
+    assert migrate("UPDATE groups_grant SET permission = 'x'") == ['PRAGMA foreign_key_check("groups_grant")']
+    with pytest.raises(IntegrityError, match="games_player"):
+        migrate("DELETE FROM games_player")
+    connection.enable_constraint_checking()

@@ -13,6 +13,7 @@ from junjo.db.config import LOCK_TIMEOUT_SECONDS
 from junjo.db.event_loop import ThreadsOnly
 from junjo.db.sqlite3 import checkpoints
 from junjo.db.sqlite3.event_loop import SqliteOnLoop, with_question_marks
+from junjo.db.sqlite3.schema import DatabaseSchemaEditor
 from junjo.db.statements import Pending, PreparedStatements, Result
 from junjo.environment import SettingError
 
@@ -29,6 +30,9 @@ _BRIEF_WAIT_SECONDS = 0.1
 
 class DatabaseWrapper(ThreadsOnly, PreparedStatements, base.DatabaseWrapper):
     on_event_loop = SqliteOnLoop
+    SchemaEditorClass = DatabaseSchemaEditor
+    # Set while a migration ends.
+    tables_to_check: list[str] | None = None
     holds_turn = False
     # For a write that can be put off.
     in_a_hurry = False
@@ -49,6 +53,9 @@ class DatabaseWrapper(ThreadsOnly, PreparedStatements, base.DatabaseWrapper):
             for pragma in checkpoints.PRAGMAS:
                 connection.execute(pragma)
         return connection
+
+    def check_constraints(self, table_names: list[str] | None = None) -> None:
+        super().check_constraints(self.tables_to_check if table_names is None else table_names)
 
     def _submit(self, sql: str, params: Sequence[Any]) -> Pending:
         """With no round trip to save, nothing is held back."""
