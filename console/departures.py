@@ -57,3 +57,18 @@ class Departure:
                 owner = group.owner_user_id
                 told += f" {owner} now owns {group.name}." if owner else f" {group.name} has no owner now."
         return told
+
+
+class GameDeparture(Departure):
+    """Of a player who is banned from the game, and may or may not be taken out of their groups."""
+
+    def __init__(self, game: Game, user_id: str) -> None:
+        self.groups = groups_of(game, user_id)
+        self.joined = self.groups.count()
+        super().__init__(user_id, self.groups)
+
+    def happened(self) -> str:
+        if staying := self.groups.count():
+            return f" They are still in {counted(staying, 'group')}.{super().happened()}"
+        taken_out = f" They were taken out of {counted(self.joined, 'group')}." if self.joined else ""
+        return taken_out + super().happened()

@@ -24,10 +24,14 @@ def is_named(text: str, player: str) -> Q:
     return Q(**{f"{player}__in": Profile.objects.filter(folded_name__contains=fold(text)).values("player")})
 
 
-def player_in_words(player: Player) -> str:
-    """Plain text. Find the player with their `profile`."""
+def id_and_name(player: Player) -> str:
+    """Plain text. For more than one player, find them with their `profile`."""
     name = player.profile.display_name if hasattr(player, "profile") else None
-    return f"the player {player.user_id}" + (f" ({name})" if name else "")
+    return f"{player.user_id} ({name})" if name else player.user_id
+
+
+def player_in_words(player: Player) -> str:
+    return f"the player {id_and_name(player)}"
 
 
 def known_as(name: Any) -> str:

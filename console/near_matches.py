@@ -7,9 +7,11 @@ from difflib import get_close_matches
 from django.db.models import Q
 from django.db.models.functions import Length
 
+from console.policy_fields import RIGHT_LABELS
 from console.questions import Question
 from games.models import Game
-from groups.models import KindPolicy
+from groups.models import Group, KindPolicy
+from groups.rules.policy import Policy, Right, find_policy
 from junjo.names.folding import fold
 
 OFFERED = 3
@@ -82,6 +84,21 @@ def near_keys(game: Game, key: str) -> list[str]:
     return near(key, keys.filter(alike)[:COMPARED], cutoff=0.85)
 
 
-def doubtful_key(game: Game, key: str, field: str = "permission") -> Iterator[Question]:
+def right_mistaken_for(group: Group, key: str) -> tuple[str, str] | None:
+    """For a key such as `kick`, the label and the key of the right that Junjo really asks for."""
+    word = re.split("[^a-z]", key.lower())[-1]
+    if word not in RIGHT_LABELS:
+        return None
+    real = (find_policy(group.game_id, group.kind) or Policy()).key_of(Right(word))
+    return None if real == key else (RIGHT_LABELS[Right(word)], real)
+
+
+def doubtful_key(group: Group, key: str, field: str = "permission") -> Iterator[Question]:
+    game = group.game
     if offers := near_keys(game, key):
         yield Question(f"“{key}” would be a new key, since keys must match exactly.", field, offers)
+    elif (right := right_mistaken_for(group, key)) and not game.permission_keys.filter(key=key).exists():
+        label, real = right
+        yield Question(
+            f"Only your game would read “{key}”. For “{label}”, Junjo goes by {real}.", field, [real]
+        )

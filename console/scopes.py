@@ -7,6 +7,7 @@ from django.forms import Field
 from django.utils.functional import cached_property
 
 from console.fields import GroupName
+from console.names import id_and_name
 from console.navigation import NavLink
 from console.views import ListView, Screen, url
 from games.models import Game, Player
@@ -75,6 +76,10 @@ class OfPlayer(InGame):
     def game(self) -> Game:
         return self.player.game
 
+    @property
+    def who(self) -> str:
+        return id_and_name(self.player)
+
     def scope(self) -> dict[str, Any]:
         return super().scope() | {"player": self.player}
 
@@ -130,6 +135,10 @@ class OfMember(InGroup):
     @cached_property
     def group(self) -> Group:
         return self.member.group
+
+    @property
+    def who(self) -> str:
+        return id_and_name(self.member.player)
 
     def scope(self) -> dict[str, Any]:
         return super().scope() | {"member": self.member}

@@ -330,7 +330,7 @@ class InvitationAdmin(OfGroupAdmin):
         )
     ]
     # Never the code, which a viewer could spell out by searching.
-    search_fields, search_help_text = ["target_user_id"], "Part of a user id"
+    search_fields, search_help_text = ["target_user_id"], "Part of a user id or name"
     actions = [
         BulkAction(
             "invitation-revoke", "Revoke", "revoked", skip=lambda row: row.used_at and "already used up"
@@ -348,6 +348,10 @@ class InvitationAdmin(OfGroupAdmin):
             display_name=display_name_of(user_id="target_user_id", game="group__game"),
             is_valid=IsValid(clock.now()),
         )
+
+    def search(self, rows: Any, text: str) -> QuerySet[Any]:
+        named = rows.alias(name=display_name_of(user_id="target_user_id", game="group__game"))
+        return named.filter(Q(target_user_id__folded__contains=text) | Q(name__folded__contains=text))
 
     def page_of(self, invitation: Invitation) -> str:
         return url("invitations", invitation.group_id)

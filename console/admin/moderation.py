@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from unfold.decorators import display
@@ -13,9 +13,10 @@ from console.admin.base import ConsoleAdmin
 from console.admin.bulk import BulkAction
 from console.admin.filters import ANY, choice_filter, options_for
 from console.markup import cell, small, tag
-from console.names import display_name_of, is_named, known_as
+from console.names import display_name_of, id_and_name, is_named, known_as
 from console.report_cases import cases_of
 from console.views import url
+from groups.models import Group
 from junjo.names.folding import fold
 from moderation.models import Mute, Report, ReportStatus, TargetType
 from moderation.queries.reports import one_for_each_target, with_open_count
@@ -40,7 +41,10 @@ class ReportAdmin(ConsoleAdmin):
         ),
         choice_filter("About", "about", ANY | options_for("target_type", TargetType.choices)),
     ]
-    search_fields, search_help_text = ["accused__folded_user_id"], "Part of the reported player's id"
+    search_fields, search_help_text = (
+        ["accused__folded_user_id"],
+        "Part of a user id, name or group",
+    )
     sortable_by = ()
     actions = [
         BulkAction("report-dismiss", "Dismiss", "dismissed"),
@@ -64,12 +68,15 @@ class ReportAdmin(ConsoleAdmin):
         return changelist
 
     def search(self, rows: Any, text: str) -> QuerySet[Any]:
-        return rows.filter(accused__folded_user_id__contains=fold(text))
+        is_in_group = Exists(Group.objects.filter(id=OuterRef("group_id"), folded_name__contains=fold(text)))
+        return rows.filter(
+            Q(accused__folded_user_id__contains=fold(text)) | is_named(text, "accused") | is_in_group
+        )
 
     def describe(self, report: Report) -> str:
         if report.target_type == TargetType.GROUP:
             return f"The group {(report.snapshot or {}).get('name')}"
-        who = report.accused.user_id if report.accused else "the game's server"
+        who = id_and_name(report.accused) if report.accused else "the game's server"
         return f"A message of {who}" if report.target_type == TargetType.MESSAGE else f"The player {who}"
 
     @display(description="Target")

@@ -92,7 +92,7 @@ class PlayerAdmin(ConsoleAdmin):
 @admin.register(GameBan)
 class GameBanAdmin(ConsoleAdmin):
     title, nouns = "Bans", ("ban", "bans")
-    lead = "These players cannot enter any group of their game."
+    lead = "These players cannot sign in to their game, write there or enter its groups."
     when_empty = ("block", "Nobody is banned", "Bans from a single group are in that group's Members tab.")
 
     list_display = ["who", "game_name", "reason", "banned", "until", "do"]

@@ -23,13 +23,14 @@ from junjo.models import Job
 # Then the page shows what it has counted so far.
 PREVIEW_SECONDS = 3
 
+# What is counted, and what happens to it.
 CHANGE_LABELS = {
-    "rolesAdded": "Roles added",
-    "rolesUpdated": "Roles given a new name, priority or colour",
-    "permissionsGranted": "Permissions granted",
-    "permissionsRevoked": "Permissions revoked",
-    "defaultRolesChanged": "Groups whose newcomers get another role",
-    "founderRolesChanged": "Groups whose owner's role changes",
+    "rolesAdded": ("role", "added"),
+    "rolesUpdated": ("role", "given a new name, priority or colour"),
+    "permissionsGranted": ("permission", "granted"),
+    "permissionsRevoked": ("permission", "revoked"),
+    "defaultRolesChanged": ("group", "whose newcomers get another role"),
+    "founderRolesChanged": ("group", "whose owner's role changes"),
 }
 
 
@@ -59,8 +60,10 @@ class ApplyPolicy(OfPolicy):
         counted, steps = applying.preview_policy(self.game.id, self.policy.kind)
         deadline = time.monotonic() + PREVIEW_SECONDS
         is_partial = any(time.monotonic() > deadline for _ in steps)
-        changes = [(label, counted.changes[name]) for name, label in CHANGE_LABELS.items()]
-        return vars(counted) | {"is_partial": is_partial, "changes": [row for row in changes if row[1]]}
+        changes = [
+            (count, *label) for name, label in CHANGE_LABELS.items() if (count := counted.changes[name])
+        ]
+        return vars(counted) | {"is_partial": is_partial, "changes": changes}
 
     def perform(self, shown: str) -> Done:
         if shown not in ("", self.version):

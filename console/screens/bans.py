@@ -8,12 +8,11 @@ from django.utils.functional import cached_property
 
 from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done, Outcome, Unchanged
-from console.departures import Departure, groups_of, named
+from console.departures import Departure, GameDeparture, groups_of, named
 from console.fields import Paragraph, Tick, Until, UserIdField
 from console.forms import ActionForm
 from console.markup import until
 from console.near_matches import unknown_player
-from console.phrases import counted
 from console.questions import Question
 from console.scopes import GameList, InGame, OfPlayer
 from games.bans import game_ban_in_force
@@ -23,6 +22,9 @@ from groups.api.members import BanBody
 from groups.services import bans
 from junjo.http.inputs import Input
 from operators.models import OperatorRole
+
+EXPLANATION = "They cannot sign in, write or enter a group until the ban ends."
+CONSEQUENCE = "Invitations that they have made are revoked, and lifting the ban does not bring those back."
 
 
 class BanList(GameList):
@@ -61,10 +63,10 @@ class BanFromGame(InGame, ActionView):
     role, section, op, target_type = OperatorRole.MODERATOR, "bans", OperationAction.PLAYER_BAN, "player"
     label, icon, submit, destructive = "Ban a player", "block", "Ban from the game", True
     form_class: type[ActionForm] = GameBanByIdForm
-    explanation = "They cannot enter any group of the game until the ban ends."
+    explanation = EXPLANATION
 
     def consequences(self) -> Iterator[str]:
-        yield "Invitations that they have made are revoked, and lifting the ban does not bring those back."
+        yield CONSEQUENCE
 
     def questions(self, user_id: str, remove_from_groups: bool, **terms: Any) -> Iterator[Question]:
         yield from unknown_player(self.game, user_id)
@@ -84,10 +86,10 @@ class BanFromGame(InGame, ActionView):
         self.note(
             user_id, scope="game", reason=reason, expiresAt=expires_at, removeFromGroups=remove_from_groups
         )
-        groups, before = groups_of(self.game, user_id), game_ban_in_force(self.game.id, user_id)
-        joined, departure = groups.count(), Departure(user_id, groups)
+        before = game_ban_in_force(self.game.id, user_id)
+        departure = GameDeparture(self.game, user_id)
         is_repeat = before and (before.reason, before.expires_at) == (reason, expires_at)
-        if is_repeat and not (joined and remove_from_groups):
+        if is_repeat and not (departure.joined and remove_from_groups):
             return Unchanged(standing_ban(user_id, expires_at, reason))
         ban = bans.ban_from_game(
             self.game.id,
@@ -98,10 +100,6 @@ class BanFromGame(InGame, ActionView):
             actor=self.actor,
         )
         told = f"{user_id} is banned from {self.game.name} {until(ban.expires_at)}."
-        if staying := groups.count():
-            told += f" They are still in {counted(staying, 'group')}."
-        elif joined:
-            told += f" They were taken out of {counted(joined, 'group')}."
         return Done(told + departure.happened())
 
     def perform(self, **values: Any) -> Outcome:
@@ -113,7 +111,7 @@ class BanPlayer(OfPlayer, BanFromGame):
 
     @cached_property
     def title(self) -> str:
-        return f"Ban {self.player.user_id} from {self.game.name}?"
+        return f"Ban {self.who} from {self.game.name}?"
 
     def consequences(self) -> Iterator[str]:
         user_id = self.player.user_id
@@ -137,7 +135,7 @@ class LiftGameBan(OfPlayer, ActionView):
 
     @property
     def title(self) -> str:
-        return f"Lift the ban on {self.player.user_id}?"
+        return f"Lift the ban on {self.who}?"
 
     def perform(self) -> Outcome:
         self.note(scope="game")

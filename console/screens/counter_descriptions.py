@@ -34,6 +34,7 @@ RESETS = {
     Resets.WEEK.value: "Every Monday",
     Resets.MONTH.value: "Every month",
 }
+_WHEN = {resets: words.replace("Every", "every") for resets, words in RESETS.items()}
 VISIBLE_TO = {
     VisibleTo.SERVER.value: "Only your server",
     VisibleTo.MEMBERS.value: "A group's members",
@@ -151,8 +152,11 @@ class DescribeCounter(ByName):
     def initial(self) -> dict[str, Any]:
         return {"name": self.request.GET.get("name"), **vars(CounterRules())}
 
-    def questions(self, name: str, **_: Any) -> Iterable[Question]:
-        return ask_if_mistyped(name, self.known)
+    def questions(self, name: str, resets: str | None, **_: Any) -> Iterable[Question]:
+        yield from ask_if_mistyped(name, self.known)
+        described = find_description(self.game.id, name)
+        if resets and (described is None or described.is_deleted):
+            yield from _ask_before_resetting(self.game.id, name, resets)
 
     def perform(self, name: str, **rules: Any) -> Done:
         self.note(name, **{camel_case(field): value for field, value in rules.items()})
@@ -174,7 +178,11 @@ class EditDescription(OfDescription, ActionView):
     def initial(self) -> dict[str, Any]:
         return vars(rules_of(self.description))
 
-    def questions(self, keep_periods: int | None = None, **_: Any) -> Iterable[Question]:
+    def questions(
+        self, keep_periods: int | None = None, resets: str | None = None, **_: Any
+    ) -> Iterable[Question]:
+        if resets and not rules_of(self.description).resets:
+            yield from _ask_before_resetting(self.game.id, self.description.name, resets)
         if keep_periods is not None and (lost := len(self.periods[1 + keep_periods :])):
             yield Question(f"This deletes the values of {_counted(lost, 'ended period')} for good.")
 
@@ -266,6 +274,12 @@ class RemoveEverywhere(ByName):
         self.note(name)
         descriptions.remove_counter(self.game.id, name, actor=self.actor)
         return Done(f"{shown_name(name)} was removed from every group and member.")
+
+
+def _ask_before_resetting(game_id: str, name: str, resets: str) -> Iterable[Question]:
+    if any(holders := _holders(game_id, name)):
+        have = f"{_in_words(holders)} have {shown_name(name)} now."
+        yield Question(f"{have} They would start again from nothing {_WHEN[resets]}.")
 
 
 def _holders(game_id: str, name: str) -> list[int]:

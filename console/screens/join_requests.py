@@ -8,6 +8,7 @@ from console.actions import ActionView, Done, Outcome, Unchanged
 from console.bans import is_game_banned
 from console.fields import Paragraph, Pick
 from console.forms import ActionForm, FilterForm, RoleChoiceForm
+from console.names import id_and_name
 from console.paging import numbered_page
 from console.scopes import InGroup
 from console.screens.tabs import GroupTab
@@ -46,7 +47,7 @@ class Decision(InGroup, ActionView):
 
     @property
     def title(self) -> str:
-        return f"{self.label} the request of {self.target_name()}?"
+        return f"{self.label} the request of {id_and_name(self.asked.player)}?"
 
     def target_name(self) -> str:
         return self.asked.player.user_id

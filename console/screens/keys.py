@@ -96,6 +96,8 @@ class RevokeKey(OfKey):
             yield f"{self.name} was last used {timesince(used, clock.now(), depth=1)} ago."
         else:
             yield f"{self.name} has not been seen in use."
+        if not self.key.read_only:
+            yield "Any player's token that was made with it stops working too."
         writing = self.game.api_keys.usable().filter(read_only=False).values_list("id", flat=True)
         if list(writing[:2]) == [self.key.id]:
             yield f"It is the only working key with which a server can write to {self.game.name}."

@@ -27,7 +27,7 @@ class MemberAction(OfMember, ActionView):
 
     @property
     def title(self) -> str:
-        return f"{self.label}: {self.member.user_id}"
+        return f"{self.label}: {self.who}"
 
     def granted(self, told: str) -> Done:
         return Done(told if self.member.is_active else f"{told} It counts only while they are a member.")
@@ -157,7 +157,7 @@ class SetOverride(MemberAction):
     )
 
     def questions(self, permission: str, effect: str, expires_at: datetime | None) -> Iterator[Question]:
-        yield from doubtful_key(self.game, permission)
+        yield from doubtful_key(self.group, permission)
         stands = self.member.overrides.filter(permission=permission).first()
         if stands and (stands.granted, stands.expires_at) != (effect == "grant", expires_at):
             replacement = f"A {'grant' if effect == 'grant' else 'denial'} {until(expires_at)}"

@@ -75,7 +75,7 @@ class Kick(OfMember, Moderation):
 
     @property
     def title(self) -> str:
-        return f"Kick {self.member.user_id} from {self.group.name}?"
+        return f"Kick {self.who} from {self.group.name}?"
 
     def consequences(self) -> Iterator[str]:
         yield from Departure.from_group(self.group, self.member.user_id).foreseen()
@@ -137,7 +137,7 @@ class BanMember(OfMember, BanFromGroup):
 
     @property
     def title(self) -> str:
-        return f"Ban {self.member.user_id} from {self.group.name}?"
+        return f"Ban {self.who} from {self.group.name}?"
 
     def consequences(self) -> Iterator[str]:
         if ban := self.standing(self.member.user_id):
@@ -158,7 +158,7 @@ class Unban(OfMember, Moderation):
 
     @property
     def title(self) -> str:
-        return f"Lift the ban on {self.member.user_id}?"
+        return f"Lift the ban on {self.who}?"
 
     def perform(self) -> Outcome:
         user_id = self.member.user_id

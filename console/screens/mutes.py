@@ -63,16 +63,19 @@ class MuteInGame(InGame, ActionView):
     def consequences(self) -> Iterator[str]:
         yield CONSEQUENCE
 
-    def questions(self, user_id: str, ends: datetime | None, **_: Any) -> Iterator[Question]:
+    def questions(self, user_id: str, **terms: Any) -> Iterator[Question]:
         yield from unknown_player(self.game, user_id)
-        yield from self.shortening(user_id, ends)
+        yield from self.replacing(user_id, **terms)
 
-    def shortening(self, user_id: str, ends: datetime | None) -> Iterator[Question]:
-        mute = find_mute(self.game.id, user_id)
-        if mute and ends and (mute.expires_at is None or ends < mute.expires_at):
-            yield Question(
-                f"{user_id} is already muted {markup.until(mute.expires_at)}. This would end sooner."
-            )
+    def replacing(self, user_id: str, reason: str | None, ends: datetime | None) -> Iterator[Question]:
+        """A mute that only makes the present one longer loses nothing, and is not asked about."""
+        if not (mute := find_mute(self.game.id, user_id)):
+            return
+        stands = f"{user_id} is already muted {markup.until(mute.expires_at)}"
+        if ends and (mute.expires_at is None or ends < mute.expires_at):
+            yield Question(f"{stands}. This would end sooner.")
+        if mute.reason and mute.reason != reason:
+            yield Question(f"{stands}, with the reason “{mute.reason}”. This would replace that reason.")
 
     def mute(self, user_id: str, reason: str | None, ends: datetime | None) -> Done:
         self.note(user_id, reason=reason, expiresAt=ends)
@@ -88,7 +91,7 @@ class MutePlayer(OfPlayer, MuteInGame):
 
     @cached_property
     def title(self) -> str:
-        return f"Mute {self.player.user_id} in {self.game.name}?"
+        return f"Mute {self.who} in {self.game.name}?"
 
     def consequences(self) -> Iterator[str]:
         yield from super().consequences()
@@ -96,7 +99,7 @@ class MutePlayer(OfPlayer, MuteInGame):
             yield f"This replaces their present mute, which holds {markup.until(mute.expires_at)}."
 
     def questions(self, *_: Any, **values: Any) -> Iterator[Question]:
-        return self.shortening(self.player.user_id, values["ends"])
+        return self.replacing(self.player.user_id, **values)
 
     def perform(self, **values: Any) -> Done:
         return self.mute(self.player.user_id, **values)
@@ -108,7 +111,7 @@ class LiftMute(OfPlayer, ActionView):
 
     @property
     def title(self) -> str:
-        return f"Lift the mute on {self.player.user_id}?"
+        return f"Lift the mute on {self.who}?"
 
     def perform(self) -> Outcome:
         if not find_mute(self.game.id, self.player.user_id):

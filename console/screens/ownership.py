@@ -68,7 +68,7 @@ class MakeOwner(OfMember, OwnerAction):
 
     @property
     def title(self) -> str:
-        return f"Hand {self.group.name} to {self.member.user_id}?"
+        return f"Hand {self.group.name} to {self.who}?"
 
     @property
     def warning(self) -> str:

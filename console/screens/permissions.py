@@ -93,7 +93,7 @@ class AddKey(InGroup, ActionView):
         return ""
 
     def questions(self, permission: str, **_: Any) -> Iterator[Question]:
-        return doubtful_key(self.game, permission)
+        return doubtful_key(self.group, permission)
 
     def perform(self, permission: str, role_id: str) -> Done:
         role = access_role(self.viewer, role_id)

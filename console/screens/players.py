@@ -109,7 +109,7 @@ class ErasePlayer(OfPlayer, ActionView):
 
     @property
     def title(self) -> str:
-        return f"Erase {self.player.user_id} from {self.game.name}?"
+        return f"Erase {self.who} from {self.game.name}?"
 
     def target_name(self) -> str:
         """The entry is written after the erasure, and must not bring the id back."""

@@ -12,6 +12,7 @@ from audit.operations.actions import OperationAction
 from console.actions import ActionView, Done
 from console.fields import LineField, Pick, Tick
 from console.forms import ActionForm
+from console.near_matches import doubtful_kind
 from console.policy_fields import RIGHT_LABELS, EditedList, NamedRules, Ranks
 from console.policy_presets import PRESETS, Preset
 from console.questions import Question
@@ -68,7 +69,7 @@ class PolicyForm(ActionForm):
         help_text="How long a player who has left waits to enter one.",
     )
     unique_names = Tick("Names are unique")
-    disband_when_empty = Tick("Delete a group when its last member goes")
+    disband_when_empty = Tick("Delete a group once it is empty")
     access = Pick(
         "Game clients",
         CLIENT_ACCESS_CHOICES,
@@ -151,6 +152,9 @@ class CreatePolicy(PolicyEditor):
             for preset in PRESETS
         ]
 
+    def questions(self, kind: str, **_: Any) -> Iterator[Question]:
+        return doubtful_kind(self.game, kind)
+
     def perform(self, kind: str, **rules: Any) -> Done:
         self.note(KindBody.check({"kind": kind})["kind"])
         if find_policy(self.game.id, kind):
@@ -182,7 +186,13 @@ class EditPolicy(OfPolicy, PolicyEditor):
         return PolicyForm.values_of(Policy.stored(self.policy.rules))
 
     def questions(self, **changes: Any) -> Iterator[Question]:
-        return map(Question, _what_is_hidden(Policy.stored(self.policy.rules), changes))
+        policy = Policy.stored(self.policy.rules)
+        yield from map(Question, _what_is_hidden(policy, changes))
+        for name, rule in (changes.get("channels") or {}).items():
+            if (policy.channels or {}).get(name, {}).get("read") and not rule.get("read"):
+                yield Question(
+                    f"Every member could then read {name}, with all that has been said in it so far."
+                )
 
     def perform(self, **changes: Any) -> Done:
         return self.save(self.policy.kind, changes)

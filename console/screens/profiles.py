@@ -45,7 +45,7 @@ class ResetPlayerName(OfPlayer, ActionView):
 
     @property
     def title(self) -> str:
-        return f"Reset the name of {self.player.user_id}?"
+        return f"Reset the name of {self.who}?"
 
     def consequences(self) -> Iterator[str]:
         yield name_lost(self.game.id, self.player.user_id)

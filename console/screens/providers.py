@@ -15,6 +15,7 @@ from console.actions import ActionView, Done, Outcome, Shown, Unchanged
 from console.errors import as_sentence
 from console.fields import LineField, Paragraph, Password
 from console.forms import ActionForm
+from console.questions import Question
 from console.scopes import InGame, OfPlayer
 from console.views import PageView
 from games.config import change_config
@@ -250,6 +251,18 @@ class EditProvider(OfProvider):
         claims = ClaimLines.written(self.provider.required_claims)
         return model_to_dict(self.provider, exclude=["secret"]) | {"required_claims": claims}
 
+    def questions(self, **changes: Any) -> Iterator[Question]:
+        provider = self.provider
+        if changes.keys() & {"user_id_prefix", "user_id_claim"}:
+            yield Question(
+                f"Everyone who next signs in through {provider.name} would get a new id, and so be a new "
+                "player without their groups, friends or bans."
+            )
+        if provider.secret and (changes.get("secret") or changes.get("jwks_url")):
+            yield Question("Its present shared secret would be deleted, and cannot be shown first.")
+        elif provider.jwks_url and changes.get("secret") and "jwks_url" not in changes:
+            yield Question("The shared secret would replace the key set, whose tokens would then be refused.")
+
     def perform(self, **changes: Any) -> Done:
         self.note(changed=list(sent := _as_sent(changes)))
         self.save_provider(self.provider.name, sent)
@@ -312,7 +325,7 @@ class SignPlayerOut(OfPlayer, ActionView):
 
     @property
     def title(self) -> str:
-        return f"Sign {self.player.user_id} out everywhere?"
+        return f"Sign {self.who} out everywhere?"
 
     def perform(self) -> Outcome:
         if end_tokens(self.game.id, self.player.user_id):

@@ -42,6 +42,9 @@ class Rankings(InGame, PageView):
         filters = self.filters
         if not filters.is_rankable:
             return {}
-        ranking = GroupRanking(self.game.id, filters.name, filters.number, kind=filters.chosen.get("kind"))
+        kind = filters.chosen.get("kind")
+        if kind and not self.game.groups.filter(kind=kind).exists():
+            kind = self.game.groups.filter(kind__folded=kind).values_list("kind", flat=True).first() or kind
+        ranking = GroupRanking(self.game.id, filters.name, filters.number, kind=kind)
         ranked, has_more = ranking.page(limit=RANKS_SHOWN)
         return {"counter": filters.name, "rows": [(row, row.holder) for row in ranked], "has_more": has_more}

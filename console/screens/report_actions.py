@@ -11,10 +11,11 @@ from chat.queries.lookups import messages_with_text
 from chat.services.deleting import delete_message
 from console import markup
 from console.actions import ActionView, Done
-from console.departures import Departure, groups_of
+from console.departures import GameDeparture, named
 from console.fields import Paragraph, Tick
 from console.forms import ActionForm
-from console.screens import mutes
+from console.names import id_and_name
+from console.screens import bans, mutes
 from console.screens.profiles import ResetProfileForm, name_lost, reset_profile
 from console.screens.reports import OfReport
 from games.models import GameBan, Player
@@ -120,7 +121,7 @@ class Sanction(Resolution):
 
     @property
     def title(self) -> str:
-        return f"{self.label} {self.target_name() or 'the player'}?"
+        return f"{self.label} {id_and_name(self.report.accused) if self.report.accused else 'the player'}?"
 
     def consequences(self) -> Iterator[str]:
         yield from super().consequences()
@@ -145,7 +146,9 @@ class Sanction(Resolution):
         self.note(reason=values["reason"], expiresAt=ends)
         if not is_covered or values.get("remove_from_groups"):
             self.impose(expires_at=ends, **values)
-        return [f"{self.accused.user_id} is {self.participle} {markup.until(ends)}.", *deleted]
+        state = f"{self.participle} {markup.until(ends)}"
+        told = f"was already {state}, which stands with its reason" if is_covered else f"is {state}"
+        return [f"{self.accused.user_id} {told}.", *deleted]
 
 
 class MuteAccused(Sanction):
@@ -167,18 +170,18 @@ class BanForm(SanctionForm):
 
 class BanAccused(Sanction):
     op, label, icon, participle = OperationAction.PLAYER_BAN, "Ban", "block", "banned from the game"
-    form_class, explanation = BanForm, "They cannot sign in, write or enter a group until the ban ends."
-
-    def departure(self) -> Departure:
-        return Departure(self.accused.user_id, groups_of(self.game, self.accused.user_id))
+    form_class, explanation = BanForm, bans.EXPLANATION
 
     def consequences(self) -> Iterator[str]:
         yield from super().consequences()
-        for line in self.departure().foreseen() if self.report.accused else ():
-            yield f"If you take them out of their groups: {line}"
+        yield bans.CONSEQUENCE
+        if self.report.accused and (departure := GameDeparture(self.game, self.accused.user_id)).joined:
+            yield f"They stay in {named(departure.groups)}, unless you take them out below."
+            for line in departure.foreseen():
+                yield f"If you take them out of their groups: {line}"
 
     def act(self, *args: Any, **values: Any) -> list[str]:
-        departure = self.departure()
+        departure = GameDeparture(self.game, self.accused.user_id)
         banned, *rest = super().act(*args, **values)
         return [banned + departure.happened(), *rest]
 

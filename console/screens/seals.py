@@ -119,7 +119,7 @@ class Verify(ActionView):
         if is_being_verified(self.log):
             return Unchanged("A verification is running already.")
         start_verification(self.log)
-        return Done("The verification has begun. Reload this page for its result.")
+        return Done("The verification has begun. This page will show its result.")
 
 
 class VerifyGame(OfAuditLog, Verify):

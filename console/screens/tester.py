@@ -1,17 +1,15 @@
-import re
 from typing import Any
 
 from console.fields import GroupName, LineField, Tick, UserIdField
 from console.forms import FilterForm
-from console.near_matches import near_keys, near_user_ids
-from console.policy_fields import RIGHT_LABELS
+from console.near_matches import near_keys, near_user_ids, right_mistaken_for
 from console.scopes import InGame
 from console.verdicts import with_ends, with_names
 from console.views import PageView
 from groups.api.fields import PermissionBody
+from groups.models import Group
 from groups.queries import checks
 from groups.queries.lookups import find_member
-from groups.rules.policy import Policy, Right, find_policy
 
 
 class QuestionForm(FilterForm):
@@ -57,14 +55,12 @@ class Tester(InGame, PageView):
             "near_users": near_user_ids(self.game, asked["user"]) if is_unknown else [],
             "near_keys": near_keys(self.game, asked["permission"]),
             "member": find_member(asked["group"], asked["user"]),
-            "right": self.right_mistaken_for(question, asked["group"].kind),
+            "right": self.real_right(question, asked["group"]),
         }
 
-    def right_mistaken_for(self, question: checks.Question, kind: str) -> dict[str, Any] | None:
-        """For a key such as `kick`, which reads like one of Junjo's rights but is not what Junjo asks for."""
-        word = re.split("[^a-z]", question.permission.lower())[-1]
-        policy = find_policy(self.game.id, kind) or Policy()
-        if word not in RIGHT_LABELS or (key := policy.key_of(Right(word))) == question.permission:
+    def real_right(self, question: checks.Question, group: Group) -> dict[str, Any] | None:
+        if not (right := right_mistaken_for(group, question.permission)):
             return None
+        label, key = right
         (verdict,) = checks.check(self.game.id, [question._replace(permission=key)], inherit=False)
-        return {"label": RIGHT_LABELS[Right(word)], "key": key, "is_held": verdict["allowed"]}
+        return {"label": label, "key": key, "is_held": verdict["allowed"]}

@@ -43,7 +43,7 @@ CONFIG_FORM = {
     **dict.fromkeys(["friends_tags_max_per_user", "friends_discovery_min_mutuals"], 5),
 }
 ISSUER_FORM = {"issuer": "https://id.example", "jwks_url": "https://id.example/keys", "user_id_claim": "sub"}
-COUNTER_FORM = {"resets": "week", "time_zone": "Asia/Tokyo", "visible_to": "everyone", "keep_periods": 3}
+COUNTER_FORM = {"resets": "", "time_zone": "Asia/Tokyo", "visible_to": "everyone", "keep_periods": 3}
 LIMITS_FORM = dict.fromkeys(
     ["requests_per_minute", "writes_per_day", "sign_ins_per_minute", "new_guests_per_hour"], 5
 )
@@ -293,12 +293,14 @@ ACTIONS = {
         )
         for name, preset in PRESETS.items()
     },
-    "provider-edit": (O, "provider", "game.update", ISSUER_FORM),
+    "provider-edit": (O, "provider", "game.update", {"issuer": "https://id.example", "user_id_claim": "sub"}),
     "provider-remove": (O, "provider", "game.update", {}),
     "kind-open": (O, "game", "policy.set", {"kind": "guild", "create": "on"}),
     "kind-clients": (O, "policy", "policy.set", {"create": "on"}),
     "kind-close": (O, "policy", "policy.set", {}),
     "player-reset-name": (M, "player", "player.profile.update", {}),
+    "player-notify": (O, "player", "player.notify", {"code": "gift"}),
+    "group-notify": (O, "child", "group.notify", {"code": "raid", "data": '{"at": 8}'}),
     "player-sign-out": (M, "player", "player.token.end", {}),
     "key-issue": (O, "game", "apikey.create", {"read_only": "on"}),
     "game-delete": (O, "game", "game.delete", {"confirmation": "Riverlands"}),

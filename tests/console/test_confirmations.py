@@ -62,6 +62,9 @@ def test_an_unknown_id_kind_or_key_is_asked_about_with_its_near_matches(world, o
         ("group-create", world.game, new_group | {"kind": "Raid "}, "raid"),
         ("group-create", world.game, new_group | {"kind": "guilds"}, "guild"),
         ("kind-open", world.game, {"kind": "Guild"}, "guild"),
+        ("policy-create", world.game, {"kind": "Guild"}, "guild"),
+        ("permission-add", world.group, {"permission": "kick"}, "junjo.kick"),
+        ("permission-add", world.group, {"permission": "guild.ban"}, "junjo.ban"),
         ("override-set", world.member, {"permission": "Map.Read"}, "map.read"),
         ("permission-add", world.group, {"permission": "map.raed"}, "map.read"),
     ]:
@@ -213,3 +216,28 @@ def test_one_form_holds_all_of_an_operators_roles_and_states_their_access(world,
     form = opened(owner, "operator-role", mia.id)
     assert said(form, **{f"in_{world.game}": ""}) == "mia is now viewer in every game."
     assert "In effect: viewer in every game." in owner.read("operator", mia.id)
+
+
+def test_a_change_that_loses_something_unseen_is_asked_about(world, owner, case):
+    world.api.put("/v1/mutes/dee", {"reason": "Spam"}).ok()
+    world.api.put("/v1/kinds/raid", {"channels": {"officers": {"read": "lead"}}}).ok()
+    for route, row, typed, lost in [
+        ("mute-create", world.game, {"user_id": "dee", "ends": "always"}, "with the reason “Spam”"),
+        ("provider-edit", world.provider, {"user_id_prefix": "new:"}, "would get a new id"),
+        ("provider-edit", world.provider, {"jwks_url": "https://id.example/k"}, "secret would be deleted"),
+        ("counter-describe", world.game, {"name": "gold", "resets": "day"}, "from nothing every day"),
+        ("counter-edit", world.description, {"resets": "week"}, "from nothing every Monday"),
+        ("policy-edit", world.policy, {"channels": '[{"name": "officers"}]'}, "could then read officers"),
+    ]:
+        with case(lost):
+            again, before = asked(opened(owner, route, row), **typed), stored()
+            assert lost in words(again.response)
+            again.send()
+            assert stored() != before
+
+
+def test_a_form_about_a_player_gives_their_name_and_a_key_names_its_tokens(world, owner):
+    for route in "player-ban", "player-mute", "player-erase", "member-kick", "role-assign", "member-owner":
+        assert "ada (Ada)" in OpenedForm(owner, world.url(route)).view.title
+    assert "cy (Cy)" in OpenedForm(owner, world.url("report-ban")).view.title
+    assert "token that was made with it" in owner.read("key-revoke", world.key)

@@ -80,6 +80,7 @@ def test_ended_periods_are_ranked(world, owner):
         return [place.value for place in context.get("ranked") or dict(context.get("rows") or {})]
 
     assert ranked("rankings", world.game, counter="wins") == [1]
+    assert ranked("rankings", world.game, counter="gold", kind="Guild") == [5]
     assert ranked("rankings", world.game, counter="wins", period=ended) == [7]
     assert ranked("rankings", world.game, counter="gold", period=ended) == [5]
     assert ranked("rankings", world.game, counter="wins", period=f"{ended}0") == []

@@ -144,3 +144,31 @@ def test_a_mute_needs_a_player_and_shows_on_their_page(clan):
     assert "Muted in the game for good: Spam" in moderator.read(
         "player", Player.objects.get(user_id="recruit").id
     )
+
+
+def test_reports_and_invitations_are_found_by_the_names_that_they_show(clan, moderator):
+    game = clan.api.game_id
+    for user_id, name in ("veteran", "Zoë"), ("stranger", "René"):
+        clan.api.patch(f"/v1/users/{user_id}/profile", {"displayName": name}).ok()
+    player, group = (report(clan, "recruit", **one) for one in ({"userId": "veteran"}, {"groupId": clan.id}))
+    invitation = clan.api.invitation(clan.id, targetUserId="stranger")["id"]
+    for route, text, found in [
+        ("reports", "VETER", player),
+        ("reports", "zoe", player),
+        ("reports", "otter", group),
+        ("game-invitations", "rene", invitation),
+        ("game-invitations", "strang", invitation),
+    ]:
+        assert [row.id for row in listed(moderator, f"{url(route, game)}?q={text}")] == [found]
+
+
+def test_a_ban_from_the_queue_tells_of_their_groups_and_of_a_ban_that_stands(clan, moderator):
+    def ban(report_id, **form):
+        return words(moderator.post(url("report-ban", report_id), form, follow=True))
+
+    first, second = (report(clan, "recruit", messageId=clan.say("veteran")) for _ in range(2))
+    asked = moderator.read("report-ban", first)
+    assert "They stay in Otters, unless" in asked and "Invitations that they have made are revoked" in asked
+    assert "They are still in 1 group." in ban(first, ends="always")
+    told = ban(second, ends="1", remove_from_groups="on")
+    assert "was already banned from the game for good" in told and "taken out of 1 group." in told

@@ -31,6 +31,7 @@ def test_a_failed_verification_shows_on_the_home_page_until_one_passes(api, outs
     entry.save()
     owner.send("seals-verify", api.game_id)
     assert "Running" in owner.read("seals", api.game_id)
+    assert "data-poll" in owner.get(url("seals", api.game_id)).text
     finish_job(verify_logs.running().get().id)
     assert "Passed" in owner.read("seals", api.game_id)
     assert "The audit log of" not in owner.read("index")
