@@ -57,7 +57,6 @@ def test_the_wheel_is_marked_as_typed_and_needs_no_django(installed):
     assert not {"django", "junjo"} & set(loaded)
 
 
-@pytest.mark.exhaustive
 def test_a_type_checker_sees_values_from_one_client_and_awaitables_from_the_other(tmp_path):
     usage = Path(__file__).with_name("typed_usage.py").read_text()
     (tmp_path / "usage.py").write_text(usage)
