@@ -45,7 +45,9 @@ def pip(venv, *arguments):
 
 def install(venv, source):
     pip(venv, "uninstall", "--yes", "junjo-server")
-    pip(venv, "install", "--constraint", ROOT / "requirements.txt", source)
+    pip(venv, "install", "--no-compile", "--constraint", ROOT / "requirements.txt", source)
+    # As pip would, but for two packages that are nearly half of the work. Only `runserver` imports them.
+    run(venv / "bin/python", "-m", "compileall", "-q", "-x", "/(twisted|autobahn)/", venv / "lib")
 
 
 def snapshot(folder):

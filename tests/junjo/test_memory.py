@@ -82,6 +82,10 @@ def test_a_request_leaves_no_cycle_that_holds_its_data(api, admin, group, monkey
         (200, admin, "GET", f"{of_game}/groups/{group}/members", None, []),
     ]
 
+    # Each collection would otherwise walk all that the earlier tests have loaded.
+    gc.collect()
+    gc.freeze()
+
     async def leftovers():
         http_app, kept = new_http_app(), {}
         for status, client, method, path, body, headers in requests:

@@ -18,11 +18,12 @@ def events_of(group, *types):
     return [event.body for event in events if is_wanted(event.type, types)]
 
 
-def every_row():
-    """The whole database, as (table, row) pairs."""
+def every_row(models=None):
+    """The tables of these models, or the whole database, as (table, row) pairs."""
     with connection.cursor() as cursor:
-        for model in apps.get_models(include_auto_created=True):
-            cursor.execute(f'SELECT * FROM "{model._meta.db_table}" ORDER BY 1')
+        for model in models or apps.get_models(include_auto_created=True):
+            key = ", ".join(f'"{field.column}"' for field in model._meta.pk_fields)
+            cursor.execute(f'SELECT * FROM "{model._meta.db_table}" ORDER BY {key}')
             yield from [(model._meta.db_table, row) for row in cursor.fetchall()]
 
 

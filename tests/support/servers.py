@@ -18,10 +18,12 @@ from tests.support.templates import copy_sqlite_template, create_database, datab
 
 def wait_for(condition, what="the condition", timeout=60):
     """Poll until `condition()` is truthy and return its value. The timeout only ends a test that is lost."""
-    deadline = time.monotonic() + timeout
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.02)
+        waited = time.monotonic() - start
+        assert waited < timeout, f"gave up waiting for {what}"
+        # Ever less often, since asking takes the processor from what is being waited for.
+        time.sleep(min(max(waited / 20, 0.02), 0.1))
     return value
 
 
