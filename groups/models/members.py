@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Self
 
 from django.db import models
@@ -33,12 +33,7 @@ class _HeldRolesField(models.TextField):
         if "@" not in value:
             return dict.fromkeys(roles)
         held = (role.partition("@") for role in roles)
-        return {role_id: _stored_time(until) if until else None for role_id, _, until in held}
-
-
-def _stored_time(text: str) -> datetime:
-    moment = datetime.fromisoformat(text)
-    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return {role_id: clock.from_sql(until) if until else None for role_id, _, until in held}
 
 
 class _JoinedAssignments(models.Func):

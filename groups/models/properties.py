@@ -32,11 +32,14 @@ TYPE_OF = {
 class StoredProperties(dict[str, PropertyValue]):
     """All of a group's values. Those that its kind no longer declares are kept, but are not `shown`."""
 
+    __slots__ = ("shown",)
+
     def __init__(self, values: dict[str, PropertyValue], declared_types: dict[str, str]) -> None:
-        super().__init__(values)
-        self.shown = {
-            name: value for name, value in values.items() if declared_types.get(name) == TYPE_OF[type(value)]
-        }
+        self.update(values)
+        self.shown: dict[str, PropertyValue] = {}
+        for name, value in values.items():
+            if declared_types.get(name) == TYPE_OF[type(value)]:
+                self.shown[name] = value
 
 
 class _WithDeclaredTypes(Col):

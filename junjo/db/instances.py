@@ -1,12 +1,29 @@
-"""Making model instances from the rows of a prepared statement."""
+"""Making model instances from the rows of a prepared statement.
 
-from collections.abc import Sequence
+`Model.__init__` would take several times longer than the query, so instances are made as unpickling does it.
+Like a dataclass's `__init__`, the function is written out for its columns, which saves a long page a
+tenth of its time. For each row it runs lines like these, into which only the names of fields enter:
+
+    instance0 = new(model0)
+    instance0.__dict__ = {'id': row[0], 'rules': None if row[1] is None else read1(row[1]), '_state': State()}
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models.base import ModelState
 
-from junjo.db.converters import Converter, reader_of
+from junjo.db.converters import reader_of
+
+_FUNCTION = """
+def read(rows):
+    instances = []
+    for row in rows:
+        {lines}
+        instances.append({instance})
+    return instances
+"""
 
 
 class _Loaded(ModelState):
@@ -14,55 +31,53 @@ class _Loaded(ModelState):
 
 
 class RowReader(NamedTuple):
-    """How some of a row's columns make an instance."""
-
-    model: Any
-    columns: slice
-    attributes: list[str]
-    # Each with whether it makes something of a null.
-    converters: list[tuple[str, Converter, bool]]
-    # For the relations of `select_related`, by name.
-    related: list[tuple[str, "RowReader"]]
-
-    def instances(self, rows: Sequence[Sequence[Any]]) -> list[Any]:
-        model, columns, attributes, converters, related = self
-        new, instances = object.__new__, []
-        for row in rows:
-            # As unpickling does it. Model.__init__ would take several times longer than the query.
-            instance = new(model)
-            instance.__dict__ = values = dict(zip(attributes, row[columns]))  # noqa: B905 - it costs a quarter
-            values["_state"] = _Loaded()
-            for name, convert, reads_null in converters:
-                if (value := values[name]) is not None or reads_null:
-                    values[name] = convert(value)
-            instances.append(instance)
-        if related:
-            for instance in instances:
-                instance._state.fields_cache = {}
-        for name, reader in related:
-            key = reader.model._meta.pk.attname
-            for instance, other in zip(instances, reader.instances(rows), strict=True):
-                instance._state.fields_cache[name] = None if other.__dict__[key] is None else other
-        return instances
+    instances: Callable[[Sequence[Sequence[Any]]], list[Any]]
 
 
 def row_reader(described: dict[str, Any], select: list[Any]) -> RowReader:
-    """From Django's description of a model's columns, which stand side by side."""
-    places = described["select_fields"]
-    columns = slice(places[0], places[-1] + 1)
-    selected = {alias or column.target.attname: column for column, _, alias in select[columns]}
-    related = described.get("related_klass_infos", [])
-    return RowReader(
-        model=described["model"],
-        columns=columns,
-        attributes=list(selected),
-        converters=[
-            (name, read, read(None) is not None)
-            for name, column in selected.items()
-            if (read := reader_of(column))
-        ],
-        related=[(_name_of_relation(each), row_reader(each, select)) for each in related],
-    )
+    """From Django's description of a model's columns, and of the relations of `select_related`."""
+    scope: dict[str, Any] = {"new": object.__new__, "State": _Loaded}
+    if not described["select_fields"]:  # A `values_list`, whose rows make no instances.
+        return RowReader(list)
+    lines = "; ".join(_lines(described, select, scope))
+    exec(_FUNCTION.format(lines=lines, instance=_variable(described)), scope)
+    return RowReader(scope["read"])
+
+
+def _lines(described: dict[str, Any], select: list[Any], scope: dict[str, Any]) -> Iterator[str]:
+    """Those that make one instance. What they refer to is added to `scope`."""
+    instance, places = _variable(described), described["select_fields"]
+    scope[f"model{places[0]}"] = described["model"]
+    values = [f"{_attribute(select[place])!r}: {_value(select, place, scope)}" for place in places]
+    yield f"{instance} = new(model{places[0]})"
+    yield f"{instance}.__dict__ = {{{', '.join(values)}, '_state': State()}}"
+
+    related = []
+    for other in described.get("related_klass_infos", []):
+        yield from _lines(other, select, scope)
+        key = other["model"]._meta.pk.attname
+        place = next(place for place in other["select_fields"] if _attribute(select[place]) == key)
+        related.append(f"{_name_of_relation(other)!r}: None if row[{place}] is None else {_variable(other)}")
+    if related:
+        yield f"{instance}._state.fields_cache = {{{', '.join(related)}}}"
+
+
+def _value(select: list[Any], place: int, scope: dict[str, Any]) -> str:
+    value = f"row[{place}]"
+    if (read := reader_of(select[place][0])) is None:
+        return value
+    scope[f"read{place}"] = read
+    converted = f"read{place}({value})"
+    return f"None if {value} is None else {converted}" if read(None) is None else converted
+
+
+def _variable(described: dict[str, Any]) -> str:
+    return f"instance{described['select_fields'][0]}"
+
+
+def _attribute(selected: Any) -> str:
+    column, _, alias = selected
+    return alias or column.target.attname
 
 
 def _name_of_relation(described: dict[str, Any]) -> str:
