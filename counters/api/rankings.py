@@ -4,7 +4,6 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
-from rest_framework.response import Response
 
 from counters import access
 from counters.api.fields import PeriodQuery
@@ -48,7 +47,7 @@ class CounterRankingViewSet(GroupsViewSet):
 
     @open_to(Callers.PLAYERS, shows=access.RANKED_GROUP)
     @extend_schema(parameters=[RankingQuery], responses=Page[RankedGroupWire])
-    def ranking(self, request: Request, counter: str) -> Response:
+    def ranking(self, request: Request, counter: str) -> Page[RankedGroupWire]:
         """List groups by a counter, highest first. Secret and deleted ones are left out."""
         query, is_player = RankingQuery.read(request), self.viewer.is_player
         description = access.access_description(self.viewer, counter, across_groups=True)
@@ -62,7 +61,7 @@ class CounterRankingViewSet(GroupsViewSet):
     @open_to(Callers.PLAYERS, shows=access.RANKED_MEMBER)
     @extend_schema(parameters=[MemberRankingQuery], responses=Page[RankedMemberWire])
     @includes_profiles(items="member.userId")
-    def of_members(self, request: Request, group_id: str, counter: str) -> Response:
+    def of_members(self, request: Request, group_id: str, counter: str) -> Page[RankedMemberWire]:
         """List a group's active members by a counter of theirs, highest first."""
         query, group = MemberRankingQuery.read(request), access.access_own_group(self.viewer, group_id)
         period = period_number(access.access_description(self.viewer, counter), query["period"])
@@ -83,11 +82,10 @@ def _place(cursor: str | None) -> Place | None:
 
 def _page(
     ranking: Ranking[Any], query: dict[str, Any], after: Place | None, name: str, wire: Callable[[Any], Any]
-) -> Response:
+) -> Page[Any]:
     if query["around"] is not None and after is None:
         found, has_more = ranking.page_around(query["around"], limit=query["limit"])
     else:
         found, has_more = ranking.page(after=after, limit=query["limit"])
     items = [{"rank": rank, "value": value, name: wire(holder)} for rank, value, holder in found]
-    following = f"{found[-1].value}_{found[-1].holder.id}" if has_more else None
-    return Response(Page(items=items, nextCursor=following))
+    return {"items": items, "nextCursor": f"{found[-1].value}_{found[-1].holder.id}" if has_more else None}

@@ -17,6 +17,8 @@ MAX_LOOKED_AT = 500
 
 _RANKED = [Visibility.PUBLIC, Visibility.INVITE_ONLY]
 _COUNTER = Q(name=Param("counter"), period=Param("period"))
+# The game as a range. Given an equality, SQLite rates every index of its groups alike, and may read them all.
+_UNRANKED = Group.with_gone.filter(UNRANKED, game_id__gte=Param("game"), game_id__lte=Param("game"))
 _OPENED = KindPolicy.objects.filter(game_id=Param("game"), has_clients=True)
 
 
@@ -41,11 +43,11 @@ class GroupRanking(Ranking[Group]):
         self._kinds = _Kinds(kind is not None, for_players)
         self._key = {"game": game_id, "counter": counter, "period": period, "kind": kind}
 
-    def _holders(self, after: Place | None, limit: int) -> tuple[list[tuple[Place, Group]], bool]:
+    def _holders(self, after: Place | None, limit: int) -> tuple[list[tuple[int, Group]], bool]:
         start = after._asdict() if after else {}
         found = _page(self._kinds, after is not None, limit).all(**self._key, **start)
         shown = filled_with(found[:limit], "group")
-        return [(Place(row.value, row.group_id), row.group) for row in shown], len(found) > len(shown)
+        return [(row.value, row.group) for row in shown], len(found) > len(shown)
 
     def _count_ahead(self, place: Place) -> tuple[int, int]:
         key = self._key | place._asdict()
@@ -113,9 +115,8 @@ def _counts_ahead(kinds: _Kinds, is_deep: bool) -> QuerySet[Game, Any]:
             return count_of(_ranked(kinds).filter(condition))
         # The kind is asked of the counter. Asked of the group, it leads the planner through all of that kind.
         own = Counter.objects.filter(_COUNTER, kinds.condition(), group=OuterRef("pk")).values("value")
-        unranked = Group.with_gone.filter(UNRANKED, game_id=Param("game"))
         return _count_in_index(kinds, condition) - count_of(
-            unranked.alias(value=Subquery(own), group_id=F("id")).filter(condition)
+            _UNRANKED.alias(value=Subquery(own), group_id=F("id")).filter(condition)
         )
 
     return Game.with_deleted.filter(id=Param("game")).values_list(*map(count, higher_and_tied("group_id")))

@@ -31,7 +31,7 @@ class MemberRanking(Ranking[Member]):
     def __init__(self, group: Group, counter: str, period: int) -> None:
         self._key = {"group": group.id, "counter": counter, "period": period}
 
-    def _holders(self, after: Place | None, limit: int) -> tuple[list[tuple[Place, Member]], bool]:
+    def _holders(self, after: Place | None, limit: int) -> tuple[list[tuple[int, Member]], bool]:
         if after:
             places = self._neighbours(after, False, limit + 1)
         else:
@@ -39,7 +39,8 @@ class MemberRanking(Ranking[Member]):
         by_id = {place.holder: place for place in places[:limit]}
         members = _members(limit).all(ids=orjson.dumps(list(by_id)).decode())
         shown = filled(sorted(members, key=lambda member: (-by_id[member.id].value, member.id)))
-        return [(by_id[member.id], member) for member in shown], bool(shown) and len(places) > len(shown)
+        has_more = bool(shown) and len(places) > len(shown)
+        return [(by_id[member.id].value, member) for member in shown], has_more
 
     def _count_ahead(self, place: Place) -> tuple[int, int]:
         ((higher, tied),) = _COUNTS_AHEAD.rows(**self._key, **place._asdict()) or [(0, 0)]

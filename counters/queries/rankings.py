@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from django.db.models import Func, IntegerField, Q, QuerySet, Subquery
+from django.db.models import Func, IntegerField, Model, Q, QuerySet, Subquery
 
 from junjo.db.prepared import Param
 from junjo.errors import NotFound
 
-Holder = TypeVar("Holder")
+Holder = TypeVar("Holder", bound=Model)
 
 # A `Place`, in a prepared statement.
 VALUE, HOLDER = Param("value"), Param("holder")
@@ -33,13 +33,13 @@ class Ranking(ABC, Generic[Holder]):
     def page(self, *, after: Place | None = None, limit: int) -> tuple[list[Ranked[Holder]], bool]:
         """With whether there is more."""
         found, has_more = self._holders(after, limit)
-        higher, tied = self._count_ahead(found[0][0]) if after and found else (0, 0)
+        higher, tied = self._count_ahead(Place(found[0][0], found[0][1].pk)) if after and found else (0, 0)
         rank = higher + 1
         ranked: list[Ranked[Holder]] = []
-        for position, (place, holder) in enumerate(found, start=higher + tied + 1):
-            if ranked and place.value < ranked[-1].value:
+        for position, (value, holder) in enumerate(found, start=higher + tied + 1):
+            if ranked and value < ranked[-1].value:
                 rank = position
-            ranked.append(Ranked(rank, place.value, holder))
+            ranked.append(Ranked(rank, value, holder))
         return ranked, has_more
 
     def page_around(self, name: str, *, limit: int) -> tuple[list[Ranked[Holder]], bool]:
@@ -56,7 +56,8 @@ class Ranking(ABC, Generic[Holder]):
         return ranked, has_more
 
     @abstractmethod
-    def _holders(self, after: Place | None, limit: int) -> tuple[list[tuple[Place, Holder]], bool]: ...
+    def _holders(self, after: Place | None, limit: int) -> tuple[list[tuple[int, Holder]], bool]:
+        """Each with its value, and whether there are more."""
 
     @abstractmethod
     def _count_ahead(self, place: Place) -> tuple[int, int]:

@@ -2,6 +2,8 @@ import random
 from unittest.mock import Mock
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from counters.queries import group_rankings
 from junjo.http import bulk
@@ -102,3 +104,16 @@ def test_a_rankings_cursor_outlives_its_group_but_is_one_games(api, outsider):
         (2, groups[2]),
     ]
     assert outsider.get(following).status == api.get("/v1/rankings/xp?cursor=1").status == 400
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL would plan for an empty table")
+def test_a_deep_rank_reads_no_groups_but_the_unranked(api, monkeypatch):
+    monkeypatch.setattr(group_rankings, "_one_far_ahead", lambda kinds: Mock(rows=lambda **_: [(1,)]))
+    first, second = api.group(), api.group()
+    add(api, first, xp=2).ok()
+    add(api, second, xp=1).ok()
+    with CaptureQueriesContext(connection) as queries:
+        api.get(f"/v1/rankings/xp?cursor=2_{first}").ok()
+    plan = [row[3] for row in connection.cursor().execute(f"EXPLAIN QUERY PLAN {queries[-1]['sql']}")]
+    used = [step for step in plan if "INDEX group_" in step]
+    assert used and all("INDEX group_unranked " in step for step in used), plan
