@@ -7,6 +7,9 @@ from games.viewer import Viewer
 from junjo.clock import iso
 from junjo.http.wire import Time
 
+_UNNAMED_TO_SERVERS = frozenset([ActorType.OPERATOR])
+_UNNAMED_TO_PLAYERS = _UNNAMED_TO_SERVERS | {ActorType.KEY}
+
 
 class AuditEntryWire(TypedDict):
     id: str
@@ -46,5 +49,5 @@ def shown_entry(viewer: Viewer, wire: Any) -> Any:
 def shown_actor(viewer: Viewer, actor: ActorWire | None) -> ActorWire | None:
     if actor is None or viewer.sees_operators:
         return actor
-    is_hidden = actor["type"] == ActorType.OPERATOR or (viewer.is_player and actor["type"] == ActorType.KEY)
-    return {"type": actor["type"], "name": None} if is_hidden else actor
+    unnamed = _UNNAMED_TO_PLAYERS if viewer.is_player else _UNNAMED_TO_SERVERS
+    return {"type": actor["type"], "name": None} if actor["type"] in unnamed else actor

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from games.models import GameBan
 from games.viewer import Viewer
 from groups.access.rights import ReadRights
-from groups.access.visibility import groups_seen_by, has_clients, shows_members_to
+from groups.access.visibility import Existence, conditions_to_try, has_clients, shows_members_to
 from groups.models import Group, Invitation, JoinRequest, KindPolicy, Member, Role
 from groups.queries import lookups
 from groups.rules.needs import not_a_member
@@ -22,7 +22,9 @@ def access_group(
     viewer: Viewer, group_id: str, *, needs: Right | None = None, deleted_too: bool = False
 ) -> Group:
     """`needs` is the right that a player must hold in it."""
-    group = _seen_group(viewer.outline).first(id=group_id, **viewer.parameters)
+    for exists in conditions_to_try(viewer):
+        if group := _seen_group(viewer.outline, exists).first(id=group_id, **viewer.parameters):
+            break
     if group is None or (group.soft_deleted_at and not deleted_too):
         raise NotFound("group not found")
     if group.soft_deleted_at and not ReadRights(viewer, group).is_insider:
@@ -41,8 +43,8 @@ def access_members(viewer: Viewer, group_id: str) -> ReadRights:
 
 
 @prepared
-def _seen_group(viewer: Viewer) -> QuerySet[Group]:
-    groups = groups_seen_by(viewer).filter(id=Param("id"))
+def _seen_group(viewer: Viewer, exists: Existence) -> QuerySet[Group]:
+    groups = Group.objects.filter(exists(viewer), game_id=viewer.game_id, id=Param("id"))
     return groups.annotate(shows_members=shows_members_to(viewer)) if viewer.is_player else groups
 
 

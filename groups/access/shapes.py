@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from audit.entries.actions import AuditAction
-from audit.entries.wire import shown_entry
+from audit.entries.wire import shown_actor, shown_entry
 from games.viewer import Allowed, Viewer, each_item
 from groups.access.rights import ReadRights
 from groups.access.visibility import is_seen_by
@@ -117,7 +117,10 @@ class Sight:
     def group(self, wire: Wire) -> Wire:
         if not self.viewer.is_player:
             return wire
-        return GROUP.of(wire) | {"parentGroupId": self.group_id(wire["parentGroupId"])}
+        shown = GROUP.of(wire)
+        if shown["parentGroupId"] is not None:
+            shown["parentGroupId"] = self.group_id(shown["parentGroupId"])
+        return shown
 
     def member(self, wire: Wire) -> Wire:
         return self._notes(MEMBER.of(wire), wire["groupId"]) if self.viewer.is_player else wire
@@ -136,18 +139,19 @@ class Sight:
     def audit_entry(self, wire: Wire) -> Wire:
         if not self.viewer.is_player:
             return shown_entry(self.viewer, wire)
-        shown = AUDIT_ENTRY.of(shown_entry(self.viewer, wire))
-        if shape := PAYLOAD_SHAPES.get(wire["action"]):
+        shown, action = AUDIT_ENTRY.of(wire), wire["action"]
+        shown["actor"] = shown_actor(self.viewer, wire["actor"])
+        if shape := PAYLOAD_SHAPES.get(action):
             return shown | {"payload": shape(self, wire["payload"])}
         payload = shown["payload"] = self._payload(wire["payload"], wire["groupId"])
         if payload.get("code") and not self._sees_code(wire["groupId"], _invitation_in(wire)):
             payload["code"] = None
-        if wire["action"] in _ABOUT_A_PARENT:
+        if action in _ABOUT_A_PARENT:
             payload |= {name: self.group_id(payload.get(name)) for name in ("before", "after")}
             shown["targetId"] = self.group_id(wire["targetId"])
-        elif wire["action"] in _ABOUT_A_RELATIONSHIP:
+        elif action in _ABOUT_A_RELATIONSHIP:
             shown["targetId"] = payload["groupBId"] = self.group_id(wire["targetId"])
-        elif wire["action"].startswith("proposal."):
+        elif action.startswith("proposal."):
             shown["targetId"] = self.group_id(wire["targetId"])
         return shown
 

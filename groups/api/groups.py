@@ -98,7 +98,7 @@ def _groups(viewer: Viewer, filters: FilterShape) -> PreparedList[Group]:
     scope = groups_seen_by(viewer) if viewer.is_player else Group.objects.filter(game_id=viewer.game_id)
     others = dict(filters)
     by_name = others.pop("q", None)
-    is_seen = exists_for(viewer, invited_to=Param("invited_to") if by_name else None)
+    is_seen = exists_for(viewer, invited_to=Param("invited_to"))
     rows = GroupSearchFilters.shaped(
         Group.objects.filter(is_seen, game_id=viewer.game_id).live(), others.items()
     )
@@ -138,7 +138,7 @@ class GroupViewSet(GroupsViewSet):
             return self._find(**values, **asked)
         if "q" in values:
             values |= NameSearch.of(self.game_id, values["q"])._asdict()
-            values["invited_to"] = secret_groups_inviting(self.viewer) if self.viewer.is_player else None
+        values["invited_to"] = secret_groups_inviting(self.viewer)
         found, page = _groups(self.viewer.outline, filters), PageQuery.read(request)
         return found.page(group_wire, within=self.game_id, **page, **values, **self.viewer.parameters)
 

@@ -1,17 +1,24 @@
 """What a player's own screens list: their groups, invitations and requests."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypedDict
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from games.viewer import Allowed, Viewer, nested
 from groups import wire
 from groups.access import shapes
-from groups.access.visibility import in_groups_seen_by, shows_members_to
+from groups.access.visibility import (
+    exists_for,
+    exists_uninvited_for,
+    in_groups_seen_by,
+    in_known_groups_seen_by,
+    secret_groups_inviting,
+    shows_members_to,
+)
 from groups.api.base import GroupsViewSet
 from groups.models import Invitation, JoinRequest, JoinRequestStatus, Member
 from groups.models.groups import UNSHOWN_OF_GROUP
@@ -45,23 +52,31 @@ class SentRequestWire(TypedDict):
 
 
 @cache
-def _memberships(viewer: Viewer, filters: FilterShape) -> PreparedList[Member]:
+def _memberships(viewer: Viewer, filters: FilterShape, are_own: bool) -> PreparedList[Member]:
     scope = Member.objects.of_player(viewer.game_id, _USER)
     rows = KindFilters.shaped(scope.active().with_role_ids(at=NOW), filters).defer(*UNSHOWN_OF_MEMBER)
-    return _beside_groups(in_groups_seen_by(viewer, rows, shows_members_to(viewer)), scope, by="joined_at")
+    if are_own:
+        return _beside_groups(in_known_groups_seen_by(viewer, rows), scope, by="joined_at")
+    return _beside_groups(in_groups_seen_by(viewer, rows, exists=_shows_members), scope, by="joined_at")
+
+
+def _shows_members(viewer: Viewer) -> Q:
+    """An invitation to a secret group does not show who is in it."""
+    return exists_uninvited_for(viewer) & shows_members_to(viewer)
 
 
 @cache
 def _invitations(viewer: Viewer) -> PreparedList[Invitation]:
     scope = Invitation.objects.filter(target_user_id=_USER, group__game_id=viewer.game_id)
-    return _beside_groups(in_groups_seen_by(viewer, scope.usable(at=NOW)), scope)
+    return _beside_groups(in_known_groups_seen_by(viewer, scope.usable(at=NOW)), scope)
 
 
 @cache
 def _join_requests(viewer: Viewer) -> PreparedList[JoinRequest]:
     scope = JoinRequest.objects.filter(player__game_id=viewer.game_id, player__user_id=_USER)
     rows = scope.filter(status=JoinRequestStatus.PENDING).select_related("player")
-    return _beside_groups(in_groups_seen_by(viewer, rows), scope)
+    exists = partial(exists_for, invited_to=Param("invited_to"))
+    return _beside_groups(in_groups_seen_by(viewer, rows, exists=exists), scope)
 
 
 def _beside_groups(rows: QuerySet[Any], scope: QuerySet[Any], by: str = "created_at") -> PreparedList[Any]:
@@ -77,7 +92,7 @@ class InboxViewSet(GroupsViewSet):
     def groups(self, request: Request, user_id: str) -> Page[MembershipWire]:
         """List the live groups in which a player is active, newest membership first."""
         filters, values = KindFilters.choose(request)
-        found = _memberships(self.viewer.outline, filters)
+        found = _memberships(self.viewer.outline, filters, user_id == self.viewer.user_id)
         return self._page(found, "member", wire.member_wire, user=user_id, **values)
 
     @open_to(Callers.PLAYERS, shows=nested(Allowed(), group=shapes.group, invitation=shapes.invitation))
@@ -92,9 +107,8 @@ class InboxViewSet(GroupsViewSet):
     def join_requests(self, request: Request, user_id: str) -> Page[SentRequestWire]:
         """List a player's pending join requests, newest first."""
         self.viewer.check_is(user_id)
-        return self._page(
-            _join_requests(self.viewer.outline), "request", wire.join_request_wire, user=user_id
-        )
+        found, invited_to = _join_requests(self.viewer.outline), secret_groups_inviting(self.viewer)
+        return self._page(found, "request", wire.join_request_wire, user=user_id, invited_to=invited_to)
 
     def _page(
         self, rows: PreparedList[Any], name: str, present: Callable[[Any], Any], **values: Any

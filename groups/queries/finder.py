@@ -100,7 +100,7 @@ def find_groups(
     first_leg, after = _read_cursor(cursor, criteria.order, legs) if cursor else (0, None)
     match, values = match_of(viewer.game_id, criteria, joinable_by)
     values |= viewer.parameters | {"text": q and fold(q)}
-    values["invited_to"] = secret_groups_inviting(viewer) if viewer.is_player else None
+    values["invited_to"] = secret_groups_inviting(viewer)
     few = (
         []
         if values["kinds"] == as_json_list([]) and match.has_kinds

@@ -3,6 +3,8 @@
 from collections import Counter
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from friends.services import blocks
 from groups.services import client_limits
@@ -70,6 +72,41 @@ def test_a_secret_group_exists_for_the_invited_until_the_invitation_runs_out(api
     assert why(bo.get(f"/v1/groups/{secret}/members")) == "not_a_member"
     travel(minutes=2)
     assert seen() == (404, None)
+
+
+def test_own_lists_follow_a_group_that_turns_secret_or_closes_to_clients(api, ada, bo, travel):
+    group = ada.group(acceptsRequests=True)
+    bo.post(f"/v1/groups/{group}/join-requests", {}).ok()
+
+    def lengths():
+        lists = [(ada, "users/ada/groups"), (bo, "users/ada/groups"), (bo, "groups")]
+        lists += [(bo, "users/bo/invitations"), (bo, "users/bo/join-requests")]
+        return [len(reader.get(f"/v1/{path}").ok()["items"]) for reader, path in lists]
+
+    assert lengths() == [1, 1, 1, 0, 1]
+    api.patch(f"/v1/groups/{group}", {"visibility": "secret"}).ok()
+    assert lengths() == [1, 0, 0, 0, 0]
+    ada.invitation(group, targetUserId="bo", expiresIn="1m")
+    assert lengths() == [1, 0, 1, 1, 1]
+    travel(minutes=2)
+    assert lengths() == [1, 0, 0, 0, 0]
+    ada.invitation(group, targetUserId="bo")
+    api.put("/v1/kinds/guild", {"owned": True}).ok()
+    assert lengths() == [0, 0, 0, 0, 0]
+
+
+def test_invitations_are_judged_only_where_one_could_show_a_secret_group(ada):
+    group = ada.group(visibility="secret")
+    with CaptureQueriesContext(connection) as queries:
+        for path in (
+            f"groups/{group}",
+            "groups",
+            "groups?q=a",
+            "users/ada/groups",
+            "users/ada/join-requests",
+        ):
+            ada.get(f"/v1/{path}").ok()
+    assert not any("groups_pendingrevocation" in query["sql"] for query in queries)
 
 
 def test_a_key_that_names_a_viewer_is_shown_no_secret_child_or_ally(api, group, path):
