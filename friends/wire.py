@@ -48,12 +48,12 @@ class FriendshipWire(TypedDict):
 
 
 def friendship_wire(side: Friendship, shown: ShownIds) -> FriendshipWire:
-    return {
-        "id": side.id,
-        "gameId": side.other.game_id,
-        "junjoUserId": shown[side.other_id],
-        "since": iso(side.created_at),
-    }
+    return friend_wire(side, side.other.game_id, shown[side.other_id])
+
+
+def friend_wire(side: Friendship, game_id: str, shown_id: str) -> FriendshipWire:
+    """For a caller who has not read the other player's row."""
+    return {"id": side.id, "gameId": game_id, "junjoUserId": shown_id, "since": iso(side.created_at)}
 
 
 class SentFriendRequestWire(TypedDict):

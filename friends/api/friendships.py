@@ -1,11 +1,12 @@
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from friends import shapes
 from friends.api.base import FriendsViewSet, StrictQuery
-from friends.api.paging import Cursor, page_of_own_pairs, page_of_pairs
-from friends.models import Friendship
+from friends.api.paging import Cursor, page_of_own_friendships, page_of_pairs
 from friends.queries import pairs
 from friends.queries.suggestions import suggestions_for
 from friends.queries.visibility import may_see_friends
@@ -14,6 +15,7 @@ from friends.wire import (
     FriendshipWire,
     FriendStandingWire,
     FriendSuggestionWire,
+    friend_wire,
     friendship_wire,
     suggestion_wire,
 )
@@ -55,29 +57,36 @@ class FriendViewSet(FriendsViewSet):
         scope.require_friends()
         if tag_id:
             scope.require_tags()
+        paging = {"limit": query["limit"], "cursor": query["cursor"]}
+        is_onlooker, is_whole = viewer not in (None, user_id), not tag_id and "online" not in query
+        if is_whole and not is_onlooker and not scope.is_network:
+            return self._own_friends(user_id, paging)
         if (owner := scope.find(user_id)) is None:
             return Page(items=[], nextCursor=None)
         # Tags are private, whatever the list is.
-        if (
-            viewer
-            and viewer != user_id
-            and (tag_id or not may_see_friends(scope, owner, scope.find_other(viewer)))
-        ):
+        if viewer and is_onlooker and (tag_id or not may_see_friends(scope, owner, scope.find_other(viewer))):
             raise NotFound("friends list not found")
-        paging = {"limit": query["limit"], "cursor": query["cursor"]}
-        if tag_id or owner.plays_several or "online" in query:
-            rows = (
-                pairs.tagged_friendships_of(scope, owner, tag_id)
-                if tag_id
-                else pairs.friendships_of(scope, owner)
-            )
-            if "online" in query:
-                rows = filter_online(self.viewer, rows, query["online"], player="other")
-            found, cursor = page_of_pairs(rows.select_related("other"), **paging)
-        else:
-            found, cursor = page_of_own_pairs(Friendship, owner.ids[0], **paging)
+        if is_whole and not owner.plays_several:
+            return self._own_friends(user_id, paging)
+        rows = (
+            pairs.tagged_friendships_of(scope, owner, tag_id)
+            if tag_id
+            else pairs.friendships_of(scope, owner)
+        )
+        if "online" in query:
+            rows = filter_online(self.viewer, rows, query["online"], player="other")
+        found, cursor = page_of_pairs(rows.select_related("other"), **paging)
         shown = scope.shown_ids(side.other for side in found)
         return Page(items=[friendship_wire(side, shown) for side in found], nextCursor=cursor)
+
+    def _own_friends(self, user_id: str, paging: dict[str, Any]) -> Page[FriendshipWire]:
+        """Of someone who plays no sibling game, so that all their friends are this game's players."""
+        game_id = self.game_id
+        found, cursor = page_of_own_friendships(game_id, user_id, **paging)
+        return {
+            "items": [friend_wire(side, game_id, side.other_user_id) for side in found],
+            "nextCursor": cursor,
+        }
 
     @open_to(Callers.PLAYERS)
     @extend_schema(responses={204: None})

@@ -1,11 +1,13 @@
 """Pages whose cursor is a position, `TIME|ID`, so that it outlives the row that it came from."""
 
 from datetime import datetime
+from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet, Subquery
 
-from friends.models import Pair
+from friends.models import Friendship, Pair
+from games.models import Player
 from junjo.clock import for_sql, iso
 from junjo.db.prepared import Param, prepared
 from junjo.http import fields
@@ -27,25 +29,29 @@ class Cursor(fields.Text):
         return moment, row_id
 
 
-def page_of_pairs(rows: QuerySet[P], *, limit: int, cursor: Position | None) -> tuple[list[P], str | None]:
-    """Newest first, with the cursor of the next page."""
-    if cursor is not None:
-        rows = older_than(rows, "created_at", *cursor)
-    return _as_page(list(newest(rows, "created_at", limit)), limit)
+def page_of_pairs(*parts: QuerySet[P], limit: int, cursor: Position | None) -> tuple[list[P], str | None]:
+    """Newest first, with the cursor of the next page. Each part is read along its own index."""
+    found: list[P] = []
+    for rows in parts:
+        found += newest(older_than(rows, "created_at", *cursor) if cursor else rows, "created_at", limit)
+    return _as_page(sorted(found, key=attrgetter("created_at", "id"), reverse=True), limit)
 
 
-def page_of_own_pairs(
-    model: type[P], player_id: str, *, limit: int, cursor: Position | None
-) -> tuple[list[P], str | None]:
-    """`page_of_pairs` for all of one player's rows, each with its `other`, by a prepared statement."""
+def page_of_own_friendships(
+    game_id: str, user_id: str, *, limit: int, cursor: Position | None
+) -> tuple[list[Any], str | None]:
+    """`page_of_pairs` for all of one player's, each with its `other_user_id`, by one prepared statement."""
     until, row_id = cursor or (END_OF_TIME, "")
-    return _as_page(_own_pairs(model, limit).all(player=player_id, until=for_sql(until), id=row_id), limit)
+    found = _own_friendships(limit).all(game=game_id, user=user_id, until=for_sql(until), id=row_id)
+    return _as_page(found, limit)
 
 
 @prepared
-def _own_pairs(model: type[P], limit: int) -> QuerySet[P]:
-    rows = model._default_manager.filter(player_id=Param("player")).select_related("other")
-    rows = rows.defer("player", "other__folded_user_id", "other__own_junjo_user_id", "other__created_at")
+def _own_friendships(limit: int) -> QuerySet[Friendship]:
+    # A subquery and no join, so that the planner reads the list in the order of its index.
+    player = Subquery(Player.objects.filter(game_id=Param("game"), user_id=Param("user")).values("id"))
+    rows = Friendship.objects.filter(player=player).only("created_at")
+    rows = rows.annotate(other_user_id=F("other__user_id"))
     return newest(older_than(rows, "created_at", Param("until"), Param("id")), "created_at", limit)
 
 

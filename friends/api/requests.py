@@ -20,6 +20,9 @@ from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from players.api.including import include_field, includes_profiles
 
+# Anyone can send a player a request, so even the list that asks for no page must end.
+UNPAGED_INBOUND = 1000
+
 
 class FriendRequestQuery(StrictQuery):
     include = include_field()
@@ -51,19 +54,18 @@ class FriendRequestViewSet(FriendsViewSet):
     def list(self, request: Request, user_id: str) -> Response:
         """List a player's pending requests, newest first.
 
-        Without `limit` or `cursor` it returns them all. `limit` counts both directions together.
+        `limit` counts both directions together. Without it or `cursor`, the page has room for as many as the
+        player may send and 1,000 more.
         """
         self.viewer.check_is(user_id)
         query = FriendRequestQuery.read(request)
         self.scope.require_friends()
         if (person := self.scope.find(user_id)) is None:
             return Response(FriendRequestsWire(inbound=[], outbound=[], nextCursor=None))
-        rows = requests_of(self.scope, person, query["direction"]).select_related("player", "other")
-        if query["limit"] or query["cursor"]:
-            limit = query["limit"] or settings.MAX_PAGE_SIZE
-            found, next_cursor = page_of_pairs(rows, limit=limit, cursor=query["cursor"])
-        else:
-            found, next_cursor = [*rows.order_by("-created_at", "-id")], None
+        directions = ["in", "out"] if query["direction"] == "both" else [query["direction"]]
+        parts = [requests_of(self.scope, person, one).select_related("player", "other") for one in directions]
+        limit = query["limit"] or (settings.MAX_PAGE_SIZE if query["cursor"] else self._most_unpaged())
+        found, next_cursor = page_of_pairs(*parts, limit=limit, cursor=query["cursor"])
         shown = self.scope.shown_ids(player for row in found for player in (row.player, row.other))
         return Response(
             FriendRequestsWire(
@@ -72,6 +74,9 @@ class FriendRequestViewSet(FriendsViewSet):
                 nextCursor=next_cursor,
             )
         )
+
+    def _most_unpaged(self) -> int:
+        return self.scope.config.friends_max_pending_requests + UNPAGED_INBOUND
 
     @open_to(Callers.PLAYERS, shows=shapes.FRIENDSHIP)
     @extend_schema(responses=FriendshipWire)

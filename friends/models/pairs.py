@@ -29,6 +29,9 @@ class Pair(Identified):
 class FriendRequest(Pair):
     """`player` asks `other`. A response deletes the row."""
 
+    class Meta(Pair.Meta):
+        indexes = [models.Index(fields=["other", "created_at", "id"], name="friendrequest_inbound")]
+
 
 class Friendship(Pair):
     """`player`'s side of a friendship. The other side is a second row with the same `created_at`."""

@@ -16,6 +16,9 @@ from junjo.http import fields
 from junjo.http.callers import Callers, open_to
 from junjo.http.inputs import Query
 
+# Any group can lengthen another's list.
+MAX_INCOMING_LISTED = 1000
+
 
 class RelationshipBody(ActorBody):
     type = fields.Text(64)
@@ -31,7 +34,10 @@ class DirectionQuery(Query):
         ["out", "in"],
         default="out",
         blank_is_unset=True,
-        help_text="`in` lists what others hold towards this group.",
+        help_text=f"`in` lists what others hold towards this group, {MAX_INCOMING_LISTED:,} at most.",
+    )
+    after = fields.Text(
+        default=None, blank_is_unset=True, help_text="Only those whose other group's id comes after this one."
     )
 
 
@@ -47,15 +53,20 @@ class RelationshipViewSet(GroupsViewSet):
     def list(self, request: Request, group_id: str) -> Response:
         """List the relationships that a group has with others."""
         self.look_as_named_viewer()
-        group, is_incoming = self.group(group_id), DirectionQuery.read(request)["direction"] == "in"
+        group, query = self.group(group_id), DirectionQuery.read(request)
+        is_incoming = query["direction"] == "in"
         rows = (
             group.incoming_relationships.filter(group__soft_deleted_at=None)
             if is_incoming
             else group.relationships.all()
         )
         far_side = "group" if is_incoming else "other"
+        if query["after"] is not None:
+            rows = rows.filter(**{f"{far_side}_id__gt": query["after"]})
         seen = in_groups_seen_by(self.viewer, rows, field=far_side).order_by(f"{far_side}_id")
-        return Response([relationship_wire(row) for row in seen])
+        return Response(
+            [relationship_wire(row) for row in (seen[:MAX_INCOMING_LISTED] if is_incoming else seen)]
+        )
 
     @open_to(Callers.PLAYERS, shows=shapes.RELATIONSHIP)
     @extend_schema(parameters=[ViewerQuery], responses=RelationshipWire)

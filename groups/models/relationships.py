@@ -25,9 +25,10 @@ class Relationship(models.Model):
 
     class Meta:
         indexes = [
+            models.Index(fields=["other", "group"], name="relationship_incoming"),
             models.Index(
                 fields=["expires_at"], name="relationship_expiry", condition=Q(expires_at__isnull=False)
-            )
+            ),
         ]
         constraints = [
             models.UniqueConstraint(fields=["group", "other"], name="relationship_unique"),

@@ -74,7 +74,7 @@ def test_suggestions_rank_by_shared_friends_in_a_fixed_number_of_queries(game, d
         {"junjoUserId": "seven", "mutualCount": 7, "sampleMutualJunjoUserIds": friends[:5]},
         {"junjoUserId": "two", "mutualCount": 2, "sampleMutualJunjoUserIds": friends[:2]},
     ]
-    with django_assert_num_queries(4):
+    with django_assert_num_queries(3):
         assert len(game.listed("ada")) == 7
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from events.models import Delivery
+from friends.api import requests
 from games.models import Player
 
 
@@ -44,6 +45,16 @@ def test_an_id_that_cannot_be_stored_is_named(game, bad):
     assert game.ask("x" * 256, "bo").message.startswith("userId: ")
     assert game.tag("ada", bad).status == 400
     assert not Player.objects.exists()
+
+
+def test_other_players_cannot_lengthen_the_unpaged_list_without_end(game, monkeypatch):
+    monkeypatch.setattr(requests, "UNPAGED_INBOUND", 2)
+    game.configure(maxPendingRequests=1)
+    ids = [game.request(other, "ada") for other in ("bo", "cy", "di")] + [game.request("ada", "eve")]
+    first = game.get("ada", "friend-requests").ok()
+    rest = game.get("ada", f"friend-requests?cursor={first['nextCursor']}").ok()
+    assert [item["id"] for item in first["outbound"] + first["inbound"]] == ids[:0:-1]
+    assert ([item["id"] for item in rest["inbound"]], rest["nextCursor"]) == (ids[:1], None)
 
 
 def test_requests_are_whole_unless_a_page_is_asked_for(game):

@@ -52,3 +52,17 @@ def test_a_relationship_is_one_direction_of_one_pair(api):
     pairs = (ours, ally), (ours, rival), (rival, ours)
     assert [api.get(path(*pair)).body.get("type") for pair in pairs] == ["ally", None, "rival"]
     assert api.put(path(ours, ours), {"type": "ally"}).status == api.delete(path(ours, ours)).status == 400
+
+
+def test_incoming_relationships_are_listed_a_part_at_a_time(api, monkeypatch):
+    monkeypatch.setattr("groups.api.relationships.MAX_INCOMING_LISTED", 2)
+    group, others = api.group(), sorted(api.group() for _ in range(3))
+    for other in others:
+        api.put(f"/v1/groups/{other}/relationships/{group}", {"type": "rival", "mutual": True}).ok()
+
+    def listed(query, side):
+        return [item[side] for item in api.get(f"/v1/groups/{group}/relationships?{query}").ok()]
+
+    assert listed("direction=in", "groupAId") == others[:2]
+    assert listed(f"direction=in&after={others[1]}", "groupAId") == others[2:]
+    assert listed("direction=out", "groupBId") == others
