@@ -8,6 +8,7 @@ from console.demo import add_demo_games
 from deployment.clan_hall.game import close_clan_hall, open_clan_hall
 from deployment.first_run import create_first_game, create_first_operator
 from deployment.listener import address_of, listen
+from deployment.migrating import migrate_in_child
 from junjo import __version__
 from junjo.db.setup import divide_connections, migrated_database
 from junjo.settings.operations import check_operations_auth
@@ -18,6 +19,7 @@ def serve(*, host: str, port: int, workers: int, demo: bool = False) -> None:
     listener = listen(host, port)
     address = address_of(listener)
     divide_connections(workers)
+    migrate_in_child()
     with migrated_database():
         # Each is printed as soon as it exists: a secret would be lost if a later step failed.
         _tell(create_first_game(address))

@@ -5,9 +5,10 @@ import socket
 import stat
 import subprocess
 
+import psutil
 import pytest
 
-from tests.support.servers import ROOT
+from tests.support.servers import ROOT, wait_for
 
 
 @pytest.mark.empty_database
@@ -83,3 +84,15 @@ def test_an_unreachable_database_is_one_line(deployment):
         line = one_line_from(deployment.run("serve", DATABASE_URL=url))
     assert "DATABASE_URL" in line
     assert "hunter2" not in line
+
+
+@pytest.mark.empty_database
+def test_the_first_run_migrates_in_a_child_that_ends_with_the_server(deployment):
+    server = deployment.start("serve")
+    (child,) = wait_for(psutil.Process(server.process.pid).children)
+    assert "listening" not in server.output
+    child.suspend()  # So that it cannot end by finishing.
+    server.stop()
+    child.resume()
+    wait_for(lambda: not child.is_running() or child.status() == psutil.STATUS_ZOMBIE)
+    assert deployment.run("migrate", "--check").returncode == 1
