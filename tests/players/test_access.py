@@ -91,7 +91,7 @@ def test_own_lists_follow_a_group_that_turns_secret_or_closes_to_clients(api, ad
     travel(minutes=2)
     assert lengths() == [1, 0, 0, 0, 0]
     ada.invitation(group, targetUserId="bo")
-    api.put("/v1/kinds/guild", {"owned": True}).ok()
+    api.put("/v1/kinds/guild", {"owned": True, "clients": None}).ok()
     assert lengths() == [0, 0, 0, 0, 0]
 
 
