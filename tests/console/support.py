@@ -30,6 +30,7 @@ from operators.models import Operator
 from players.models import SignInProvider
 from players.providers.presets import PRESETS
 from tests.support.client import segment
+from tests.support.database import every_row
 from tests.support.providers import SHARED_SECRET
 from tests.support.tokens import configure, player_of
 
@@ -106,10 +107,7 @@ def stored():
         )
         for model in apps.get_app_config(label).get_models()
     ]
-    return [
-        list(model.objects.order_by("pk").values_list())
-        for model in [*models, AuditEntry, AuditSettings, Job]
-    ]
+    return list(every_row([*models, AuditEntry, AuditSettings, Job]))
 
 
 @contextmanager
