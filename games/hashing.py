@@ -4,6 +4,8 @@ from base64 import b64decode
 
 from django.contrib.auth import hashers
 
+from junjo.db.postgresql.greenlets import off_the_loop
+
 
 class Scrypt:
     """Salted scrypt hashes in Django's format, at a chosen cost."""
@@ -13,13 +15,12 @@ class Scrypt:
         self._hasher.work_factor, self._hasher.parallelism = work_factor, 1
 
     def hash(self, secret: str) -> str:
-        return self._hasher.encode(secret, self._hasher.salt())
+        return off_the_loop(lambda: self._hasher.encode(secret, self._hasher.salt()))
 
     def verify(self, secret: str, secret_hash: str) -> bool:
+        verify = _verify_imported if is_imported(secret_hash) else self._hasher.verify
         try:
-            if is_imported(secret_hash):
-                return _verify_imported(secret, secret_hash)
-            return self._hasher.verify(secret, secret_hash)
+            return off_the_loop(lambda: verify(secret, secret_hash))
         except ValueError:  # Someone has edited the hash.
             return False
 

@@ -6,6 +6,7 @@ from django.db.models import Subquery
 from chat.models import ChatSettings
 from chat.words import WordFilter
 from games.texts import TextCheck
+from junjo.db.postgresql.greenlets import off_the_loop
 from junjo.db.prepared import Param, Prepared
 from junjo.errors import TextRefused
 
@@ -30,7 +31,8 @@ def _check_no_blocked_word(game_id: str, version: str, texts: Mapping[str, str])
 
 @lru_cache(maxsize=16)
 def _compiled(game_id: str, version: str) -> WordFilter:
-    return WordFilter(get_chat_settings(game_id).blocked_words)
+    words = get_chat_settings(game_id).blocked_words
+    return off_the_loop(lambda: WordFilter(words))  # The longest list takes about a second.
 
 
 WORDS_CHECK = TextCheck(
