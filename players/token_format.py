@@ -50,21 +50,22 @@ def encode_token(claims: TokenClaims) -> str:
 
 def decode_token(token: str) -> TokenClaims | None:
     """None unless this deployment made the token. It may still have expired or been ended."""
-    return _decode(token, settings.SECRET_KEY)
+    try:
+        return _decode(token, settings.SECRET_KEY)
+    except (InvalidTag, ValueError):
+        return None
 
 
 # A request's rate limit reads its token and then its view does, and a screen makes several requests.
+# It raises for a bad token, so that those, which anyone can send and of any length, are not kept.
 @lru_cache(maxsize=1024)
-def _decode(token: str, secret_key: str) -> TokenClaims | None:
-    try:
-        text = token.removeprefix(TOKEN_PREFIX)
-        sealed = b64decode(text + "=" * (-len(text) % 4), altchars=b"-_", validate=True)
-        plain = _cipher(secret_key).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
-    except (InvalidTag, ValueError):
-        return None
+def _decode(token: str, secret_key: str) -> TokenClaims:
+    text = token.removeprefix(TOKEN_PREFIX)
+    sealed = b64decode(text + "=" * (-len(text) % 4), altchars=b"-_", validate=True)
+    plain = _cipher(secret_key).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
     # Base64 has several spellings of the same bytes, and only the one that was issued counts.
     if urlsafe_b64encode(sealed).decode().rstrip("=") != text:
-        return None
+        raise ValueError("not the issued spelling")
     return TokenClaims(*orjson.loads(plain))
 
 

@@ -10,6 +10,7 @@ from games.keys import issue_key, revoke_key
 from games.models import ApiKey, Game, Player
 from junjo import clock
 from junjo.redaction import redact_own_secrets
+from players import token_format
 from tests.support.client import Api
 from tests.support.games import read_only
 from tests.support.providers import AUDIENCE, ISSUER, SHARED_SECRET, id_token
@@ -84,6 +85,12 @@ def test_a_token_that_was_altered_or_made_elsewhere_is_invalid(api, settings):
         assert state(holding(api, text)) == ENDED, text
     settings.SECRET_KEY = "that of another deployment"
     assert state(holding(api, token)) == ENDED
+
+
+def test_a_bad_token_is_not_kept_in_memory():
+    token_format._decode.cache_clear()
+    assert token_format.decode_token("jp_" + "A" * 60_000) is None
+    assert token_format._decode.cache_info().currsize == 0
 
 
 def test_a_token_opens_neither_the_admin_api_nor_the_operations_log_and_is_kept_out_of_logs(api):
