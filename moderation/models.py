@@ -93,6 +93,12 @@ class Report(Identified):
             models.Index(fields=["game", "created_at", "id"], name="report_newest"),
             models.Index(fields=["game", "status", "created_at", "id"], name="report_by_status"),
             models.Index(fields=["reporter", "created_at"], name="report_by_reporter"),
+            # Those that were closed together. `report_one_open` finds a target's open ones.
+            models.Index(
+                fields=["game", "target_id", "resolved_at", "created_at", "id"],
+                condition=Q(resolved_at__isnull=False),
+                name="report_closed_by_target",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -73,7 +73,8 @@ class PlayerReportViewSet(GameViewSet):
         query, scope = PlayerReportQuery.read(request), Report.objects.filter(game_id=self.game_id)
         query["accused__user_id"] = query.pop("user_id")
         found = scope.with_evidence().filter(**{name: value for name, value in query.items() if value})
-        return Response(cursor_page(found, report_wire, scope=scope, **PageQuery.read(request)))
+        paging = PageQuery.read(request)
+        return Response(cursor_page(found, report_wire, scope=scope, within=self.game_id, **paging))
 
     @open_to(Callers.SERVER)
     @extend_schema(responses=ReportWire)

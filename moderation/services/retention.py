@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from chat.queries.config import get_chat_settings
@@ -10,6 +11,7 @@ from junjo import clock
 from junjo.db.batches import batches_until_empty
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
+from junjo.tombstones import leave_tombstones
 from moderation.models import Report
 
 KEPT_FOR_DAYS = 365
@@ -30,5 +32,7 @@ def expire_reports(job: Job) -> Steps:
     days = max(KEPT_FOR_DAYS, get_chat_settings(job.game_id).retention_days)
     old = Report.objects.filter(game_id=job.game_id, created_at__lt=clock.now() - timedelta(days=days))
     for batch in batches_until_empty(old.order_by("created_at"), most=REPORTS_IN_A_BATCH):
-        job.done += batch.delete()[0]
+        with transaction.atomic():
+            leave_tombstones(batch, game="game_id", owner="game_id")
+            job.done += batch.delete()[0]
         yield None

@@ -1,6 +1,10 @@
+import pytest
+from django.db import connection
+
 from events.webhooks.chat import discord_message, slack_message
 from junjo.jobs import finish_job
 from moderation.models import EvidenceMessage, Report
+from moderation.queries.reports import closed_together_with
 from moderation.services import reports
 from moderation.services.retention import expire_reports
 from tests.support.guilds import from_now
@@ -182,3 +186,21 @@ def test_reports_go_with_their_evidence_after_a_year_unless_messages_are_kept_lo
     clan.configure(retentionDays=30)
     expire_reports()
     assert ([one.id for one in Report.objects.all()], EvidenceMessage.objects.count()) == ([recent["id"]], 0)
+
+
+def test_a_list_of_reports_goes_on_from_one_that_has_expired(clan, travel):
+    rude = clan.say("veteran")
+    for reporter in ("recruit", "owner"):
+        clan.report(reporter, messageId=rude).ok()
+    cursor = clan.api.get("/v1/reports?limit=1").ok()["nextCursor"]
+    travel(days=366)
+    expire_reports()
+    assert clan.api.get(f"/v1/reports?cursor={cursor}").ok()["items"] == []
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="it reads SQLite's plan")
+def test_reports_that_were_closed_together_are_found_by_their_target(clan):
+    closed = clan.report("recruit", messageId=clan.say("veteran")).ok()["id"]
+    clan.api.post(f"/v1/reports/{closed}/resolve", {"outcome": "actioned"}).ok()
+    together = closed_together_with(Report.objects.get())
+    assert "report_closed_by_target" in together.with_players().order_by("created_at", "id").explain()
