@@ -12,23 +12,24 @@ from junjo.db.saving import insert
 # Sent to one endpoint on request. It is in no log or stream.
 TEST_EVENT = "webhook.test"
 
-# The lock keeps an endpoint from being deleted between this read and the commit.
-_LISTENING = Prepared(
-    WebhookEndpoint.objects.filter(Q(disabled_at=None) | Q(disabled_by_failures=True), game_id=Param("game")),
-    lock="KEY SHARE",
+_ENDPOINTS = WebhookEndpoint.objects.filter(
+    Q(disabled_at=None) | Q(disabled_by_failures=True), game_id=Param("game")
 )
-
+_LISTENING = Prepared(_ENDPOINTS)
+# The lock keeps an endpoint from being deleted before the commit. A write takes it after all its others.
+_LOCKED = Prepared(_ENDPOINTS, lock="KEY SHARE")
 
 Endpoints = Callable[[], list[WebhookEndpoint]]
 
 
 def listening_endpoints(game_id: str) -> Endpoints:
-    """A write that asks before its other reads spares this one a round trip of its own."""
+    """A write that asks before its other reads saves a round trip, unless an endpoint wants its events."""
     return _LISTENING.later(game=game_id)
 
 
 def queue_deliveries(events: Sequence[Event], endpoints: Endpoints | None = None) -> None:
-    endpoints = endpoints or listening_endpoints(events[0].game_id)
+    if endpoints and not any(is_wanted(event.type, one.events) for one in endpoints() for event in events):
+        return
     insert(
         *(
             Delivery(
@@ -37,7 +38,7 @@ def queue_deliveries(events: Sequence[Event], endpoints: Endpoints | None = None
                 next_attempt_at=event.created_at,
                 created_at=event.created_at,
             )
-            for endpoint in endpoints()
+            for endpoint in _LOCKED.all(game=events[0].game_id)
             for event in events
             if is_wanted(event.type, endpoint.events)
         )

@@ -66,7 +66,7 @@ def join_group(
         checked_against = group.passcode_hash
         check_passcode(group, user_id, passcode)
         with entering(group, user_id, actor, attempt, leave_others=leave_others) as (change, others):
-            # The door may have changed while the passcode was being checked, outside the lock.
+            # The visibility or the passcode may have changed while it was checked, outside the lock.
             if group.visibility == Visibility.PUBLIC and group.passcode_hash == checked_against:
                 return admit(change, user_id, leaving=others, via="public-join")
 

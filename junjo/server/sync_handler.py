@@ -110,7 +110,8 @@ class SyncHandler:
 def _is_brief(context: RequestContext) -> bool:
     """Whether the body is quick to act on: it is small, not compressed, and has no passcode to hash."""
     body = context.environ["wsgi.input"].getvalue()
-    return len(body) <= BRIEF_BODY_BYTES and body.isascii() and b"passcode" not in body.lower()
+    is_plain_json = body.lstrip()[:1] in (b"", b"{") and b"\0" not in body
+    return len(body) <= BRIEF_BODY_BYTES and is_plain_json and b"passcode" not in body.lower()
 
 
 async def send_response(context: RequestContext, response: Any) -> None:

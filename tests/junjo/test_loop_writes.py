@@ -8,6 +8,7 @@ import pytest
 import uvloop
 from django.db import connection
 
+from counters.services.locks import _KEY
 from groups.services import entry
 from junjo.db.postgresql.queue import StatementQueue
 from junjo.server import loop_pool, pools
@@ -150,3 +151,39 @@ def test_adding_to_a_counter_takes_three_round_trips_of_its_own(api, group, monk
         return await server.post(path, body), len(trips)
 
     assert run(scenario()) == (200, 3)
+
+
+def test_a_write_holds_no_webhook_while_it_waits_for_another_lock(api, group, other_session, settings):
+    """Applying a config file takes the periods' lock, and then deletes endpoints."""
+    settings.WEBHOOK_ALLOW_PRIVATE_HOSTS = True
+    game = api.post("/v1/webhooks", {"url": "http://127.0.0.1/never-sent"}).ok()["gameId"]
+
+    async def scenario():
+        server = await Server(api).with_idle_connections(1)
+        other_session.execute(f"SELECT pg_advisory_xact_lock{_KEY}", [game])
+        adding = asyncio.create_task(server.post(f"/v1/groups/{group}/counters", {"add": {"gold": 1}}))
+        await until_one_waits(other_session)
+        free = other_session.execute("SELECT 1 FROM events_webhookendpoint FOR UPDATE SKIP LOCKED").fetchall()
+        other_session.rollback()
+        return len(free), await adding
+
+    assert run(scenario()) == (1, 200)
+
+
+def test_writes_that_wait_for_a_lock_leave_a_connection_for_reads(api, group, other_session, monkeypatch):
+    monkeypatch.setitem(connection.settings_dict, "MAX_CONNECTIONS", 9)
+    monkeypatch.setattr(connection.destination.pool, "limit", 9)
+
+    async def scenario():
+        server = await Server(api).with_idle_connections(4)
+        assert await server.join(group, "first") == 201
+        lock(other_session, group)
+        joins = [server.join(group, f"p{number}") for number in range(12)]
+        while other_session.execute("SELECT COUNT(*) FROM pg_locks WHERE NOT granted").fetchone()[0] < 6:
+            await asyncio.sleep(0.01)
+        read = await call(server.app, "GET", "/v1/webhooks", token=api.token)
+        other_session.rollback()
+        await asyncio.gather(*joins)
+        return read.status
+
+    assert run(scenario()) == 200

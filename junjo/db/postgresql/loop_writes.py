@@ -19,6 +19,9 @@ from junjo.db.statements import Pending, Result
 
 T = TypeVar("T")
 
+# The writers' threads hold some too, and all of them may wait for one lock. Reads must still find one.
+SHARE_OF_CONNECTIONS = 0.25
+
 
 class _Unguarded(base.DatabaseWrapper):
     """Django refuses these on an event loop, which they would block. In a greenlet they do not."""
@@ -55,7 +58,9 @@ class LoopWrites:
     async def run(self, work: Callable[[], T]) -> T:
         """Raises `NeedsThread`, before the work has begun, unless a connection is idle: making one blocks."""
         wrapper = self._spare.pop() if self._spare else _LoopWrapper(self._reads)
-        if (connection := wrapper.destination.pool.take_if_idle()) is None:
+        pool = wrapper.destination.pool
+        is_over_share = self._greenlets.running + 1 > pool.limit * SHARE_OF_CONNECTIONS
+        if is_over_share or (connection := pool.take_if_idle()) is None:
             self._spare.append(wrapper)
             raise NeedsThread
         wrapper.adopt(connection)
