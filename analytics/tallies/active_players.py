@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
+from django.db import connection
 from django.db.models import Q
 
 from analytics.models import ActiveDay, Metric, TallyMarks
@@ -19,8 +20,8 @@ from audit.seals.logs import Log
 from audit.seals.waiting import oldest_unsealed
 from junjo import clock
 from junjo.db.batches import delete_in_steps, windows
-from junjo.db.json_lists import json_texts
-from junjo.db.saving import insert
+from junjo.db.json_lists import JSON_ELEMENTS, as_json_list, json_texts
+from junjo.db.prepared import submit
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
 from players.models import Profile
@@ -29,6 +30,12 @@ from players.models import Profile
 SEEN_LATE = timedelta(minutes=2)
 DAYS_KEPT = timedelta(days=2)
 
+# No read of who is known: PostgreSQL has no statistics for a new day, and would scan all of its rows.
+_INSERT_NEW = """
+    INSERT INTO analytics_activeday (game_id, day, player_id) SELECT %s, {day}, value FROM {players}
+    WHERE TRUE ON CONFLICT DO NOTHING
+"""
+
 
 def count_as_active(marks: TallyMarks, sightings: Iterable[tuple[str | None, datetime]]) -> None:
     """Inside `tallying`. Each is the id of a player's row, if there is one, and a time."""
@@ -36,11 +43,11 @@ def count_as_active(marks: TallyMarks, sightings: Iterable[tuple[str | None, dat
     for player_id, moment in sightings:
         if player_id is not None:
             by_day[moment.date()].add(player_id)
+    as_day = "CAST(%s AS date)" if connection.vendor == "postgresql" else "%s"
+    sql = _INSERT_NEW.format(day=as_day, players=JSON_ELEMENTS[connection.vendor].format("%s"))
     for day, player_ids in by_day.items():
-        known = ActiveDay.objects.filter(game=marks.game_id, day=day, player__in=json_texts(player_ids))
-        new = player_ids.difference(known.values_list("player", flat=True))
-        insert(*(ActiveDay(game_id=marks.game_id, day=day, player_id=player_id) for player_id in new))
-        counts[Metric.ACTIVE_PLAYERS][day.isoformat()] = len(new)
+        inserted = submit(sql, [marks.game_id, day.isoformat(), as_json_list(sorted(player_ids))])
+        counts[Metric.ACTIVE_PLAYERS][day.isoformat()] = inserted.result.rows_changed
     add_counts(marks, counts)
 
 

@@ -1,15 +1,17 @@
 """Entering new and renamed groups in the index of names, which `groups.queries.search` reads."""
 
+from collections.abc import Iterator
 from zlib import crc32
 
 import orjson
 from django.db import connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import F
 
 from groups.models import Group, NameIndexEntry
 from groups.models.groups import AWAITS_INDEXING
 from groups.queries.search import SAMPLE_ONE_IN
 from junjo.db.json_lists import JSON_ELEMENTS
+from junjo.db.prepared import Param, Prepared
 from junjo.jobs import Steps, job_kind
 from junjo.models import Job
 from junjo.names.ngrams import index_keys
@@ -23,14 +25,22 @@ _INSERT_ENTRIES = """
     SELECT CAST(listed.value AS bigint), named.id, named.created_at, %s
     FROM {keys} AS listed, groups_group AS named WHERE named.id = %s
 """
+# PostgreSQL guesses that nearly every group waits. Only the order and the limit make it use the index.
+_NEXT_WAITING_GAME = Prepared(
+    Group.with_gone.filter(AWAITS_INDEXING, game_id__gt=Param("after"))
+    .order_by("game_id")
+    .values_list("game_id")[:1]
+)
 
 
 def has_unindexed_names() -> bool:
-    return Group.with_gone.filter(AWAITS_INDEXING).exists()
+    return any(_games_with_unindexed_names())
 
 
-def _games_with_unindexed_names() -> QuerySet[Group, str]:
-    return Group.with_gone.filter(AWAITS_INDEXING).values_list("game_id", flat=True).distinct()
+def _games_with_unindexed_names() -> Iterator[str]:
+    game_id = ""
+    while game_id := _NEXT_WAITING_GAME.value(after=game_id):
+        yield game_id
 
 
 @job_kind("name-indexing", games=_games_with_unindexed_names)
