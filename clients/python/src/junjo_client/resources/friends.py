@@ -108,7 +108,7 @@ class FriendRequests(Resource[Transport]):
         cursor: str | None = None,
         include_profile: bool = False,
     ) -> Call[Page[FriendRequest]]:
-        """Pending requests, those received before those sent. Without `limit`, all of them."""
+        """Pending requests, those received before those sent. Even without `limit`, a long list is paged."""
         return Call(
             "GET",
             path("users/{}/friend-requests", user_id),

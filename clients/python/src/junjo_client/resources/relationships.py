@@ -38,7 +38,14 @@ class Relationships(Resource[Transport]):
 
     @operation
     def list(
-        self, group_id: str, *, direction: Literal["out", "in"] | None = None
+        self, group_id: str, *, direction: Literal["out", "in"] | None = None, after: str | None = None
     ) -> Call[list[Relationship]]:
-        """With `direction="in"`, what other groups hold towards this one."""
-        return read(path("groups/{}/relationships", group_id), list[Relationship], given(direction=direction))
+        """With `direction="in"`, what other groups hold towards this one.
+
+        That list stops at 1,000. To go on, give the id of its last group as `after`.
+        """
+        return read(
+            path("groups/{}/relationships", group_id),
+            list[Relationship],
+            given(direction=direction, after=after),
+        )
