@@ -1331,11 +1331,13 @@ export interface components {
         };
         RelationshipListQuery: {
             /**
-             * @description `in` lists what others hold towards this group.
+             * @description `in` lists what others hold towards this group, 1,000 at most.
              * @default out
              * @enum {string}
              */
             direction?: "out" | "in";
+            /** @description Only those whose other group's id comes after this one. */
+            after?: string;
         };
         ReportCreatedEvent: {
             id: string;
