@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from django.db import connections
+from django.db.migrations.loader import MigrationLoader
 
 from junjo.db.setup import migrated_database
 
@@ -16,6 +17,7 @@ def migrate_in_child() -> None:
     """Call `migrated_database` afterwards. If the child failed, that tries again and reports the error."""
     if sys.platform == "win32":
         return
+    MigrationLoader(None)  # Both processes need the migrations, so they are imported once, before the fork.
     connections.close_all()
     child = multiprocessing.get_context("fork").Process(target=_migrate)
     child.start()

@@ -15,6 +15,7 @@ from rest_framework import serializers
 from audit.entries.actions import AuditAction
 from audit.models import AuditEntry
 from games.models import Player
+from junjo import clock
 from junjo.clock import for_sql, iso
 from junjo.db.prepared import Param, prepared
 from junjo.errors import Invalid
@@ -22,7 +23,7 @@ from junjo.http import fields
 from junjo.http.bulk import filled
 from junjo.http.filters import Filter, Filters
 from junjo.http.inputs import Query
-from junjo.http.paging import END_OF_TIME, Page, newest, older_than
+from junjo.http.paging import Page, newest, older_than
 from junjo.text import storable
 from junjo.times import read_time
 
@@ -86,7 +87,7 @@ def group_feed_page(
 ) -> Page[T]:
     """`feed_page` for a group's whole log, which games show all the time."""
     scope = partial(AuditEntry.objects.filter, group_id=group_id)
-    moment, entry_id = (END_OF_TIME, "") if before is None else _position(before, scope)
+    moment, entry_id = (clock.LATEST, "") if before is None else _position(before, scope)
     found = _group_feed(limit).all(group=group_id, moment=for_sql(moment), id=entry_id)
     return _as_page(found, present, limit)
 

@@ -8,10 +8,11 @@ from django.db.models import F, QuerySet, Subquery
 
 from friends.models import Friendship, Pair
 from games.models import Player
+from junjo import clock
 from junjo.clock import for_sql, iso
 from junjo.db.prepared import Param, prepared
 from junjo.http import fields
-from junjo.http.paging import END_OF_TIME, newest, older_than
+from junjo.http.paging import newest, older_than
 from junjo.times import read_time
 
 P = TypeVar("P", bound=Pair)
@@ -41,7 +42,7 @@ def page_of_own_friendships(
     game_id: str, user_id: str, *, limit: int, cursor: Position | None
 ) -> tuple[list[Any], str | None]:
     """`page_of_pairs` for all of one player's, each with its `other_user_id`, by one prepared statement."""
-    until, row_id = cursor or (END_OF_TIME, "")
+    until, row_id = cursor or (clock.LATEST, "")
     found = _own_friendships(limit).all(game=game_id, user=user_id, until=for_sql(until), id=row_id)
     return _as_page(found, limit)
 

@@ -34,7 +34,6 @@ from junjo.db.prepared import Param, Prepared, prepared
 from junjo.errors import Invalid
 from junjo.http.bulk import filled, lean
 from junjo.http.fields import MAX_INT32
-from junjo.http.paging import END_OF_TIME
 from junjo.names.folding import fold
 from junjo.text import validation_error_in
 
@@ -47,7 +46,7 @@ _AFTER_EVERY_TEXT = "\U0010ffff" * 64
 _EVERY_VALUE = {
     "member_count": Range(0, MAX_INT32),
     "folded_name": Range("", _AFTER_EVERY_TEXT),
-    "created_at": Range(datetime.min.replace(tzinfo=END_OF_TIME.tzinfo), END_OF_TIME),
+    "created_at": Range(clock.EARLIEST, clock.LATEST),
     _KEY: Range(*keys_of_type(PropertyType.NUMBER)),
 }
 _NAMED = Prepared(

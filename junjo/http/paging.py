@@ -1,12 +1,13 @@
 """The two kinds of page: by cursor for game servers, by offset for operators' tables."""
 
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Generic, TypedDict, TypeVar
 
 from django.db.models import Model, Q, QuerySet
 from django.http import HttpResponseBase
 
+from junjo import clock
 from junjo.clock import for_sql
 from junjo.db.batches import read_by_keys
 from junjo.db.prepared import Param, Prepared, prepared
@@ -21,7 +22,6 @@ M = TypeVar("M", bound=Model)
 T = TypeVar("T")
 
 NOT_IN_LIST = "is not the id of an item in this list"
-END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
 
 class Page(TypedDict, Generic[T]):
@@ -98,7 +98,7 @@ class PreparedList(Generic[M]):
         within: str | None = None,
         **values: Any,
     ) -> Page[T]:
-        until = END_OF_TIME
+        until = clock.LATEST
         if cursor is not None:
             row = self._at_cursor.first(cursor=cursor, **values)
             until = getattr(row, self.by) if row else _time_of_deleted(self.rows.model, cursor, within)
