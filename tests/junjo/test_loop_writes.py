@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from datetime import timedelta
 
 import psycopg
 import pytest
@@ -10,6 +11,7 @@ from django.db import connection
 
 from counters.services.locks import _KEY
 from groups.services import entry
+from groups.services.change import GroupChange
 from junjo.db.postgresql.queue import StatementQueue
 from junjo.server import loop_pool, pools
 from tests.support.asgi import call, new_http_app, ready, run
@@ -108,6 +110,17 @@ def test_a_write_that_waits_for_a_lock_holds_up_no_other(api, other_session, thr
 
     assert run(scenario()) == ((201, False), 201)
     assert threads_used == {"ada": False, "bo": False}
+
+
+def test_a_write_that_must_wait_for_the_clock_starts_over(api, group, monkeypatch):
+    waits = [0, 0.001]
+    monkeypatch.setattr(GroupChange, "_wait_for_clock", lambda self: timedelta(seconds=waits.pop()))
+
+    async def scenario():
+        return await (await Server(api).with_idle_connections(1)).join(group, "ada")
+
+    assert (run(scenario()), waits) == (201, [])
+    assert api.actions(group).count("member.joined") == 1
 
 
 def test_a_lost_connection_fails_its_write_alone(api, group, other_session):

@@ -7,7 +7,7 @@ on a thread or on the loop.
 import asyncio
 import contextvars
 from collections.abc import Callable, Generator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from greenlet import getcurrent, greenlet
 from psycopg.waiting import Ready, Wait
@@ -26,6 +26,12 @@ class _Worker(greenlet):
     pass
 
 
+class _Raised(NamedTuple):
+    """Work may also return an exception, as its result."""
+
+    error: BaseException
+
+
 class Greenlets:
     """Use it from one thread."""
 
@@ -35,11 +41,11 @@ class Greenlets:
 
     async def run(self, work: Callable[[], T]) -> T:
         """Like a thread's, the work goes on to its end even if whoever awaits it is cancelled."""
-        outcome: asyncio.Future[T | BaseException] = asyncio.get_running_loop().create_future()
+        outcome: asyncio.Future[T | _Raised] = asyncio.get_running_loop().create_future()
         worker = self._idle.pop() if self._idle else _Worker(self._work_until_spare)
         worker.switch(contextvars.copy_context(), work, outcome)
-        if isinstance(result := await outcome, BaseException):
-            raise result
+        if isinstance(result := await outcome, _Raised):
+            raise result.error
         return result
 
     def _work_until_spare(self, *job: Any) -> None:
@@ -56,9 +62,9 @@ class Greenlets:
         try:
             result = work()
         except NeedsThread:
-            result = NeedsThread()  # Without the frames, and all that they hold.
+            result = _Raised(NeedsThread())  # Without the frames, and all that they hold.
         except Exception as error:
-            result = error
+            result = _Raised(error)
         finally:
             self.running -= 1
         if not outcome.cancelled():

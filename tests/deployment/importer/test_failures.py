@@ -69,12 +69,14 @@ def test_an_interruption_a_bad_row_and_a_clash_leave_the_target_as_it_was(origin
     assert target.run("createapikey", "--game", "Already here").returncode == 0
     before = contents(target)
 
-    # Counting this table is quick, but reading its users, after the players are stored, takes for ever.
+    # Counting this table is quick, but reading its choices, after the players are stored, takes for ever.
     original.execute("""
         ALTER TABLE "UserVisibility" RENAME TO choices;
-        CREATE FUNCTION slowly(text) RETURNS text STABLE LANGUAGE sql AS 'SELECT $1 FROM pg_sleep(600)';
+        CREATE FUNCTION slowly(anyelement) RETURNS anyelement STABLE LANGUAGE sql
+            AS 'SELECT $1 FROM pg_sleep(600)';
         CREATE VIEW "UserVisibility" AS
-            SELECT "gameId", slowly("junjoUserId") AS "junjoUserId", "friendsListVisibility", "updatedAt"
+            SELECT "gameId", "junjoUserId", "updatedAt",
+                slowly("friendsListVisibility") AS "friendsListVisibility"
             FROM choices
     """)
     running = target.start("importoriginal", url)
