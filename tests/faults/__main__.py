@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from tests.faults import abuse, heavy, hosting, outages, overload, presence, webhooks
 from tests.faults.postgresql import find_binaries, throwaway_postgresql
 from tests.faults.stage import Stage, staged
+from tests.faults.traffic import PROBING_PAUSE_SECONDS
 from tests.support.pgbouncer import PGBOUNCER
 
 # It raises if it fails, and may return a remark.
@@ -121,6 +122,8 @@ def main() -> int:
             for scenarios in usual, heavy_ones:
                 if scenarios:
                     with staged(postgresql, small_disk=scenarios is usual) as stage:
+                        if scenarios is heavy_ones:
+                            stage.traffic.pause_seconds = PROBING_PAUSE_SECONDS
                         results += play(stage, database, scenarios)
     print(f"faults: {results.count(True)} passed, {results.count(False)} failed")
     return int(not all(results))

@@ -18,6 +18,8 @@ from tests.support.streams import Stream, listen
 GROUPS = 2
 WRITERS = 6
 PAUSE_SECONDS = 0.1
+# Where the traffic only shows whether it is served. At the other pace it takes most of two cores itself.
+PROBING_PAUSE_SECONDS = 0.5
 
 
 class Fact(NamedTuple):
@@ -54,6 +56,7 @@ class Guild:
 class Traffic:
     def __init__(self, api: HttpApi, chatter: Chatter) -> None:
         self.api, self.chatter = api, chatter
+        self.pause_seconds = PAUSE_SECONDS
         self.guilds = [Guild(api) for _ in range(GROUPS)]
         self.calls: list[Call] = []
         # The game's feed, as one reader has it by long poll and another as a stream.
@@ -92,7 +95,7 @@ class Traffic:
         return [call for call in self.calls if call.started >= moment and method in (None, call.method)]
 
     def _write(self) -> None:
-        while not self._paused.wait(PAUSE_SECONDS):
+        while not self._paused.wait(self.pause_seconds):
             story = random.choice([self._add_and_kick, self._invite_and_accept])
             story(random.choice(self.guilds), next(self._users))
 
@@ -115,7 +118,7 @@ class Traffic:
             self._call("GET", f"/v1/permissions/check?userId=player-0&groupId={group}&permission=chat")
 
     def _talk(self, user_id: str) -> None:
-        while not self._paused.wait(random.uniform(0, 4 * PAUSE_SECONDS)):
+        while not self._paused.wait(random.uniform(0, 4 * self.pause_seconds)):
             self.chatter.talk(user_id, self._call)
 
     def _listen(self, user_id: str) -> None:
