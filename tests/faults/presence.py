@@ -10,7 +10,7 @@ from tests.faults.outages import whole_server_killed
 from tests.faults.overload import allow_many_connections
 from tests.faults.stage import Stage
 from tests.support.client import HttpApi
-from tests.support.crowds import GUILD_SIZE, Player, connect_all, load_crowd, until, until_quiet
+from tests.support.crowds import GUILD_SIZE, connect_all, load_crowd, until, until_quiet
 
 OFFLINE_WITHIN_SECONDS = 90
 
@@ -61,10 +61,12 @@ async def _crash(stage: Stage, size: int, *, waits_for_the_lost: bool) -> str:
 
         told_of_the_lost = 0
         if waits_for_the_lost:
-            remark += await _until_offline(api, guilds[0], staying[0], len(lost), killed_at)
+            remark += await _until_offline(api, guilds[0], len(lost), killed_at)
             told_of_the_lost = len(lost) * (GUILD_SIZE - len(lost))
-        changes = await until_quiet(staying, seconds=1) - settled
-        expect(changes == told_of_the_lost, f"{changes} changes of presence, not {told_of_the_lost}")
+        changes = await until_quiet(staying, seconds=5 if waits_for_the_lost else 1) - settled
+        expect(
+            changes == told_of_the_lost, f"{remark}; {changes} changes of presence, not {told_of_the_lost}"
+        )
         return remark
     finally:
         for player in players:
@@ -72,9 +74,8 @@ async def _crash(stage: Stage, size: int, *, waits_for_the_lost: bool) -> str:
         await asyncio.sleep(0)
 
 
-async def _until_offline(api: HttpApi, guild: str, fellow: Player, count: int, killed_at: float) -> str:
-    told = fellow.presence_frames + count
-    await until(lambda: fellow.presence_frames >= told, "the lost players to go offline")
+async def _until_offline(api: HttpApi, guild: str, count: int, killed_at: float) -> str:
+    await until(lambda: _online(api, guild) <= GUILD_SIZE - count, "the lost players to go offline")
     seconds = time.monotonic() - killed_at
     expect(seconds < OFFLINE_WITHIN_SECONDS, f"lost players were online for {seconds:.0f} s")
     expect(_online(api, guild) == GUILD_SIZE - count, "the wrong players are online")
