@@ -84,7 +84,7 @@ def test_an_interruption_a_bad_row_and_a_clash_leave_the_target_as_it_was(origin
     wait_for(lambda: original.execute(sleeping).rowcount)
     running.process.send_signal(signal.SIGINT)
     assert running.process.wait(60) == 1
-    assert running.output.endswith("ExternalIdentity: 9 of 9\njunjo: nothing was imported: interrupted\n")
+    assert running.output.endswith("WebhookDelivery: 3 of 3\njunjo: nothing was imported: interrupted\n")
     assert contents(target) == before
     original.execute('DROP VIEW "UserVisibility"; ALTER TABLE choices RENAME TO "UserVisibility"')
 
