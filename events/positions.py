@@ -5,6 +5,7 @@ committed events are numbered afterwards, under a lock that no write takes. An e
 keeps its id, which is why cursors survive a move from SQLite.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from django.db import connection, transaction
@@ -103,8 +104,7 @@ def numbering_steps(game_id: str) -> Steps:
     while True:
         # All in one round trip, since every live page of the feed waits for it.
         with transaction.atomic():
-            submit(_ENSURE_MARKS, [game_id])
-            _LOCKED_MARKS.later(game=game_id)
+            _lock_marks(game_id)
             numbering = submit(_NUMBER, [game_id] * 3)
         yield None
         if not any(count == BATCH_SIZE and last_id < newest for count, last_id in numbering.result.rows):
@@ -120,4 +120,9 @@ def number_all_events(job: Job) -> Steps:
 
 
 def locked_marks(game_id: str) -> FeedMarks:
-    return FeedMarks.objects.select_for_update().get_or_create(game_id=game_id)[0]
+    return _lock_marks(game_id)()[0]
+
+
+def _lock_marks(game_id: str) -> Callable[[], list[FeedMarks]]:
+    submit(_ENSURE_MARKS, [game_id])
+    return _LOCKED_MARKS.later(game=game_id)
