@@ -8,6 +8,7 @@ It is an advisory lock, since PostgreSQL lets new sharers of a row overtake a wa
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import cache
 
 from django.db import connection
 
@@ -31,12 +32,11 @@ def lock_periods(game_id: str) -> datetime:
 def _take(sql: str, game_id: str) -> Callable[[], datetime]:
     """The request for the lock travels with the next read."""
     taking = submit(sql, [game_id]) if connection.vendor == "postgresql" else None
-    times: list[datetime] = []
 
+    @cache
     def time_when_held() -> datetime:
-        if not times:
-            _ = taking and taking.result
-            times.append(clock.now())
-        return times[0]
+        if taking:
+            _ = taking.result
+        return clock.now()
 
     return time_when_held

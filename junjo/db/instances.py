@@ -9,12 +9,14 @@ tenth of its time. For each row it runs lines like these, into which only the na
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models.base import ModelState
 
 from junjo.db.converters import reader_of
+
+RowReader = Callable[[Sequence[Sequence[Any]]], list[Any]]
 
 _FUNCTION = """
 def read(rows):
@@ -30,18 +32,14 @@ class _Loaded(ModelState):
     adding, db = False, DEFAULT_DB_ALIAS
 
 
-class RowReader(NamedTuple):
-    instances: Callable[[Sequence[Sequence[Any]]], list[Any]]
-
-
 def row_reader(described: dict[str, Any], select: list[Any]) -> RowReader:
     """From Django's description of a model's columns, and of the relations of `select_related`."""
     scope: dict[str, Any] = {"new": object.__new__, "State": _Loaded}
     if not described["select_fields"]:  # A `values_list`, whose rows make no instances.
-        return RowReader(list)
+        return list
     lines = "; ".join(_lines(described, select, scope))
     exec(_FUNCTION.format(lines=lines, instance=_variable(described)), scope)
-    return RowReader(scope["read"])
+    return scope["read"]
 
 
 def _lines(described: dict[str, Any], select: list[Any], scope: dict[str, Any]) -> Iterator[str]:

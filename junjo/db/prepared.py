@@ -80,7 +80,7 @@ NOW = Param("now")
 class _Compiled(NamedTuple):
     sql: str
     names: list[str]
-    reader: RowReader
+    instances: RowReader
 
 
 def check_no_time_is_frozen(params: Sequence[Any]) -> None:
@@ -103,7 +103,7 @@ class Prepared(Generic[M]):
 
     def all(self, **values: Any) -> list[M]:
         compiled = self._compiled or self._compile()
-        return compiled.reader.instances(_rows(compiled, values))
+        return compiled.instances(_rows(compiled, values))
 
     def later(self, **values: Any) -> Callable[[], list[M]]:
         """Like `all`, but on PostgreSQL the query travels with the transaction's next round trip."""
@@ -113,7 +113,7 @@ class Prepared(Generic[M]):
         pending = (
             Pending(Result(run(compiled.sql, params), 0)) if is_on_loop else submit(compiled.sql, params)
         )
-        return lambda: compiled.reader.instances(_unpacked(compiled.sql, pending.result.rows))
+        return lambda: compiled.instances(_unpacked(compiled.sql, pending.result.rows))
 
     def first(self, **values: Any) -> M | None:
         return found[0] if (found := self.all(**values)) else None
@@ -142,7 +142,7 @@ class Prepared(Generic[M]):
         self._compiled = _Compiled(
             sql=packed(sql, len(compiler.select)),
             names=[param.name for param in params if type(param) is Param],
-            reader=row_reader(own | {"select_fields": columns}, compiler.select),
+            instances=row_reader(own | {"select_fields": columns}, compiler.select),
         )
         self._queryset = None  # It takes many times the memory of its SQL.
         return self._compiled
